@@ -1,0 +1,1 @@
+"""Series of prices and rates, their calendar, their changes and their quality."""

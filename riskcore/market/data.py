@@ -1,0 +1,197 @@
+"""Dated series, with the numbers as their source gave them."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError, nearest_names
+from riskcore.text import Note, message, note, warning
+
+# Rows without dates are laid on weekdays from here: early enough that nobody takes them for real dates.
+PLACEHOLDER_START = "1900-01-02"
+
+
+class SeriesKind(StrEnum):
+    PRICE = "price"
+    EXCHANGE_RATE = "fx"
+    RATE = "rate"
+    RETURN = "return"
+    LOG_RETURN = "log-return"
+    OTHER = "other"
+
+
+KIND_LABELS = {
+    SeriesKind.PRICE: message("Price"),
+    SeriesKind.EXCHANGE_RATE: message("Exchange rate"),
+    SeriesKind.RATE: message("Interest rate"),
+    SeriesKind.RETURN: message("Return"),
+    SeriesKind.LOG_RETURN: message("Log return"),
+    SeriesKind.OTHER: message("Other"),
+}
+RETURN_KINDS = (SeriesKind.RETURN, SeriesKind.LOG_RETURN)
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    """What is known about a series besides its numbers.
+
+    `in_percent` applies to rates, volatilities and returns. Where it is None, returns are fractions, and
+    the unit of a rate is decided from its size when a position uses it, with a note.
+    """
+
+    kind: SeriesKind = SeriesKind.PRICE
+    in_percent: bool | None = None
+    source: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class MarketData:
+    """One column a series and one row a date, oldest first, each date once. A gap is NaN, never zero.
+
+    Build it with `from_frame` or `riskcore.read_market`, and treat `frame` as read-only.
+    """
+
+    frame: pd.DataFrame
+    info: Mapping[str, SeriesInfo] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    dated: bool = True
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame | pd.Series,
+        kinds: str | Mapping[str, str] = "price",
+        rate_unit: str | None = None,
+    ) -> "MarketData":
+        """Check and copy a table whose index, or one of whose columns, holds the dates.
+
+        `kinds` is one of price, fx, rate, return and log-return, for all series or by name.
+        `rate_unit` is percent or fraction, for the series that are rates or returns.
+        """
+        if rate_unit not in (None, "percent", "fraction"):
+            raise InputError("The rate unit must be percent or fraction, not “{unit}”.", unit=rate_unit)
+        frame, dated, notes = _with_dates(pd.DataFrame(frame))
+        names = [str(name) for name in frame.columns]
+        if len(set(names)) < len(names):
+            repeated = sorted({name for name in names if names.count(name) > 1})
+            raise InputError("Several series are named {names}. Give each its own name.", names=repeated)
+        frame = pd.DataFrame(_numbers(frame), index=frame.index, columns=names, copy=False)
+        if frame.index.has_duplicates:
+            repeated_dates = list(frame.index[frame.index.duplicated()].unique())
+            notes.append(
+                warning(
+                    "Some dates appear twice; the last value of each is used: {dates}.", dates=repeated_dates
+                )
+            )
+            frame = frame.groupby(level=0).last()
+        by_name = dict.fromkeys(names, kinds) if isinstance(kinds, str) else kinds
+        for name in set(by_name) - set(names):
+            raise unknown_series(name, names)
+        in_percent = None if rate_unit is None else rate_unit == "percent"
+        info = {name: SeriesInfo(_kind(by_name.get(name, "price")), in_percent) for name in names}
+        return cls(frame.sort_index(), info, tuple(notes), dated)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.frame.columns.tolist())
+
+    @cached_property
+    def digest(self) -> str:
+        """A SHA-256 of the whole content, to key caches on."""
+        content = hashlib.sha256(np.ascontiguousarray(self.frame.to_numpy().T).data)
+        content.update(self.frame.index.to_numpy("datetime64[D]").tobytes())
+        notes = [(entry.template, entry.values, entry.series) for entry in self.notes]
+        content.update(repr((self.names, dict(self.info), notes, self.dated)).encode())
+        return content.hexdigest()
+
+    def describe(self, name: str) -> SeriesInfo:
+        return self.info.get(name) or SeriesInfo()
+
+    def notes_about(self, names: Iterable[str]) -> tuple[Note, ...]:
+        """The notes that a result which uses these series must carry."""
+        used = set(names)
+        return tuple(entry for entry in self.notes if not entry.series or used.intersection(entry.series))
+
+    def until(self, last: date) -> "MarketData":
+        return replace(self, frame=self.frame.loc[: pd.Timestamp(last)])
+
+
+def unknown_series(name: str, known: Iterable[str]) -> InputError:
+    return InputError(
+        "There is no series named “{name}”. Nearest names: {nearest}.",
+        name=name,
+        nearest=nearest_names(name, known),
+    )
+
+
+def placeholder_dates(count: int) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.busday_offset(PLACEHOLDER_START, np.arange(count)).astype("datetime64[s]"))
+
+
+def undated_note() -> Note:
+    return note(
+        "The table has no dates. Its rows are taken as consecutive days, oldest first, "
+        "and shown with placeholder dates from 1900."
+    )
+
+
+def _kind(name: str) -> SeriesKind:
+    if name not in list(SeriesKind):
+        raise InputError(
+            "“{kind}” is not a kind of series. Use one of {kinds}.", kind=name, kinds=list(SeriesKind)
+        )
+    return SeriesKind(name)
+
+
+def _with_dates(frame: pd.DataFrame) -> tuple[pd.DataFrame, bool, list[Note]]:
+    if frame.empty:
+        raise InputError("The table of prices is empty. Give it one column a series and one row a date.")
+    if pd.api.types.is_numeric_dtype(frame.index):
+        first = frame.columns[0]
+        named_as_dates = str(first).casefold() in ("date", "fecha")
+        if frame.shape[1] > 1 and (named_as_dates or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])):
+            frame = frame.set_index(first)
+        elif not (len(frame) and 1800_01_01 < frame.index.min() <= frame.index.max() < 2200_01_01):
+            return frame.set_axis(placeholder_dates(len(frame))), False, [undated_note()]
+    return frame.set_axis(_dates(frame.index)), True, []
+
+
+def _dates(index: pd.Index) -> pd.DatetimeIndex:
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif pd.api.types.is_numeric_dtype(index):
+        index = index.astype(str)
+    dates = pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601", errors="coerce"))
+    if dates.hasnans:
+        raise InputError(
+            "“{text}” is not a date in the form 2024-12-31. Convert the dates first, "
+            "or let riskcore.read_market read the file.",
+            text=str(index[dates.isna()][0]),
+        )
+    return dates.tz_localize(None).normalize().as_unit("s").rename(None)
+
+
+def _numbers(frame: pd.DataFrame) -> Any:
+    try:
+        values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError):
+        coerced = frame.apply(pd.to_numeric, errors="coerce")
+        values = coerced.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        values[coerced.isna().to_numpy() & frame.notna().to_numpy()] = np.inf
+    if np.isinf(values).any():
+        row, column = np.argwhere(np.isinf(values))[0]
+        raise InputError(
+            "{name} on {date} is “{text}”, which is not a number. Correct it or leave it blank.",
+            name=str(frame.columns[column]),
+            date=frame.index[row],
+            text=str(frame.iat[row, column]),
+        )
+    return values

@@ -1,0 +1,1 @@
+"""Positions, and their value and sensitivities at any levels of the risk factors."""

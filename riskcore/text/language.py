@@ -1,0 +1,69 @@
+"""The locale in force and its catalogue of translations."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+CATALOGUES = Path(__file__).parent / "catalogues"
+
+# Each is named in its own language, so that a reader can find theirs from any other.
+LOCALES = {
+    "en": "English",
+    "es_MX": "Español (México) · 1,234.56",
+    "es_CO": "Español (Colombia) · 1.234,56",
+}
+
+_locale: ContextVar[str] = ContextVar("locale", default="en")
+
+
+def current_locale() -> str:
+    return _locale.get()
+
+
+def current_language() -> str:
+    return _locale.get()[:2]
+
+
+def closest_locale(tag: str | None) -> str:
+    """The supported locale for a tag such as `es`, `es-AR` or `en_GB`: same language, same decimal mark."""
+    language, _separator, region = (tag or "en").replace("-", "_").partition("_")
+    if language.lower() != "es":
+        return "en"
+    if not region:
+        return "es_MX"
+    from babel import UnknownLocaleError
+    from babel.numbers import get_decimal_symbol
+
+    try:
+        return "es_CO" if get_decimal_symbol(f"es_{region.upper()}") == "," else "es_MX"
+    except (UnknownLocaleError, ValueError):
+        return "es_MX"
+
+
+@contextmanager
+def speaking(tag: str | None) -> Iterator[None]:
+    """Write all text inside the block in the locale closest to `tag`."""
+    token = _locale.set(tag if tag in LOCALES else closest_locale(tag))
+    try:
+        yield
+    finally:
+        _locale.reset(token)
+
+
+def translate(template: str) -> str:
+    language = current_language()
+    return template if language == "en" else catalogue(language).get(template, template)
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    """English template → translation, from the language's gettext files, one for each part of the product."""
+    from babel.messages.pofile import read_po
+
+    translations = {}
+    for path in sorted((CATALOGUES / language).glob("*.po")):
+        with path.open("rb") as file:
+            translations |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}
+    return {template: text for template, text in translations.items() if text}
