@@ -1,0 +1,150 @@
+"""What a reader is given, and the question it asks when a file can be read in two ways."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from riskcore.errors import InputError
+from riskcore.market.data import KIND_LABELS
+from riskcore.readers import limits
+from riskcore.text import Message, message
+
+ALL_SHEETS = "*"
+
+# The options that take one of a few values, with a label for each value.
+OPTION_CHOICES: dict[str, dict[str, Message]] = {
+    "separator": {
+        ",": message("Comma"),
+        ";": message("Semicolon"),
+        "\t": message("Tab"),
+        "|": message("Vertical bar"),
+        " ": message("Spaces"),
+    },
+    "decimal": {".": message("Decimal point: 1,234.56"), ",": message("Decimal comma: 1.234,56")},
+    "date_order": {"dmy": message("Day first"), "mdy": message("Month first"), "ymd": message("Year first")},
+    "layout": {
+        "wide": message("One column a series"),
+        "long": message("One row a series and date"),
+        "ohlc": message("Open, high, low and close"),
+    },
+    "kind": {kind.value: label for kind, label in KIND_LABELS.items()},
+    "rate_unit": {"percent": message("Percent: 5.25"), "fraction": message("Fraction: 0.0525")},
+    "row_order": {"oldest-first": message("Oldest row first"), "newest-first": message("Newest row first")},
+}
+_SPELLED_OUT = {
+    "separator": {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "},
+    "decimal": {"point": ".", "dot": ".", "comma": ","},
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """One field for each guess that the reader makes. None leaves the guess to the reader.
+
+    `header_row` is the line, counted from 1, of the last heading above the data; 0 means no headings.
+    A column is given by its heading or as "#3". A `date_column` of "none" means the table has no dates.
+    A `sheet` of "*" reads every sheet. `OPTION_CHOICES` lists the values of the other fields.
+    """
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    header_row: int | None = None
+    date_column: str | None = None
+    layout: str | None = None
+    name_column: str | None = None
+    value_column: str | None = None
+    kind: str | None = None
+    rate_unit: str | None = None
+    row_order: str | None = None
+
+    def __post_init__(self) -> None:
+        for option, choices in OPTION_CHOICES.items():
+            given = getattr(self, option)
+            if given is None:
+                continue
+            words = _SPELLED_OUT.get(option, {})
+            value = words.get(str(given).lower(), str(given).lower())
+            if value not in choices:
+                raise InputError(
+                    "{flag} cannot be “{value}”. Use one of {choices}.",
+                    flag=flag(option),
+                    value=str(given),
+                    choices=[spelled(option, choice) for choice in choices],
+                )
+            object.__setattr__(self, option, value)
+        if self.header_row is not None and not (isinstance(self.header_row, int) and self.header_row >= 0):
+            raise InputError("--header-row must be a line number, or 0 for a table without headings.")
+
+    def overridden(self, **options: Any) -> "ReadOptions":
+        """These options with the given ones in their place; a None changes nothing."""
+        known = [option.name for option in fields(self)]
+        for option in options.keys() - known:
+            raise TypeError(f"Unknown reading option {option!r}. The options are {', '.join(known)}.")
+        return replace(self, **{option: value for option, value in options.items() if value is not None})
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's name and bytes, and how to read it. A pasted table is an upload of its text."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: ReadOptions = ReadOptions()
+
+    @classmethod
+    def of(cls, source: "str | Path | Upload", **options: Any) -> "Upload":
+        """The upload for a path, or the same upload with more options."""
+        if isinstance(source, Upload):
+            return replace(source, options=source.options.overridden(**options))
+        chosen = ReadOptions().overridden(**options)
+        path = Path(source)
+        try:
+            limits.check_bytes(path.name, path.stat().st_size)
+            with path.open("rb") as file:
+                # A pipe states no size, so the limit also applies while reading.
+                content = file.read() if path.is_file() else file.read(limits.MOST_BYTES + 1)
+        except FileNotFoundError:
+            raise InputError("There is no file {path}. Check its name and folder.", path=str(path)) from None
+        except IsADirectoryError:
+            raise InputError("{path} is a folder. Give the files in it.", path=str(path)) from None
+        except (OSError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(
+                "{path} cannot be opened: {reason}.", path=str(path), reason=str(error)
+            ) from None
+        return cls(path.name, content, chosen)
+
+    @cached_property
+    def digest(self) -> str:
+        """A SHA-256 of the name, the options and the content, to key caches on."""
+        digest = hashlib.sha256(repr((self.name, astuple(self.options))).encode())
+        digest.update(self.content)
+        return digest.hexdigest()
+
+
+class AmbiguityError(InputError):
+    """A file with several fair readings. Setting `option` to one of `choices` settles it."""
+
+    def __init__(self, problem: Message, option: str, choices: Mapping[str, Message]) -> None:
+        super().__init__(problem)
+        self.option = option
+        self.choices = dict(choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problems[0], self.option, self.choices)
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def spelled(option: str, value: str) -> str:
+    """An option's value as one types it on the command line."""
+    return next((word for word, meant in _SPELLED_OUT.get(option, {}).items() if meant == value), value)
