@@ -1,0 +1,42 @@
+"""Value at Risk: a DataFrame in, a result out.
+
+    result = riskcore.value_at_risk(prices, {"ALFA-A": 1000, "CEMEX-B": -500}, confidence=0.95)
+
+The names exported here are the public API. Modules below this one may change between releases.
+"""
+
+from riskcore.backtest.result import Backtest
+from riskcore.backtest.run import backtest_pnl, run_backtest
+from riskcore.errors import InputError
+from riskcore.estimators.decay import decay_from_tolerance, fit_decay
+from riskcore.estimators.factorisation import nearest_correlation, repair
+from riskcore.instruments.position import Position
+from riskcore.market.data import MarketData
+from riskcore.market.given import GivenMarket
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.risk.readings import normal_reading
+from riskcore.risk.result import RiskResult, value_at_risk
+from riskcore.settings import Settings
+from riskcore.text import speaking
+from riskcore.version import __version__
+
+__all__ = [
+    "Backtest",
+    "GivenMarket",
+    "InputError",
+    "MarketData",
+    "Portfolio",
+    "Position",
+    "RiskResult",
+    "Settings",
+    "__version__",
+    "backtest_pnl",
+    "decay_from_tolerance",
+    "fit_decay",
+    "nearest_correlation",
+    "normal_reading",
+    "repair",
+    "run_backtest",
+    "speaking",
+    "value_at_risk",
+]

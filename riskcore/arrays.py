@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Array types for signatures, and the few array chores that several layers share."""
 
 from typing import Any
 
@@ -8,3 +8,28 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
+
+
+def as_slice(index: Integers) -> Integers | slice:
+    """The same selection as a slice where it is one run, since a slice copies nothing."""
+    if len(index) and np.array_equal(index, np.arange(index[0], index[0] + len(index))):
+        return slice(int(index[0]), int(index[0]) + len(index))
+    return index
+
+
+def sum_by(values: Floats, groups: Integers, count: int) -> Floats:
+    """Add up the last axis of `values` into `count` groups."""
+    if len(groups) == count and np.array_equal(groups, np.arange(count)):
+        return values
+    totals = np.zeros((*values.shape[:-1], count))
+    if len(groups):
+        order = np.argsort(groups, kind="stable")
+        present, starts = np.unique(groups[order], return_index=True)
+        totals[..., present] = np.add.reduceat(values[..., order], starts, axis=-1)
+    return totals
+
+
+def batches(count: int, cells_each: int, most_cells: int = 2_000_000) -> list[slice]:
+    """Slices over `count` items, each of at most `most_cells` numbers, so that memory stays flat."""
+    size = max(1, most_cells // max(1, cells_each))
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

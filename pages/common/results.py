@@ -1,0 +1,111 @@
+"""The library's results for the visitor's workspace, each computed once."""
+
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.common import state
+from pages.common.cache import shared
+from riskcore.backtest.result import Backtest
+from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.market.data import MarketData
+from riskcore.market.remedies import apply_remedies
+from riskcore.methods import DEFAULT_METHODS
+from riskcore.methods.situation import Progress, Situation
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.readers import Reading, Upload, merge, read_upload
+from riskcore.review.workspace import Workspace
+from riskcore.risk.prepare import prepare
+from riskcore.risk.result import RiskResult, assess
+from riskcore.text import _
+
+Value = TypeVar("Value")
+
+# Work that ends sooner than this shows no bar, which would only flicker.
+SECONDS_BEFORE_BAR = 0.4
+
+
+def readings(upload: Upload) -> tuple[Reading, ...]:
+    return shared.get(("readings", upload.digest), lambda: read_upload(upload))
+
+
+def market(workspace: Workspace | None = None) -> MarketData:
+    """The files, merged and with the remedies applied."""
+    chosen = workspace or state.workspace()
+
+    def read() -> MarketData:
+        return apply_remedies(
+            merge(one for upload in chosen.uploads for one in readings(upload)), chosen.remedies
+        )
+
+    return shared.get(("market", _data_key(chosen)), read)
+
+
+def portfolio() -> Portfolio:
+    return shared.get(("portfolio", _inputs_key()), lambda: state.workspace().held(market()))
+
+
+def _data_key(workspace: Workspace) -> Hashable:
+    return tuple(upload.digest for upload in workspace.uploads), workspace.remedies
+
+
+def _inputs_key() -> Hashable:
+    workspace = state.workspace()
+    positions = workspace.portfolio and workspace.portfolio.digest
+    return _data_key(workspace), positions, workspace.total, workspace.currency
+
+
+def cached(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
+    """`compute()` once for this data, portfolio, settings and `arguments`.
+
+    Whatever else it depends on must be in `arguments`. It must hold no translated text, and is never changed.
+    """
+    return shared.get((name, _inputs_key(), state.settings(), arguments), compute)
+
+
+def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
+    """The same, for what depends on neither positions nor settings."""
+    return shared.get((name, _data_key(state.workspace()), arguments), compute)
+
+
+def situation() -> Situation:
+    return cached("situation", lambda: prepare(market(), portfolio(), state.settings()))
+
+
+def risk(methods: Iterable[str] = DEFAULT_METHODS) -> RiskResult:
+    """A method that cannot run is left out, with a warning among the notes."""
+    chosen = tuple(methods)
+    with progress_bar(_("Computing the VaR…")) as progress:
+        return cached(
+            "risk", lambda: assess(situation(), chosen, skip_failures=True, progress=progress), chosen
+        )
+
+
+def backtest(methods: Iterable[str] = DEFAULT_METHODS, last: int | None = None, **changes: Any) -> Backtest:
+    """Over the `last` forecasts or all of them, with any settings changed."""
+    chosen, settings = tuple(methods), state.settings().change(**changes)
+
+    def compute() -> Backtest:
+        rolling = prepare_rolling(market(), portfolio(), settings, last)
+        return assess_rolling(rolling, chosen, skip_failures=True, progress=progress)
+
+    with progress_bar(_("Running the backtest…")) as progress:
+        return shared.get(("backtest", _inputs_key(), settings, chosen, last), compute)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """Use it outside `cached`, so that its slot is there on every run and nothing below it moves."""
+    slot, due = st.empty(), time.monotonic() + SECONDS_BEFORE_BAR
+
+    def report(done: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            slot.progress(min(done, 1.0), text=label)
+            due = time.monotonic() + SECONDS_BEFORE_BAR / 2
+
+    yield report
+    slot.empty()

@@ -1,0 +1,49 @@
+"""What surrounds every page: language, navigation, sidebar, and the handling of bad input."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from pages.common import navigation, sidebar, state
+from pages.common.text import show_error
+from riskcore.errors import InputError
+from riskcore.text import _, speaking
+
+_STYLE = f"<style>{(Path(__file__).parent / 'style.css').read_text(encoding='utf-8')}</style>"
+_running = ContextVar("running", default=False)
+
+
+def run() -> None:
+    token = _running.set(True)
+    try:
+        state.start()
+        with speaking(state.locale()):
+            current = navigation.current_page()
+            st.set_page_config(page_title=f"{current.title} · riskcore", layout="wide")
+            st.html(_STYLE)
+            current.run()
+    finally:
+        _running.reset(token)
+
+
+def page(render: Callable[[], None], *, uses_settings: bool = True) -> None:
+    """The last line of every page's script.
+
+    A deep link as the server's first request runs the page without app.py, so the page starts the shell.
+    """
+    if not _running.get():
+        run()
+        return
+    sidebar.show(uses_settings=uses_settings)
+    try:
+        # One slot whether or not there is a complaint, so that the page below keeps its place.
+        with st.container(key="complaints"):
+            if complaint := state.take_complaint():
+                show_error(complaint)
+        render()
+    except InputError as error:
+        show_error(error)
+        if uses_settings:
+            navigation.link("data", _("Check the prices and positions"))

@@ -1,0 +1,72 @@
+"""Sentences, notes and errors on a page. Streamlit reads all of them as Markdown, so users' text is escaped."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from riskcore.errors import InputError
+from riskcore.text import Message, Note, _, plural
+
+MOST_PROBLEMS = 30
+MOST_OPEN_WARNINGS = 2
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit turns addresses into links and :words: into emoji and icons even when they are escaped.
+_AUTOMATIC = re.compile(
+    r"(?<=:)(?=[\w/+-])(?!\d)|(?<=www)(?=\.)|(?=@)|(?<=-)(?=[->])|(?<=<)(?=[-=])|(?<=[>~])(?==)"
+)
+
+
+def escape(text: object) -> str:
+    """`text` as Markdown that shows it letter for letter, on one line."""
+    return _PUNCTUATION.sub(r"\\\1", _AUTOMATIC.sub("\u2060", " ".join(str(text).splitlines())))
+
+
+def say(template: str | Message, /, **values: Any) -> str:
+    """Translated Markdown: the template may have marks of its own, and the values are escaped."""
+    return (template if isinstance(template, Message) else Message(template, values)).render(escape)
+
+
+def show_answer(sentence: str | Message, key: str = "answer") -> None:
+    """The plain sentence that a page leads with. A string must come from `say`."""
+    with st.container(key=f"answer-{key}"):
+        st.markdown(sentence if isinstance(sentence, str) else say(sentence))
+
+
+def bullets(items: Iterable[object]) -> str:
+    return "\n".join(f"- {escape(item)}" for item in items)
+
+
+def show_error(error: InputError) -> None:
+    problems: list[object] = list(error.problems[:MOST_PROBLEMS])
+    if len(error.problems) > MOST_PROBLEMS:
+        problems.append(_("…and {count} more.", count=len(error.problems) - MOST_PROBLEMS))
+    st.error(bullets(problems) if len(problems) > 1 else escape(problems[0]), icon=":material/error:")
+
+
+@contextmanager
+def explaining_errors() -> Iterator[None]:
+    """Bad input for one part of a page shows there, and the rest of the page goes on."""
+    try:
+        yield
+    except InputError as error:
+        show_error(error)
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    """The first warnings in the open, and everything else one click away."""
+    distinct = list({str(entry): entry for entry in notes}.values())
+    warnings = [entry for entry in distinct if entry.is_warning]
+    folded = warnings[MOST_OPEN_WARNINGS:] + [entry for entry in distinct if not entry.is_warning]
+    with st.container():
+        if shown := warnings[:MOST_OPEN_WARNINGS]:
+            st.warning("  \n".join(map(escape, shown)), icon=":material/warning:")
+        if folded:
+            label = plural("{count} note on these figures", "{count} notes on these figures", len(folded))
+            with st.expander(str(label), icon=":material/info:", type="compact"):
+                st.markdown(
+                    bullets(_("Warning: {text}", text=one) if one.is_warning else one for one in folded)
+                )

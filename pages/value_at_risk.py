@@ -1,0 +1,178 @@
+"""How much can we lose, by each method?"""
+
+import streamlit as st
+
+from pages.common import results, shell
+from pages.common.figures import Card, show_cards, show_chart, show_table
+from pages.common.inputs import choose, choose_many, choose_method, kept_input, tabs
+from pages.common.text import escape, say, show_answer, show_notes
+from riskcore.methods import DEFAULT_METHODS, METHODS
+from riskcore.present import risk_charts, risk_tables
+from riskcore.present.style import method_colour
+from riskcore.present.tables import Table
+from riskcore.present.wording import amount, basis, headline, method_name, terms, with_unit
+from riskcore.risk.readings import var_against
+from riskcore.risk.result import RiskResult
+from riskcore.text import _, formats
+
+STEPS = {
+    "confidence": (0.9, 0.925, 0.95, 0.975, 0.98, 0.99, 0.995),
+    "horizon": (1, 2, 5, 10, 15, 20),
+    "decay": (0.8, 0.85, 0.9, 0.92, 0.94, 0.96, 0.98, 0.99),
+}
+
+
+def render() -> None:
+    st.title(_("Value at Risk"))
+    result = results.risk()
+    show_answer(headline(result))
+    st.caption(
+        escape(
+            _("Method: {method}. {basis}", method=method_name(result.results[0].method), basis=basis(result))
+        )
+    )
+    show_cards(method_card(result, figures.method) for figures in result.results)
+    show_notes(result.notes)
+    tabs(
+        "var-section",
+        {
+            _("P&L distribution"): lambda: distributions(result),
+            _("Compare methods"): comparison,
+            _("Worst scenarios"): lambda: worst(result),
+            _("Diversification"): lambda: diversification(result),
+            _("Effect of the settings"): lambda: effect_of_settings(result),
+        },
+    )
+
+
+def method_card(result: RiskResult, method: str) -> Card:
+    figures, currency = result[method], result.portfolio.currency
+    return Card(
+        f"{method_name(method)} · {terms(result)}",
+        amount(figures.var, currency),
+        (
+            _("VaR, {share:percent} of the portfolio", share=result.share(figures.var)),
+            _("ES {es} ({share:percent})", es=amount(figures.es, currency), share=result.share(figures.es)),
+        ),
+        method_colour(method),
+        str(METHODS[method].summary),
+    )
+
+
+def distributions(result: RiskResult) -> None:
+    for first in range(0, len(result.results), 2):
+        for column, figures in zip(st.columns(2), result.results[first : first + 2], strict=False):
+            with column:
+                st.markdown(
+                    f"**{method_name(figures.method)}** · {terms(result)}",
+                    help=str(METHODS[figures.method].summary),
+                )
+                show_chart(risk_charts.pnl_histogram(result, figures.method), f"histogram-{figures.method}")
+
+
+def comparison() -> None:
+    labels = {name: method.label for name, method in METHODS.items()}
+    result = results.risk(
+        choose_many(_("Methods"), labels, "compared-methods", DEFAULT_METHODS) or DEFAULT_METHODS
+    )
+    st.markdown(
+        say(
+            "At {terms}, these methods put the VaR between **{lowest}** and **{highest}**.",
+            terms=terms(result),
+            lowest=amount(min(figures.var for figures in result.results), result.portfolio.currency),
+            highest=amount(max(figures.var for figures in result.results), result.portfolio.currency),
+        )
+    )
+    show_table(risk_tables.methods_table(result), "var_by_method")
+    show_notes(entry for entry in result.notes if entry not in results.risk().notes)
+    st.markdown(
+        "\n".join(f"- **{method_name(one.method)}.** {METHODS[one.method].summary}" for one in result.results)
+    )
+
+
+def worst(result: RiskResult) -> None:
+    simulated = [figures.method for figures in result.results if figures.simulation]
+    left, right = st.columns(2)
+    with left:
+        method = choose_method("worst-method", simulated, default="historical")
+    with right:
+        count = kept_input(
+            st.number_input, _("How many"), "worst-count", 10, min_value=1, max_value=1000, step=5
+        )
+    simulation = result[method].simulation
+    assert simulation is not None
+    st.markdown(
+        say(
+            "Of {count} scenarios over {horizon}, the worst loses **{loss}**. The {confidence:level} VaR is "
+            "number {rank} from the worst.",
+            count=len(simulation.pnl),
+            horizon=result.horizon,
+            loss=amount(-simulation.pnl.min(), result.portfolio.currency),
+            confidence=result.settings.confidence,
+            rank=simulation.tail.rank,
+        )
+    )
+    show_table(risk_tables.worst_table(result, method, count), "worst_scenarios")
+    with st.expander(_("Read the same scenarios as F × σ")):
+        show_table(risk_tables.readings_table(result, method), "readings")
+
+
+def diversification(result: RiskResult) -> None:
+    left, right = st.columns(2)
+    with left:
+        method = choose_method("diversification-method", ["delta-normal", "historical", "monte-carlo"])
+    parts_by = {"position": _("Position")} | (
+        {"factor": _("Risk factor")} if method == "delta-normal" else {}
+    )
+    with right:
+        by = choose(_("Split by"), parts_by, "diversification-by")
+    parts = results.cached("diversification", lambda: result.diversification(method, by), method, by)
+    currency = result.portfolio.currency
+    facts = {
+        "terms": terms(result),
+        "sum": amount(parts.undiversified, currency),
+        "var": amount(parts.diversified, currency),
+        "benefit": amount(abs(parts.benefit), currency),
+    }
+    st.markdown(
+        say(
+            "Taken one by one, the risks at {terms} add up to {sum}. Together they come to {var}: "
+            "diversification saves **{benefit}**.",
+            **facts,
+        )
+        if parts.benefit >= -1e-9 * parts.undiversified
+        else say(
+            "Taken one by one, the risks at {terms} add up to {sum}. Together they come to {var}, which is "
+            "**{benefit} more**: a percentile, unlike the ES, can exceed the sum of its parts.",
+            **facts,
+        )
+    )
+    show_chart(risk_charts.diversification_chart(parts, result, method), "diversification")
+    show_table(risk_tables.diversification_table(parts, parts_by[by], currency), "diversification")
+
+
+def effect_of_settings(result: RiskResult) -> None:
+    titles = {"confidence": _("Confidence"), "horizon": _("Horizon"), "decay": _("Decay λ")}
+    setting = choose(_("VaR against"), titles, "varied-setting", widget=st.segmented_control)
+    current = getattr(result.settings, setting)
+    curves = results.cached(
+        "curves", lambda: var_against(result, setting, sorted({*STEPS[setting], current})), setting
+    )
+    unit = _("Horizon, in periods of {period}", period=result.situation.window.frequency.span(1))
+    axis, kept_terms, specification = {
+        "confidence": ({"title": titles[setting], "tickformat": ".1%"}, result.horizon, "level"),
+        "horizon": ({"title": unit}, formats.level(result.settings.confidence), ""),
+        "decay": ({"title": titles[setting]}, terms(result), "number"),
+    }[setting]
+    if setting == "decay":
+        st.caption(_("λ acts through the EWMA weighting, so a method that does not use it stays flat."))
+    title = with_unit(f"{_('VaR')}, {kept_terms}", result.portfolio.currency)
+    show_chart(risk_charts.var_curves(curves, axis, title, current), "curves")
+    columns = [
+        (with_unit(method_name(method), result.portfolio.currency), curves[method], "money")
+        for method in curves
+    ]
+    show_table(Table.of((titles[setting], curves.index, specification), *columns), f"var_against_{setting}")
+
+
+shell.page(render)

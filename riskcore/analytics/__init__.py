@@ -1,0 +1,1 @@
+"""Attribution, stress, diagnostics, and rate and equity analytics."""

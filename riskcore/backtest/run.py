@@ -1,0 +1,175 @@
+"""Backtest our own forecasts, or a VaR made elsewhere."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskcore.arrays import as_slice
+from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.errors import InputError
+from riskcore.market.data import MarketData
+from riskcore.market.frequency import Frequency
+from riskcore.methods.base import Method
+from riskcore.methods.rolling import Forecasts, Rolling
+from riskcore.methods.situation import Progress, no_progress
+from riskcore.methods.tail import FEWEST_IN_TAIL, tail_size
+from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.risk.prepare import MarketLike, PortfolioLike, as_market, as_portfolio, value_on_history
+from riskcore.risk.running import credited, run_methods
+from riskcore.settings import DEFAULT_WINDOW, Settings
+from riskcore.text import Note, note, warning
+
+# A loss that equals the VaR but for rounding, relative to the gross value, is no exception.
+ROUNDING = 1e-13
+
+
+def run_backtest(
+    market: MarketLike,
+    positions: PortfolioLike = None,
+    methods: str | Iterable[str] | None = None,
+    *,
+    settings: Settings | None = None,
+    last: int | None = None,
+    progress: Progress = no_progress,
+    **changes: Any,
+) -> Backtest:
+    """Forecast each date from the data before it, and compare with the P&L of the positions held then.
+
+    The arguments are those of `value_at_risk`. Horizons over one period are tested on periods that do not
+    overlap. `last` keeps only that many of the latest forecasts.
+    """
+    market = as_market(market)
+    settings = (settings or Settings()).change(**changes)
+    rolling = prepare_rolling(market, as_portfolio(positions, market), settings, last)
+    return assess_rolling(rolling, methods, skip_failures=methods is None, progress=progress)
+
+
+def prepare_rolling(
+    market: MarketData, portfolio: Portfolio, settings: Settings, last: int | None = None
+) -> Rolling:
+    """Every forecast's holdings and window. Its history carries the notes made on the way."""
+    if last is not None and last < 1:
+        raise InputError("The number of latest forecasts to test must be 1 or more, not {last}.", last=last)
+    window, horizon = settings.window or DEFAULT_WINDOW, settings.horizon
+    valuation, history = value_on_history(market, portfolio, settings, last and window + last * horizon)
+    count, notes = len(history.dates) - 1, []
+    if settings.window is None and count < window + horizon:
+        window = count // 2
+        notes.append(
+            note(
+                "There are only {count} changes, too few for a window of {default}. "
+                "The backtest uses half of them, {window}, as its window.",
+                count=count,
+                default=DEFAULT_WINDOW,
+                window=window,
+            )
+        )
+    if window < 2 or count < window + horizon:
+        raise InputError(
+            "A backtest with a window of {window} and a horizon of {horizon} needs at least {needed} changes, "
+            "and there are {count}. Shorten the window or the horizon, or load more history.",
+            window=max(window, 2),
+            horizon=horizon,
+            needed=max(window, 2) + horizon,
+            count=count,
+        )
+    origins = np.arange(window, count - horizon + 1, horizon)[-(last or count) :]
+    if horizon > 1:
+        notes.append(
+            note("Periods of {span} are tested without overlap.", span=history.frequency.span(horizon))
+        )
+    history = replace(history, notes=(*history.notes, *notes))
+    return Rolling(
+        history, Holdings.at(valuation, history.levels[as_slice(origins)]), origins, window, settings
+    )
+
+
+def assess_rolling(
+    rolling: Rolling,
+    methods: str | Iterable[str] | None = None,
+    *,
+    skip_failures: bool = False,
+    progress: Progress = no_progress,
+) -> Backtest:
+    history, holdings, settings = rolling.history, rolling.holdings, rolling.settings
+    ends = rolling.origins + settings.horizon
+    moves = history.changes_over(settings.horizon)[as_slice(rolling.origins)]
+    pnl = holdings.pnl(moves[:, None, :])[:, 0]
+    value, rounding = holdings.values.sum(axis=1), ROUNDING * np.abs(holdings.values).sum(axis=1)
+
+    def roll(method: Method, report: Progress) -> tuple[Method, Forecasts]:
+        with np.errstate(over="ignore", invalid="ignore"):
+            forecasts = method.roll(replace(rolling, progress=report))
+        if not np.isfinite([forecasts.var, forecasts.es]).all():
+            raise InputError(
+                "The scenarios are too extreme to be valued. Check the data, or shorten the horizon."
+            )
+        return method, forecasts
+
+    def record(method: Method, forecasts: Forecasts) -> MethodBacktest:
+        # Moving the VaR rather than the rule keeps the exceptions the same in an exported table.
+        var = np.where(np.abs(pnl + forecasts.var) <= rounding, 0.0 - pnl, forecasts.var)
+        columns = {"var": var, "es": np.maximum(forecasts.es, var), "pnl": pnl, "exception": -pnl > var}
+        days = pd.DataFrame(columns | {"value": value}, index=history.dates[ends].rename("date"))
+        return MethodBacktest(method.name, settings.confidence, days)
+
+    outcomes, failures = run_methods(methods, roll, progress, skip_failures=skip_failures)
+    notes = (
+        *history.notes,
+        *_power_notes(len(rolling), settings.confidence),
+        *failures,
+        *credited((method, forecasts.notes) for method, forecasts in outcomes),
+    )
+    return Backtest(
+        tuple(record(*outcome) for outcome in outcomes), settings, history.frequency, rolling.window, notes
+    )
+
+
+def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
+    """Test a VaR made elsewhere. `table` has dates, and the columns pnl, var and optionally es.
+
+    Each row's VaR is the one forecast for that row's P&L.
+    """
+    settings = Settings(confidence=confidence)
+    if missing := [column for column in ("pnl", "var") if column not in table]:
+        raise InputError(
+            "The table needs the columns date, pnl and var. Missing: {columns}.", columns=missing
+        )
+    source = MarketData.from_frame(table[[name for name in ("date", "var", "es", "pnl") if name in table]])
+    days, notes = source.frame.dropna(subset=["var", "pnl"]).rename_axis("date"), list(source.notes)
+    if days.empty:
+        raise InputError("No row has both a P&L and a VaR. Fill in the columns pnl and var.")
+    if blank := len(source.frame) - len(days):
+        notes.append(note("Rows left out for a blank P&L or VaR: {count}.", count=blank))
+    if "es" in days and days["es"].isna().any():
+        days = days.drop(columns="es")
+        notes.append(note("The ES column has blanks, so the ES is not tested."))
+    for column in days.columns.intersection(["var", "es"]):
+        if (days[column] <= 0).all() and days[column].any():
+            days = days.assign(**{column: -days[column]})
+            notes.append(
+                note("The column {column} is negative throughout, and was read as a loss.", column=column)
+            )
+    if (days["var"] < 0).any():
+        negative = list(days.index[days["var"] < 0])
+        notes.append(
+            warning("The VaR is negative, a forecast gain, on {dates}. Check its sign.", dates=negative)
+        )
+    days = days.assign(exception=-days["pnl"] > days["var"])
+    notes += _power_notes(len(days), confidence)
+    result = MethodBacktest("supplied", confidence, days)
+    return Backtest((result,), settings, Frequency.of(days.index), None, tuple(notes))
+
+
+def _power_notes(observations: int, confidence: float) -> Iterator[Note]:
+    if (expected := tail_size(observations, confidence)) < FEWEST_IN_TAIL / 2:
+        yield warning(
+            "Forecasts tested: {count}. A right model would have only {expected:.1f} exceptions in so few, "
+            "so the tests can hardly tell it from a wrong one. Use more history or a lower confidence.",
+            count=observations,
+            expected=expected,
+        )

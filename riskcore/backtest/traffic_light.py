@@ -1,0 +1,31 @@
+"""The Basel traffic light, for any sample size and confidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtr
+
+from riskcore.text import message
+
+YELLOW_FROM, RED_FROM = 0.95, 0.9999
+ZONE_LABELS = {"green": message("Green"), "yellow": message("Yellow"), "red": message("Red")}
+
+
+@dataclass(frozen=True)
+class TrafficLight:
+    """`probability` is that of a right model having this many exceptions or fewer."""
+
+    zone: str
+    probability: float
+    first_yellow: int
+    first_red: int
+
+
+def traffic_light(exceptions: int, observations: int, confidence: float) -> TrafficLight:
+    cumulative = bdtr(np.arange(observations + 1), observations, 1 - confidence)
+    # In a very short sample even no exception passes 95%, and that is no evidence against a model.
+    first_yellow, first_red = (
+        max(int(first), 1) for first in np.searchsorted(cumulative, [YELLOW_FROM, RED_FROM])
+    )
+    zone = "red" if exceptions >= first_red else "yellow" if exceptions >= first_yellow else "green"
+    return TrafficLight(zone, float(cumulative[exceptions]), first_yellow, first_red)

@@ -1,0 +1,65 @@
+"""The `riskcore` command. Exit status: 0 done, 2 bad input, 3 a limit is breached."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from riskcore.cli.parsing import Parser, language_asked
+from riskcore.errors import InputError
+from riskcore.text import _, message, speaking
+from riskcore.version import __version__
+
+BAD_INPUT = 2
+
+# Each is a module here with `add_arguments(parser)` and `run(arguments) -> exit status`, imported when used.
+COMMANDS = {
+    "app": message("Open the dashboard."),
+    "inspect": message("Show what was read from some files."),
+    "var": message("Compute VaR and expected shortfall."),
+    "backtest": message("Test past forecasts against what happened."),
+    "stress": message("Revalue the portfolio under stress scenarios."),
+    "report": message("Write a report as HTML, PDF or Excel."),
+    "daily": message("Run the daily review, store it and check the limits."),
+    "history": message("List the stored runs."),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        # A console or a pipe in a legacy code page has no λ or true minus.
+        if hasattr(stream, "reconfigure") and (stream.encoding or "").lower() != "utf-8":
+            stream.reconfigure(encoding="utf-8")
+    with speaking(language_asked(words)):
+        try:
+            return _run(words)
+        except InputError as error:
+            print(error, file=sys.stderr)
+            return BAD_INPUT
+        except BrokenPipeError:
+            # The reader, such as `head`, has all it wants. Python would complain again on flushing.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        except KeyboardInterrupt:
+            return 130
+
+
+def _run(words: list[str]) -> int:
+    name = next((word for word in words if word in COMMANDS), None)
+    if name is None:
+        listing = "\n".join(f"  {command:10}{summary}" for command, summary in COMMANDS.items())
+        parser = Parser("riskcore", _("Value at Risk from your own price files.") + "\n\n" + listing)
+        parser.add_argument("command", nargs="?", help=_("one of the commands above"))
+        parser.add_argument("--version", action="version", version=__version__, help=_("show the version"))
+        if unknown := parser.parse_known_args(words)[0].command:
+            raise InputError(
+                "“{name}” is not a command. Use one of: {choices}.", name=unknown, choices=", ".join(COMMANDS)
+            )
+        parser.print_help()
+        return 0
+    words.remove(name)
+    command = import_module(f"riskcore.cli.{name}")
+    parser = Parser(f"riskcore {name}", str(COMMANDS[name]))
+    command.add_arguments(parser)
+    return int(command.run(parser.read(words)))

@@ -1,0 +1,71 @@
+"""Write results to the terminal, as text or as strict JSON."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from riskcore.cli.parsing import Parser
+from riskcore.present.tables import Table
+from riskcore.present.wording import plain
+from riskcore.text import Message, Note, _
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help=_("print one JSON object"))
+
+
+def print_json(content: Mapping[str, Any], notes: Iterable[Note] = ()) -> None:
+    print(json.dumps(_strict({**content, "notes": list(notes)}), allow_nan=False))
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, date | datetime):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value) if isinstance(value, Message) else value
+
+
+def print_sentence(sentence: Message) -> None:
+    print(_printable(plain(sentence)))
+
+
+def print_table(table: Table) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as TerminalTable
+    from rich.text import Text
+
+    shown = TerminalTable(box=box.SIMPLE_HEAD)
+    for column, heading in enumerate(table.frame.columns):
+        justify: Any = "right" if table.is_numeric(column) else "left"
+        shown.add_column(Text(_printable(str(heading))), justify=justify, overflow="fold")
+    for row in table.text_rows():
+        shown.add_row(*(Text(_printable(cell)) for cell in row))
+    # In a file or a pipe there is no screen to fit, and a number must not be folded.
+    Console(width=None if sys.stdout.isatty() else 400).print(shown)
+
+
+def print_notes(notes: Iterable[Note]) -> None:
+    for entry in sorted(notes, key=lambda entry: not entry.is_warning):
+        print(
+            _printable(
+                _("Warning: {text}", text=entry) if entry.is_warning else _("Note: {text}", text=entry)
+            )
+        )
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not send control codes to the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

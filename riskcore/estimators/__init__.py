@@ -1,0 +1,1 @@
+"""Volatility, covariance and the factors of a covariance matrix."""

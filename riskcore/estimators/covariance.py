@@ -1,0 +1,55 @@
+"""Covariance of changes, with equal or exponentially decaying weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore.arrays import Floats
+from riskcore.settings import Settings
+
+
+def ewma_weights(count: int, decay: float, *, scaled: bool = True) -> Floats:
+    """λ^age, oldest first: scaled to sum to 1, or else times (1 − λ), which sums to 1 − λ^count."""
+    weights = decay ** np.arange(count - 1, -1, -1.0)
+    return weights / weights.sum() if scaled else weights * (1 - decay)
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """Σ = Σₜ weightsₜ (rₜ − m)(rₜ − m)ᵀ, where m = Σₜ mean_weightsₜ rₜ, or zero without `mean_weights`."""
+
+    weights: Floats
+    mean_weights: Floats | None
+
+    @classmethod
+    def of(cls, count: int, kind: str, decay: float) -> "Weighting":
+        if kind == "ewma":
+            return cls(ewma_weights(count, decay), None)
+        if kind == "ewma-centered":
+            unscaled = ewma_weights(count, decay, scaled=False)
+            return cls(unscaled, unscaled)
+        return cls(np.full(count, 1 / (count - 1)), np.full(count, 1 / count))
+
+    def covariance(self, changes: Floats) -> Floats:
+        """(W, F) → (F, F)"""
+        centered = changes if self.mean_weights is None else changes - self.mean_weights @ changes
+        weighted = centered * np.sqrt(self.weights)[:, None]
+        return weighted.T @ weighted
+
+    def variance(self, series: Floats) -> Floats:
+        """(..., W) → (...). Of a portfolio's linear P&L this is xᵀΣx, without forming Σ."""
+        centered = series if self.mean_weights is None else series - (series @ self.mean_weights)[..., None]
+        return np.square(centered) @ self.weights
+
+
+def estimate_covariance(changes: Floats, settings: Settings) -> Floats:
+    return Weighting.of(len(changes), settings.covariance, settings.decay).covariance(changes)
+
+
+def volatilities_and_correlation(covariance: Floats) -> tuple[Floats, Floats]:
+    """A series that never moves is taken as uncorrelated with the rest."""
+    volatilities = np.sqrt(np.diag(covariance))
+    divisors = np.where(volatilities > 0, volatilities, 1.0)
+    correlation = covariance / divisors[:, None] / divisors
+    np.fill_diagonal(correlation, 1.0)
+    return volatilities, correlation

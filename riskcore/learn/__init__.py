@@ -1,0 +1,1 @@
+"""Derivations, worked examples and lessons."""

@@ -1,0 +1,214 @@
+"""The levels of a portfolio's factors on the dates they share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from riskcore.arrays import Booleans, Floats, as_slice
+from riskcore.errors import InputError
+from riskcore.market.data import RETURN_KINDS, MarketData
+from riskcore.market.factors import Factors, Role, Rule
+from riskcore.market.frequency import Frequency
+from riskcore.market.units import cumulate_returns, percent_columns
+from riskcore.text import Message, Note, message, note, plural, warning
+
+# A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
+LONG_GAP = 12
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """`levels` has one row a date and one column a factor, with no gaps."""
+
+    dates: pd.DatetimeIndex
+    levels: Floats
+    factors: Factors
+    frequency: Frequency
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def changes(self) -> Floats:
+        """Row t is the change from date t to date t + 1."""
+        return self.factors.changes(self.levels[:-1], self.levels[1:])
+
+    def changes_over(self, periods: int) -> Floats:
+        """Overlapping changes: row t is the change from date t to date t + periods."""
+        if periods == 1:
+            return self.changes
+        return self.factors.changes(self.levels[:-periods], self.levels[periods:])
+
+    def rows(self, start: int, stop: int) -> "History":
+        return replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop])
+
+
+def align(
+    market: MarketData,
+    factors: Factors,
+    *,
+    as_of: date | None = None,
+    carry_forward: int = 0,
+    last_changes: int | None = None,
+) -> History:
+    """The dates up to `as_of` on which every factor has a value; with `last_changes`, only the latest.
+
+    Levels are checked, and notes made, only for the dates that are kept.
+    """
+    known = market if as_of is None else market.until(as_of)
+    if known.frame.index.empty:
+        raise InputError(
+            "The data starts on {first}, after the valuation date {as_of}. Choose a later date.",
+            first=market.frame.index[0],
+            as_of=as_of,
+        )
+    columns = known.frame.columns.get_indexer(list(factors.names))
+    dates, values = known.frame.index, known.frame.to_numpy()[:, as_slice(columns)]
+    present = ~np.isnan(values)
+    if any(market.describe(name).kind in RETURN_KINDS for name in factors.names):
+        dates, values, present = cumulate_returns(known, factors, dates, values)
+    listed = present.any(axis=1) | (len(factors) == 0)
+    if carry_forward:
+        values = values.copy()
+        values[listed] = pd.DataFrame(values[listed]).ffill(limit=carry_forward).to_numpy()
+    usable = ~np.isnan(values) if carry_forward else present
+    kept = np.flatnonzero(usable.all(axis=1))
+    if len(kept) < 3:
+        raise _too_little_history(factors, dates, present, len(kept))
+    wants_earlier = last_changes is None or len(kept) <= last_changes
+    if last_changes is not None:
+        kept = kept[-last_changes - 1 :]
+    levels = values[as_slice(kept)]
+    _check_levels(factors, dates[kept], levels)
+    in_percent, unit_notes = percent_columns(market, factors)
+    if in_percent.any():
+        levels = levels / np.where(in_percent, 100.0, 1.0)
+    span = slice(0 if wants_earlier else kept[0], None)
+    notes = (
+        *market.notes_about(factors.names),
+        *unit_notes,
+        *_calendar_notes(factors, dates[span], present[span], usable[span], kept[0] - span.start),
+        *_date_notes(dates[kept], dates[listed][-1], as_of),
+    )
+    return History(dates[kept], np.ascontiguousarray(levels), factors, Frequency.of(dates[kept]), notes)
+
+
+def _too_little_history(
+    factors: Factors, dates: pd.DatetimeIndex, present: Booleans, count: int
+) -> InputError:
+    coverage = []
+    for column in np.argsort(present.sum(axis=0), kind="stable"):
+        own = dates[present[:, column]]
+        name = factors.names[column]
+        coverage.append(
+            message("{name} ({first} to {last})", name=name, first=own[0], last=own[-1])
+            if len(own)
+            else message("{name} (no values)", name=name)
+        )
+    return InputError(
+        "Too little history. Dates with a value for every series used: {count}; at least 3 are needed. "
+        "Load more history, choose a later valuation date or leave a series out: {coverage}.",
+        count=count,
+        coverage=coverage,
+    )
+
+
+def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> None:
+    problems: list[Message] = []
+    for column in np.flatnonzero(levels.min(axis=0) <= 0):
+        role, is_absolute = factors.roles[column], factors.rules[column] is Rule.ABSOLUTE
+        if role is Role.RATE and is_absolute:
+            continue
+        # A spread or a future may be negative, but a price of exactly zero is a blank in disguise.
+        bad = levels[:, column] == 0 if is_absolute and role is Role.PRICE else levels[:, column] <= 0
+        if not bad.any():
+            continue
+        facts = {"name": factors.names[column], "value": levels[bad, column][0], "dates": list(dates[bad])}
+        problems.append(
+            message(
+                "{name} is zero or negative on {dates}, where a log change does not exist. "
+                "Use absolute changes for interest rates (--rate-changes absolute).",
+                **facts,
+            )
+            if role is Role.RATE
+            else message(
+                "{name} is {value} on {dates}, and a price must be above zero. Drop that value on the Data "
+                "page or with --drop-nonpositive; if the series holds returns, declare it so.",
+                **facts,
+            )
+        )
+    if problems:
+        raise InputError(problems)
+
+
+def _calendar_notes(
+    factors: Factors, dates: pd.DatetimeIndex, present: Booleans, usable: Booleans, first_kept: int
+) -> Iterator[Note]:
+    if present.all():
+        return
+
+    def culprits(missing: Booleans) -> list[str]:
+        counts = missing.sum(axis=0)
+        return [factors.names[column] for column in np.argsort(-counts, kind="stable") if counts[column]]
+
+    complete = usable.all(axis=1)
+    early = np.arange(len(dates)) < first_kept
+    if (before := early & present.any(axis=1)).any():
+        yield note(
+            "The history starts on {first}, since earlier dates have no value for {names}.",
+            first=dates[first_kept],
+            names=culprits(~usable[before]),
+        )
+    if (dropped := ~early & ~complete & present.any(axis=1)).any():
+        yield note(
+            plural(
+                "{count} date was left out because it has no value for {names}.",
+                "{count} dates were left out because they have no value for {names}.",
+                int(dropped.sum()),
+                names=culprits(~usable[dropped]),
+            )
+        )
+    if (blank := ~early & ~present.any(axis=1)).any():
+        yield note(
+            plural(
+                "{count} date is blank in every series used, and was skipped.",
+                "{count} dates are blank in every series used, and were skipped.",
+                int(blank.sum()),
+            )
+        )
+    if (filled := ~present[complete & ~early]).any():
+        yield note(
+            "Values carried forward from an earlier date: {count}, in {names}. "
+            "They count as days without change, which lowers correlations.",
+            count=int(filled.sum()),
+            names=culprits(filled),
+        )
+
+
+def _date_notes(dates: pd.DatetimeIndex, last_listed: pd.Timestamp, as_of: date | None) -> Iterator[Note]:
+    gaps = np.diff(dates.to_numpy("datetime64[D]")).astype(int)
+    if gaps.max() > LONG_GAP * np.median(gaps):
+        longest = int(gaps.argmax())
+        yield warning(
+            "There are no common dates between {start} and {end}. That whole move counts as one change.",
+            start=dates[longest],
+            end=dates[longest + 1],
+        )
+    wanted = last_listed if as_of is None else pd.Timestamp(as_of)
+    if dates[-1] < wanted:
+        make = warning if dates[-1] < last_listed or (wanted - dates[-1]).days > 4 else note
+        yield make(
+            message(
+                "The figures are as of {last}, the last date up to {wanted} with a value for every series used.",
+                last=dates[-1],
+                wanted=wanted,
+            )
+        )
+    if (frequency := Frequency.of(dates)) is not Frequency.DAILY:
+        yield note(
+            "The data is {frequency}: one period of the horizon or the window is {period}.",
+            frequency=frequency.label,
+            period=frequency.span(1),
+        )

@@ -1,0 +1,80 @@
+"""Monte Carlo: changes ~ N(0, horizon × Σ), correlated through the Cholesky factor."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from riskcore.arrays import Floats, Integers
+from riskcore.methods.base import Method, MethodResult, Simulation, day_by_day
+from riskcore.methods.draws import NormalScenarios
+from riskcore.methods.rolling import Forecasts, Rolling
+from riskcore.methods.situation import Situation
+from riskcore.methods.tail import Tail, tail_size, thin_tail_notes
+from riskcore.settings import DEFAULT_BACKTEST_SCENARIOS
+from riskcore.text import message, note
+
+NAME = "monte-carlo"
+
+
+def simulate(situation: Situation) -> MethodResult:
+    scenarios = NormalScenarios.of(situation)
+    pnl = scenarios.revalue(situation.pnl, situation.progress)
+    return MethodResult.simulated(
+        NAME,
+        Simulation(pnl, Tail.of(pnl, situation.settings), scenarios.changes),
+        working={"scenarios": scenarios},
+        notes=(*situation.factorisation.notes, *thin_tail_notes(len(pnl), situation.settings.confidence)),
+    )
+
+
+def forecast(situation: Situation) -> MethodResult:
+    result = simulate(situation)
+    scenarios = result.working["scenarios"]
+    assert result.simulation is not None
+    slices = None if scenarios.direction is None else scenarios.slices
+    error = sampling_error(result.simulation.pnl, result.var, situation.settings.confidence, slices)
+    return replace(
+        result, standard_error=error, interval=(result.var - 1.96 * error, result.var + 1.96 * error)
+    )
+
+
+def sampling_error(pnl: Floats, var: float, confidence: float, slices: Integers | None = None) -> float:
+    """The standard error of a simulated VaR: that of the count of losses beyond it, × the gap between losses.
+
+    For plain draws the count is binomial. For stratified ones its variance shows in how often neighbouring
+    slices fall on opposite sides of the VaR; if only once, what is left is the place within one slice, 1/12.
+    """
+    size = tail_size(len(pnl), confidence)
+    rank, reach = math.ceil(size) - 1, max(2, round(size / 4))
+    low, high = max(rank - reach, 0), min(rank + reach, len(pnl) - 1)
+    ordered = np.partition(pnl, (low, high))
+    gap = float(ordered[high] - ordered[low]) / (high - low)
+    if slices is None:
+        return gap * math.sqrt(size * confidence)
+    beyond = np.empty(len(pnl), dtype=bool)
+    beyond[slices] = pnl <= -var
+    crossings = np.count_nonzero(beyond[1:] != beyond[:-1])
+    return gap * math.sqrt(max(crossings - 1, 0) / 2 + 1 / 12)
+
+
+def roll(rolling: Rolling) -> Forecasts:
+    if rolling.settings.scenarios:
+        return day_by_day(simulate, rolling)
+    count = max(DEFAULT_BACKTEST_SCENARIOS, math.ceil(round(20 / (1 - rolling.settings.confidence), 6)))
+    forecasts = day_by_day(simulate, replace(rolling, settings=rolling.settings.change(scenarios=count)))
+    fewer = note(
+        "Each day of the backtest draws {count} scenarios. Set the number of scenarios to change that.",
+        count=count,
+    )
+    return replace(forecasts, notes=(fewer, *forecasts.notes))
+
+
+METHOD = Method(
+    NAME,
+    message("Monte Carlo"),
+    message("Draws correlated normal changes and revalues in full. Handles options, but its tails are thin."),
+    forecast,
+    roll,
+    shares_scenarios=True,
+)

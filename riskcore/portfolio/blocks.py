@@ -1,0 +1,180 @@
+"""Groups of positions that are revalued together, in the base currency.
+
+Shapes: F factors, P positions in the block, S scenarios, and any leading axes for the days of a backtest.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
+from riskcore.instruments.base import PricedInstrument
+from riskcore.instruments.quote import Quote
+from riskcore.market.factors import Factors, Rule
+
+Powers = tuple[tuple[str, int], ...]
+
+
+class Products:
+    """Products of levels raised to 1 or −1, such as price × exchange rate."""
+
+    def __init__(self, products: Sequence[Powers], factors: Factors) -> None:
+        self.count = len(products)
+        terms = [
+            (row, factors.column[name], power, place)
+            for row, product in enumerate(products)
+            for place, (name, power) in enumerate(product)
+        ]
+        self.rows, self.columns, self.powers, places = np.array(terms, dtype=int).reshape(-1, 4).T
+        # A product has at most one term in each pass, so that a pass is one vector operation.
+        self._passes = [
+            (as_slice(self.rows[chosen]), as_slice(self.columns[chosen]), power)
+            for place in np.unique(places)
+            for power in (1, -1)
+            if (chosen := (places == place) & (self.powers == power)).any()
+        ]
+        self._is_plain = np.array_equal(self.rows, np.arange(self.count)) and bool((self.powers == 1).all())
+
+    def of(self, levels: Floats) -> Floats:
+        return self._combine(levels, np.multiply, np.divide, 1.0)
+
+    def of_logarithms(self, logarithms: Floats) -> Floats:
+        return self._combine(logarithms, np.add, np.subtract, 0.0)
+
+    def _combine(self, values: Floats, join: np.ufunc, undo: np.ufunc, neutral: float) -> Floats:
+        if self._is_plain and self._passes:
+            return values[..., self._passes[0][1]]
+        result = np.full((*values.shape[:-1], self.count), neutral, dtype=values.dtype)
+        for rows, columns, power in self._passes:
+            result[..., rows] = (join if power == 1 else undo)(result[..., rows], values[..., columns])
+        return result
+
+
+class Block(ABC):
+    """`rows` are the block's positions in the portfolio. A position's sensitivities are sparse:
+    entry e belongs to position `entry_rows[e]` of the block and to factor `entry_columns[e]`."""
+
+    rows: Integers
+    entry_rows: Integers
+    entry_columns: Integers
+    factors: Factors
+    cells: int
+
+    @abstractmethod
+    def prices(self, levels: Floats) -> Floats:
+        """(..., F) → (..., P)"""
+
+    @abstractmethod
+    def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
+        """∂value/∂change, (..., entries)"""
+
+    def position_pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        """For changes (..., S, F), the P&L of each position, (..., S, P)."""
+        today = levels[..., None, :]
+        return (self.prices(self.factors.shock(today, changes)) - self.prices(today)) * quantities[
+            ..., None, :
+        ]
+
+    def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        """For changes (..., S, F), the P&L of the whole block, (..., S)."""
+        return self.position_pnl(levels, quantities, changes).sum(axis=-1)
+
+
+class ProductBlock(Block):
+    """Assets and cash: each price is a product of levels."""
+
+    def __init__(self, rows: Sequence[int], products: Sequence[Powers], factors: Factors) -> None:
+        self.rows, self.factors, self.cells = np.array(rows), factors, len(rows)
+        self._products = Products(products, factors)
+        self.entry_rows, self.entry_columns = self._products.rows, self._products.columns
+
+    def prices(self, levels: Floats) -> Floats:
+        return self._products.of(levels)
+
+    def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
+        values = (self.prices(levels) * quantities)[..., as_slice(self.entry_rows)] * self._products.powers
+        per_change = self.factors.level_per_change(levels)
+        if per_change is levels:
+            return values
+        columns = self.entry_columns
+        return values * per_change[..., columns] / levels[..., columns]
+
+
+class ProportionalBlock(ProductBlock):
+    """Products under log changes, where P&L = value × growth and the growth is the same on any day.
+
+    That makes a whole backtest one matrix product, and positions in the same product count once.
+    """
+
+    def __init__(self, rows: Sequence[int], products: Sequence[Powers], factors: Factors) -> None:
+        super().__init__(rows, products, factors)
+        distinct = sorted(
+            set(products), key=lambda product: [factors.column[name] for name, _power in product]
+        )
+        number = {product: place for place, product in enumerate(distinct)}
+        self._distinct = Products(distinct, factors)
+        self._number_of_row = np.array([number[product] for product in products])
+        self.cells = len(distinct)
+
+    def growth(self, changes: Floats) -> Floats:
+        """The return of each distinct product, (..., S, M)."""
+        return np.expm1(self._distinct.of_logarithms(changes))
+
+    def invested(self, levels: Floats, quantities: Floats) -> Floats:
+        """The value held in each distinct product, (..., M)."""
+        return sum_by(self.prices(levels) * quantities, self._number_of_row, self._distinct.count)
+
+    def position_pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        growth = self.growth(changes)[..., as_slice(self._number_of_row)]
+        return growth * (self.prices(levels) * quantities)[..., None, :]
+
+    def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        invested = self.invested(levels, quantities).astype(changes.dtype, copy=False)
+        return (self.growth(changes) @ invested[..., None])[..., 0]
+
+
+def is_proportional(product: Powers, factors: Factors) -> bool:
+    return all(factors.rules[factors.column[name]] is Rule.LOG for name, _power in product)
+
+
+class PricedBlock(Block):
+    """Instruments that share a pricer and an exchange rate."""
+
+    def __init__(
+        self, rows: Sequence[int], instruments: Sequence[PricedInstrument], fx: Quote, factors: Factors
+    ) -> None:
+        self.rows, self.factors = np.array(rows), factors
+        own = sorted({factors.column[factor.name] for one in instruments for factor in one.factors})
+        self._columns = np.array(own + [factors.column[name] for name, _power in fx.powers], dtype=int)
+        self._used = factors.subset(self._columns)
+        self._own = len(own)
+        self._fx_powers = np.array([power for _name, power in fx.powers], dtype=float)
+        self._pricer = type(instruments[0]).pricer(instruments, self._used.names[: self._own])
+        self.cells = self._pricer.cells
+        self.entry_rows = np.repeat(np.arange(len(rows)), len(self._columns))
+        self.entry_columns = np.tile(self._columns, len(rows))
+
+    def prices(self, levels: Floats) -> Floats:
+        used = levels[..., self._columns]
+        return self._pricer.prices(used[..., : self._own]) * self._fx(used)[..., None]
+
+    def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
+        if levels.ndim == 2 and len(parts := batches(len(levels), self.cells + len(self.entry_rows))) > 1:
+            return np.concatenate([self.sensitivities(levels[days], quantities[days]) for days in parts])
+        used = levels[..., self._columns]
+        own, fx = used[..., : self._own], used[..., None, self._own :]
+        to_fx = self._pricer.prices(own)[..., None] * self._fx_powers / fx
+        gradients = np.concatenate([self._pricer.gradients(own), to_fx], axis=-1)
+        per_change = self._used.level_per_change(used) * self._fx(used)[..., None]
+        return (gradients * per_change[..., None, :] * quantities[..., None]).reshape(*levels.shape[:-1], -1)
+
+    def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        def total(used: Floats) -> Floats:
+            return self._pricer.total(used[..., : self._own], quantities) * self._fx(used)
+
+        today = levels[..., None, self._columns]
+        return total(self._used.shock(today, changes[..., self._columns])) - total(today)
+
+    def _fx(self, used: Floats) -> Floats:
+        return np.prod(used[..., self._own :] ** self._fx_powers, axis=-1)

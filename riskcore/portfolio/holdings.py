@@ -1,0 +1,82 @@
+"""A portfolio on one day, or on many: the one revaluation that VaR, backtests and stress share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
+from riskcore.portfolio.blocks import Block
+from riskcore.portfolio.valuation import Valuation
+
+
+@dataclass(frozen=True, eq=False)
+class Holdings:
+    """`levels` (..., F) and `quantities` (..., P). A backtest has a leading axis of days."""
+
+    valuation: Valuation
+    levels: Floats
+    quantities: Floats
+
+    @classmethod
+    def at(cls, valuation: Valuation, levels: Floats) -> "Holdings":
+        return cls(valuation, levels, valuation.quantities(valuation.prices(levels)))
+
+    def __getitem__(self, days: int | slice) -> "Holdings":
+        return replace(self, levels=self.levels[days], quantities=self.quantities[days])
+
+    def only(self, rows: Sequence[int]) -> "Holdings":
+        """The same with every other position closed: one book, say."""
+        held = np.zeros(self.quantities.shape[-1])
+        held[list(rows)] = 1
+        return replace(self, quantities=self.quantities * held)
+
+    @cached_property
+    def values(self) -> Floats:
+        """Each position's value in the base currency, (..., P)."""
+        return self.valuation.prices(self.levels) * self.quantities
+
+    @cached_property
+    def sensitivities(self) -> tuple[Integers, Integers, Floats]:
+        """∂value/∂change as sparse entries: their positions (E), factors (E) and amounts (..., E)."""
+        blocks = self.valuation.blocks
+        amounts = [block.sensitivities(self.levels, self.held_in(block)) for block in blocks]
+        return (
+            np.concatenate([block.rows[block.entry_rows] for block in blocks]),
+            np.concatenate([block.entry_columns for block in blocks]),
+            amounts[0] if len(blocks) == 1 else np.concatenate(amounts, axis=-1),
+        )
+
+    @cached_property
+    def exposures(self) -> Floats:
+        """The portfolio's sensitivity to each factor's change, the x of √(xᵀΣx): (..., F)."""
+        _rows, columns, amounts = self.sensitivities
+        return sum_by(amounts, columns, len(self.valuation.factors))
+
+    def position_exposures(self) -> Floats:
+        """On one day, each position's sensitivity to each factor's change: (P, F)."""
+        rows, columns, amounts = self.sensitivities
+        matrix = np.zeros((len(self.quantities), len(self.valuation.factors)))
+        np.add.at(matrix, (rows, columns), amounts)
+        return matrix
+
+    def pnl(self, changes: Floats, blocks: Sequence[Block] | None = None) -> Floats:
+        """P&L by full revaluation: changes (..., S, F) → (..., S)."""
+        pnl = np.zeros(changes.shape[:-1])
+        days = int(np.prod(changes.shape[:-2]))
+        for block in self.valuation.blocks if blocks is None else blocks:
+            for part in batches(changes.shape[-2], block.cells * days):
+                pnl[..., part] += block.pnl(self.levels, self.held_in(block), changes[..., part, :])
+        return pnl
+
+    def position_pnl(self, changes: Floats) -> Floats:
+        """On one day, each position's P&L by full revaluation: changes (S, F) → (S, P)."""
+        pnl = np.empty((len(changes), len(self.quantities)))
+        for block in self.valuation.blocks:
+            for part in batches(len(changes), block.cells + len(block.rows)):
+                pnl[part, block.rows] = block.position_pnl(self.levels, self.held_in(block), changes[part])
+        return pnl
+
+    def held_in(self, block: Block) -> Floats:
+        return self.quantities[..., as_slice(block.rows)]

@@ -1,0 +1,196 @@
+"""From a portfolio's rows to instruments, risk factors and blocks that can be priced."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskcore.arrays import Floats, as_slice
+from riskcore.errors import InputError
+from riskcore.instruments import INSTRUMENTS
+from riskcore.instruments.asset import Asset
+from riskcore.instruments.base import Context, Instrument, PricedInstrument
+from riskcore.instruments.position import COLUMNS, Position
+from riskcore.instruments.quote import Quote
+from riskcore.market.data import MarketData, SeriesKind
+from riskcore.market.factors import Factors, Role, Rule
+from riskcore.portfolio.blocks import (
+    Block,
+    Powers,
+    PricedBlock,
+    ProductBlock,
+    ProportionalBlock,
+    is_proportional,
+)
+from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
+from riskcore.settings import Settings
+from riskcore.text import Message, Note, note, warning
+
+LARGEST_AMOUNT = 1e18
+_COMMON_COLUMNS = ("name", "book", "type", "series", "quantity", "value", "weight", "fx")
+_TERMS = [column for column in COLUMNS if column not in _COMMON_COLUMNS]
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """A portfolio ready to be priced at any levels. `instruments` and `fx` have one entry a position."""
+
+    portfolio: Portfolio
+    context: Context
+    instruments: tuple[Instrument, ...]
+    fx: tuple[Quote, ...]
+    factors: Factors
+
+    @classmethod
+    def build(cls, portfolio: Portfolio, context: Context, settings: Settings) -> "Valuation":
+        """Raises one InputError that lists every bad row."""
+        instruments, quotes = [], []
+        problems: list[Message] = []
+        for number, position in enumerate(portfolio.positions, start=1):
+            try:
+                _check_row(position)
+                quotes.append(Quote.parse(position.fx, context.names))
+                instruments.append(INSTRUMENTS[position.type].from_position(position, context))
+            except InputError as error:
+                problems += [position.locate(problem, number) for problem in error.problems]
+        if problems:
+            raise InputError(problems)
+        factors = _factors(instruments, quotes, context.market, settings)
+        return cls(portfolio, context, tuple(instruments), tuple(quotes), factors)
+
+    @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        products: dict[type[ProductBlock], dict[int, Powers]] = defaultdict(dict)
+        priced: dict[tuple[type, Hashable, Quote], dict[int, PricedInstrument]] = defaultdict(dict)
+        for row, (instrument, fx) in enumerate(zip(self.instruments, self.fx, strict=True)):
+            if isinstance(instrument, Asset):
+                product = instrument.price.powers + fx.powers
+                products[ProportionalBlock if is_proportional(product, self.factors) else ProductBlock][
+                    row
+                ] = product
+            elif isinstance(instrument, PricedInstrument):
+                priced[type(instrument), instrument.group, fx][row] = instrument
+        return (
+            *(kind(list(rows), list(rows.values()), self.factors) for kind, rows in products.items()),
+            *(
+                PricedBlock(list(rows), list(rows.values()), key[2], self.factors)
+                for key, rows in priced.items()
+            ),
+        )
+
+    def prices(self, levels: Floats) -> Floats:
+        """One unit of each position in the base currency: (..., F) → (..., P)."""
+        if len(self.blocks) == 1:
+            return self.blocks[0].prices(levels)
+        prices = np.empty((*levels.shape[:-1], len(self.instruments)))
+        for block in self.blocks:
+            prices[..., as_slice(block.rows)] = block.prices(levels)
+        return prices
+
+    def quantities(self, prices: Floats) -> Floats:
+        """Positions given by quantity keep their quantity; those given by value or weight keep their value."""
+        positions = self.portfolio.positions
+        total = self.portfolio.total or DEFAULT_TOTAL
+        by_value = np.array([position.quantity is None for position in positions])
+        amounts = np.array(
+            [(one.quantity or one.value or 0.0) + (one.weight or 0.0) * total for one in positions]
+        )
+        if not by_value.any():
+            return np.broadcast_to(amounts, prices.shape)
+        divisors = prices if by_value.all() else np.where(by_value, prices, 1.0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            quantities = amounts / divisors
+        if not max(quantities.max(), -quantities.min()) < LARGEST_AMOUNT**1.25:
+            row = int(np.argwhere(~(np.abs(quantities) < LARGEST_AMOUNT**1.25))[0][-1])
+            problem = InputError(
+                "Its price is nearly zero, so a value does not fix its size. Give a quantity."
+            )
+            raise InputError(positions[row].locate(problem.problems[0], row + 1))
+        return quantities
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        own = [entry for instrument in self.instruments for entry in instrument.notes]
+        return (
+            *self.portfolio.notes,
+            *_weight_notes(self.portfolio),
+            *self._unused_terms(),
+            *dict.fromkeys(own),
+        )
+
+    def _unused_terms(self) -> Iterator[Note]:
+        ignored = defaultdict(list)
+        for position, instrument in zip(self.portfolio.positions, self.instruments, strict=True):
+            for column in _TERMS:
+                if getattr(position, column) is not None and column not in instrument.columns:
+                    ignored[column].append(position.label)
+        for column, labels in ignored.items():
+            yield warning(
+                "The column “{column}” is not used by the type of {labels}, and was ignored. Check the type.",
+                column=column,
+                labels=labels,
+            )
+
+
+def _check_row(position: Position) -> None:
+    if position.type not in INSTRUMENTS:
+        raise InputError(
+            "“{type}” is not a type of position. Use one of {types}.",
+            type=position.type,
+            types=list(INSTRUMENTS),
+        )
+    amounts = [
+        amount for amount in (position.quantity, position.value, position.weight) if amount is not None
+    ]
+    if len(amounts) != 1:
+        raise InputError("Give exactly one of quantity, value and weight.")
+    if isinstance(amounts[0], str) or not abs(amounts[0]) <= LARGEST_AMOUNT:
+        raise InputError("Its amount must be a number of at most 1e18, not {amount}.", amount=str(amounts[0]))
+
+
+def _factors(
+    instruments: list[Instrument], quotes: list[Quote], market: MarketData, settings: Settings
+) -> Factors:
+    """The factors in the order of the data, so that no figure depends on the order of the positions."""
+    roles: dict[str, set[Role]] = defaultdict(set)
+    for instrument, fx in zip(instruments, quotes, strict=True):
+        for factor in instrument.factors + fx.factors(Role.EXCHANGE_RATE):
+            roles[factor.name].add(factor.role)
+    chosen = {}
+    for name in filter(roles.__contains__, market.names):
+        if len(roles[name]) > 1 and roles[name] != {Role.PRICE, Role.EXCHANGE_RATE}:
+            raise InputError(
+                "{name} is used both as a price and as a rate or a volatility. Check the positions that name it.",
+                name=name,
+            )
+        chosen[name] = Role.EXCHANGE_RATE if Role.EXCHANGE_RATE in roles[name] else roles[name].pop()
+    rules = [_rule(role, market.describe(name).kind, settings) for name, role in chosen.items()]
+    return Factors(tuple(chosen), tuple(chosen.values()), tuple(rules))
+
+
+def _rule(role: Role, kind: SeriesKind, settings: Settings) -> Rule:
+    if kind is SeriesKind.RETURN:
+        return Rule.SIMPLE
+    if kind is SeriesKind.LOG_RETURN or role is Role.VOLATILITY:
+        return Rule.LOG
+    return Rule(settings.rate_changes if role is Role.RATE else settings.price_changes)
+
+
+def _weight_notes(portfolio: Portfolio) -> Iterator[Note]:
+    weights = [position.weight for position in portfolio.positions if position.weight is not None]
+    if not weights:
+        if portfolio.total is not None:
+            yield note("The total value was not used: it applies only to positions given by weight.")
+        return
+    if portfolio.total is None:
+        yield note(
+            "No total value was given, so the weights are shares of {total:money}.", total=DEFAULT_TOTAL
+        )
+    if not math.isclose(sum(weights), 1, abs_tol=1e-3):
+        yield warning(
+            "The weights add up to {total:percent}, not 100%, and were used as given. Write 40% or 0.4, not 40.",
+            total=sum(weights),
+        )

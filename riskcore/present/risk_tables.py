@@ -1,0 +1,73 @@
+"""The tables of a VaR result."""
+
+import numpy as np
+
+from riskcore.present.tables import Table
+from riskcore.present.wording import method_name, share_heading, with_unit
+from riskcore.risk.diversification import Diversification
+from riskcore.risk.readings import normal_reading, simulation_of, worst_scenarios
+from riskcore.risk.result import RiskResult
+from riskcore.text import _, formats
+
+
+def methods_table(result: RiskResult) -> Table:
+    rows, currency = result.results, result.portfolio.currency
+    intervals = [" – ".join(map(formats.money, row.interval)) if row.interval else None for row in rows]
+    return Table.of(
+        (_("Method"), [method_name(row.method) for row in rows]),
+        (with_unit(_("VaR"), currency), [row.var for row in rows], "money"),
+        (f"{_('VaR')}, {share_heading(result)}", [result.share(row.var) for row in rows], "percent"),
+        (with_unit(_("ES"), currency), [row.es for row in rows], "money"),
+        (f"{_('ES')}, {share_heading(result)}", [result.share(row.es) for row in rows], "percent"),
+        (_("95% interval of the VaR"), intervals),
+    )
+
+
+def worst_table(result: RiskResult, method: str, count: int) -> Table:
+    worst, currency = worst_scenarios(result, method, count), result.portfolio.currency
+    dated = simulation_of(result, method).dates is not None
+    return Table.of(
+        (_("Rank"), worst.index),
+        (_("Date"), worst["date"]) if dated else (_("Scenario"), worst["scenario"]),
+        (with_unit(_("P&L"), currency), worst["pnl"], "money"),
+        (share_heading(result), map(result.share, worst["pnl"]), "percent"),
+        (_("Position that lost most"), worst["worst_position"]),
+        (with_unit(_("Its P&L"), currency), worst["worst_position_pnl"], "money"),
+        (_("Remark"), [_("Sets the VaR") if sets else "" for sets in worst["sets_var"]]),
+        emphasis=tuple(np.flatnonzero(worst["sets_var"]).tolist()),
+    )
+
+
+def diversification_table(parts: Diversification, heading: str, currency: str) -> Table:
+    own = parts.standalone.sort_values(ascending=False)
+    return Table.of(
+        (
+            heading,
+            [
+                *own.index,
+                _("Undiversified VaR (the sum)"),
+                _("Diversification benefit"),
+                _("Diversified VaR"),
+            ],
+        ),
+        (
+            with_unit(_("VaR"), currency),
+            [*own, parts.undiversified, -parts.benefit, parts.diversified],
+            "money",
+        ),
+        emphasis=(-3, -1),
+    )
+
+
+def readings_table(result: RiskResult, method: str) -> Table:
+    readings = {
+        _("Percentile of the scenarios"): result[method].var,
+        _("F × σ − mean"): normal_reading(result, method, mean=True),
+        _("F × σ, with a mean of zero"): normal_reading(result, method),
+    }
+    if simulation_of(result, method).dates is not None:
+        readings[_("F × σ − mean, with EWMA weights")] = normal_reading(result, method, mean=True, ewma=True)
+        readings[_("F × σ, with a mean of zero and EWMA weights")] = normal_reading(result, method, ewma=True)
+    return Table.of(
+        (_("Reading"), readings), (with_unit(_("VaR"), result.portfolio.currency), readings.values(), "money")
+    )

@@ -1,0 +1,117 @@
+"""A table with its formats, which a page, the terminal and a report all show the same way."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from html import escape
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskcore.text import _, formats
+from riskcore.text.messages import written
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`frame` has translated headings and unrounded numbers; its index is not shown.
+
+    `formats` gives a column's format as in a message: money, percent, level, number or one of Python's.
+    `emphasis` lists the rows, by position, to set in bold: a total, or the scenario that set the VaR.
+    """
+
+    frame: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    emphasis: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, *columns: tuple[str, Any] | tuple[str, Any, str], emphasis: tuple[int, ...] = ()) -> "Table":
+        """From (heading, values) or (heading, values, format) for each column."""
+        values = [pd.Series(list(column[1]), name=column[0]) for column in columns]
+        chosen = {column[0]: column[2] for column in columns if len(column) == 3}
+        return cls(pd.concat(values, axis=1), chosen, emphasis)
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame, heading: str, specification: str = "number") -> "Table":
+        """A matrix or some series: the index under `heading`, then every column in one format."""
+        shown = (
+            frame.rename(columns=str)
+            .rename_axis(index=heading, columns=None)
+            .reset_index(allow_duplicates=True)
+        )
+        return cls(shown, dict.fromkeys(shown.columns[1:], specification))
+
+    def is_numeric(self, column: int) -> bool:
+        values = self.frame.iloc[:, column]
+        return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+
+    def specification(self, column: int) -> str:
+        """A column's format, where money has become the decimals that suit its largest amount."""
+        chosen = self.formats.get(self.frame.columns[column], "")
+        if chosen == "money" and self.is_numeric(column):
+            return f",.{formats.money_decimals(self.frame.iloc[:, column].abs().max())}f"
+        return chosen
+
+    def writer(self, column: int) -> Callable[[Any], str]:
+        specification = self.specification(column)
+
+        def write(value: Any) -> str:
+            if isinstance(value, bool | np.bool_):
+                return _("Yes") if value else _("No")
+            if pd.isna(value):
+                return formats.MISSING
+            return written(value, specification if isinstance(value, Real) else "")
+
+        return write
+
+    def text_rows(self, most: int | None = None) -> list[list[str]]:
+        """The cells as a reader sees them."""
+        shown = self.frame.iloc[:most]
+        columns = [
+            map(self.writer(column), shown.iloc[:, column].tolist()) for column in range(shown.shape[1])
+        ]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def to_html(self) -> str:
+        classes = [
+            ' class="number"' if self.is_numeric(column) else "" for column in range(self.frame.shape[1])
+        ]
+
+        def cells(tag: str, texts: list[str]) -> str:
+            return "".join(
+                f"<{tag}{kind}>{escape(text)}</{tag}>" for kind, text in zip(classes, texts, strict=True)
+            )
+
+        strong = {row % len(self.frame) for row in self.emphasis}
+        rows = [
+            ('<tr class="emphasis">' if number in strong else "<tr>") + cells("td", row) + "</tr>"
+            for number, row in enumerate(self.text_rows())
+        ]
+        head = cells("th", [str(heading) for heading in self.frame.columns])
+        return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
+
+    def to_csv(self) -> bytes:
+        """Every digit, ISO dates, and a byte-order mark so that Excel reads the accents."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(map(_exported, self.frame.columns))
+        writer.writerows(map(_exported, row) for row in self.frame.itertuples(index=False, name=None))
+        return text.getvalue().encode("utf-8-sig")
+
+
+def _exported(value: Any) -> Any:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, Real | np.bool_):
+        return value
+    # A spreadsheet would run a name such as =1+1.
+    text = str(value)
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

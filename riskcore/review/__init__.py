@@ -1,0 +1,1 @@
+"""Limits, workspaces, daily runs and their store."""

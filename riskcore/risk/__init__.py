@@ -1,0 +1,1 @@
+"""From data, positions and settings to a result."""

@@ -1,0 +1,120 @@
+"""Bring data, positions and settings together, for one day or for the whole history."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError
+from riskcore.instruments.base import Context
+from riskcore.instruments.position import Position
+from riskcore.market.data import MarketData
+from riskcore.market.factors import Rule
+from riskcore.market.frequency import Frequency
+from riskcore.market.given import GivenMarket
+from riskcore.market.history import History, align
+from riskcore.methods.situation import Situation
+from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.portfolio import Portfolio, equal_weights
+from riskcore.portfolio.valuation import Valuation
+from riskcore.settings import DEFAULT_WINDOW, Settings
+from riskcore.text import note
+
+MarketLike = MarketData | pd.DataFrame | pd.Series
+PortfolioLike = Portfolio | Mapping[str, float] | Iterable[Position] | None
+
+
+def as_market(market: MarketLike) -> MarketData:
+    if isinstance(market, MarketData):
+        return market
+    if not isinstance(market, pd.DataFrame | pd.Series):
+        raise InputError("Pass the prices as a DataFrame, or read a file with riskcore.read_market.")
+    return MarketData.from_frame(market)
+
+
+def as_portfolio(positions: PortfolioLike, market: MarketData) -> Portfolio:
+    """A mapping gives quantities by series."""
+    if positions is None:
+        return equal_weights(market)
+    if isinstance(positions, Portfolio):
+        return positions
+    if isinstance(positions, Mapping | pd.Series):
+        return Portfolio.from_quantities({str(name): amount for name, amount in positions.items()})
+    rows = tuple(positions)
+    if not all(isinstance(row, Position) for row in rows):
+        raise InputError(
+            "Pass the positions as a Portfolio, a list of Position, or quantities by series name."
+        )
+    return Portfolio(rows)
+
+
+def value_on_history(
+    market: MarketData, portfolio: Portfolio, settings: Settings, last_changes: int | None = None
+) -> tuple[Valuation, History]:
+    """The portfolio as of its last common date, and its factors' history, whose notes include the portfolio's."""
+    as_of = _likely_date(market, portfolio, settings)
+    # Terms are read against the valuation date, which depends on the series that those terms call for.
+    for _attempt in range(3):
+        valuation = Valuation.build(portfolio, Context(market, as_of), settings)
+        history = align(
+            market,
+            valuation.factors,
+            as_of=settings.as_of,
+            carry_forward=settings.carry_forward,
+            last_changes=last_changes,
+        )
+        if history.dates[-1].date() == as_of:
+            break
+        as_of = history.dates[-1].date()
+    return valuation, replace(history, notes=(*valuation.notes, *history.notes))
+
+
+def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -> date:
+    """The last date of the series that the positions name outright."""
+    frame = (market if settings.as_of is None else market.until(settings.as_of)).frame
+    named = frame.columns.isin({name for one in portfolio.positions for name in (one.series, one.fx)})
+    values = frame.to_numpy()
+    for row in range(len(frame) - 1, -1, -1):
+        if not np.isnan(values[row, named]).any():
+            return frame.index[row].date()
+    return settings.as_of or frame.index[-1].date()
+
+
+def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings: Settings) -> Situation:
+    """Everything that a method needs for one day. Its window carries the notes made on the way."""
+    if isinstance(market, GivenMarket):
+        return _from_given(market, positions, settings)
+    market = as_market(market)
+    wanted = settings.window or DEFAULT_WINDOW
+    valuation, window = value_on_history(market, as_portfolio(positions, market), settings, wanted)
+    if (count := len(window.dates) - 1) < wanted:
+        short = note(
+            "The window is {wanted} changes, but there are only {count}; all are used.",
+            wanted=wanted,
+            count=count,
+        )
+        window = replace(window, notes=(*window.notes, short))
+    return Situation(Holdings.at(valuation, window.levels[-1]), window, settings)
+
+
+def _from_given(given: GivenMarket, positions: PortfolioLike, settings: Settings) -> Situation:
+    market = given.as_market()
+    valuation = Valuation.build(as_portfolio(positions, market), Context(market, given.as_of), settings)
+    factors = valuation.factors
+    for name, rule in zip(factors.names, factors.rules, strict=True):
+        if rule is Rule.LOG and given.levels[name] <= 0:
+            raise InputError(
+                "The level of {name} must be above zero for its changes to be relative.", name=name
+            )
+    columns = market.frame.columns.get_indexer(list(factors.names))
+    levels = market.frame.to_numpy()[:, columns]
+    window = History(market.frame.index, levels, factors, Frequency.DAILY, (*valuation.notes, *given.notes))
+    means = np.array([given.means.get(name, 0.0) for name in factors.names])
+    return Situation(
+        Holdings.at(valuation, levels[0]),
+        window,
+        settings,
+        (given.covariance[np.ix_(columns, columns)], means),
+    )

@@ -1,0 +1,179 @@
+"""Value at Risk by several methods, with everything that stands behind the figures."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError
+from riskcore.estimators.covariance import volatilities_and_correlation
+from riskcore.market.given import GivenMarket
+from riskcore.methods import METHODS
+from riskcore.methods.base import Method, MethodResult
+from riskcore.methods.situation import Progress, Situation, no_progress
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.risk.diversification import Diversification, diversification
+from riskcore.risk.prepare import MarketLike, PortfolioLike, prepare
+from riskcore.risk.running import credited, run_methods
+from riskcore.settings import Settings
+from riskcore.text import Message, Note, message, note
+
+# Where longs and shorts nearly cancel, a percentage of the net value says nothing.
+SMALLEST_NET_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RiskResult:
+    """`result["historical"]` is one method's figures; `var` and `es` are those of the first method."""
+
+    results: tuple[MethodResult, ...]
+    notes: tuple[Note, ...]
+    situation: Situation = field(repr=False)
+
+    def __getitem__(self, method: str) -> MethodResult:
+        return {result.method: result for result in self.results}[method]
+
+    def __contains__(self, method: str) -> bool:
+        return any(result.method == method for result in self.results)
+
+    @property
+    def var(self) -> float:
+        return self.results[0].var
+
+    @property
+    def es(self) -> float:
+        return self.results[0].es
+
+    @property
+    def settings(self) -> Settings:
+        return self.situation.settings
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.situation.holdings.valuation.portfolio
+
+    @property
+    def as_of(self) -> date:
+        return self.situation.window.dates[-1].date()
+
+    @property
+    def horizon(self) -> Message:
+        """The horizon in words, in the data's own periods."""
+        return self.situation.window.frequency.span(self.settings.horizon)
+
+    @property
+    def value(self) -> float:
+        """The net value in the base currency."""
+        return float(self.situation.holdings.values.sum())
+
+    @property
+    def gross_value(self) -> float:
+        """Longs plus shorts."""
+        return float(np.abs(self.situation.holdings.values).sum())
+
+    @property
+    def percent_is_of_gross(self) -> bool:
+        return self.value <= SMALLEST_NET_SHARE * self.gross_value
+
+    def share(self, amount: float) -> float:
+        """`amount` as a fraction of the net value, or of the gross where the net is negative or small."""
+        base = self.gross_value if self.percent_is_of_gross else self.value
+        return amount / base if base else float("nan")
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of the factors' changes over one period."""
+        return self._labelled(self.situation.covariance)
+
+    @property
+    def correlation(self) -> pd.DataFrame:
+        return self._labelled(volatilities_and_correlation(self.situation.covariance)[1])
+
+    @property
+    def volatilities(self) -> pd.Series:
+        return pd.Series(np.sqrt(np.diag(self.situation.covariance)), index=self.situation.factors.names)
+
+    @property
+    def cholesky(self) -> pd.DataFrame:
+        """L with L·Lᵀ = covariance. For a singular covariance, an eigenvalue factor with numbered columns."""
+        factor, names = self.situation.factorisation, self.situation.factors.names
+        columns = names if factor.is_cholesky else range(1, factor.matrix.shape[1] + 1)
+        return pd.DataFrame(factor.matrix, index=names, columns=columns)
+
+    def diversification(self, method: str = "delta-normal", by: str = "position") -> Diversification:
+        """Stand-alone, undiversified and diversified VaR, `by` position or (delta-normal only) by factor."""
+        known = self[method] if method in self else assess(self.situation, method)[method]
+        return diversification(self.situation, known, by)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a method: var, es, and each as a fraction of the value."""
+        rows = {
+            one.method: (one.var, one.es, self.share(one.var), self.share(one.es)) for one in self.results
+        }
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["var", "es", "var_share", "es_share"])
+
+    def __repr__(self) -> str:
+        heading = message(
+            "VaR at {confidence:level} over {horizon}, as of {as_of}; value {value:money}",
+            confidence=self.settings.confidence,
+            horizon=self.horizon,
+            as_of=self.as_of,
+            value=self.value,
+        )
+        return "\n".join([str(heading), self.to_frame().to_string(), *(f"- {entry}" for entry in self.notes)])
+
+    def _labelled(self, matrix: Any) -> pd.DataFrame:
+        names = self.situation.factors.names
+        return pd.DataFrame(matrix, index=names, columns=names)
+
+
+def value_at_risk(
+    market: MarketLike | GivenMarket,
+    positions: PortfolioLike = None,
+    methods: str | Iterable[str] | None = None,
+    *,
+    settings: Settings | None = None,
+    **changes: Any,
+) -> RiskResult:
+    """VaR and expected shortfall.
+
+    `market` is a table of prices, with dates as its index and one column a series. `positions` is a
+    Portfolio or quantities by series; without it, 1,000,000 is split equally. Any field of Settings can be
+    given by name. A method that is asked for and cannot run raises InputError; a default one leaves a note.
+    """
+    situation = prepare(market, positions, (settings or Settings()).change(**changes))
+    return assess(situation, methods, skip_failures=methods is None)
+
+
+def assess(
+    situation: Situation,
+    methods: str | Iterable[str] | None = None,
+    *,
+    skip_failures: bool = False,
+    progress: Progress = no_progress,
+) -> RiskResult:
+    """The result of some methods on a prepared day."""
+
+    def forecast(method: Method, report: Progress) -> MethodResult:
+        with np.errstate(over="ignore", invalid="ignore"):
+            result = method.forecast(situation.reporting_to(report))
+        if not np.isfinite([result.var, result.es]).all():
+            raise InputError(
+                "The scenarios are too extreme to be valued. Check the data, or shorten the horizon."
+            )
+        return result
+
+    results, failures = run_methods(methods, forecast, progress, skip_failures=skip_failures)
+    own_notes = credited((METHODS[result.method], result.notes) for result in results)
+    notes = [*situation.window.notes, *failures, *own_notes]
+    if situation.settings.normal_factor:
+        notes.append(
+            note(
+                "The normal factor is {factor}, as given, instead of the exact quantile.",
+                factor=situation.settings.normal_factor,
+            )
+        )
+    return RiskResult(tuple(results), tuple(notes), situation)

@@ -1,0 +1,55 @@
+"""The portfolios that ship with the product. They go through the same readers as a user's files."""
+
+from dataclasses import dataclass, replace
+
+from riskcore.errors import InputError
+from riskcore.locations import SAMPLE_FOLDER
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.readers import Upload, read_positions
+from riskcore.text import Message, message
+
+
+@dataclass(frozen=True)
+class Sample:
+    label: Message
+    origin: Message
+    files: tuple[str, ...]
+    positions_file: str
+    currency: str = "MXN"
+
+    def uploads(self) -> tuple[Upload, ...]:
+        return tuple(Upload.of(SAMPLE_FOLDER / name) for name in self.files)
+
+    def portfolio(self) -> Portfolio:
+        return replace(read_positions(SAMPLE_FOLDER / self.positions_file), currency=self.currency)
+
+
+SAMPLES = {
+    "currencies": Sample(
+        message("A peso treasury's currencies"),
+        message(
+            "Real exchange rates since 2008. Source: European Central Bank euro reference rates, from which "
+            "the peso cross rates were derived. The positions are an illustration."
+        ),
+        ("peso_exchange_rates.csv",),
+        "currencies_positions.csv",
+    ),
+    "shares": Sample(
+        message("Three Mexican shares, 2003"),
+        message(
+            "Real closing prices on the Mexican Stock Exchange from February to June 2003, as printed in a "
+            "Spanish-language worked example of VaR, with its 1,000 shares of each."
+        ),
+        ("mexico_2003.csv",),
+        "shares_positions.csv",
+    ),
+}
+DEFAULT_SAMPLE = "currencies"
+
+
+def find_sample(name: str) -> Sample:
+    if name not in SAMPLES:
+        raise InputError(
+            "There is no sample named “{name}”. Use one of {choices}.", name=name, choices=list(SAMPLES)
+        )
+    return SAMPLES[name]
