@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 from riskcore.errors import InputError, nearest_names
-from riskcore.methods import delta_normal, historical, monte_carlo
+from riskcore.methods import delta_normal, historical, monte_carlo, recommended
 from riskcore.methods.base import Method
 
 METHODS: dict[str, Method] = {
     module.METHOD.name: module.METHOD
     for module in (
+        recommended,
         delta_normal,
         historical,
         monte_carlo,
@@ -16,7 +17,7 @@ METHODS: dict[str, Method] = {
 }
 
 # Shown unless others are asked for. The first is the headline figure.
-DEFAULT_METHODS = ("delta-normal", "historical", "monte-carlo")
+DEFAULT_METHODS = ("recommended", "delta-normal", "historical", "monte-carlo")
 
 
 def find_methods(names: str | Iterable[str] | None) -> list[Method]:
