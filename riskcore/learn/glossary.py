@@ -1,0 +1,338 @@
+"""The terms of the field, each in a sentence or two. They also serve as tooltips."""
+
+from dataclasses import dataclass
+
+from riskcore.text import Message, message
+
+
+@dataclass(frozen=True)
+class Term:
+    """`lesson` is the key of the lesson that shows the idea at work."""
+
+    name: Message
+    meaning: Message
+    lesson: str | None = None
+
+
+GLOSSARY: dict[str, Term] = {
+    "var": Term(
+        message("Value at Risk (VaR)"),
+        message(
+            "The loss that will not be exceeded over the horizon, with the chosen confidence. A 99% one-day "
+            "VaR is exceeded on about one day in a hundred, and it does not say by how much."
+        ),
+        "meaning",
+    ),
+    "es": Term(
+        message("Expected shortfall (ES)"),
+        message(
+            "The average loss in the worst cases, those from the VaR outwards: the worst 1% at 99% "
+            "confidence. It is never below the VaR. Also called conditional VaR."
+        ),
+        "meaning",
+    ),
+    "confidence": Term(
+        message("Confidence level"),
+        message(
+            "The probability that the loss stays within the VaR. The higher it is, the larger the VaR and "
+            "the fewer past cases there are to check it against."
+        ),
+        "meaning",
+    ),
+    "horizon": Term(
+        message("Horizon"),
+        message(
+            "The time over which the loss is measured, with the positions left unchanged. It counts periods "
+            "of the data: days for daily prices, months for monthly ones."
+        ),
+        "square-root",
+    ),
+    "window": Term(
+        message("Window"),
+        message(
+            "How many past changes an estimate uses. A long window is steadier; a short one follows the "
+            "market more closely."
+        ),
+        "ghost",
+    ),
+    "decay": Term(
+        message("Decay factor λ"),
+        message(
+            "In an EWMA, each change weighs λ times as much as the one after it. A lower λ reacts and "
+            "forgets faster. RiskMetrics uses 0.94 for daily data."
+        ),
+        "ghost",
+    ),
+    "weighting": Term(
+        message("Weighting"),
+        message(
+            "How much each past change counts in volatilities and correlations: all the same, or the recent "
+            "ones more."
+        ),
+        "ghost",
+    ),
+    "ewma": Term(
+        message("EWMA"),
+        message(
+            "Exponentially weighted moving average: a variance or covariance in which the weight of a "
+            "change shrinks by the factor λ with each period of age."
+        ),
+        "ghost",
+    ),
+    "volatility": Term(
+        message("Volatility"),
+        message(
+            "The standard deviation σ of the changes: the size of a typical move. An annual volatility is "
+            "the daily one times √252."
+        ),
+    ),
+    "covariance": Term(
+        message("Covariance"),
+        message(
+            "How two series move together: their correlation times their two volatilities. The matrix Σ "
+            "holds it for every pair, with the variances on its diagonal."
+        ),
+        "diversification",
+    ),
+    "correlation": Term(
+        message("Correlation"),
+        message(
+            "How closely two series move together, from −1 (exactly opposite) through 0 (no linear link) to "
+            "1 (exactly in step). Its symbol is ρ."
+        ),
+        "diversification",
+    ),
+    "cholesky": Term(
+        message("Cholesky factor"),
+        message(
+            "The lower triangular matrix L with L·Lᵀ = Σ, a square root of the covariance matrix. It turns "
+            "independent random draws into correlated changes."
+        ),
+    ),
+    "eigenvalue": Term(
+        message("Eigenvalue"),
+        message(
+            "The variance along one of a matrix's principal directions. A variance cannot be negative, so a "
+            "correlation matrix with a negative eigenvalue is impossible."
+        ),
+    ),
+    "diversification": Term(
+        message("Diversification benefit"),
+        message(
+            "The sum of the stand-alone VaRs minus the portfolio's VaR: the risk that goes away because the "
+            "positions do not all lose at once."
+        ),
+        "diversification",
+    ),
+    "standalone_var": Term(
+        message("Stand-alone VaR"),
+        message(
+            "The VaR of one position or risk factor as if nothing else were held. Their sum is the "
+            "undiversified VaR."
+        ),
+        "diversification",
+    ),
+    "subadditivity": Term(
+        message("Subadditivity"),
+        message(
+            "The property that the risk of a whole is at most the sum of the risks of its parts. The ES "
+            "always has it; the VaR can lack it."
+        ),
+        "subadditivity",
+    ),
+    "exception": Term(
+        message("Exception"),
+        message(
+            "A period whose loss was greater than the VaR forecast for it. A right 99% VaR has about 2.5 of "
+            "them in 250 days."
+        ),
+        "backtest",
+    ),
+    "backtest": Term(
+        message("Backtesting"),
+        message(
+            "Comparing each past VaR, forecast from earlier data only, with the P&L that followed, to see "
+            "whether exceptions were as rare and as scattered as promised."
+        ),
+        "backtest",
+    ),
+    "traffic_light": Term(
+        message("Basel traffic light"),
+        message(
+            "Grades a VaR by its number of exceptions. For 250 days at 99%: green up to 4, yellow from 5 to "
+            "9, red from 10."
+        ),
+        "backtest",
+    ),
+    "p_value": Term(
+        message("p-value"),
+        message(
+            "The probability that a right model gives a result at least this extreme. Below 5%, the test "
+            "rejects the model. It is not the probability that the model is right."
+        ),
+        "backtest",
+    ),
+    "component_var": Term(
+        message("Component VaR"),
+        message(
+            "A position's share of the portfolio's VaR, counting how it moves with the rest. The components "
+            "add up to the VaR, and a hedge has a negative one."
+        ),
+    ),
+    "marginal_var": Term(
+        message("Marginal VaR"),
+        message(
+            "How much the VaR changes for each extra unit of money put into a position. It holds for small "
+            "trades."
+        ),
+    ),
+    "incremental_var": Term(
+        message("Incremental VaR"),
+        message(
+            "The VaR with a position or a trade minus the VaR without it, each computed in full. Unlike "
+            "components, these do not add up to the VaR."
+        ),
+    ),
+    "duration": Term(
+        message("Duration"),
+        message(
+            "Macaulay duration is the average time to a bond's payments, weighted by their present values. "
+            "Modified duration is about the percentage that the price falls when the yield rises by one "
+            "point."
+        ),
+    ),
+    "convexity": Term(
+        message("Convexity"),
+        message(
+            "The curvature of a bond's price against its yield. It corrects duration for large moves: an "
+            "ordinary bond gains more when rates fall than it loses when they rise."
+        ),
+    ),
+    "dv01": Term(
+        message("DV01"),
+        message(
+            "The money lost when interest rates rise by one basis point, a hundredth of a percentage point."
+        ),
+    ),
+    "mapping": Term(
+        message("Cash-flow mapping"),
+        message(
+            "Sharing a payment that falls between two maturities of a curve between those two, so that "
+            "their volatilities and correlation can measure its risk."
+        ),
+    ),
+    "repricing_gap": Term(
+        message("Repricing gap"),
+        message(
+            "Assets minus liabilities whose rate is reset within a band of time. With a positive gap, "
+            "interest income grows when rates rise."
+        ),
+    ),
+    "real_rate": Term(
+        message("Real interest rate"),
+        message("What an investment earns in purchasing power: (1 + nominal rate) ÷ (1 + inflation) − 1."),
+        "real-rates",
+    ),
+    "beta": Term(
+        message("Beta"),
+        message(
+            "How much an asset moves, on average, when the market index moves by 1%: its covariance with "
+            "the index divided by the variance of the index."
+        ),
+    ),
+    "stress": Term(
+        message("Stress test"),
+        message(
+            "The P&L of today's portfolio under one severe scenario, past or imagined. Unlike the VaR, it "
+            "comes with no probability."
+        ),
+    ),
+    "limit": Term(
+        message("Risk limit"),
+        message(
+            "The most risk that a portfolio or a book is allowed to carry. Its use is the risk divided by "
+            "the limit; above 100% it is breached."
+        ),
+    ),
+    "sensitivity": Term(
+        message("Sensitivity"),
+        message(
+            "How much the value changes per unit of a small change in one risk factor. For a share with "
+            "relative changes, it is the market value of the position."
+        ),
+        "short-option",
+    ),
+    "gamma": Term(
+        message("Delta and gamma"),
+        message(
+            "Delta is the slope of an option's value against the price of its underlying; gamma is how fast "
+            "that slope changes. A sold option has negative gamma: its losses speed up."
+        ),
+        "short-option",
+    ),
+    "risk_factor": Term(
+        message("Risk factor"),
+        message(
+            "A market series that the portfolio's value depends on: a price, an exchange rate, an interest "
+            "rate or an implied volatility."
+        ),
+    ),
+    "pnl": Term(
+        message("Profit and loss (P&L)"),
+        message(
+            "The change in the portfolio's value: positive for a gain. VaR and ES take the opposite sign, "
+            "positive for a loss."
+        ),
+    ),
+    "log_change": Term(
+        message("Log change"),
+        message(
+            "The natural logarithm of a price divided by the one before. It is close to the percentage "
+            "change for small moves, and adds up over time."
+        ),
+    ),
+    "normal_factor": Term(
+        message("Normal factor F"),
+        message(
+            "How many standard deviations the VaR lies from the mean of a normal distribution: 1.6449 at "
+            "95% and 2.3263 at 99%. Textbooks round it to 1.65 and 2.33."
+        ),
+    ),
+    "scenario": Term(
+        message("Scenario"),
+        message(
+            "One possible set of changes in all the risk factors at once, taken from history or drawn at "
+            "random."
+        ),
+        "convergence",
+    ),
+    "revaluation": Term(
+        message("Full revaluation"),
+        message(
+            "Pricing every position again at a scenario's levels, instead of multiplying sensitivities by "
+            "changes. It matters most for options and long bonds."
+        ),
+        "short-option",
+    ),
+    "standard_error": Term(
+        message("Standard error"),
+        message(
+            "How far an estimate typically lands from the true figure by the luck of the sample. With plain "
+            "random draws, halving it takes four times as many."
+        ),
+        "convergence",
+    ),
+    "fat_tails": Term(
+        message("Fat tails"),
+        message(
+            "Extreme moves that come more often than a normal distribution of the same volatility allows. "
+            "Most market prices have them."
+        ),
+        "fat-tails",
+    ),
+}
+
+
+def define(key: str) -> str:
+    """A term's meaning in the current language, as plain text for a tooltip."""
+    return str(GLOSSARY[key].meaning)
