@@ -1,17 +1,20 @@
 """Forecasts beside what happened."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
-from riskcore.backtest import coverage
+from riskcore.arrays import Floats
+from riskcore.backtest import coverage, durations, shortfall
 from riskcore.backtest.coverage import Verdict
+from riskcore.backtest.dynamic_quantile import dynamic_quantile
 from riskcore.backtest.traffic_light import TrafficLight, traffic_light
 from riskcore.market.frequency import Frequency
 from riskcore.methods import METHODS
 from riskcore.settings import Settings
-from riskcore.text import Message, Note, message
+from riskcore.text import Message, Note, message, plural
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,14 +61,44 @@ class MethodBacktest:
     def zone(self) -> str:
         return self.traffic_light.zone
 
+    @property
+    def average_var(self) -> float:
+        """The reserve that holding the VaR would have tied up, on average."""
+        return float(self.days["var"].mean())
+
     @cached_property
-    def tests(self) -> dict[str, Verdict]:
+    def quantile_losses(self) -> Floats:
+        """(1 − c − exception) × (P&L + VaR) for each period. The true quantile has the lowest expectation."""
+        margin = self.days["pnl"].to_numpy() + self.days["var"].to_numpy()
+        return (1 - self.confidence - (margin < 0)) * margin
+
+    @property
+    def quantile_loss(self) -> float:
+        return float(self.quantile_losses.mean())
+
+    @cached_property
+    def coverage_tests(self) -> dict[str, Verdict]:
+        """Kupiec's and Christoffersen's tests alone, which need no simulation."""
         frequency = coverage.kupiec(self.exceptions, self.observations, self.confidence)
         runs = coverage.independence(*coverage.transitions(self.days["exception"].to_numpy()))
         return {
             "kupiec": frequency,
             "independence": runs,
             "conditional_coverage": coverage.conditional_coverage(frequency, runs),
+        }
+
+    @cached_property
+    def tests(self) -> dict[str, Verdict]:
+        hits, var, pnl = (self.days[column].to_numpy() for column in ("exception", "var", "pnl"))
+        es = self.days["es"].to_numpy() if "es" in self.days else None
+        return self.coverage_tests | {
+            "binomial": coverage.binomial(self.exceptions, self.observations, self.confidence),
+            "first_failure": durations.first_failure(hits, self.confidence),
+            "between_failures": durations.between_failures(hits, self.confidence),
+            "duration": durations.weibull_duration(hits),
+            "dynamic_quantile": dynamic_quantile(hits, var, self.confidence),
+            "es_conditional": shortfall.conditional(pnl, var, es),
+            "es_unconditional": shortfall.unconditional(pnl, var, es, self.confidence),
         }
 
     def __repr__(self) -> str:
@@ -94,15 +127,21 @@ class Backtest:
     def horizon(self) -> Message:
         return self.frequency.span(self.settings.horizon)
 
+    def periods(self, count: int) -> Message:
+        """That many forecasts in words: 250 days, or 25 periods of 10 days."""
+        if self.settings.horizon == 1:
+            return self.frequency.span(count)
+        return plural("{count} period of {span}", "{count} periods of {span}", count, span=self.horizon)
+
     def to_frame(self) -> pd.DataFrame:
-        """One row a method: its counts, its zone, and the p-value of each test."""
+        """One row a method: its counts, its zone, and the p-value of each test that could be made."""
         rows = {
             result.method: {
                 "observations": result.observations,
                 "exceptions": result.exceptions,
                 "expected": result.expected_exceptions,
                 "zone": result.zone,
-                **{name: verdict.p_value for name, verdict in result.tests.items()},
+                **{name: None if test.obstacle else test.p_value for name, test in result.tests.items()},
             }
             for result in self.results
         }
@@ -110,3 +149,12 @@ class Backtest:
 
     def __repr__(self) -> str:
         return "\n".join([self.to_frame().to_string(), *(f"- {entry}" for entry in self.notes)])
+
+
+def side_by_side(backtests: Sequence[Backtest]) -> Backtest:
+    """Backtests of different methods over the same forecasts, as one."""
+    results = tuple(result for backtest in backtests for result in backtest.results)
+    notes = {
+        repr((entry.template, entry.values)): entry for backtest in backtests for entry in backtest.notes
+    }
+    return replace(backtests[0], results=results, notes=tuple(notes.values()))

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import bdtr
 
 from riskcore.text import message
 
 YELLOW_FROM, RED_FROM = 0.95, 0.9999
+BASEL_DAYS = 250
 ZONE_LABELS = {"green": message("Green"), "yellow": message("Yellow"), "red": message("Red")}
 
 
@@ -29,3 +31,11 @@ def traffic_light(exceptions: int, observations: int, confidence: float) -> Traf
     )
     zone = "red" if exceptions >= first_red else "yellow" if exceptions >= first_yellow else "green"
     return TrafficLight(zone, float(cumulative[exceptions]), first_yellow, first_red)
+
+
+def rolling_traffic_light(exceptions: pd.Series, confidence: float, span: int = BASEL_DAYS) -> pd.DataFrame:
+    """The exceptions among the last `span` forecasts and their zone, on each date that has that many."""
+    counts = exceptions.astype(int).rolling(span).sum().dropna().astype(int)
+    light = traffic_light(0, span, confidence)
+    zones = np.select([counts >= light.first_red, counts >= light.first_yellow], ["red", "yellow"], "green")
+    return pd.DataFrame({"exceptions": counts, "zone": zones})

@@ -1,0 +1,61 @@
+"""The Basel plus factor and market-risk capital (1996), on the last 250 days."""
+
+import math
+from dataclasses import dataclass
+
+from riskcore.backtest.result import Backtest
+from riskcore.backtest.traffic_light import BASEL_DAYS, traffic_light
+from riskcore.errors import InputError
+from riskcore.market.frequency import Frequency
+
+CONFIDENCE = 0.99
+BASE_MULTIPLIER = 3.0
+AVERAGED_DAYS = 60
+HOLDING_DAYS = 10
+# By the number of exceptions; the last also applies to more.
+PLUS_FACTORS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
+
+
+@dataclass(frozen=True)
+class Capital:
+    """`latest_var` and `average_var`, of the last 60 days, are for 10 days: the daily VaR × √10."""
+
+    exceptions: int
+    zone: str
+    plus_factor: float
+    latest_var: float
+    average_var: float
+
+    @property
+    def multiplier(self) -> float:
+        return BASE_MULTIPLIER + self.plus_factor
+
+    @property
+    def amount(self) -> float:
+        return max(self.latest_var, self.multiplier * self.average_var, 0.0)
+
+
+def basel_capital(backtest: Backtest, method: str | None = None) -> Capital:
+    result = backtest[method] if method else backtest.results[0]
+    if backtest.frequency is not Frequency.DAILY:
+        raise InputError(
+            "The Basel plus factor needs daily data, and this data is {frequency}.",
+            frequency=backtest.frequency.label,
+        )
+    if (result.confidence, backtest.settings.horizon) != (CONFIDENCE, 1):
+        raise InputError("The Basel plus factor is defined for a VaR at 99% over 1 day only.")
+    if result.observations < BASEL_DAYS:
+        raise InputError(
+            "The Basel plus factor needs {needed} daily forecasts, and there are {count}.",
+            needed=BASEL_DAYS,
+            count=result.observations,
+        )
+    exceptions = int(result.days["exception"].iloc[-BASEL_DAYS:].sum())
+    var = result.days["var"].to_numpy()[-AVERAGED_DAYS:] * math.sqrt(HOLDING_DAYS)
+    return Capital(
+        exceptions,
+        traffic_light(exceptions, BASEL_DAYS, CONFIDENCE).zone,
+        PLUS_FACTORS[min(exceptions, len(PLUS_FACTORS) - 1)],
+        float(var[-1]),
+        float(var.mean()),
+    )

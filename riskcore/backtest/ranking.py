@@ -1,0 +1,58 @@
+"""Rank methods by quantile loss, and say which differences are more than chance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore.arrays import Floats
+from riskcore.backtest.coverage import SIGNIFICANCE
+from riskcore.backtest.result import Backtest, MethodBacktest
+
+# With fewer exceptions expected, a low VaR that was merely lucky looks surely better than a right one.
+FEWEST_EXPECTED = 10
+
+
+@dataclass(frozen=True)
+class Rank:
+    """`p_value` is that of doing as well as the best; NaN for the best itself, and for too short a record."""
+
+    result: MethodBacktest
+    relative_loss: float
+    p_value: float
+
+    @property
+    def is_worse(self) -> bool:
+        return self.p_value < SIGNIFICANCE
+
+
+def rank_methods(backtest: Backtest) -> list[Rank]:
+    """Lowest quantile loss first. The p-values are adjusted for the number of comparisons, by Holm's rule."""
+    best, *rest = sorted(backtest.results, key=lambda result: result.quantile_loss)
+    p_values = np.full(len(rest), math.nan)
+    if round(best.expected_exceptions, 8) >= FEWEST_EXPECTED:
+        p_values = holm(
+            np.array([diebold_mariano(one.quantile_losses, best.quantile_losses) for one in rest])
+        )
+    return [
+        Rank(result, result.quantile_loss / best.quantile_loss if best.quantile_loss else math.nan, p_value)
+        for result, p_value in zip([best, *rest], [math.nan, *p_values.tolist()], strict=True)
+    ]
+
+
+def diebold_mariano(losses: Floats, others: Floats) -> float:
+    """The two-sided p-value of equal mean losses, with a Newey-West variance over ⌊4 (n/100)^(2/9)⌋ lags."""
+    differences, count = losses - others, len(losses)
+    if np.abs(differences).max() <= 1e-9 * np.abs(losses).max():
+        return 1.0
+    centred, lags = differences - differences.mean(), int(4 * (count / 100) ** (2 / 9))
+    variance = centred @ centred + 2 * sum(
+        (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)
+    )
+    return math.erfc(abs(differences.sum()) / math.sqrt(2 * variance)) if variance > 0 else 0.0
+
+
+def holm(p_values: Floats) -> Floats:
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(p_values), 0, -1))
+    return np.minimum(adjusted, 1)
