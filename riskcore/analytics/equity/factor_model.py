@@ -1,0 +1,79 @@
+"""Regression on several factors, as in arbitrage pricing theory: rₜ = a + Σₖ bₖ fₖₜ + eₜ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskcore.analytics.equity.market_model import regression_notes, sizes
+from riskcore.analytics.equity.regression import errors_in_margin, ratio, regress
+from riskcore.analytics.equity.returns import Replay, replay
+from riskcore.errors import InputError
+from riskcore.market.data import MarketData
+from riskcore.methods.situation import Situation
+from riskcore.text import Note, warning
+
+MOST_FACTORS = 12
+# Past this variance inflation, nine tenths of a factor's movement is the other factors'.
+HIGH_INFLATION = 10
+
+
+@dataclass(frozen=True, eq=False)
+class FactorModel:
+    """`factors` has one row a factor, for the portfolio: beta, beta_error, p_value, inflation, variance_share
+    (these add up to R²), and pnl, that of a rise of 1% in a price or of one point in a rate.
+
+    `betas` has one row a position and one column a factor; `position_r_squared` goes with it.
+    """
+
+    factors: pd.DataFrame
+    betas: pd.DataFrame
+    position_r_squared: pd.Series
+    r_squared: float
+    adjusted_r_squared: float
+    errors_in_margin: float
+    replay: Replay
+    notes: tuple[Note, ...]
+
+
+def factor_model(
+    market: MarketData, situation: Situation, factors: Sequence[str], *, robust: bool = False
+) -> FactorModel:
+    """Today's positions against the returns of some prices and the changes of some rates."""
+    names = tuple(dict.fromkeys(factors))
+    if not 1 <= len(names) <= MOST_FACTORS:
+        raise InputError("Choose from 1 to {most} factors.", most=MOST_FACTORS)
+    past = replay(situation, market, names)
+    total = past.pnl.sum(axis=1)
+    fit = regress(np.column_stack([past.pnl, total]), past.moves, names, robust=robust)
+    slopes, base = fit.coefficients[1:, -1], np.array(past.base)
+    covariances = (total - total.mean()) @ past.moves / (len(total) - 1)
+    table = {
+        "beta": ratio(slopes, base),
+        "beta_error": ratio(fit.errors[1:, -1], base),
+        "p_value": fit.p_values[1:, -1],
+        "inflation": fit.inflation,
+        "variance_share": ratio(slopes * covariances, fit.explained_variance[-1] + fit.residual_variance[-1]),
+        "pnl": slopes / 100,
+    }
+    notes = [*past.notes, *regression_notes(past)]
+    if tangled := [names[column] for column in np.flatnonzero(fit.inflation > HIGH_INFLATION)]:
+        notes.append(
+            warning(
+                "These factors move almost as one with the others, so their separate betas are unreliable: "
+                "{names}. Remove one of them.",
+                names=tangled,
+            )
+        )
+    labels = list(situation.holdings.valuation.portfolio.labels)
+    return FactorModel(
+        pd.DataFrame(table, index=list(names)),
+        pd.DataFrame(ratio(fit.coefficients[1:, :-1], sizes(past)).T, index=labels, columns=list(names)),
+        pd.Series(fit.r_squared[:-1], index=labels),
+        float(fit.r_squared[-1]),
+        float(fit.adjusted_r_squared[-1]),
+        errors_in_margin(fit.freedom),
+        past,
+        tuple(notes),
+    )

@@ -1,0 +1,144 @@
+"""The efficient frontier of the assets that a portfolio holds, with today's portfolio beside it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskcore.analytics.equity.market_model import prices_only_note
+from riskcore.analytics.equity.markowitz import Markowitz, Mix
+from riskcore.analytics.equity.regression import errors_in_margin, is_constant
+from riskcore.analytics.equity.returns import Replay, check_risk_free, replay
+from riskcore.errors import InputError
+from riskcore.methods.situation import Situation
+from riskcore.risk.result import SMALLEST_NET_SHARE
+from riskcore.text import Note, note, warning
+
+MOST_ASSETS = 40
+# With fewer changes an asset than this, the optimiser finds riskless mixes that exist only in the sample.
+CHANGES_PER_ASSET = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Efficient:
+    """The frontier under one rule. `same_mean` is the least risky mix that earned at least today's mean."""
+
+    curve: tuple[Mix, ...]
+    tangency: Mix | None
+    same_mean: Mix | None
+
+    @property
+    def least_risk(self) -> Mix:
+        return self.curve[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    """`assets` has the columns value, mean, mean_error and volatility, in the order of every mix's weights.
+
+    Means and volatilities are fractions a year. `today` is None where the assets' net value is not positive.
+    """
+
+    assets: pd.DataFrame
+    risk_free: float
+    today: Mix | None
+    long_only: Efficient
+    with_shorts: Efficient | None
+    errors_in_margin: float
+    replay: Replay
+    notes: tuple[Note, ...]
+
+
+def efficient_frontier(situation: Situation, risk_free: float = 0.0) -> Frontier:
+    """From the window's simple returns in the base currency, with equal weights."""
+    check_risk_free(risk_free)
+    past = replay(situation)
+    values, returns, notes = _assets(past)
+    periods = past.frequency.periods_per_year
+    means, covariance = returns.mean().to_numpy() * periods, np.cov(returns, rowvar=False) * periods
+    long_only = Markowitz(means, covariance, short_sales=False)
+    today = None
+    if values.sum() > SMALLEST_NET_SHARE * values.abs().sum():
+        today = long_only.mix((values / values.sum()).to_numpy())
+    else:
+        notes.append(warning("Today's portfolio is not shown: its assets' net value is negative or small."))
+    with_shorts = None
+    try:
+        with_shorts = _efficient(Markowitz(means, covariance, short_sales=True), today, risk_free)
+    except InputError as error:
+        notes.append(warning(error.problems[0]))
+    volatilities = np.sqrt(np.diag(covariance))
+    assets = {"mean": means, "mean_error": volatilities / math.sqrt(past.years), "volatility": volatilities}
+    return Frontier(
+        values.to_frame("value").assign(**assets),
+        risk_free,
+        today,
+        _efficient(long_only, today, risk_free),
+        with_shorts,
+        errors_in_margin(len(returns) - 1),
+        past,
+        (*past.notes, *notes, prices_only_note()),
+    )
+
+
+def _efficient(problem: Markowitz, today: Mix | None, risk_free: float) -> Efficient:
+    tangency, least, means = problem.tangency(risk_free), problem.least_risk(), problem.means
+    same_mean = None
+    if today and today.mean <= least.mean + 1e-12:
+        same_mean = least
+    elif today and (problem.short_sales or today.mean <= means.max()):
+        same_mean = problem.with_mean(today.mean)
+    marked = [mix.mean for mix in (today, tangency, least) if mix]
+    top = min(max(means.max(), *marked) + np.ptp(means) / 2, max(means.max(), least.mean) + 3 * np.ptp(means))
+    return Efficient(problem.frontier(top), tangency, same_mean)
+
+
+def _assets(past: Replay) -> tuple[pd.Series, pd.DataFrame, list[Note]]:
+    """The value in each asset and its returns. Positions in the same asset count as one."""
+    valuation, notes = past.situation.holdings.valuation, []
+    labels = valuation.portfolio.labels
+    usable = past.is_priced & (past.values != 0) & ~is_constant(past.pnl)
+    rows_by_asset: dict[object, list[int]] = {}
+    for row in np.flatnonzero(usable):
+        quotes = valuation.instruments[row].price.powers + valuation.fx[row].powers  # type: ignore[attr-defined]
+        rows_by_asset.setdefault(tuple(sorted(quotes)), []).append(int(row))
+    groups = list(rows_by_asset.values())
+    if len(groups) < 2:
+        raise InputError(
+            "A frontier needs at least two shares, funds or currencies whose prices move. "
+            "The portfolio has {count}.",
+            count=len(groups),
+        )
+    if not usable.all():
+        notes.append(
+            note(
+                "The frontier mixes the shares, funds and currencies that are held and whose prices move, "
+                "and today's portfolio is that part alone. Left out: {labels}.",
+                labels=[labels[row] for row in np.flatnonzero(~usable)],
+            )
+        )
+    if shared := [labels[rows[0]] for rows in groups if len(rows) > 1]:
+        notes.append(note("Positions in the same asset were added up, under: {labels}.", labels=shared))
+    most = min(MOST_ASSETS, len(past.pnl) // CHANGES_PER_ASSET)
+    if most < 2:
+        raise InputError(
+            "{count} changes are too few for a frontier. Use a longer window.", count=len(past.pnl)
+        )
+    if len(groups) > most:
+        notes.append(
+            warning(
+                "The frontier uses the {most} largest of {count} assets, and today's portfolio is that part "
+                "alone. With more, it would mostly fit noise.",
+                most=most,
+                count=len(groups),
+            )
+        )
+        groups = sorted(groups, key=lambda rows: -abs(past.values[rows].sum()))[:most]
+    firsts = [rows[0] for rows in groups]
+    names = [labels[row] for row in firsts]
+    return (
+        pd.Series([past.values[rows].sum() for rows in groups], index=names),
+        pd.DataFrame(past.pnl[:, firsts] / past.values[firsts], columns=names),
+        notes,
+    )

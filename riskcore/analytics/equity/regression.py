@@ -1,0 +1,110 @@
+"""Ordinary least squares of many series on the same regressors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore.arrays import Floats
+from riskcore.errors import InputError
+
+# Below this share of its own variance left unexplained, a regressor only repeats the others.
+REDUNDANT = 1e-10
+# A series whose variation is this small beside its size is constant but for rounding.
+ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """yₜ = a + b·xₜ + eₜ for M series and K regressors.
+
+    `coefficients` and `errors` are (1 + K, M), the intercept first. The variances (M) divide by n − 1, so
+    that explained + residual is the series' own. `inflation` (K) holds the variance inflation factors.
+    """
+
+    coefficients: Floats
+    errors: Floats
+    explained_variance: Floats
+    residual_variance: Floats
+    inflation: Floats
+    freedom: int
+
+    @property
+    def r_squared(self) -> Floats:
+        """NaN for a series that never moves."""
+        return ratio(self.explained_variance, self.explained_variance + self.residual_variance)
+
+    @property
+    def adjusted_r_squared(self) -> Floats:
+        return 1 - (1 - self.r_squared) * (self.freedom + len(self.inflation)) / self.freedom
+
+    @property
+    def p_values(self) -> Floats:
+        """Two-sided, of each coefficient being zero. NaN where the fit is exact."""
+        from scipy.special import stdtr
+
+        return 2 * stdtr(self.freedom, -np.abs(ratio(self.coefficients, self.errors)))
+
+
+def ratio(above: Floats, below: Floats) -> Floats:
+    """NaN where `below` is zero."""
+    return above / np.where(below == 0, np.nan, below)
+
+
+def errors_in_margin(freedom: int) -> float:
+    """How many standard errors lie on each side of an estimate in its 95% interval."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, 0.975))
+
+
+def is_constant(series: Floats) -> Floats:
+    """For each column."""
+    return np.ptp(series, axis=0) <= ROUNDING * np.abs(series).max(axis=0)
+
+
+def regress(
+    series: Floats, regressors: Floats, names: tuple[str, ...], *, robust: bool = False
+) -> Regression:
+    """`series` (T, M) on `regressors` (T, K). `robust` errors are White's, scaled by n ÷ (n − K − 1)."""
+    count, width = regressors.shape
+    freedom = count - width - 1
+    if freedom < 2:
+        raise InputError(
+            "{count} changes are too few for this regression, which needs {needed}. "
+            "Use a longer window or fewer factors.",
+            count=count,
+            needed=width + 3,
+        )
+    if flat := [name for name, constant in zip(names, is_constant(regressors), strict=True) if constant]:
+        raise InputError(
+            "{names} never moves in the window, so it explains nothing. Choose another.", names=flat
+        )
+    means, centered = regressors.mean(axis=0), regressors - regressors.mean(axis=0)
+    lengths = np.linalg.norm(centered, axis=0)
+    basis, triangle = np.linalg.qr(centered / lengths)
+    if (repeats := np.flatnonzero(np.diag(triangle) ** 2 < REDUNDANT)).size:
+        raise InputError(
+            "{name} moves exactly with the other factors, so their effects cannot be told apart. Remove it.",
+            name=names[repeats[0]],
+        )
+    inverse = np.linalg.inv(triangle)
+    to_slopes = inverse @ basis.T / lengths[:, None]
+    to_coefficients = np.vstack([1 / count - means @ to_slopes, to_slopes])
+    deviations = np.where(is_constant(series), 0.0, series - series.mean(axis=0))
+    slopes = to_slopes @ deviations
+    fitted = centered @ slopes
+    squares = (deviations - fitted) ** 2
+    # An exact fit leaves only rounding, which would pass for a tiny and very significant error.
+    squares[:, squares.sum(axis=0) <= ROUNDING**1.5 * (deviations**2).sum(axis=0)] = 0.0
+    if robust:
+        variances = to_coefficients**2 @ squares * count / freedom
+    else:
+        variances = np.outer((to_coefficients**2).sum(axis=1), squares.sum(axis=0) / freedom)
+    return Regression(
+        np.vstack([series.mean(axis=0) - means @ slopes, slopes]),
+        np.sqrt(variances),
+        (fitted**2).sum(axis=0) / (count - 1),
+        squares.sum(axis=0) / (count - 1),
+        (inverse**2).sum(axis=1),
+        freedom,
+    )

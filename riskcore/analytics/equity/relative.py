@@ -1,0 +1,72 @@
+"""VaR relative to a benchmark: that of the portfolio less the same value held in the benchmark."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from riskcore.analytics.equity.returns import check_index
+from riskcore.errors import InputError
+from riskcore.instruments.position import Position
+from riskcore.market.data import MarketData
+from riskcore.methods.situation import Situation
+from riskcore.risk.prepare import prepare
+from riskcore.risk.result import SMALLEST_NET_SHARE, RiskResult, assess
+from riskcore.text import Note
+
+RELATIVE_METHODS = ("delta-normal", "historical")
+
+
+@dataclass(frozen=True, eq=False)
+class RelativeRisk:
+    """Three results on the same dates. `tracking_error` is the yearly volatility of the gap in returns."""
+
+    name: str
+    value: float
+    relative: RiskResult
+    portfolio: RiskResult
+    benchmark: RiskResult
+    tracking_error: float
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self.relative.notes
+
+
+def relative_risk(
+    market: MarketData,
+    situation: Situation,
+    benchmark: str,
+    fx: str | None = None,
+    methods: Iterable[str] = RELATIVE_METHODS,
+) -> RelativeRisk:
+    """`fx` converts a benchmark that is quoted in another currency, as in a positions file."""
+    check_index(market, benchmark)
+    own = situation.holdings.valuation.portfolio
+    both = replace(own, positions=(*own.positions, Position(benchmark, value=1.0, fx=fx)))
+    joint = prepare(market, both, situation.settings)
+    values = joint.holdings.values[:-1]
+    value = float(values.sum())
+    if value <= SMALLEST_NET_SHARE * np.abs(values).sum():
+        raise InputError(
+            "The portfolio's net value is negative or small beside its positions, so there is no sum to hold "
+            "in a benchmark instead. Its ordinary VaR is the figure to use."
+        )
+
+    def holding(in_portfolio: float, in_benchmark: float) -> Situation:
+        scales = np.append(np.full(len(values), in_portfolio), in_benchmark * value)
+        return replace(joint, holdings=replace(joint.holdings, quantities=joint.holdings.quantities * scales))
+
+    active = holding(1, -1)
+    relative = assess(active, tuple(methods), skip_failures=True)
+    ran = [figures.method for figures in relative.results]
+    variance = max(float(active.exposures @ active.covariance @ active.exposures), 0.0)
+    return RelativeRisk(
+        benchmark,
+        value,
+        relative,
+        assess(holding(1, 0), ran),
+        assess(holding(0, 1), ran),
+        math.sqrt(variance * joint.window.frequency.periods_per_year) / value,
+    )

@@ -1,0 +1,179 @@
+"""Today's positions replayed over the dates that they share with an index or other factors."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskcore.arrays import Booleans, Floats
+from riskcore.errors import InputError
+from riskcore.instruments.asset import Asset
+from riskcore.market.data import MarketData, SeriesKind, unknown_series
+from riskcore.market.factors import Factors, Role, Rule
+from riskcore.market.frequency import Frequency
+from riskcore.market.history import History, align
+from riskcore.methods.situation import Situation
+from riskcore.risk.result import SMALLEST_NET_SHARE
+from riskcore.settings import DEFAULT_WINDOW
+from riskcore.text import Note, note, warning
+
+_INDEX_NAME = re.compile(
+    r"^\^|[ií]nd(ex|ice)|(?<![a-z])(ipc|mxx|colcap|ibex|ibov|bovespa|ipsa|merval|s&p|sp ?500|spx|spy|gspc"
+    r"|dow|dax|ftse|stoxx|nikkei|msci|naftrac|market|mercado|benchmark)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """`pnl` (T, P) is each of today's positions under each past change, and `moves` (T, K) the factors' own.
+
+    A move is a simple return, or for a factor that `is_rate` the change in the rate, as a fraction.
+    `is_priced` (P) marks the positions whose whole return is the change in a quoted price.
+    """
+
+    situation: Situation
+    dates: pd.DatetimeIndex
+    frequency: Frequency
+    pnl: Floats
+    names: tuple[str, ...]
+    moves: Floats
+    is_rate: Booleans
+    is_priced: Booleans
+    notes: tuple[Note, ...]
+
+    @property
+    def values(self) -> Floats:
+        return self.situation.holdings.values
+
+    @property
+    def is_of_gross(self) -> bool:
+        return bool(self.values.sum() <= SMALLEST_NET_SHARE * np.abs(self.values).sum())
+
+    @property
+    def base(self) -> float:
+        """What the portfolio's returns are shares of: its value, or else its longs plus shorts."""
+        return float(np.abs(self.values).sum() if self.is_of_gross else self.values.sum())
+
+    @property
+    def years(self) -> float:
+        return len(self.pnl) / self.frequency.periods_per_year
+
+
+def index_choices(market: MarketData) -> list[str]:
+    """The series that can be held, and so can be an index or a benchmark."""
+    unheld = (SeriesKind.RATE, SeriesKind.OTHER)
+    return [name for name in market.names if market.describe(name).kind not in unheld]
+
+
+def factor_choices(market: MarketData) -> list[str]:
+    return [name for name in market.names if market.describe(name).kind is not SeriesKind.OTHER]
+
+
+def is_named_as_index(name: str) -> bool:
+    return bool(_INDEX_NAME.search(name))
+
+
+def likely_index(market: MarketData, situation: Situation) -> str:
+    """A series named like an index; failing that one that is not held; failing that the first."""
+    choices = index_choices(market)
+    if not choices:
+        raise InputError("The data holds no prices, so there is no index to compare with. Load one.")
+    return min(choices, key=lambda name: (not is_named_as_index(name), name in situation.factors.column))
+
+
+def likely_factors(market: MarketData, situation: Situation, index: str) -> list[str]:
+    """The index, and the first exchange rate and interest rate that the portfolio depends on."""
+    factors = situation.factors
+    firsts = [
+        factors.names[factors.roles.index(role)]
+        for role in (Role.EXCHANGE_RATE, Role.RATE)
+        if role in factors.roles
+    ]
+    chosen = list(dict.fromkeys([index, *firsts]))
+    return (
+        chosen if len(chosen) > 1 else [index, *[name for name in index_choices(market) if name != index][:1]]
+    )
+
+
+def check_index(market: MarketData, name: str) -> None:
+    if name not in market.names:
+        raise unknown_series(name, market.names)
+    if name not in index_choices(market):
+        raise InputError(
+            "{name} is not a price, so it cannot be the index. Choose another series.", name=name
+        )
+
+
+def check_risk_free(rate: float) -> None:
+    if not -0.1 <= rate <= 1:
+        raise InputError(
+            "The risk-free rate is a fraction a year, from −0.1 to 1: write 7% as 0.07, not {rate}.",
+            rate=rate,
+        )
+
+
+def replay(situation: Situation, market: MarketData | None = None, names: Sequence[str] = ()) -> Replay:
+    """The window of `situation`, on the dates that the series `names` of `market` also have."""
+    history = situation.window if market is None else _joint_history(situation, market, names)
+    columns = [history.factors.column[name] for name in names]
+    levels = history.levels[:, columns]
+    is_rate = np.array([history.factors.roles[column] is Role.RATE for column in columns], dtype=bool)
+    if (negative := np.flatnonzero(~is_rate & (levels <= 0).any(axis=0))).size:
+        raise InputError(
+            "{name} is zero or negative on some dates, so it has no returns. Choose another series.",
+            name=names[negative[0]],
+        )
+    valuation = situation.holdings.valuation
+    is_priced = [
+        isinstance(instrument, Asset) and bool(instrument.price.powers + fx.powers)
+        for instrument, fx in zip(valuation.instruments, valuation.fx, strict=True)
+    ]
+    return Replay(
+        situation,
+        history.dates,
+        history.frequency,
+        situation.holdings.position_pnl(history.changes[:, : len(situation.factors)]),
+        tuple(names),
+        np.diff(levels, axis=0) / np.where(is_rate, 1.0, levels[:-1]),
+        is_rate,
+        np.array(is_priced),
+        history.notes,
+    )
+
+
+def _joint_history(situation: Situation, market: MarketData, names: Sequence[str]) -> History:
+    own, window, settings = situation.factors, situation.window, situation.settings
+    added = [name for name in dict.fromkeys(names) if name not in own.column]
+    if not added:
+        return window
+    for name in set(added) - set(factor_choices(market)):
+        raise unknown_series(name, factor_choices(market))
+    are_rates = [market.describe(name).kind is SeriesKind.RATE for name in added]
+    factors = Factors(
+        (*own.names, *added),
+        (*own.roles, *(Role.RATE if is_rate else Role.PRICE for is_rate in are_rates)),
+        (*own.rules, *(Rule.ABSOLUTE if is_rate else Rule.LOG for is_rate in are_rates)),
+    )
+    joint = align(
+        market,
+        factors,
+        as_of=window.dates[-1].date(),
+        carry_forward=settings.carry_forward,
+        last_changes=settings.window or DEFAULT_WINDOW,
+    )
+    notes = [*situation.holdings.valuation.notes, *joint.notes]
+    if not joint.dates.equals(window.dates):
+        make = note if joint.frequency is window.frequency else warning
+        shared = note(
+            "The portfolio is compared with {names} on the dates that they share: {span}, from {first} to "
+            "{last}. These are not the dates behind its VaR.",
+            names=added,
+            span=joint.frequency.span(len(joint.dates) - 1),
+            first=joint.dates[0],
+            last=joint.dates[-1],
+        )
+        notes.insert(0, make(shared))
+    return History(joint.dates, joint.levels, factors, joint.frequency, tuple(notes))
