@@ -32,6 +32,7 @@ def bound(
     value: Any,
     store: Callable[[Any], object],
     key: str,
+    /,
     **options: Any,
 ) -> None:
     """A widget that shows `value` and calls `store` with a new one. If `store` refuses it, the old one returns."""
@@ -63,7 +64,7 @@ def choose(
         options["required"] = True
     options |= {"options": list(labels), "format_func": labels.__getitem__}
     bound(widget, label, value, lambda new: state.keep(key, new), key, **options)
-    return value  # type: ignore[return-value]
+    return value
 
 
 def choose_many(

@@ -139,7 +139,7 @@ def _presets() -> None:
         st.selectbox,
         _("Preset"),
         next(matching, None),
-        lambda key: key and state.change_settings(**PRESETS[key].changes),
+        lambda key: state.change_settings(**PRESETS[key].changes if key else {}),
         "preset",
         options=list(labels),
         format_func=labels.__getitem__,

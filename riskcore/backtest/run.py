@@ -82,7 +82,7 @@ def prepare_rolling(
         notes.append(
             note("Periods of {span} are tested without overlap.", span=history.frequency.span(horizon))
         )
-    history = replace(history, notes=(*history.notes, *notes))
+    history = history.noting((*history.notes, *notes))
     return Rolling(
         history, Holdings.at(valuation, history.levels[as_slice(origins)]), origins, window, settings
     )

@@ -23,6 +23,11 @@ def decay_from_tolerance(tolerance: float, window: int) -> float:
     return math.exp(math.log(tolerance) / window)
 
 
+def half_life(decay: float) -> float:
+    """After how many periods a change has half of its first weight."""
+    return math.log(0.5) / math.log(decay)
+
+
 @dataclass(frozen=True, eq=False)
 class DecayFit:
     """The best λ, and the root mean square error of every λ tried."""

@@ -1,7 +1,7 @@
 """Holdings whose value is proportional to a quoted price: shares, funds, commodities and cash."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context, Instrument
@@ -19,7 +19,7 @@ class Asset(Instrument):
     looks_like_rate: bool = False
 
     label = message("Asset")
-    columns = ("series",)
+    columns: ClassVar[tuple[str, ...]] = ("series",)
 
     @classmethod
     def from_position(cls, position: Position, context: Context) -> Self:

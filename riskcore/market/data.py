@@ -133,7 +133,9 @@ def unknown_series(name: str, known: Iterable[str]) -> InputError:
 
 
 def placeholder_dates(count: int) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(np.busday_offset(PLACEHOLDER_START, np.arange(count)).astype("datetime64[s]"))
+    return pd.DatetimeIndex(
+        np.busday_offset(np.datetime64(PLACEHOLDER_START), np.arange(count)).astype("datetime64[s]")
+    )
 
 
 def undated_note() -> Note:

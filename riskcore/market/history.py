@@ -1,6 +1,7 @@
 """The levels of a portfolio's factors on the dates they share."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -40,6 +41,12 @@ class History:
         if periods == 1:
             return self.changes
         return self.factors.changes(self.levels[:-periods], self.levels[periods:])
+
+    def noting(self, notes: tuple[Note, ...]) -> "History":
+        """The same with other notes, keeping the changes if they were already computed."""
+        noted = copy(self)
+        object.__setattr__(noted, "notes", notes)
+        return noted
 
     def rows(self, start: int, stop: int) -> "History":
         return replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop])

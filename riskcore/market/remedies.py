@@ -56,7 +56,10 @@ def _name(market: MarketData, remedy: Remedy) -> str:
 def _blank(market: MarketData, where: pd.DataFrame) -> tuple[MarketData, dict[str, object]]:
     """The data without the values marked in `where`, and how many of which series those were."""
     where = where.reindex_like(market.frame).eq(True) & market.frame.notna()
-    facts = {"count": int(where.to_numpy().sum()), "names": list(where.columns[where.any()]) or "–"}
+    facts: dict[str, object] = {
+        "count": int(where.to_numpy().sum()),
+        "names": list(where.columns[where.any()]) or "–",
+    }
     frame = market.frame.mask(where)
     return replace(market, frame=frame[frame.notna().any(axis=1) | ~where.any(axis=1)]), facts
 
@@ -93,7 +96,7 @@ def _drop_repeats(market: MarketData, remedy: Remedy) -> _Outcome:
 
 def _drop_weekends(market: MarketData, remedy: Remedy) -> _Outcome:
     frame = _chosen(market, remedy)
-    market, facts = _blank(market, frame.notna().mul(frame.index.dayofweek >= 5, axis=0).astype(bool))
+    market, facts = _blank(market, frame.notna().mul(frame.index.day_of_week >= 5, axis=0).astype(bool))
     return market, message("Weekend values dropped: {count}, in {names}.", **facts)
 
 
@@ -131,7 +134,7 @@ def _shift(market: MarketData, remedy: Remedy) -> _Outcome:
 
 def _trades_at_weekends(values: pd.Series) -> bool:
     moved = values.diff().ne(0)
-    return bool((moved & (values.index.dayofweek == 6)).sum() > 0.05 * len(values))
+    return bool((moved & (values.index.day_of_week == 6)).sum() > 0.05 * len(values))
 
 
 def _by_weekdays(values: pd.Series, rows: int) -> pd.Series:

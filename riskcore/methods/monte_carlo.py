@@ -54,7 +54,7 @@ def sampling_error(pnl: Floats, var: float, confidence: float, slices: Integers 
         return gap * math.sqrt(size * confidence)
     beyond = np.empty(len(pnl), dtype=bool)
     beyond[slices] = pnl <= -var
-    crossings = np.count_nonzero(beyond[1:] != beyond[:-1])
+    crossings = int(np.count_nonzero(beyond[1:] != beyond[:-1]))
     return gap * math.sqrt(max(crossings - 1, 0) / 2 + 1 / 12)
 
 

@@ -17,8 +17,9 @@ CAUTION = "#D9900B"
 ZONE_COLOURS = {"green": GAIN, "yellow": CAUTION, "red": LOSS}
 # For things that are not methods: series, books, positions.
 SERIES_COLOURS = (ACCENT, "#C9794A", "#6C8EBF", "#B56FA6", "#8A9A3B", "#5FB3CE", "#A68A64", NEUTRAL)
-# Clear in the middle, so that zero takes the colour of the page.
-DIVERGING = [[0, "rgba(222,110,40,0.9)"], [0.5, "rgba(135,146,162,0.06)"], [1, "rgba(14,143,134,0.9)"]]
+# Light throughout, so that dark figures read on every cell.
+DIVERGING = [[0, "#E8965A"], [0.5, "#EEF1F4"], [1, "#35B0A6"]]
+ON_HEAT_MAP = "#1B2733"
 
 _MAIN_METHODS = {
     "recommended": (ACCENT, "solid", "circle"),

@@ -1,8 +1,8 @@
 """Bring data, positions and settings together, for one day or for the whole history."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import date
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from riskcore.market.factors import Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.given import GivenMarket
 from riskcore.market.history import History, align
+from riskcore.market.quality import quality_notes
 from riskcore.methods.situation import Situation
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
@@ -22,7 +23,7 @@ from riskcore.portfolio.valuation import Valuation
 from riskcore.settings import DEFAULT_WINDOW, Settings
 from riskcore.text import note
 
-MarketLike = MarketData | pd.DataFrame | pd.Series
+MarketLike: TypeAlias = MarketData | pd.DataFrame | pd.Series
 PortfolioLike = Portfolio | Mapping[str, float] | Iterable[Position] | None
 
 
@@ -68,7 +69,8 @@ def value_on_history(
         if history.dates[-1].date() == as_of:
             break
         as_of = history.dates[-1].date()
-    return valuation, replace(history, notes=(*valuation.notes, *history.notes))
+    doubts = quality_notes(market, history)
+    return valuation, history.noting((*valuation.notes, *history.notes, *doubts))
 
 
 def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -> date:
@@ -95,7 +97,7 @@ def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings
             wanted=wanted,
             count=count,
         )
-        window = replace(window, notes=(*window.notes, short))
+        window = window.noting((*window.notes, short))
     return Situation(Holdings.at(valuation, window.levels[-1]), window, settings)
 
 

@@ -62,7 +62,7 @@ def catalogue(language: str) -> dict[str, str]:
     """English template → translation, from the language's gettext files, one for each part of the product."""
     from babel.messages.pofile import read_po
 
-    translations = {}
+    translations: dict[str, str] = {}
     for path in sorted((CATALOGUES / language).glob("*.po")):
         with path.open("rb") as file:
             translations |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}

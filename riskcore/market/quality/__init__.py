@@ -1,0 +1,103 @@
+"""What is doubtful in the data: in all of it, or in the part that one result rests on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind
+from riskcore.market.factors import Role
+from riskcore.market.frequency import Frequency
+from riskcore.market.history import History
+from riskcore.market.quality import calendar, values
+from riskcore.market.quality.finding import Finding
+from riskcore.text import Note, warning
+
+MOST_NOTES = 8
+
+
+def findings(market: MarketData) -> list[Finding]:
+    """Every series, on its own dates."""
+    found: list[Finding] = []
+    frequencies, index, table = {}, market.frame.index, market.frame.to_numpy()
+    for name, column in zip(market.names, table.T, strict=True):
+        kind, present = market.describe(name).kind, ~np.isnan(column)
+        if kind is SeriesKind.OTHER or present.sum() < 3:
+            continue
+        dates, own = index[present], column[present]
+        frequencies[name] = Frequency.of(dates)
+        found += calendar.check_last_date(name, dates[-1], frequencies[name], index[-1])
+        found += calendar.check_evenness(name, dates)
+        if kind not in RETURN_KINDS:
+            found += calendar.check_weekends(name, dates, own)
+            found += (values.check_rates if kind is SeriesKind.RATE else values.check_prices)(
+                name, dates, own
+            )
+    found += calendar.check_frequencies(frequencies)
+    daily = [name for name, frequency in frequencies.items() if frequency is Frequency.DAILY]
+    levels = market.frame.loc[
+        index.day_of_week < 5, [name for name in daily if market.describe(name).kind not in RETURN_KINDS]
+    ]
+    levels = levels[levels.notna().sum(axis=1) > 1].iloc[-calendar.LATEST_CHANGES - 1 :]
+    return found + list(calendar.check_lags(list(levels), np.diff(levels.to_numpy(), axis=0)))
+
+
+def quality_notes(market: MarketData, history: History) -> tuple[Note, ...]:
+    """The findings within the dates and series that a result uses."""
+    notes = [finding.note for finding in _findings_in(market, history)]
+    if len(notes) <= MOST_NOTES:
+        return tuple(notes)
+    rest = warning(
+        "The data has {count} more doubtful points. The Data page lists them.",
+        count=len(notes) - MOST_NOTES + 1,
+    )
+    return (*notes[: MOST_NOTES - 1], rest)
+
+
+def _findings_in(market: MarketData, history: History) -> Iterator[Finding]:
+    dates, factors, changes = history.dates, history.factors, history.changes
+    if not len(factors):
+        return
+    # Most series need no closer look, and these few passes over the whole table say which do.
+    suspect = np.maximum(changes.max(axis=0), -changes.min(axis=0)) > values.SMALLEST_JUMP
+    suspect |= np.count_nonzero(changes == 0, axis=0) >= 3
+    suspect |= [role is Role.RATE for role in factors.roles]
+    has_sundays = (dates.day_of_week == 6).any()
+    for column in np.flatnonzero(suspect):
+        name, own = factors.names[column], history.levels[:, column]
+        if market.describe(name).kind not in RETURN_KINDS:
+            yield from calendar.check_weekends(name, dates, own) if has_sundays else ()
+            yield from (values.check_rates if factors.roles[column] is Role.RATE else values.check_prices)(
+                name, dates, own
+            )
+    yield from calendar.check_evenness(factors.names[0], dates) if len(factors) == 1 else ()
+    if history.frequency is Frequency.DAILY:
+        yield from calendar.check_lags(factors.names, changes)
+    if len(market.frame.loc[dates[0] : dates[-1]]) > 1.5 * len(dates):
+        own_dates = {name: market.frame[name].loc[dates[0] :].dropna().index for name in factors.names}
+        yield from calendar.check_frequencies({name: Frequency.of(own) for name, own in own_dates.items()})
+
+
+def coverage(market: MarketData, used: tuple[str, ...]) -> pd.DataFrame:
+    """One row a series. `dates_lost` counts the dates that the `used` series lose for want of that one alone."""
+    frame = market.frame
+    present = frame.notna().to_numpy()
+    is_used = frame.columns.isin(used)
+    lacks_one = (~present[:, is_used]).sum(axis=1) == 1
+    lost = (~present[lacks_one & present[:, is_used].any(axis=1)]).sum(axis=0)
+    first, last = present.argmax(axis=0), len(frame) - 1 - present[::-1].argmax(axis=0)
+    columns = {
+        "observations": present.sum(axis=0),
+        "first_date": frame.index[first],
+        "last_date": frame.index[last],
+        "last": frame.to_numpy()[last, np.arange(frame.shape[1])],
+        "frequency": [Frequency.of(frame.index[own]) for own in present.T],
+        "dates_lost": np.where(is_used, lost, np.nan),
+    }
+    return pd.DataFrame(columns, index=frame.columns)
+
+
+def alignment(market: MarketData, used: tuple[str, ...]) -> tuple[int, int]:
+    """How many dates have a value for all the `used` series, and how many for any."""
+    present = market.frame[list(used)].notna().to_numpy()
+    return int(present.all(axis=1).sum()), int(present.any(axis=1).sum())

@@ -1,0 +1,24 @@
+"""Keep positions attached to a series when it is renamed."""
+
+from dataclasses import replace
+
+from riskcore.portfolio.portfolio import Portfolio
+
+_NAMING_COLUMNS = ("series", "fx", "volatility", "rate", "foreign_rate")
+
+
+def with_series_renamed(portfolio: Portfolio, old: str, new: str) -> Portfolio:
+    def renamed(text: object) -> object:
+        if not isinstance(text, str):
+            return text
+        if text.strip() == old:
+            return new
+        if text.startswith(f"{old}/"):
+            return new + text.removeprefix(old)
+        return text.removesuffix(old) + new if text.endswith(f"/{old}") else text
+
+    positions = tuple(
+        replace(position, **{column: renamed(getattr(position, column)) for column in _NAMING_COLUMNS})  # type: ignore[arg-type]
+        for position in portfolio.positions
+    )
+    return replace(portfolio, positions=positions)

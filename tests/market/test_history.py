@@ -1,0 +1,128 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from riskcore import InputError, MarketData, Position, Settings, value_at_risk
+from riskcore.settings import parse_confidence
+from tests.markets import simulated_prices
+
+PRICES = simulated_prices(60, 3)
+
+
+def assessed(prices, positions=None, **settings):
+    result = value_at_risk(prices, positions, "historical", **settings)
+    return result, "\n".join(map(str, result.notes))
+
+
+def with_gaps(*rows, series="A1"):
+    prices = PRICES.copy()
+    prices.loc[prices.index[list(rows)], series] = np.nan
+    return prices
+
+
+def test_a_gap_drops_the_date_and_is_never_a_zero():
+    result, notes = assessed(with_gaps(10, 11))
+    assert result.situation.changes == approx(np.log(with_gaps(10, 11).dropna()).diff().to_numpy()[1:])
+    assert "2 dates were left out because they have no value for A1" in notes
+
+
+def test_a_series_that_is_not_held_costs_nothing():
+    result, notes = assessed(with_gaps(10, 59), {"A0": 1})
+    assert len(result.situation.changes) == 59
+    assert "A1" not in notes
+
+
+def test_values_are_carried_forward_up_to_the_limit():
+    result, notes = assessed(with_gaps(10, 11, 12), carry_forward=2)
+    assert result.situation.window.levels == approx(with_gaps(10, 11, 12).ffill(limit=2).dropna().to_numpy())
+    assert "carried forward from an earlier date: 2, in A1" in notes
+    assert "1 date was left out" in notes
+
+
+def test_a_late_series_moves_the_valuation_date_with_a_warning():
+    result, _notes = assessed(with_gaps(58, 59))
+    assert result.as_of == PRICES.index[57].date()
+    assert any(note.is_warning and "figures are as of" in str(note) for note in result.notes)
+
+
+def test_nothing_after_the_valuation_date_is_used():
+    assert assessed(PRICES, as_of=PRICES.index[40])[0].var == assessed(PRICES[:41])[0].var
+
+
+def test_a_long_hole_is_flagged():
+    assert "counts as one change" in assessed(PRICES.drop(PRICES.index[20:40]))[1]
+
+
+def test_a_zero_before_the_window_does_no_harm():
+    assert assessed(with_gaps(3).fillna(0), window=30)[0].var == assessed(PRICES, window=30)[0].var
+
+
+@pytest.mark.parametrize(
+    ("frequency", "words"), [("B", "2 days"), ("D", "2 days"), ("W", "2 weeks"), ("ME", "2 months")]
+)
+def test_the_horizon_is_named_in_the_datas_own_periods(frequency, words):
+    assert str(assessed(simulated_prices(40, frequency=frequency), horizon=2)[0].horizon) == words
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda prices: prices[::-1],
+        lambda prices: prices.reset_index(),
+        lambda prices: prices.tz_localize("America/Mexico_City"),
+        lambda prices: prices.set_axis(prices.index.strftime("%Y-%m-%d")),
+        lambda prices: prices.set_axis(prices.index.strftime("%Y%m%d").astype(int)),
+        lambda prices: prices.reset_index(drop=True),
+        lambda prices: prices.astype(str),
+        lambda prices: prices.convert_dtypes(),
+    ],
+)
+def test_the_usual_shapes_of_a_dataframe(shape):
+    assert assessed(shape(PRICES))[0].var == approx(assessed(PRICES)[0].var)
+
+
+def test_returns_beside_prices_are_compounded_across_a_gap():
+    mixed = with_gaps(10).assign(A0=PRICES["A0"].pct_change())
+    result, _notes = assessed(MarketData.from_frame(mixed, {"A0": "return"}))
+    assert result["historical"].simulation.pnl == approx(
+        assessed(with_gaps(10))[0]["historical"].simulation.pnl
+    )
+
+
+@pytest.mark.parametrize(
+    ("prices", "settings", "words"),
+    [
+        (PRICES[:2], {}, "Too little history"),
+        (PRICES.assign(A1=np.nan), {}, r"A1 \(no values\)"),
+        (PRICES.assign(A1="n/a"), {}, "A1 on .* is “n/a”"),
+        (PRICES.assign(A1=np.inf), {}, "not a number"),
+        (PRICES.set_axis(PRICES.index.strftime("%d/%m/%Y")), {}, "not a date"),
+        (pd.DataFrame(), {}, "empty"),
+        (PRICES, {"as_of": "1999-01-01"}, "after the valuation date"),
+        (PRICES, {"horizon": 59}, "too short to replay"),
+        (PRICES, {"horizon": 1.5}, "whole number"),
+        (PRICES, {"decay": 1.2}, "λ must be from"),
+        (PRICES, {"confidence": float("nan")}, "Confidence must be from"),
+        (PRICES, {"covariance": "garch"}, "Use one of ewma"),
+        (PRICES, {"horizn": 2}, "Nearest names: horizon"),
+    ],
+)
+def test_bad_input_is_explained(prices, settings, words):
+    with pytest.raises(InputError, match=words):
+        assessed(prices, **settings)
+
+
+def test_every_bad_row_is_reported_at_once():
+    rows = [Position("A00", 1), Position("A1", 1), Position("A2", 1, value=2), Position("A2", 1, type="swap")]
+    with pytest.raises(InputError) as refusal:
+        value_at_risk(PRICES, rows)
+    first, second, third = map(str, refusal.value.problems)
+    assert first.startswith("Position 1 (A00)") and "Nearest names: A0" in first
+    assert "Position 3" in second and "exactly one" in second
+    assert "Position 4" in third and "swap" in third
+
+
+@pytest.mark.parametrize("text", ["0.975", "97.5", "97,5 %", " 97.5%", 97.5])
+def test_confidence_as_people_type_it(text):
+    assert Settings(confidence=parse_confidence(text)).confidence == 0.975

@@ -1,0 +1,29 @@
+import io
+
+import pandas as pd
+
+from riskcore import speaking
+from riskcore.present.tables import Table
+
+NAMES = ["<script>", "=1+1", "-2+3", "ñandú"]
+TABLE = Table.of(
+    ("Name", NAMES),
+    ("Amount", [1234567.891, -0.1, None, 1 / 3], "money"),
+    ("Date", pd.date_range("2024-03-01", periods=4)),
+)
+
+
+def test_a_column_of_amounts_shares_its_decimals():
+    with speaking("es-CO"):
+        assert [row[1] for row in TABLE.text_rows()] == ["1.234.568", "0", "–", "0"]
+
+
+def test_names_stay_text_in_html():
+    assert "<td>&lt;script&gt;</td>" in TABLE.to_html()
+
+
+def test_a_download_keeps_every_digit_and_runs_no_formula():
+    back = pd.read_csv(io.BytesIO(TABLE.to_csv()), float_precision="round_trip")
+    assert list(back["Name"]) == ["<script>", "'=1+1", "'-2+3", "ñandú"]
+    assert back["Amount"].equals(TABLE.frame["Amount"])
+    assert back["Date"][0] == "2024-03-01"
