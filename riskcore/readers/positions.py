@@ -1,18 +1,265 @@
-"""The positions file."""
+"""The positions file: one row a position, with headings and words in English or Spanish."""
 
-import io
+import re
+from datetime import date
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from riskcore.instruments.position import Position
-from riskcore.portfolio.portfolio import Portfolio
-from riskcore.readers.options import Upload
+from riskcore.errors import InputError
+from riskcore.instruments.position import COLUMNS, Position
+from riskcore.portfolio.portfolio import MOST_POSITIONS, Portfolio
+from riskcore.readers.body import MOST_TITLE_ROWS, first_data_row
+from riskcore.readers.dates import DateColumn, order_in
+from riskcore.readers.formats import NoTableError, read_single
+from riskcore.readers.grid import Grid, shortened
+from riskcore.readers.numbers import NumberReader, is_blank, is_number
+from riskcore.readers.options import AmbiguityError, ReadOptions, Upload
+from riskcore.readers.position_words import FREQUENCIES, HEADINGS, SIDES, TERMS
+from riskcore.readers.reshaping import misaligned_rows
+from riskcore.readers.vocabulary import fold
+from riskcore.text import Message, message, note
+
+_SIZES = ("quantity", "value", "weight")
+_NUMBERS = (*_SIZES, "face", "days", "coupon", "frequency", "strike")
+_NUMBER_OR_SERIES = ("volatility", "rate", "foreign_rate")
+_SHARES = ("weight", "coupon", *_NUMBER_OR_SERIES)
+_TOTAL = re.compile(r"((sub|gran|grand) ?)?total(es)?( .*)?|suma?")
+
+# Problems by row, so that they can be listed in the file's order.
+Problems = list[tuple[int, Message]]
 
 
 def read_positions(source: str | Path | Upload, **options: Any) -> Portfolio:
-    table = pd.read_csv(io.BytesIO(Upload.of(source, **options).content))
-    if "maturity" in table:
-        table["maturity"] = pd.to_datetime(table["maturity"]).dt.date
-    return Portfolio(tuple(Position(**row.dropna().to_dict()) for _number, row in table.iterrows()))
+    """The positions in a file. Every unreadable row is reported; terms are checked when they are priced."""
+    upload = Upload.of(source, **options)
+    return read_single(upload, lambda grid: _portfolio(grid, upload.options))
+
+
+def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
+    header, columns = _find_headings(grid, options)
+    rows = _position_rows(grid, header, columns)
+    problems: Problems = misaligned_rows(grid, rows, header)
+    rows = np.setdiff1d(rows, [row for row, _problem in problems]).astype(int)
+    numeric = [column for name, column in columns.items() if name in (*_NUMBERS, *_NUMBER_OR_SERIES)]
+    ignored = [column for column in range(len(grid.columns)) if column not in columns.values()]
+    reader = NumberReader(grid, rows, numeric + ignored, options.decimal)
+    table: dict[str, list[Any]] = {}
+    questions = []
+    for name, column in columns.items():
+        try:
+            if column in numeric:
+                table[name] = _numbers(reader, name, column, grid.row(header)[column], problems)
+            elif name == "maturity":
+                table[name] = _maturities(grid, rows, column, grid.row(header)[column], options, problems)
+            else:
+                table[name] = [_word(name, grid.columns[column].cell(row)) for row in rows]
+        except AmbiguityError as question:
+            questions.append(question)
+    if "side" in table and not questions:
+        _apply_sides(grid, rows, table, problems)
+    if problems:
+        raise InputError([problem for _row, problem in sorted(problems, key=lambda pair: pair[0])])
+    if questions:
+        raise questions[0]
+    positions = [
+        Position(
+            **{name: values[number] for name, values in table.items() if values[number] is not None},
+            place=grid.place(row),
+        )
+        for number, row in enumerate(rows)
+    ]
+    return Portfolio(tuple(positions), notes=tuple(grid.notes))
+
+
+def _column_named(heading: str) -> tuple[str, int] | None:
+    """The field that a heading means, and how surely: 0 for the field's own name."""
+    words = fold(heading) or heading
+    for name, synonyms in HEADINGS.items():
+        if words in synonyms:
+            return name, synonyms.index(words)
+    return None
+
+
+def _find_headings(grid: Grid, options: ReadOptions) -> tuple[int, dict[str, int]]:
+    candidates = range(min(grid.height, MOST_TITLE_ROWS))
+    if options.header_row:
+        candidates = range(first_data_row(grid, options) - 1, first_data_row(grid, options))
+    for header in candidates:
+        meanings = {
+            column: found for column, cell in enumerate(grid.row(header)) if (found := _column_named(cell))
+        }
+        names = {name for name, _rank in meanings.values()}
+        if names.intersection(_SIZES) and names.intersection(("series", "name", "type", "fx")):
+            return header, _columns(grid, header, meanings)
+    top = next((grid.row(row) for row in candidates if sum(map(bool, grid.row(row))) > 1), [])
+    raise NoTableError(
+        message(
+            "{file} does not have the headings of a positions file. It needs series, and one of quantity, "
+            "value and weight. Its first row has: {found}.",
+            file=grid.name,
+            found=[shortened(cell) for cell in top if cell] or "–",
+        )
+    )
+
+
+def _columns(grid: Grid, header: int, meanings: dict[int, tuple[str, int]]) -> dict[str, int]:
+    headings = grid.row(header)
+    columns: dict[str, int] = {}
+    for column, (name, _rank) in sorted(meanings.items(), key=lambda pair: pair[1][1]):
+        if name in columns and fold(headings[columns[name]]) == fold(headings[column]):
+            raise InputError(
+                "{place}: two columns are headed “{heading}”. Remove or rename one.",
+                place=grid.place(header),
+                heading=headings[column],
+            )
+        columns.setdefault(name, column)
+    if "series" not in columns and "name" in columns and "type" not in columns:
+        columns["series"] = columns.pop("name")
+    unknown = [
+        headings[column] or f"#{column + 1}"
+        for column, cells in enumerate(grid.columns)
+        if column not in columns.values() and cells.filled[header + 1 :].any()
+    ]
+    if unknown:
+        grid.notes.append(
+            note(
+                "{file}: these columns were not used: {columns}. The known ones are {known}.",
+                file=grid.name,
+                columns=unknown,
+                known=", ".join(COLUMNS),
+            )
+        )
+    return columns
+
+
+def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarray:
+    filled = np.logical_or.reduce([grid.columns[column].filled for column in columns.values()])
+    candidates = np.flatnonzero(filled[header + 1 :]) + header + 1
+    if len(candidates) > 2 * MOST_POSITIONS:
+        raise InputError(
+            "{file} has {count} rows, and the limit is {limit} positions. Add up rows of the same holding.",
+            file=grid.name,
+            count=len(candidates),
+            limit=MOST_POSITIONS,
+        )
+    rows, remarks = [], []
+    for row in candidates:
+        cells = {name: cell for name, column in columns.items() if (cell := grid.columns[column].cell(row))}
+        if not cells or all(cell == grid.row(header)[columns[name]] for name, cell in cells.items()):
+            continue
+        (remarks if _is_remark(cells, is_last=row >= candidates[-min(3, len(candidates))]) else rows).append(
+            row
+        )
+    if remarks:
+        lines = [str(grid.line(row)) for row in remarks]
+        grid.notes.append(
+            note("{file}: lines of totals or remarks were left out: {lines}.", file=grid.name, lines=lines)
+        )
+    if not rows:
+        raise InputError("{file} has headings but no positions. Add one row a position.", file=grid.name)
+    return np.array(rows)
+
+
+def _is_remark(cells: dict[str, str], is_last: bool) -> bool:
+    """A total, a comment or a footnote. A bare ticker is a position that lacks its size, and stays."""
+    words = [cell for name, cell in cells.items() if name not in _SIZES or not is_number(cell)]
+    if words and words[0].startswith("#") and not is_number(words[0][1:2]) and not words[0].startswith("#N"):
+        return True
+    if len(words) != 1:
+        return False
+    if _TOTAL.fullmatch(fold(words[0])):
+        # Total is also a company, but nobody adds up quantities of different things in the middle of a list.
+        return is_last or "series" not in cells or fold(words[0]) != "total"
+    return len(cells) == 1 and (":" in words[0] or len(words[0].split()) > 3 or is_blank(words[0]))
+
+
+def _word(name: str, cell: str) -> str | None:
+    # NA is a ticker, so only dashes mean nothing where a name is expected.
+    if not cell.strip("-–— ") or (name not in ("series", "name", "book") and is_blank(cell)):
+        return None
+    if name not in TERMS:
+        return " ".join(cell.split())
+    return TERMS[name].get(fold(cell), cell.lower())
+
+
+def _numbers(reader: NumberReader, name: str, column: int, heading: str, problems: Problems) -> list[Any]:
+    numbers = reader.read(column)
+    percent = numbers.percent | ("%" in heading and name in _SHARES)
+    cells = reader.grid.columns[column]
+    if cells.stored is not None and "%" in heading:
+        # A cell formatted as a percentage is stored as a fraction, whatever its heading says.
+        stored = cells.stored[reader.rows]
+        percent = np.where(
+            np.isnan(stored) | (np.abs(np.nan_to_num(stored)).max(initial=0) > 1), percent, False
+        )
+    values: list[Any] = []
+    for number, row in enumerate(reader.rows):
+        value = float(numbers.values[number])
+        text = cells.cell(row) if numbers.unreadable[number] or percent[number] else ""
+        if percent[number] and name not in _SHARES:
+            problem = message(
+                "{place}: {column} cannot be a percentage, as “{text}” is. Use the weight column for shares.",
+                place=reader.grid.place(row),
+                column=heading,
+                text=text,
+            )
+            problems.append((row, problem))
+        if not numbers.unreadable[number]:
+            values.append(
+                None if np.isnan(value) else float(f"{value / 100:.15g}") if percent[number] else value
+            )
+        elif name in _NUMBER_OR_SERIES and not is_number(text):
+            values.append(text)
+        elif name == "frequency" and fold(text) in FREQUENCIES:
+            values.append(FREQUENCIES[fold(text)])
+        else:
+            values.append(None)
+            problem = message(
+                "{place}: {column} is “{text}”, which is not a number. Correct it.",
+                place=reader.grid.place(row),
+                column=heading,
+                text=shortened(text),
+            )
+            problems.append((row, problem))
+    return values
+
+
+def _maturities(
+    grid: Grid, rows: np.ndarray, column: int, heading: str, options: ReadOptions, problems: Problems
+) -> list[date | None]:
+    cells = DateColumn.of(grid, grid.columns[column])
+    written = [row for row in rows if not is_blank(cells.column.cell(row))]
+    dated = np.intersect1d(written, cells.rows).astype(int)
+    for row in np.setdiff1d(written, dated).astype(int):
+        problem = message(
+            "{place}: {column} is “{text}”, which is not a date. Write it as 2030-12-31, or use the days column.",
+            place=grid.place(row),
+            column=heading,
+            text=shortened(cells.column.cell(row)),
+        )
+        problems.append((row, problem))
+    days = cells.resolve(dated, options.date_order, order_in(heading), series=False)[0].tolist()
+    found = dict(zip(dated, days, strict=True))
+    for row, day in found.items():
+        # A bond that matures in “55” does so in 2055.
+        if day.year < 1980 and not re.search(r"\d{4}", cells.column.cell(row)):
+            found[row] = day.replace(year=day.year + 100)
+    return [found.get(row) for row in rows]
+
+
+def _apply_sides(grid: Grid, rows: np.ndarray, table: dict[str, list[Any]], problems: Problems) -> None:
+    """Make short the rows that a column such as “side” says are short."""
+    for number, side in enumerate(table.pop("side")):
+        if side is not None and fold(side) not in SIDES:
+            problem = message(
+                "{place}: the side is “{text}”. Write long or short.",
+                place=grid.place(rows[number]),
+                text=shortened(side),
+            )
+            problems.append((rows[number], problem))
+        elif side is not None and SIDES[fold(side)] < 0:
+            for name in _SIZES:
+                if name in table and table[name][number] is not None:
+                    table[name][number] = -abs(table[name][number])

@@ -1,25 +1,184 @@
-"""Price files."""
+"""Files of prices, exchange rates, yields or returns."""
 
-import io
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-import pandas as pd
+import numpy as np
 
+from riskcore.errors import InputError
 from riskcore.market.data import MarketData
+from riskcore.readers.assembly import assemble
+from riskcore.readers.body import Block, dated_block, find_date_column, locate
+from riskcore.readers.dates import is_date
+from riskcore.readers.formats import Document, NoTableError, open_document, unpack
+from riskcore.readers.grid import Grid
+from riskcore.readers.layouts import Extraction, column_label, extract
 from riskcore.readers.merging import merge
-from riskcore.readers.options import Upload
+from riskcore.readers.naming import name_from_file
+from riskcore.readers.numbers import NumberReader
+from riskcore.readers.options import ALL_SHEETS, ReadOptions, Upload
 from riskcore.readers.reading import Reading
+from riskcore.readers.reshaping import check_widths, transposed, with_joined_dates, with_row_names
+from riskcore.readers.undated import undated_block
+from riskcore.readers.vocabulary import is_date_heading, is_other_date_heading
+from riskcore.text import Note, note, warning
 
-
-def read_upload(upload: Upload) -> tuple[Reading, ...]:
-    options = upload.options
-    market = MarketData.from_frame(
-        pd.read_csv(io.BytesIO(upload.content)), options.kind or "price", options.rate_unit
-    )
-    lines = tuple(upload.content[:2000].decode(errors="replace").splitlines()[:10])
-    return (Reading(upload.name, market, options, first_lines=lines),)
+Value = TypeVar("Value")
 
 
 def read_market(*sources: str | Path | Upload, **options: Any) -> MarketData:
+    """The series in these files, merged. `options` are the fields of `ReadOptions`, for all the files."""
     return merge(reading for source in sources for reading in read_upload(Upload.of(source, **options)))
+
+
+def read_upload(upload: Upload) -> tuple[Reading, ...]:
+    """One reading for a file, and one for each table in an archive, or each sheet if all are asked for."""
+    files = unpack(upload)
+    readings: list[Reading] = []
+    skipped: list[Note] = []
+    for file in files:
+        try:
+            readings += _read_document(open_document(file), upload.options)
+        except NoTableError as refusal:
+            if len(files) == 1:
+                raise
+            skipped.append(
+                warning("Left out of {file}: {problem}", file=upload.name, problem=refusal.problems[0])
+            )
+    if not readings:
+        raise InputError(skipped[:5])
+    return (_with_notes(readings[0], skipped), *readings[1:])
+
+
+def _read_document(document: Document, options: ReadOptions) -> list[Reading]:
+    every_sheet = options.sheet == ALL_SHEETS and len(document.sheets) > 1
+    readings = []
+    for reading in document.read(options.sheet, lambda grid: _read_grid(grid, options, every_sheet)):
+        readings.append(replace(reading, sheets=document.sheets))
+        if reading.market.dated and not every_sheet:
+            break
+    # A sheet of notes or results can pass for a table without dates.
+    readings = [reading for reading in readings if reading.market.dated] or readings
+    if every_sheet:
+        return [replace(reading, name=f"{reading.name} [{reading.understood.sheet}]") for reading in readings]
+    if options.sheet is None and len(document.sheets) > 1:
+        chosen = readings[0].understood.sheet
+        text = note(
+            "{file}: the sheet {sheet} was read, and not {others}. Choose with --sheet; * reads them all.",
+            file=document.name,
+            sheet=chosen,
+            others=[sheet for sheet in document.sheets if sheet != chosen],
+        )
+        return [_with_notes(readings[0], [text])]
+    return readings[:1]
+
+
+def _with_notes(reading: Reading, notes: list[Note]) -> Reading:
+    return replace(reading, market=replace(reading.market, notes=(*reading.market.notes, *notes)))
+
+
+def _read_grid(grid: Grid, options: ReadOptions, named_by_sheet: bool) -> Reading:
+    grid = with_row_names(grid)
+    date_column = find_date_column(grid, options)
+    rearranged = None
+    if date_column is None and options.date_column is None and grid.columns:
+        rearranged = with_joined_dates(grid) or transposed(grid)
+        if rearranged:
+            grid, date_column = rearranged, find_date_column(rearranged, options)
+    if date_column is None:
+        block, order = undated_block(grid, options)
+        blocks, options = [block], replace(options, row_order=order)
+        readers = [NumberReader(grid, block.rows, block.columns, options.decimal)]
+    else:
+        blocks, readers = _dated_blocks(grid, date_column, options)
+    first = blocks[0]
+    check_widths(grid, first.rows, first.header)
+    parts = [
+        extract(grid, block, reader, options, len(blocks) == 1)
+        for block, reader in zip(blocks, readers, strict=True)
+    ]
+    market = assemble(
+        grid, parts, options, grid.sheet if named_by_sheet and grid.sheet else name_from_file(grid.name)
+    )
+    understood = _understood(grid, parts, market, options)
+    return Reading(
+        grid.name,
+        market,
+        replace(understood, date_column=None, header_row=None) if rearranged else understood,
+        columns=tuple(column_label(grid, first, column) for column in range(min(len(grid.columns), 500))),
+        value_columns=tuple(dict.fromkeys(label for part in parts for label in part.value_columns)),
+        first_lines=grid.first_lines(),
+    )
+
+
+def _dated_blocks(
+    grid: Grid, date_column: int, options: ReadOptions
+) -> tuple[list[Block], list[NumberReader]]:
+    """One block, or one for each column of dates where every security has its own."""
+    others = [number for number in range(len(grid.columns)) if number != date_column]
+    whole = locate(grid, date_column, others, options)
+    reader = NumberReader(grid, whole.rows, others, options.decimal)
+    starts = [
+        number for number in others if number > date_column and _starts_block(grid, whole, reader, number)
+    ]
+    if not starts:
+        block = dated_block(grid, whole, options)
+        same = len(block.rows) == len(whole.rows)
+        return [block], [reader if same else NumberReader(grid, block.rows, others, options.decimal)]
+    edges = [date_column, *starts, len(grid.columns)]
+    blocks: list[Block] = []
+    for start, end in pairwise(edges):
+        columns = [number for number in range(start + 1 if blocks else 0, end) if number != start]
+        hint = next((block.date_order for block in blocks if block.date_order), None)
+        blocks.append(dated_block(grid, locate(grid, start, columns, options), options, hint))
+    return blocks, [NumberReader(grid, block.rows, block.columns, options.decimal) for block in blocks]
+
+
+def _starts_block(grid: Grid, whole: Block, reader: NumberReader, number: int) -> bool:
+    heading = grid.row(whole.header)[number] if whole.header >= 0 else ""
+    if number + 1 == len(grid.columns) or (reader.has_numbers(number) and not is_date_heading(heading)):
+        return False
+    cells = grid.columns[number].take(np.arange(whole.header + 1, grid.height)).sample()
+    dates = [cell for cell in cells if is_date(cell, is_date_heading(heading))]
+    if (
+        is_other_date_heading(heading)
+        or len(dates) < max(1, 0.6 * len(cells))
+        or len(set(dates)) < 0.9 * len(dates)
+    ):
+        return False
+    # Two columns of dates side by side describe the same rows.
+    return (
+        any(map(reader.has_numbers, range(number - 1, whole.date_column or 0, -1)))
+        or not heading
+        or heading == grid.row(whole.header)[whole.date_column or 0]
+    )
+
+
+def _understood(grid: Grid, parts: list[Extraction], market: MarketData, options: ReadOptions) -> ReadOptions:
+    block = parts[0].block
+    described = market.info.values()
+    in_percent = _common(item.in_percent for item in described if item.in_percent is not None)
+    marks = {mark for part in parts for mark in part.decimal_marks}
+    return ReadOptions(
+        sheet=grid.sheet,
+        encoding=grid.encoding,
+        separator=grid.separator,
+        decimal=_common(marks),
+        date_order=_common(part.block.date_order for part in parts if part.block.date_order),
+        header_row=grid.line(block.header) if block.header >= 0 else 0,
+        date_column="none" if block.date_column is None else column_label(grid, block, block.date_column),
+        layout=_common(part.layout for part in parts),
+        name_column=parts[0].name_column,
+        value_column=_common(part.value_column for part in parts),
+        kind=_common(item.kind.value for item in described),
+        rate_unit=None if in_percent is None else "percent" if in_percent else "fraction",
+        row_order=None if market.dated else options.row_order,
+    )
+
+
+def _common(values: Iterable[Value]) -> Value | None:
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else None

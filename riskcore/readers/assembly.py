@@ -1,0 +1,287 @@
+"""The series found in a grid as market data: one value a date, each with a name, a kind and a unit."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError
+from riskcore.market.data import (
+    RETURN_KINDS,
+    MarketData,
+    SeriesInfo,
+    SeriesKind,
+    placeholder_dates,
+    undated_note,
+)
+from riskcore.readers import limits
+from riskcore.readers.body import Block
+from riskcore.readers.formats import NoTableError
+from riskcore.readers.grid import Grid
+from riskcore.readers.kinds import Evidence, guess_kinds, guess_percent
+from riskcore.readers.layouts import Extraction, Found
+from riskcore.readers.naming import short_name
+from riskcore.readers.options import ReadOptions
+from riskcore.readers.vocabulary import Role, could_be_ticker, role_of
+from riskcore.text import Note, message, note, warning
+
+
+def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_name: str) -> MarketData:
+    """`default_name` is for a series that the content does not name."""
+    found = [(part.block, item) for part in parts for item in part.series if not np.isnan(item.values).all()]
+    left_out = [label for part in parts for label in part.left_out]
+    left_out += [item.heading.label for part in parts for item in part.series if np.isnan(item.values).all()]
+    if not found:
+        raise NoTableError(
+            message(
+                "{file} has no column of prices or rates. Check --separator and --decimal.", file=grid.name
+            )
+        )
+    dates, table = _align(grid, found, options)
+    series = [item for _block, item in found]
+    evidence = [
+        _evidence(item, values, default_name, len(series)) for item, values in zip(series, table, strict=True)
+    ]
+    kinds = guess_kinds(evidence)
+    spare = _spare_columns(series, kinds, table, options)
+    if spare:
+        left_out += [series[number].heading.label for number in spare]
+        kept = [number for number in range(len(series)) if number not in spare]
+        table, series, kinds = (
+            table[kept],
+            [series[number] for number in kept],
+            [kinds[number] for number in kept],
+        )
+        evidence = [
+            _evidence(item, values, default_name, len(series))
+            for item, values in zip(series, table, strict=True)
+        ]
+    if options.kind is not None:
+        kinds = [SeriesKind(options.kind)] * len(series)
+    names, notes = _unique_names(grid, evidence, kinds)
+    units = guess_percent(evidence, kinds)
+    if options.rate_unit is not None:
+        units = [(options.rate_unit == "percent", True)] * len(series)
+    info = {
+        name: SeriesInfo(kind, in_percent, grid.name, _description(item, name))
+        for name, item, kind, (in_percent, _sure) in zip(names, evidence, kinds, units, strict=True)
+    }
+    notes += _unit_notes(grid, names, kinds, units) + _series_notes(names, series)
+    if left_out:
+        notes.append(
+            note(
+                "{file}: columns left out, as empty or not series: {columns}.",
+                file=grid.name,
+                columns=left_out,
+            )
+        )
+    dated = parts[0].block.dates is not None
+    blank = np.isnan(table).all(axis=0)
+    if blank.any():
+        notes.append(
+            note(
+                "{file}: rows with no value at all were left out: {count}.",
+                file=grid.name,
+                count=int(blank.sum()),
+            )
+        )
+        dates, table = dates[~blank], table[:, ~blank]
+    frame = pd.DataFrame(
+        table.T, index=pd.DatetimeIndex(dates.astype("datetime64[s]")), columns=names, copy=False
+    )
+    return MarketData(frame, info, (*grid.notes, *notes, *([] if dated else [undated_note()])), dated)
+
+
+def _align(
+    grid: Grid, found: list[tuple[Block, Found]], options: ReadOptions
+) -> tuple[np.ndarray, np.ndarray]:
+    """All the dates, and a row of values for each series."""
+    blocks = {block: _dates(block, options) for block, _item in found}
+    dates = np.unique(np.concatenate([pd.unique(days.view(np.int64)) for days in blocks.values()])).view(
+        "datetime64[D]"
+    )
+    limits.check_series(grid.name, len(found), len(dates))
+    slots = {block: np.searchsorted(dates, days) for block, days in blocks.items()}
+    repeats = {block: np.bincount(slot).max() > 1 for block, slot in slots.items()}
+    seconds: dict[Block, np.ndarray] = {}
+    table = np.full((len(found), len(dates)), np.nan)
+    for row, (block, item) in zip(table, found, strict=True):
+        slot, values = slots[block][item.places], item.values
+        if repeats[block] and np.bincount(slot).max() > 1:
+            if block not in seconds and block.date_cells:
+                seconds[block] = block.date_cells.seconds(block.rows) + _clock(grid, block)
+            slot, values = _one_a_day(grid, item, slot, seconds[block][item.places], dates)
+        row[slot] = values
+    return dates, table
+
+
+def _clock(grid: Grid, block: Block) -> np.ndarray | float:
+    """The time of day, where it has a column of its own, as a number that grows with it."""
+    for column in block.columns if block.header >= 0 else []:
+        if grid.row(block.header)[column].strip("<>").lower() in ("time", "hora"):
+            codes, texts = grid.columns[column].take(block.rows).distinct()
+            digits = ["".join(filter(str.isdecimal, text))[:12] for text in texts]
+            return np.array([float(text or 0) for text in digits])[codes]
+    return 0.0
+
+
+def _dates(block: Block, options: ReadOptions) -> np.ndarray:
+    if block.dates is not None:
+        return block.dates
+    days = placeholder_dates(len(block.rows)).to_numpy("datetime64[D]")
+    return days[::-1].copy() if options.row_order == "newest-first" else days
+
+
+def _one_a_day(
+    grid: Grid, item: Found, slot: np.ndarray, seconds: np.ndarray, dates: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of several values on one date, the latest by the clock, or else the lowest in the file."""
+    order = np.lexsort((seconds, slot))
+    order = order[~np.isnan(item.values[order])]
+    slot, seconds, values = slot[order], seconds[order], item.values[order]
+    again = slot[1:] == slot[:-1]
+    untimed = again & (seconds[1:] == seconds[:-1])
+    clashes = untimed & (values[1:] != values[:-1])
+    if clashes.sum() > max(4, 0.4 * len(slot)):
+        raise InputError(
+            "{file} has several different values on most dates, first on {date}. If it holds several series, "
+            "name the column that tells them apart with --name-column.",
+            file=grid.name,
+            date=dates[slot[1:][clashes][0]].item(),
+        )
+    if (again & ~untimed).any():
+        item.notes.append(
+            note("{file} has several times a day; the last value of each day is used.", file=grid.name)
+        )
+    if clashes.any():
+        days = dates[np.unique(slot[1:][clashes])].tolist()
+        item.notes.append(
+            warning(
+                "{file}: some dates appear twice with different values; the last is used: {dates}.",
+                file=grid.name,
+                dates=days,
+            )
+        )
+    elif untimed.any():
+        days = dates[np.unique(slot[1:][untimed])].tolist()
+        item.notes.append(
+            note("{file}: some dates appear twice with the same value: {dates}.", file=grid.name, dates=days)
+        )
+    last = np.r_[~again, True]
+    return slot[last], values[last]
+
+
+def _evidence(item: Found, values: np.ndarray, default_name: str, count: int) -> Evidence:
+    heading = item.heading
+    if (
+        count == 1
+        and role_of(heading.name) is not None
+        and not heading.field
+        and heading.name not in ("LOW", "OPEN")
+    ):
+        heading = replace(heading, name="", field=heading.name)
+    name = heading.name or (
+        default_name if count == 1 or heading.field else f"{default_name}_{heading.column + 1}"
+    )
+    return Evidence(name, heading.field, heading.description, heading.unit, item.percent_sign, values)
+
+
+def _spare_columns(
+    series: list[Found], kinds: list[SeriesKind], table: np.ndarray, options: ReadOptions
+) -> set[int]:
+    """Returns worked out beside their prices would count each holding twice. Asking for returns drops the prices."""
+    returns = [number for number, kind in enumerate(kinds) if kind in RETURN_KINDS]
+    levels = [number for number, kind in enumerate(kinds) if kind not in (*RETURN_KINDS, SeriesKind.OTHER)]
+    if not returns or not levels:
+        return set()
+    if options.kind in RETURN_KINDS:
+        return {number for number in levels if np.nanmedian(table[number]) > 1}
+    names = {series[number].heading.name for number in levels}
+    with np.errstate(all="ignore"):
+        changes = _standardised(table[levels, 1:] / table[levels, :-1] - 1)
+        spare = set()
+        for number in returns:
+            heading = series[number].heading
+            both_ways = _standardised(np.array([table[number, 1:], table[number, :-1]]))
+            worked_out = table.shape[1] > 3 and np.abs(both_ways @ changes.T).max() > 0.98
+            labelled = Role.RETURN in (heading.role, *map(role_of, heading.name.split()[:1]))
+            if worked_out or heading.name in names or (labelled and not could_be_ticker(heading.name)):
+                spare.add(number)
+    return spare
+
+
+def _standardised(rows: np.ndarray) -> np.ndarray:
+    rows = np.where(np.isfinite(rows), rows, 0.0)
+    return np.nan_to_num(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+
+
+def _unique_names(
+    grid: Grid, evidence: list[Evidence], kinds: list[SeriesKind]
+) -> tuple[list[str], list[Note]]:
+    short = [
+        short_name(item.name, item.description, kind == SeriesKind.RATE)
+        for item, kind in zip(evidence, kinds, strict=True)
+    ]
+    counts = Counter(short)
+    wanted = [name if counts[name] == 1 else item.name for name, item in zip(short, evidence, strict=True)]
+    taken, names, notes = set(wanted), {}, []
+    for name in wanted:
+        unique, number = name, 1
+        while unique in names or (number > 1 and unique in taken):
+            number += 1
+            unique = f"{name}_{number}"
+        if unique != name:
+            text = warning(
+                "{file} has several series named {name}. One of them is now {renamed}.",
+                file=grid.name,
+                name=name,
+                renamed=unique,
+            )
+            notes.append(text.about(name, unique))
+        names[unique] = True
+    return list(names), notes
+
+
+def _description(item: Evidence, name: str) -> str:
+    original = "" if item.name == name else item.name
+    return (
+        f"{item.description} ({original})" if item.description and original else item.description or original
+    )
+
+
+def _series_notes(names: list[str], series: list[Found]) -> list[Note]:
+    """Each note once, about all the series that it concerns."""
+    notes: dict[str, Note] = {}
+    about = defaultdict(list)
+    for name, item in zip(names, series, strict=True):
+        for entry in item.notes:
+            key = entry.template + repr(entry.values)
+            notes[key] = entry
+            about[key].append(name)
+    return [entry.about(*about[key]) for key, entry in notes.items()]
+
+
+def _unit_notes(
+    grid: Grid, names: list[str], kinds: list[SeriesKind], units: list[tuple[bool | None, bool]]
+) -> list[Note]:
+    groups = defaultdict(list)
+    for name, kind, (in_percent, sure) in zip(names, kinds, units, strict=True):
+        if kind == SeriesKind.RATE or kind in RETURN_KINDS:
+            groups[kind, in_percent, sure].append(name)
+    contents = {
+        SeriesKind.RATE: message("interest rates"),
+        SeriesKind.RETURN: message("simple returns"),
+        SeriesKind.LOG_RETURN: message("log returns"),
+    }
+    notes = []
+    for (kind, in_percent, sure), group in groups.items():
+        text = message(
+            "{file}: read as {content} {unit}: {names}. If that is wrong, set --kind or --rate-unit.",
+            file=grid.name,
+            content=contents[kind],
+            unit=message("in percent (5 is 5%)") if in_percent else message("as fractions (0.05 is 5%)"),
+            names=group,
+        )
+        notes.append((note(text) if sure else warning(text)).about(*group))
+    return notes

@@ -1,0 +1,134 @@
+"""A file as rows and columns of cells, before anything is known about what they mean."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from riskcore.text import Message, Note, message
+
+INVISIBLE = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
+SHOWN_LINES = 25
+SHOWN_WIDTH = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells as `text`, null where empty. Those that a spreadsheet stores as numbers are in `stored`."""
+
+    text: pa.Array
+    stored: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> "Column":
+        """From the values of a spreadsheet's column."""
+        stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=float)
+        return cls(pa.array([_as_text(cell) for cell in cells], pa.string()), stored)
+
+    def __len__(self) -> int:
+        return len(self.text)
+
+    def cell(self, row: int) -> str:
+        if self.stored is not None and not np.isnan(self.stored[row]):
+            return repr(float(self.stored[row])).removesuffix(".0")
+        return tidy(self.text[row].as_py() or "")
+
+    def take(self, rows: np.ndarray) -> "Column":
+        """The cells in these rows, which must ascend."""
+        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
+            span = slice(int(rows[0]), int(rows[-1]) + 1)
+            return Column(self.text[span], None if self.stored is None else self.stored[span])
+        return Column(self.text.take(rows), None if self.stored is None else self.stored[rows])
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        filled = mask(self.text.is_valid())
+        return filled if self.stored is None else filled | ~np.isnan(self.stored)
+
+    def sample(self, count: int = 40) -> list[str]:
+        """The first filled cells, and some spread over the rest."""
+        rows = np.flatnonzero(self.filled)
+        if len(rows) > 2 * count:
+            rows = np.r_[rows[:count], rows[np.linspace(count, len(rows) - 1, count).astype(int)]]
+        return [text for row in rows if (text := self.cell(row))]
+
+    def distinct(self) -> tuple[np.ndarray, list[str]]:
+        """The different texts, in order of appearance, and for each row which of them it has."""
+        text = self.text
+        if self.stored is not None and not np.isnan(self.stored).all():
+            text = pa.array([self.cell(row) for row in range(len(self))], pa.string())
+        encoded = pc.utf8_trim(text.fill_null(""), INVISIBLE).dictionary_encode()
+        return encoded.indices.to_numpy(), [tidy(label) for label in encoded.dictionary.to_pylist()]
+
+
+@dataclass(eq=False)
+class Grid:
+    """The cells of one text file or sheet. `widths` counts the fields on each line of a text file."""
+
+    name: str
+    columns: list[Column]
+    lines: np.ndarray | None = None
+    widths: np.ndarray | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    text_lines: tuple[str, ...] = ()
+    notes: list[Note] = field(default_factory=list)
+    _rows: dict[int, list[str]] = field(default_factory=dict)
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def row(self, row: int) -> list[str]:
+        if row not in self._rows:
+            self._rows[row] = [column.cell(row) for column in self.columns]
+        return self._rows[row]
+
+    def line(self, row: int) -> int:
+        return int(row) + 1 if self.lines is None else int(self.lines[row])
+
+    def row_at(self, line: int) -> int:
+        """The row on a line, counted from 1; -1 for line 0."""
+        return line - 1 if self.lines is None else int(np.searchsorted(self.lines, line, side="right")) - 1
+
+    def place(self, row: int) -> Message:
+        if self.sheet is None:
+            return message("{file}, line {line:d}", file=self.name, line=self.line(row))
+        return message(
+            "{file}, sheet {sheet}, row {line:d}", file=self.name, sheet=self.sheet, line=self.line(row)
+        )
+
+    def first_lines(self) -> tuple[str, ...]:
+        lines = self.text_lines or [
+            "\t".join(column.cell(row).replace("\n", " ") for column in self.columns[:40]).rstrip()
+            for row in range(min(self.height, SHOWN_LINES))
+        ]
+        return tuple(shortened(line, SHOWN_WIDTH) for line in lines[:SHOWN_LINES])
+
+
+def tidy(text: str) -> str:
+    """A cell without the space around it, or the ="0700" in which exports wrap text for Excel."""
+    text = text.strip(INVISIBLE)
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def shortened(text: str, width: int = 60) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def mask(flags: pa.Array) -> np.ndarray:
+    return (flags.fill_null(False) if flags.null_count else flags).to_numpy(zero_copy_only=False)
+
+
+def _as_text(cell: Any) -> str | None:
+    if cell is None or cell == "" or type(cell) in (float, int):
+        return None
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
+    return str(cell)

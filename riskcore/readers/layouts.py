@@ -1,0 +1,313 @@
+"""From a block of cells to series: wide, long, and open-high-low-close."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError
+from riskcore.readers import limits
+from riskcore.readers.body import Block, find_column
+from riskcore.readers.grid import Grid, shortened
+from riskcore.readers.headings import Heading, read_headings
+from riskcore.readers.numbers import NumberReader, Numbers
+from riskcore.readers.options import AmbiguityError, ReadOptions
+from riskcore.readers.vocabulary import Role, could_be_ticker, fold, name_rank, role_of
+from riskcore.text import Note, message, warning
+
+
+@dataclass(eq=False)
+class Found:
+    """One series: a value for each of the grid's `rows`, at `places` within its block."""
+
+    heading: Heading
+    places: np.ndarray
+    values: np.ndarray
+    percent_sign: bool = False
+    notes: list[Note] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Extraction:
+    """The series of one block, and the choices made in finding them."""
+
+    block: Block
+    series: list[Found]
+    layout: str
+    decimal_marks: set[str]
+    value_columns: list[str]
+    value_column: str | None = None
+    name_column: str | None = None
+    left_out: list[str] = field(default_factory=list)
+
+
+def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions, alone: bool) -> Extraction:
+    headings = read_headings(grid, block, alone)
+    if block.header < 0:
+        headings = _unheaded_quote(headings, reader)
+    naming = [] if options.layout == "wide" else _name_columns(grid, block, headings, reader, options)
+    headings = [heading for heading in headings if heading.column not in naming]
+    codes, names = _names(grid, block, naming)
+    if options.layout == "wide":
+        headings = [
+            replace(heading, name=heading.label, field="") if heading.field else heading
+            for heading in headings
+        ]
+    elif len(names) > 1 or options.layout or (options.value_column and _has(headings, options.value_column)):
+        headings = [item if item.field else replace(item, name="", field=item.label) for item in headings]
+    numeric = [
+        heading for heading in headings if _worth_reading(heading) and reader.has_numbers(heading.column)
+    ]
+    chosen, left_out = _choose(grid, block, numeric, reader, options)
+    left_out += (
+        [item.label for item in headings if item.name and not item.field and item not in set(numeric)]
+        if len(numeric) < len(headings)
+        else []
+    )
+    every_row = np.arange(len(block.rows))
+    series = []
+    for heading in chosen:
+        numbers = reader.read(heading.column)
+        if len(names) > 1:
+            series += _by_name(grid, block, heading, numbers, codes, names)
+        else:
+            # A ticker that is the same on every row names the series, unless the headings already do.
+            named = (
+                replace(heading, name=names[0], field=heading.field or heading.name)
+                if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None)
+                else heading
+            )
+            series.append(_found(grid, block, named, numbers, every_row))
+    fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
+    used = {heading.field for heading in chosen}
+    return Extraction(
+        block,
+        series,
+        "long" if len(names) > 1 else "ohlc" if any(used) else "wide",
+        reader.marks,
+        fields,
+        value_column=next(iter(used)) or None if len(used) == 1 else None,
+        name_column=column_label(grid, block, naming[0]) if len(naming) == 1 and len(names) > 1 else None,
+        left_out=left_out,
+    )
+
+
+def column_label(grid: Grid, block: Block, column: int) -> str:
+    """How an option refers to a column: by its heading, if that is enough to find it."""
+    headings = grid.row(block.header) if block.header >= 0 else []
+    return (
+        headings[column]
+        if headings and headings[column] and headings.index(headings[column]) == column
+        else f"#{column + 1}"
+    )
+
+
+def _has(headings: list[Heading], wanted: str) -> bool:
+    return any(_is(heading, wanted) for heading in headings)
+
+
+def _is(heading: Heading, wanted: str) -> bool:
+    return wanted == f"#{heading.column + 1}" or fold(heading.field or heading.name) == fold(wanted) != ""
+
+
+def _worth_reading(heading: Heading) -> bool:
+    return heading.role != Role.CALENDAR
+
+
+def _unheaded_quote(headings: list[Heading], reader: NumberReader) -> list[Heading]:
+    """Exchanges such as Binance give open, high, low and close with no headings; the highs and lows show it."""
+    if len(headings) < 4 or not all(reader.has_numbers(heading.column) for heading in headings[:4]):
+        return headings
+    opening, high, low, close = (reader.read(heading.column).values for heading in headings[:4])
+    inside = (high >= np.maximum(opening, close)) & (low <= np.minimum(opening, close))
+    if not (inside.all() and (close > opening).any() and (close < opening).any()):
+        return headings
+    fields = ["Open", "High", "Low", "Close"]
+    return [replace(heading, field=name) for heading, name in zip(headings, fields, strict=False)]
+
+
+def _name_columns(
+    grid: Grid, block: Block, headings: list[Heading], reader: NumberReader, options: ReadOptions
+) -> list[int]:
+    """The column, or failing that the two, that say which series each row belongs to."""
+    if options.name_column is not None:
+        return [find_column(grid, options.name_column, block.header)]
+    if block.dates is None:
+        return []
+    ranks = {heading.column: name_rank(heading.field or heading.name) for heading in headings}
+    days = pd.factorize(block.dates)[0]
+    repeated = len(days) - days.max() - 1
+    titled = sorted(
+        (column for column, rank in ranks.items() if rank is not None), key=lambda column: ranks[column] or 0
+    )
+    if repeated < max(1, 0.1 * len(days)) and options.layout != "long":
+        for column in titled:
+            if not reader.has_numbers(column) or (
+                ranks[column] == 0 and len(_names(grid, block, [column])[1]) == 1
+            ):
+                count = len(_names(grid, block, [column])[1])
+                if count == 1 or (count and ranks[column] == 0):
+                    return [column]
+        return []
+    worded = [column for column in ranks if column not in titled and not reader.has_numbers(column)]
+    candidates = [*titled, *worded][:12]
+    for columns in [
+        *([one] for one in candidates),
+        *([one, two] for one in candidates[:3] for two in candidates if one != two),
+    ]:
+        codes, names = _names(grid, block, columns)
+        clashes = len(days) - len(pd.unique(days.astype(np.int64) * (len(names) + 1) + codes))
+        varied = 1 < len(names) <= max(len(days) / 2, 2 if columns[0] not in titled else len(days))
+        if varied and clashes <= repeated / 5:
+            return columns
+    if titled and not reader.has_numbers(titled[0]):
+        return titled[:1]
+    if options.layout == "long":
+        raise InputError(
+            "{file} has no column with the names of the series. Set --name-column.", file=grid.name
+        )
+    return []
+
+
+def _names(grid: Grid, block: Block, columns: list[int]) -> tuple[np.ndarray, list[str]]:
+    """The names in these columns, and for each row which of them it has; -1 if none."""
+    codes, names = np.zeros(len(block.rows), dtype=np.int64), [""]
+    for column in columns:
+        more, texts = grid.columns[column].take(block.rows).distinct()
+        codes, pairs = pd.factorize(codes * len(texts) + more)
+        names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs]
+    renumbered, distinct = pd.factorize(np.array([name or None for name in names], dtype=object))
+    return renumbered[codes], list(distinct)
+
+
+def _choose(
+    grid: Grid, block: Block, headings: list[Heading], reader: NumberReader, options: ReadOptions
+) -> tuple[list[Heading], list[str]]:
+    """One column for each series, and the labels of the columns that someone might miss."""
+    chosen, left_out = [], []
+    quotes: dict[str, list[Heading]] = defaultdict(list)
+    any_headed = any(heading.name or heading.field for heading in headings)
+    for heading in headings:
+        if heading.field:
+            quotes[heading.name].append(heading)
+        elif options.layout == "wide" and heading.name:
+            chosen.append(heading)
+        elif (any_headed and not heading.name) or _is_aside(grid, block, heading, reader):
+            left_out.append(heading.label)
+        else:
+            chosen.append(heading)
+    for fields in quotes.values():
+        best = _best_field(grid, fields, options)
+        chosen += best
+        left_out += [
+            item.label for item in fields if item not in best and item.role in (None, Role.RATE, Role.RETURN)
+        ]
+    return sorted(chosen, key=lambda heading: heading.column), left_out
+
+
+def _is_aside(grid: Grid, block: Block, heading: Heading, reader: NumberReader) -> bool:
+    """Whether a column of numbers is a volume, a row number or part of a side table, and so no series."""
+    role = role_of(heading.name)
+    if (
+        role in (Role.DETAIL, Role.CALENDAR)
+        and not could_be_ticker(heading.name)
+        and heading.name.lower() != "vol"
+    ):
+        return True
+    if block.date_column is not None and heading.column < block.date_column:
+        values = reader.read(heading.column).values
+        return len(values) > 2 and bool((np.diff(values) == 1).all()) and values[0] <= 1
+    before = grid.columns[max(heading.column - 1, 0)].filled
+    beside_gap = (
+        any(
+            not column.filled[block.header : block.rows[-1] + 1].any()
+            for column in grid.columns[max(heading.column - 3, block.columns[0]) : heading.column]
+        )
+        if before[block.rows].mean() < 0.5
+        else False
+    )
+    if not beside_gap:
+        return False
+    filled = np.flatnonzero(grid.columns[heading.column].filled[block.rows])
+    return len(filled) < len(block.rows) / 3 and filled[-1] < len(block.rows) / 2
+
+
+def _best_field(grid: Grid, fields: list[Heading], options: ReadOptions) -> list[Heading]:
+    labels = [heading.field for heading in fields]
+    if options.value_column is not None:
+        wanted = [heading for heading in fields if _is(heading, options.value_column)]
+        if not wanted:
+            raise InputError(
+                "{file} has no column of numbers named “{column}”. Set --value-column to one of {columns}.",
+                file=grid.name,
+                column=options.value_column,
+                columns=labels,
+            )
+        return wanted
+    ranked = [heading for heading in fields if heading.role is not None and heading.role <= Role.RETURN]
+    if options.kind in ("return", "log-return", "rate"):
+        role = Role.RATE if options.kind == "rate" else Role.RETURN
+        ranked = [heading for heading in ranked if heading.role == role] or ranked
+    if ranked:
+        best = min(ranked, key=lambda heading: heading.role or 0)
+        # Quotes side by side under the same headings are different series.
+        return [heading for heading in ranked if heading.field == best.field]
+    unknown = [heading for heading in fields if heading.role is None]
+    if len(unknown) == 1 or (not unknown and fields[0].name):
+        return unknown
+    problem = message(
+        "{file} has no column of closing prices. Choose one of {columns} with --value-column.",
+        file=grid.name,
+        columns=labels,
+    )
+    raise AmbiguityError(
+        problem, "value_column", {label: message("Column {name}", name=label) for label in labels}
+    )
+
+
+def _by_name(
+    grid: Grid, block: Block, heading: Heading, numbers: Numbers, codes: np.ndarray, names: list[str]
+) -> list[Found]:
+    limits.check_series(grid.name, len(names), 1)
+    order = np.argsort(codes, kind="stable")
+    nameless, *groups = np.split(order, np.searchsorted(codes[order], np.arange(len(names))))
+    nameless = nameless[~np.isnan(numbers.values[nameless])]
+    if len(nameless):
+        lines = [str(grid.line(row)) for row in block.rows[nameless]]
+        grid.notes.append(
+            warning("{file}: lines that name no series were left out: {lines}.", file=grid.name, lines=lines)
+        )
+    return [
+        _found(grid, block, replace(heading, name=name), numbers, places)
+        for name, places in zip(names, groups, strict=True)
+    ]
+
+
+def _found(grid: Grid, block: Block, heading: Heading, numbers: Numbers, places: np.ndarray) -> Found:
+    whole = len(places) == len(numbers.values)
+    values = numbers.values if whole else numbers.values[places]
+    found = Found(heading, places, values, bool(numbers.percent[places].any()))
+    unreadable = block.rows[places[numbers.unreadable[places]]]
+    if len(unreadable):
+        found.notes.append(
+            warning(
+                "{place}: “{text}” is not a number and is taken as a gap. Such cells in {column}: {count}.",
+                place=grid.place(unreadable[0]),
+                text=shortened(grid.columns[heading.column].cell(unreadable[0])),
+                column=heading.label,
+                count=len(unreadable),
+            )
+        )
+    bare = (
+        places[~numbers.percent[places] & ~np.isnan(values) & (values != 0)]
+        if found.percent_sign
+        else places[:0]
+    )
+    if len(bare):
+        raise InputError(
+            "{place}: “{text}” has no percent sign, but other cells of its column do. Write them all alike.",
+            place=grid.place(block.rows[bare[0]]),
+            text=grid.columns[heading.column].cell(block.rows[bare[0]]),
+        )
+    return found
