@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from riskcore.backtest.result import Backtest
-from riskcore.backtest.traffic_light import BASEL_DAYS, traffic_light
+from riskcore.backtest.traffic_light import BASEL_DAYS
 from riskcore.errors import InputError
 from riskcore.market.frequency import Frequency
 
@@ -50,12 +50,11 @@ def basel_capital(backtest: Backtest, method: str | None = None) -> Capital:
             needed=BASEL_DAYS,
             count=result.observations,
         )
-    exceptions = int(result.days["exception"].iloc[-BASEL_DAYS:].sum())
     var = result.days["var"].to_numpy()[-AVERAGED_DAYS:] * math.sqrt(HOLDING_DAYS)
     return Capital(
-        exceptions,
-        traffic_light(exceptions, BASEL_DAYS, CONFIDENCE).zone,
-        PLUS_FACTORS[min(exceptions, len(PLUS_FACTORS) - 1)],
+        result.recent_exceptions,
+        result.recent_zone,
+        PLUS_FACTORS[min(result.recent_exceptions, len(PLUS_FACTORS) - 1)],
         float(var[-1]),
         float(var.mean()),
     )

@@ -107,8 +107,8 @@ def _ratios_by_chance(exceptions: int, observations: int) -> Floats:
 def _fit_weibull(days: Integers, observations: int) -> tuple[Floats, Floats, Floats]:
     """For each row of days: the best shape b, and ln L at b = 1 and at b.
 
-    With m whole waits, ln L(b) = m ln(m b / Σ Dᵇ) + (b − 1) Σ ln D − m. The first sum also takes the waits cut
-    short by the start and the end of the record.
+    With m whole waits, ln L(b) = m ln(m b / Σ Dᵇ) + (b − 1) Σ ln D − m. The first sum also takes the waits
+    cut short by the start and the end of the record.
     """
     first = np.where(days[:, :1] > 0, days[:, :1] + 1, 0)
     waits = np.hstack([first, np.diff(days, axis=1), observations - 1 - days[:, -1:]])

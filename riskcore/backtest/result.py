@@ -1,6 +1,6 @@
 """Forecasts beside what happened."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from riskcore.arrays import Floats
 from riskcore.backtest import coverage, durations, shortfall
 from riskcore.backtest.coverage import Verdict
 from riskcore.backtest.dynamic_quantile import dynamic_quantile
-from riskcore.backtest.traffic_light import TrafficLight, traffic_light
+from riskcore.backtest.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from riskcore.market.frequency import Frequency
 from riskcore.methods import METHODS
 from riskcore.settings import Settings
@@ -60,6 +60,15 @@ class MethodBacktest:
     @property
     def zone(self) -> str:
         return self.traffic_light.zone
+
+    @property
+    def recent_exceptions(self) -> int:
+        """Among the last 250 forecasts, or all if there are fewer."""
+        return int(self.days["exception"].to_numpy()[-BASEL_DAYS:].sum())
+
+    @property
+    def recent_zone(self) -> str:
+        return traffic_light(self.recent_exceptions, min(self.observations, BASEL_DAYS), self.confidence).zone
 
     @property
     def average_var(self) -> float:
@@ -154,7 +163,9 @@ class Backtest:
 def side_by_side(backtests: Sequence[Backtest]) -> Backtest:
     """Backtests of different methods over the same forecasts, as one."""
     results = tuple(result for backtest in backtests for result in backtest.results)
-    notes = {
-        repr((entry.template, entry.values)): entry for backtest in backtests for entry in backtest.notes
-    }
-    return replace(backtests[0], results=results, notes=tuple(notes.values()))
+    notes = distinct_notes(entry for backtest in backtests for entry in backtest.notes)
+    return replace(backtests[0], results=results, notes=notes)
+
+
+def distinct_notes(notes: Iterable[Note]) -> tuple[Note, ...]:
+    return tuple({str(entry): entry for entry in notes}.values())

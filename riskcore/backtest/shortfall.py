@@ -1,4 +1,4 @@
-"""Acerbi and Székely's tests of the expected shortfall (2014). Z is zero on average, and negative if ES is low.
+"""Acerbi and Székely's tests of the expected shortfall (2014). A negative Z says that the ES is too low.
 
 Their p-values need each day's whole tail, and a record has only its VaR and ES. So the loss beyond the VaR is
 drawn from a generalised Pareto distribution whose mean is that day's ES − VaR.

@@ -10,7 +10,7 @@ from scipy.special import bdtri
 
 from riskcore.backtest.coverage import TOO_FEW, TOO_MANY
 from riskcore.backtest.result import Backtest, MethodBacktest
-from riskcore.backtest.traffic_light import BASEL_DAYS, traffic_light
+from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
 from riskcore.methods.tail import tail_size
 from riskcore.text import Message, message, plural
 
@@ -77,7 +77,9 @@ def weigh_evidence(result: MethodBacktest) -> tuple[str, list[Message]]:
         return "unproven", [message("The P&L is zero throughout, so there is nothing to test.")]
     count = result.tests["binomial"].working
     too_many, too_few = count["at_least"] < COUNT_BAR, count["at_most"] < COUNT_BAR
-    faults = ([TOO_MANY] if too_many else []) + _recent_faults(result) + _findings(result, TIMING_TESTS)
+    faults = (
+        ([TOO_MANY] if too_many else []) + _recent_record(result, "red") + _findings(result, TIMING_TESTS)
+    )
     if not (faults or too_few):
         faults = _findings(result, JOINT_TESTS)
     if faults:
@@ -118,25 +120,22 @@ def _findings(result: MethodBacktest, names: tuple[str, ...]) -> list[Message]:
     return [finding] if finding else []
 
 
-def _recent_faults(result: MethodBacktest) -> list[Message]:
-    """Good years must not hide a model that has broken down since."""
-    recent = int(result.days["exception"].iloc[-BASEL_DAYS:].sum())
-    if (
-        result.observations <= BASEL_DAYS
-        or traffic_light(recent, BASEL_DAYS, result.confidence).zone != "red"
-    ):
+def _recent_record(result: MethodBacktest, zone: str) -> list[Message]:
+    """A sentence if the latest forecasts are in this zone: good years must not hide a broken model."""
+    if result.observations <= BASEL_DAYS or result.recent_zone != zone:
         return []
     return [
         message(
-            "The last {span} forecasts had {count} exceptions, which is in the red zone.",
+            "The last {span} forecasts alone had {count} exceptions (Basel zone: {zone}).",
             span=BASEL_DAYS,
-            count=recent,
+            count=result.recent_exceptions,
+            zone=ZONE_LABELS[zone],
         )
     ]
 
 
 def _caveats(result: MethodBacktest, rejecting: list[Message]) -> list[Message]:
-    caveats = []
+    caveats = _recent_record(result, "yellow")
     if rejecting:
         caveats.append(
             message(

@@ -9,7 +9,8 @@ from riskcore.backtest.capital import Capital, basel_capital
 from riskcore.backtest.coverage import Verdict
 from riskcore.backtest.ranking import Rank, rank_methods
 from riskcore.backtest.result import Backtest
-from riskcore.backtest.run import backtest_pnl, run_backtest
+from riskcore.backtest.run import run_backtest
+from riskcore.backtest.supplied import backtest_file
 from riskcore.backtest.trust import judge
 from riskcore.cli.inputs import add_inputs, read_inputs, read_settings
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
@@ -18,7 +19,6 @@ from riskcore.cli.reading import reading_options
 from riskcore.errors import InputError
 from riskcore.present import backtest_tables
 from riskcore.present.wording import plain
-from riskcore.readers import read_pnl
 from riskcore.settings import Settings
 from riskcore.text import _
 
@@ -57,11 +57,10 @@ def _supplied(arguments: Arguments) -> Backtest:
     flags = ["--lambda" if name == "decay" else "--" + name.replace("_", "-") for name in unused]
     if arguments.files or flags:
         raise InputError(
-            "--pnl tests the forecasts in its own file, and needs only their --confidence. Leave out: {words}.",
+            "--pnl tests the forecasts in its file, and needs only their --confidence. Leave out: {words}.",
             words=[*arguments.files, *flags],
         )
-    table = read_pnl(arguments.pnl, **reading_options(arguments))
-    return backtest_pnl(table, confidence=read_settings(arguments).confidence)
+    return backtest_file(arguments.pnl, read_settings(arguments).confidence, **reading_options(arguments))
 
 
 def _export(backtest: Backtest, path: Path) -> None:
@@ -91,7 +90,7 @@ def _print(backtest: Backtest, currency: str) -> None:
         print_sentence(backtest_tables.ranking_sentence(backtest))
         print_table(backtest_tables.p_values_table(backtest))
     else:
-        print_table(backtest_tables.verdicts_table(backtest.results[0]))
+        print_table(backtest_tables.verdicts_table(backtest.results[0].tests.values()))
     if capitals := [
         (one.label, found) for one in backtest.results if (found := _capital(backtest, one.method))
     ]:

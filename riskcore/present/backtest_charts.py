@@ -12,7 +12,6 @@ from riskcore.present import style
 from riskcore.present.wording import with_unit
 from riskcore.text import _
 
-WARNING_SHARE = 0.8
 STATUS_COLOURS = {
     "trusted": style.GAIN,
     "watch": style.CAUTION,
@@ -37,11 +36,14 @@ def pnl_against_var(
     *,
     as_share: bool = False,
     limit: float | None = None,
+    limit_is_share: bool = False,
+    warn_from: float = 0.8,
     height: int = 400,
 ) -> go.Figure:
     """Each period's P&L between +VaR and −VaR, with the exceptions marked.
 
-    `as_share` divides by the value on the day of the forecast (see `has_shares`); `limit` is then a share too.
+    `as_share` divides by the value on the day of the forecast, where `has_shares`. `limit` is an amount
+    or, with `limit_is_share`, a share of that value; a second line marks `warn_from` of it.
     """
     result = backtest[method] if method else backtest.results[0]
     days, dates = result.days, _dates(result.days.index)
@@ -69,11 +71,12 @@ def pnl_against_var(
         },
     ]
     if limit:
+        allowed = limit * (days["value"].abs().to_numpy() if limit_is_share else np.ones(len(days))) / scale
         for level, label, colour, dash in (
-            (WARNING_SHARE, _("{share:level} of the limit", share=WARNING_SHARE), style.CAUTION, "dash"),
+            (warn_from, _("{share:level} of the limit", share=warn_from), style.CAUTION, "dash"),
             (1.0, _("Limit"), style.LOSS, "solid"),
         ):
-            line = {"x": dates[[0, -1]], "y": [-level * limit] * 2, "line": {"color": colour, "dash": dash}}
+            line = {"x": dates, "y": -level * allowed, "line": {"color": colour, "dash": dash}}
             traces.append({"type": "scatter", "mode": "lines", "name": label, "hoverinfo": "skip", **line})
     title = _("P&L over {horizon}", horizon=backtest.horizon)
     axis = (

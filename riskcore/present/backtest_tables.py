@@ -1,7 +1,7 @@
 """The tables of a backtest, and the sentences that go with them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from riskcore.backtest.capital import AVERAGED_DAYS, Capital
 from riskcore.backtest.coverage import Verdict
@@ -46,9 +46,9 @@ def _uncapitalised(sentence: str) -> str:
     return sentence[:1].lower() + sentence[1:]
 
 
-def verdicts_table(result: MethodBacktest) -> Table:
-    """Each test of one method."""
-    tests = list(result.tests.values())
+def verdicts_table(verdicts: Iterable[Verdict]) -> Table:
+    """One row a test."""
+    tests = list(verdicts)
     return Table.of(
         (_("Test"), [str(test.label) for test in tests]),
         (_("Result"), [str(OUTCOME_LABELS[test.outcome]).replace(" ", "\u00a0") for test in tests]),

@@ -1,0 +1,127 @@
+"""Do the changes behave as the methods assume?"""
+
+import streamlit as st
+
+from pages.common import navigation, results, shell, state
+from pages.common.figures import Card, download_table, show_cards, show_chart, show_table
+from pages.common.inputs import choose, tabs
+from pages.common.text import escape, say, show_answer, show_notes
+from riskcore.analytics.diagnostics import Diagnostics, diagnose_portfolio, diagnose_series
+from riskcore.present import assumption_views as views
+from riskcore.present import assumption_wording as wording
+from riskcore.present.backtest_tables import verdicts_table
+from riskcore.settings import RANGES
+from riskcore.text import _
+
+# The portfolio's key among the series, none of which has an empty name.
+PORTFOLIO = ""
+
+
+def render() -> None:
+    st.title(_("Assumptions"))
+    diagnostics = choose_diagnostics()
+    show_answer(wording.conclusion(diagnostics))
+    st.caption(escape(basis(diagnostics)))
+    show_cards(
+        Card(
+            str(one.question),
+            str(wording.ANSWER_LABELS[one.answer]),
+            (str(one.figure),),
+            views.ANSWER_COLOURS[one.answer],
+        )
+        for one in wording.findings(diagnostics)
+    )
+    show_notes(diagnostics.notes)
+    tabs(
+        "assumptions-section",
+        {
+            _("Shape and tails"): lambda: shape(diagnostics),
+            _("Volatility clusters"): lambda: clusters(diagnostics),
+            _("Square root of time"): lambda: time_rule(diagnostics),
+            _("Tests"): lambda: tests(diagnostics),
+        },
+    )
+    navigation.link("backtest", _("See which method held in the backtest"))
+
+
+def choose_diagnostics() -> Diagnostics:
+    market, (left, right) = results.market(), st.columns(2)
+    with left:
+        subjects = {PORTFOLIO: _("This portfolio")} | {name: name for name in market.names}
+        name = choose(_("What to test"), subjects, "assumptions-subject")
+    with right:
+        periods = {"window": _("The VaR's window"), "all": _("All the history")}
+        period = choose(_("Period tested"), periods, "assumptions-period", widget=st.segmented_control)
+    settings = state.settings()
+    if period == "all":
+        settings = settings.change(window=RANGES["window"].highest)
+
+    def diagnose() -> Diagnostics:
+        if name != PORTFOLIO:
+            return diagnose_series(market, name, settings)
+        return diagnose_portfolio(market, results.portfolio(), settings)
+
+    return results.cached("diagnostics", diagnose, name, period)
+
+
+def basis(diagnostics: Diagnostics) -> str:
+    dates = diagnostics.changes.index
+    facts = {"span": diagnostics.frequency.span(diagnostics.count), "first": dates[0], "last": dates[-1]}
+    if diagnostics.unit == "money":
+        return _("The P&L of today's positions under each change in {span}, from {first} to {last}.", **facts)
+    return _(
+        "The changes of {name} in {span}, from {first} to {last}.", name=diagnostics.changes.name, **facts
+    )
+
+
+def explain(finding: wording.Finding) -> None:
+    st.markdown(" ".join(map(say, finding.evidence)))
+    st.markdown(
+        say("- **For the choice of method.** {text}", text=finding.for_method)
+        + "\n"
+        + say("- **For the square-root-of-time rule.** {text}", text=finding.for_horizon)
+    )
+
+
+def shape(diagnostics: Diagnostics) -> None:
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        explain(wording.normality(diagnostics))
+    with right:
+        show_chart(views.qq_plot(diagnostics), "qq")
+        st.caption(_("Q-Q plot. Points below the line on the left, or above it on the right, are fat tails."))
+        download_table(views.quantiles_table(diagnostics), "qq_plot")
+    show_table(views.moments_table(diagnostics, state.workspace().currency), "moments")
+
+
+def clusters(diagnostics: Diagnostics) -> None:
+    explain(wording.steady_volatility(diagnostics))
+    left, right = st.columns(2)
+    with left:
+        show_chart(views.changes_chart(diagnostics, state.workspace().currency), "changes")
+    with right:
+        correlogram(diagnostics, "squares")
+
+
+def time_rule(diagnostics: Diagnostics) -> None:
+    explain(wording.square_root_of_time(diagnostics))
+    correlogram(diagnostics, "changes")
+
+
+def correlogram(diagnostics: Diagnostics, of: str) -> None:
+    show_chart(views.correlogram(diagnostics, of), f"correlogram-{of}")
+    st.caption(_("Were the changes independent, only about one bar in twenty would cross the dashed lines."))
+    download_table(views.autocorrelation_table(diagnostics), "autocorrelations")
+
+
+def tests(diagnostics: Diagnostics) -> None:
+    show_table(verdicts_table(diagnostics.tests.values()), "assumption_tests")
+    st.caption(
+        _(
+            "A test fails when its p-value is below 0.05. Ljung-Box takes the first {lags} lags.",
+            lags=diagnostics.tests["ljung_box"].working["degrees"],
+        )
+    )
+
+
+shell.page(render)

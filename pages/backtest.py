@@ -1,0 +1,108 @@
+"""Can this model be trusted, and if not, which to use?"""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.common import shell
+from pages.common.figures import Card, show_cards
+from pages.common.inputs import tabs
+from pages.common.text import escape, say, show_answer, show_notes
+from pages.parts import backtest_tabs
+from pages.parts.backtest_subject import Subject, choose_subject
+from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
+from riskcore.backtest.trust import Trust, judge
+from riskcore.present import style
+from riskcore.present.backtest_charts import STATUS_COLOURS
+from riskcore.present.backtest_tables import tested_period
+from riskcore.present.wording import amount
+from riskcore.text import _, formats
+
+
+def render() -> None:
+    st.title(_("Backtest"))
+    subject = choose_subject()
+    if subject is None:
+        return
+    trust = judge(subject.backtest)
+    show_answer(trust.headline)
+    explanation = st.empty()
+    explanation.markdown(" ".join(map(say, trust.reasons)))
+    st.caption(escape(tested_period(subject.backtest)))
+    show_cards(cards(subject, trust))
+    show_notes(subject.backtest.notes)
+    sections = {
+        _("P&L against VaR"): backtest_tabs.record,
+        _("Tests"): backtest_tabs.tests,
+        _("Compare methods"): backtest_tabs.methods,
+        _("Confidence levels"): backtest_tabs.levels,
+        _("Traffic light and capital"): backtest_tabs.basel,
+    }
+    if subject.is_supplied:
+        del sections[_("Compare methods")], sections[_("Confidence levels")]
+    tabs(
+        "backtest-file-section" if subject.is_supplied else "backtest-section",
+        {title: partial(show, subject) for title, show in sections.items()},
+    )
+    # The other methods take longer, so they come last, and only when there is something to advise.
+    if trust.status not in ("trusted", "unproven") and not subject.is_supplied:
+        with explanation.container():
+            advised = judge(subject.compared(), trust.method)
+            st.markdown(" ".join(map(say, advised.sentences[1:])))
+
+
+def cards(subject: Subject, trust: Trust) -> list[Card]:
+    backtest, result = subject.backtest, subject.result
+    outcomes = [test.outcome for test in result.tests.values()]
+    counts = {name.replace("-", "_"): outcomes.count(name) for name in ("passed", "rejected", "not-computed")}
+    recent = _(
+        "Last {periods}: {zone} ({count})",
+        periods=backtest.periods(BASEL_DAYS),
+        zone=ZONE_LABELS[result.recent_zone],
+        count=result.recent_exceptions,
+    )
+    return [
+        Card(
+            _("Verdict"),
+            str(trust.label),
+            (_("Tests: {passed} passed, {rejected} failed, {not_computed} not computed", **counts),),
+            STATUS_COLOURS[trust.status],
+        ),
+        Card(
+            _("Exceptions"),
+            _("{count} in {total}", count=result.exceptions, total=result.observations),
+            (
+                _(
+                    "{rate:percent}, for a promise of {promise:level}",
+                    rate=result.exception_rate,
+                    promise=1 - result.confidence,
+                ),
+                _("Efficiency {share:percent}", share=result.efficiency),
+            ),
+            help=_(
+                "An exception is a loss larger than the VaR. Efficiency is the share of periods without one."
+            ),
+        ),
+        Card(
+            _("Basel traffic light"),
+            str(ZONE_LABELS[result.zone]),
+            (
+                _(
+                    "Yellow from {yellow}, red from {red}",
+                    yellow=result.traffic_light.first_yellow,
+                    red=result.traffic_light.first_red,
+                ),
+                *([recent] if result.observations > BASEL_DAYS else []),
+            ),
+            style.ZONE_COLOURS[result.zone],
+        ),
+        Card(
+            _("Average reserve"),
+            amount(result.average_var, subject.currency),
+            (_("The mean VaR at {terms}", terms=f"{formats.level(result.confidence)}, {backtest.horizon}"),),
+            style.method_colour(result.method),
+        ),
+    ]
+
+
+shell.page(render)
