@@ -95,11 +95,9 @@ def assess_rolling(
     skip_failures: bool = False,
     progress: Progress = no_progress,
 ) -> Backtest:
-    history, holdings, settings = rolling.history, rolling.holdings, rolling.settings
-    ends = rolling.origins + settings.horizon
-    moves = history.changes_over(settings.horizon)[as_slice(rolling.origins)]
-    pnl = holdings.pnl(moves[:, None, :])[:, 0]
-    value, rounding = holdings.values.sum(axis=1), ROUNDING * np.abs(holdings.values).sum(axis=1)
+    history, settings = rolling.history, rolling.settings
+    ends, pnl = rolling.origins + settings.horizon, rolling.realised_pnl()
+    value, gross = rolling.net_and_gross_values()
 
     def roll(method: Method, report: Progress) -> tuple[Method, Forecasts]:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -112,7 +110,7 @@ def assess_rolling(
 
     def record(method: Method, forecasts: Forecasts) -> MethodBacktest:
         # Moving the VaR rather than the rule keeps the exceptions the same in an exported table.
-        var = np.where(np.abs(pnl + forecasts.var) <= rounding, 0.0 - pnl, forecasts.var)
+        var = np.where(np.abs(pnl + forecasts.var) <= ROUNDING * gross, 0.0 - pnl, forecasts.var)
         columns = {"var": var, "es": np.maximum(forecasts.es, var), "pnl": pnl, "exception": -pnl > var}
         days = pd.DataFrame(columns | {"value": value}, index=history.dates[ends].rename("date"))
         return MethodBacktest(method.name, settings.confidence, days)

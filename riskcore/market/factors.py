@@ -42,8 +42,14 @@ class Factor:
 
 _Formula = Callable[[Floats, Floats], Floats]
 
+
+def _log_change(start: Floats, end: Floats) -> Floats:
+    ratio = end / start
+    return np.log(ratio, out=ratio)
+
+
 _MEASURE: dict[Rule, _Formula] = {
-    Rule.LOG: lambda start, end: np.log(end / start),
+    Rule.LOG: _log_change,
     Rule.SIMPLE: lambda start, end: end / start - 1,
     Rule.ABSOLUTE: lambda start, end: end - start,
 }

@@ -99,7 +99,7 @@ def align(
         *_calendar_notes(factors, dates[span], present[span], usable[span], kept[0] - span.start),
         *_date_notes(dates[kept], dates[listed][-1], as_of),
     )
-    return History(dates[kept], np.ascontiguousarray(levels), factors, Frequency.of(dates[kept]), notes)
+    return History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes)
 
 
 def _too_little_history(

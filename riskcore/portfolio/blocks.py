@@ -121,16 +121,16 @@ class ProportionalBlock(ProductBlock):
         """The return of each distinct product, (..., S, M)."""
         return np.expm1(self._distinct.of_logarithms(changes))
 
-    def invested(self, levels: Floats, quantities: Floats) -> Floats:
-        """The value held in each distinct product, (..., M)."""
-        return sum_by(self.prices(levels) * quantities, self._number_of_row, self._distinct.count)
+    def invested(self, values: Floats) -> Floats:
+        """From the positions' values (..., P), the value held in each distinct product, (..., M)."""
+        return sum_by(values, self._number_of_row, self._distinct.count)
 
     def position_pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         growth = self.growth(changes)[..., as_slice(self._number_of_row)]
         return growth * (self.prices(levels) * quantities)[..., None, :]
 
     def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
-        invested = self.invested(levels, quantities).astype(changes.dtype, copy=False)
+        invested = self.invested(self.prices(levels) * quantities).astype(changes.dtype, copy=False)
         return (self.growth(changes) @ invested[..., None])[..., 0]
 
 

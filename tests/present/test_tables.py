@@ -23,7 +23,7 @@ def test_names_stay_text_in_html():
 
 
 def test_a_download_keeps_every_digit_and_runs_no_formula():
-    back = pd.read_csv(io.BytesIO(TABLE.to_csv()), float_precision="round_trip")
+    back = pd.read_csv(io.BytesIO(TABLE.to_csv()))
     assert list(back["Name"]) == ["<script>", "'=1+1", "'-2+3", "ñandú"]
     assert back["Amount"].equals(TABLE.frame["Amount"])
     assert back["Date"][0] == "2024-03-01"
