@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from riskcore.errors import InputError
+from riskcore.review.storage.history import RunStore
+from riskcore.review.storage.location import is_shared, store_path
+from riskcore.review.storage.workspaces import ConflictError, Saved, WorkspaceStore
 from riskcore.review.workspace import Workspace
 from riskcore.samples import DEFAULT_SAMPLE
 from riskcore.settings import RANGES, Settings, parse_confidence
 from riskcore.text.language import closest_locale
 
 _WORKSPACE, _LOCALE, _COMPLAINT, _KEPT = "workspace", "locale", "complaint", "kept"
+# The open workspace as the store last had it, and as it was when it was opened.
+_SAVED, _OPENED = "saved", "opened"
 
 
 def start() -> None:
-    """On a visitor's first request: their browser's language, and whatever their link asks for."""
+    """On a visitor's first request: their browser's language, and their link's sample or their last workspace."""
     if _WORKSPACE in st.session_state:
+        attempt(_follow_store)
         return
     asked = st.query_params.to_dict()
     st.session_state[_KEPT] = {}
@@ -25,7 +32,80 @@ def start() -> None:
     replace_workspace(Workspace.from_sample(DEFAULT_SAMPLE))
     if "sample" in asked:
         attempt(lambda: replace_workspace(Workspace.from_sample(asked["sample"])))
-    attempt(lambda: change_settings(**_linked_settings(asked)))
+    else:
+        attempt(_reopen)
+    # Following a link does not by itself rewrite a saved workspace.
+    attempt(lambda: _show(replace(workspace(), settings=settings().change(**_linked_settings(asked)))))
+
+
+def has_store() -> bool:
+    """False on a shared server, however it was started."""
+    return not is_shared(st.get_option("server.address"))
+
+
+def workspace_store() -> WorkspaceStore:
+    return WorkspaceStore(_store_path())
+
+
+def run_store() -> RunStore:
+    return RunStore(_store_path())
+
+
+def _store_path() -> Path:
+    """The pages' only way to the store."""
+    if not has_store():
+        raise InputError("This is a shared server, so it keeps no workspaces and no history.")
+    return store_path()
+
+
+def _reopen() -> None:
+    if has_store() and (names := list(workspace_store().listing())):
+        _adopt(workspace_store().load(names[0]))
+
+
+def _follow_store() -> None:
+    """Take up what another window or a scheduled run has saved."""
+    if (saved := st.session_state.get(_SAVED)) is None:
+        return
+    if (stamp := workspace_store().stamp(saved.workspace.name)) is None:
+        update(name="")
+    elif stamp != saved.stamp:
+        _take(workspace_store().load(saved.workspace.name))
+
+
+def _show(new: Workspace) -> None:
+    st.session_state[_WORKSPACE] = new
+
+
+def _take(saved: Saved) -> None:
+    st.session_state[_SAVED] = saved
+    _show(saved.workspace)
+
+
+def _adopt(saved: Saved) -> None:
+    _take(saved)
+    st.session_state[_OPENED] = saved.workspace
+    # A link's sample would otherwise come back on a reload.
+    st.query_params.pop("sample", None)
+
+
+def save_workspace(new: Workspace) -> None:
+    """Under a name that none has yet. From then on, every change is saved."""
+    _adopt(workspace_store().create(new))
+
+
+def open_workspace(name: str) -> None:
+    _adopt(workspace_store().load(name))
+    workspace_store().mark_opened(name)
+
+
+def is_saved() -> bool:
+    return _SAVED in st.session_state
+
+
+def as_opened() -> Workspace | None:
+    """The saved workspace before this session's changes."""
+    return st.session_state[_OPENED] if is_saved() else None
 
 
 def _linked_settings(asked: dict[str, str]) -> dict[str, Any]:
@@ -55,7 +135,24 @@ def workspace() -> Workspace:
 
 
 def replace_workspace(new: Workspace) -> None:
-    st.session_state[_WORKSPACE] = new
+    """One that keeps the name of the saved workspace is saved too. Any other leaves the saved one as it is."""
+    _show(new)
+    saved = st.session_state.get(_SAVED)
+    if saved is None or saved.workspace.name != new.name:
+        st.session_state.pop(_SAVED, None)
+    else:
+        attempt(lambda: _save_change(saved, new))
+
+
+def _save_change(saved: Saved, new: Workspace) -> None:
+    try:
+        _take(workspace_store().update(saved, new))
+    except ConflictError:
+        raise
+    except InputError as error:
+        raise InputError(
+            "Your change is in use, but was not saved. {reason}", reason=error.problems[0]
+        ) from None
 
 
 def update(**changes: Any) -> None:

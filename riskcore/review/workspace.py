@@ -1,14 +1,31 @@
 """Everything that a user has entered."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from riskcore.errors import InputError
 from riskcore.market.data import MarketData
-from riskcore.market.remedies import Remedy
+from riskcore.market.remedies import Remedy, apply_remedies
+from riskcore.methods import DEFAULT_METHODS
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
-from riskcore.readers import Upload
+from riskcore.readers import Reading, Upload, merge, read_upload
+from riskcore.review.limits import DEFAULT_WARN_FROM, Limit, check_warn_from
 from riskcore.samples import find_sample
 from riskcore.settings import Settings
+
+LONGEST_NAME = 100
+
+# Illustrations, so that a sample's review answers every question.
+SAMPLE_LIMITS = {
+    "currencies": (
+        Limit(3_000_000),
+        Limit(2_500_000, "Liquidity"),
+        Limit(1_000_000, "Trade"),
+        Limit(1_500_000, "Funding"),
+    ),
+}
+OTHER_SAMPLES_LIMITS = (Limit(0.05, is_share=True),)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +33,7 @@ class Workspace:
     """The files as they were uploaded, and the choices made about them.
 
     `sample` names the sample that the files came from, if any. `currency` labels every amount.
+    `method` is the one that the daily review and the limits go by; without it, the first default one.
     """
 
     name: str = ""
@@ -27,16 +45,46 @@ class Workspace:
     settings: Settings = field(default_factory=Settings)
     scenarios: tuple[Any, ...] = ()
     sample: str | None = None
+    limits: tuple[Limit, ...] = ()
+    warn_from: float = DEFAULT_WARN_FROM
+    method: str | None = None
+
+    def __post_init__(self) -> None:
+        check_warn_from(self.warn_from)
 
     @classmethod
     def from_sample(cls, name: str) -> "Workspace":
         sample = find_sample(name)
         return cls(
-            uploads=sample.uploads(), portfolio=sample.portfolio(), currency=sample.currency, sample=name
+            uploads=sample.uploads(),
+            portfolio=sample.portfolio(),
+            currency=sample.currency,
+            sample=name,
+            limits=SAMPLE_LIMITS.get(name, OTHER_SAMPLES_LIMITS),
         )
+
+    @property
+    def headline_method(self) -> str:
+        return self.method or DEFAULT_METHODS[0]
+
+    @property
+    def has_sample_limits(self) -> bool:
+        return self.sample is not None and self.limits == SAMPLE_LIMITS.get(self.sample, OTHER_SAMPLES_LIMITS)
+
+    def market(self, read: Callable[[Upload], Iterable[Reading]] = read_upload) -> MarketData:
+        """The files, merged and with the remedies applied. `read` may keep readings between calls."""
+        return apply_remedies(merge(one for upload in self.uploads for one in read(upload)), self.remedies)
 
     def held(self, market: MarketData) -> Portfolio:
         """The positions, or equal weights where there are none, with the workspace's total and currency."""
         if self.portfolio is None:
             return equal_weights(market, self.total, self.currency)
         return replace(self.portfolio, total=self.total, currency=self.currency)
+
+
+def clean_name(name: str) -> str:
+    """The name of a workspace or of a portfolio's history, on one line."""
+    name = " ".join(name.split())
+    if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
+        raise InputError("Give a name of 1 to {most} printable characters.", most=LONGEST_NAME)
+    return name

@@ -1,0 +1,108 @@
+"""Adding today's prices and positions. New prices wait until the user has seen what they would change."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pages.common import navigation, results, state
+from pages.common.figures import show_table
+from pages.common.inputs import callback
+from pages.common.text import escape, say, show_error, show_notes
+from pages.common.uploads import file_input
+from riskcore.errors import InputError
+from riskcore.present.tables import Table
+from riskcore.readers import AmbiguityError, Upload, read_positions
+from riskcore.review.appending import Addition, add_prices
+from riskcore.risk.prepare import prepare
+from riskcore.text import _, plural
+
+WAITING = "todays-prices"
+
+
+def show_prices_panel(close: Callable[[], None]) -> None:
+    left, right = st.columns(2)
+    with left:
+        file_input(
+            _("Today's prices"),
+            "todays-prices-files",
+            lambda uploads: state.keep(WAITING, (*state.kept(WAITING, ()), *uploads)),
+            several=True,
+            help=_("Only the new dates, or the whole history again. You will see what changes first."),
+        )
+    with right:
+        file_input(_("Today's positions, if you traded"), "todays-positions", _use_positions)
+        navigation.link("data", _("Or edit the positions by hand"))
+    if not (waiting := state.kept(WAITING, ())):
+        return
+    addition = None
+    try:
+        addition = add_prices(state.workspace(), waiting, results.readings)
+        _show_preview(addition)
+    except AmbiguityError as doubt:
+        _ask(waiting, doubt)
+    except InputError as error:
+        show_error(error)
+
+    def accept() -> None:
+        state.replace_workspace(add_prices(state.workspace(), waiting, results.readings).workspace)
+        state.keep(WAITING, ())
+        close()
+
+    with st.container(horizontal=True):
+        if addition and not addition.changes_nothing:
+            st.button(_("Accept these prices"), on_click=callback(accept), type="primary")
+        st.button(_("Discard them"), on_click=partial(state.keep, WAITING, ()))
+
+
+def _use_positions(uploads: list[Upload]) -> None:
+    workspace = replace(state.workspace(), portfolio=read_positions(uploads[0]))
+    # They may name series that arrive with the prices that are waiting.
+    if not state.kept(WAITING):
+        prepare(results.market(), workspace.held(results.market()), workspace.settings)
+    state.replace_workspace(workspace)
+    st.toast(say("The positions of {file} are now in use.", file=uploads[0].name), icon=":material/check:")
+
+
+def _ask(waiting: tuple[Upload, ...], doubt: AmbiguityError) -> None:
+    def answer(value: str) -> None:
+        def settled(upload: Upload) -> Upload:
+            try:
+                results.readings(upload)
+            except AmbiguityError as own:
+                return Upload.of(upload, **{doubt.option: value}) if str(own) == str(doubt) else upload
+            return upload
+
+        state.keep(WAITING, tuple(map(settled, waiting)))
+
+    st.info(escape(doubt), icon=":material/help:")
+    with st.container(horizontal=True):
+        for value, label in doubt.choices.items():
+            st.button(escape(label), f"todays-answer-{value}", on_click=callback(partial(answer, value)))
+
+
+def _show_preview(addition: Addition) -> None:
+    dates, revisions = addition.new_dates, addition.revisions
+    if addition.changes_nothing:
+        st.markdown(_("These prices are already in your data."))
+        return
+    if len(dates):
+        added = plural(
+            "This adds **{count} date**: {last}.",
+            "This adds **{count} dates**, from {first} to {last}.",
+            len(dates),
+            first=dates[0],
+            last=dates[-1],
+        )
+    past = _("No past value changes.") if revisions.empty else ""
+    st.markdown(f"{say(added) if len(dates) else _('This adds no date.')} {past}")
+    show_notes(addition.notes)
+    if len(revisions):
+        table = Table.of(
+            (_("Date"), revisions["date"]),
+            (_("Series"), revisions["series"]),
+            (_("Your value"), revisions["old"], ".10g"),
+            (_("New value"), revisions["new"], ".10g"),
+        )
+        show_table(table, "revised_values")

@@ -1,0 +1,130 @@
+"""riskcore daily"""
+
+from dataclasses import asdict, replace
+from functools import cache
+from typing import Any
+
+from riskcore.cli.history import add_store
+from riskcore.cli.inputs import add_inputs, read_workspace
+from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
+from riskcore.cli.parsing import Arguments, Parser, number
+from riskcore.errors import InputError
+from riskcore.methods import find_methods
+from riskcore.present import review_tables, review_wording
+from riskcore.readers import read_upload
+from riskcore.review.appending import Read, add_prices
+from riskcore.review.daily import Review, build_review
+from riskcore.review.limits import Limit, with_limit
+from riskcore.review.runs import Run
+from riskcore.review.storage.history import RunStore
+from riskcore.review.storage.location import store_path
+from riskcore.review.storage.workspaces import Saved, WorkspaceStore
+from riskcore.review.workspace import Workspace, clean_name
+from riskcore.text import Note, _, message
+
+BREACH = 3
+DEFAULT_NAME = "default"
+
+
+def add_arguments(parser: Parser) -> None:
+    add_inputs(parser)
+    add_store(parser)
+    add = parser.add_argument_group(_("review")).add_argument
+    add("--workspace", metavar="NAME", help=_("a saved workspace; files and --positions are saved into it"))
+    add("--limit", metavar="AMOUNT", type=number, help=_("a limit on the whole portfolio's VaR"))
+    add_json(parser)
+
+
+def run(arguments: Arguments) -> int:
+    path, read = arguments.store or store_path(), cache(read_upload)
+    saved = _saved_workspace(arguments, WorkspaceStore(path))
+    workspace, notes = _workspace(arguments, saved, read)
+    store = RunStore(path)
+    review = build_review(workspace.market(read), workspace, store.past(workspace.name))
+    review = replace(review, notes=(*notes, *review.notes))
+    if saved and (arguments.files or arguments.positions):
+        brought = {name: getattr(workspace, name) for name in ("uploads", "portfolio", "total", "sample")}
+        WorkspaceStore(path).update(saved, replace(saved.workspace, **brought))
+    stored = store.add(review)
+    if arguments.json:
+        print_json(_content(review, stored), review.notes)
+    else:
+        _print(review, stored)
+    return BREACH if review.status == "breach" else 0
+
+
+def _saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None:
+    if arguments.workspace and arguments.sample:
+        raise InputError("Give --workspace or --sample, not both.")
+    name = arguments.workspace or (None if arguments.files or arguments.sample else arguments.name)
+    return store.load(clean_name(name)) if name else None
+
+
+def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[Workspace, list[Note]]:
+    """What this run computes, and what the new files did to a saved workspace's data."""
+    # A date left in the dashboard's sidebar must not freeze a scheduled run.
+    base = saved and replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None))
+    workspace, notes = read_workspace(arguments, base), list[Note]()
+    if base and arguments.files:
+        addition = add_prices(base, workspace.uploads[len(base.uploads) :], read)
+        notes += addition.notes
+        kept = base if addition.changes_nothing else addition.workspace
+        workspace = replace(workspace, uploads=kept.uploads, sample=kept.sample)
+    limits, settings = workspace.limits, workspace.settings
+    if arguments.limit is not None:
+        limit = Limit(arguments.limit, confidence=settings.confidence, horizon=settings.horizon)
+        limits = with_limit(() if workspace.has_sample_limits else limits, limit)
+    method = find_methods(arguments.method)[0].name if arguments.method else workspace.method
+    name = clean_name(arguments.name or workspace.name or arguments.sample or DEFAULT_NAME)
+    return replace(workspace, name=name, limits=limits, method=method), notes
+
+
+def _print(review: Review, stored: Run) -> None:
+    behind = review.change and review_wording.behind_sentence(review.change, review.currency)
+    details = (behind, review_wording.latest_pnl_sentence(review), review_wording.light_sentence(review))
+    for sentence in (*review_wording.summary(review), *filter(None, details)):
+        print_sentence(sentence)
+    print_sentence(review_wording.history_sentence(review))
+    print_sentence(review_wording.basis_sentence(review))
+    if review.limits:
+        print_table(review_tables.limits_table(review))
+    if review.change:
+        print_table(review_tables.change_table(review, review.change))
+    print_notes(review.notes)
+    print_sentence(
+        message("Stored under “{name}” as revision {revision}.", name=stored.name, revision=stored.revision)
+    )
+
+
+def _content(review: Review, stored: Run) -> dict[str, Any]:
+    change, track = review.change, review.track
+    keys = ("name", "as_of", "revision", "value", "var", "es", "method", "confidence", "horizon", "status")
+    return {key: getattr(stored, key) for key in keys} | {
+        "limits": [
+            {key: getattr(use.limit, key) for key in ("book", "measure", "confidence", "horizon")}
+            | {"limit": use.allowed, "used": use.used, "status": use.status}
+            for use in review.limits
+        ],
+        "change": change
+        and {
+            "since": change.since,
+            "stored": change.is_stored,
+            "previous_var": change.before,
+            "parts": change.parts,
+            "trades": [asdict(trade) for trade in change.trades],
+        },
+        "backtest": track
+        and {
+            "observations": track.observations,
+            "stored": track.stored,
+            "exceptions": track.exceptions,
+            "zone": track.zone,
+            "latest": {
+                "date": track.last_ends,
+                "var": track.last_var,
+                "pnl": track.last_pnl,
+                "exception": track.last_is_exception,
+                "stored": track.last_is_stored,
+            },
+        },
+    }

@@ -1,0 +1,160 @@
+"""The charts of a review."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from riskcore.present import style
+from riskcore.present.review_wording import signed, terms
+from riskcore.present.wording import with_unit
+from riskcore.review.change import PART_LABELS, Change
+from riskcore.review.daily import Figures, Review
+from riskcore.text import _
+
+LONGEST_LABEL = 38
+
+
+def _dates(dates: Any) -> list[str]:
+    return pd.DatetimeIndex(dates).strftime("%Y-%m-%d").tolist()
+
+
+def _hover(size: float) -> str:
+    return f"%{{y:{style.money_format(size)}}}"
+
+
+def timeline_chart(review: Review, height: int = 380) -> go.Figure:
+    """VaR and P&L over time, with the limit and warning lines."""
+    limit = review.var_limit
+    return var_over_time(
+        review.timeline,
+        review.method,
+        with_unit(f"{_('VaR')} {terms(review)}", review.currency),
+        limit=None if limit is None else [limit.allowed] * len(review.timeline),
+        warn_from=review.warn_from,
+        height=height,
+    )
+
+
+def var_over_time(
+    rows: pd.DataFrame,
+    method: str,
+    title: str,
+    *,
+    limit: Sequence[float | None] | None = None,
+    warn_from: float | None = None,
+    height: int = 380,
+) -> go.Figure:
+    """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR."""
+    dates, hover = _dates(rows.index), _hover(rows["var"].abs().max())
+    stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
+    traces: list[dict[str, Any]] = [
+        {
+            "type": "bar",
+            "name": _("Loss that followed (gains below zero)"),
+            "x": dates,
+            "y": -rows["pnl"].to_numpy(),
+            "marker": {"color": style.NEUTRAL, "opacity": 0.55, "line": {"width": 0}},
+            "hovertemplate": hover,
+        },
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": _("VaR") if rows["stored"].iloc[:-1].all() else _("VaR, reconstructed"),
+            "x": dates,
+            "y": rows["var"].to_numpy(),
+            "line": style.method_line(method),
+            "hovertemplate": hover,
+        },
+    ]
+    marked = (
+        (_("VaR, stored"), stored, stored["var"], style.method_marker(method, 7 if len(stored) < 60 else 4)),
+        (_("Exception"), exceptions, -exceptions["pnl"], {"color": style.LOSS, "symbol": "x", "size": 9}),
+    )
+    traces += [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": _dates(points.index),
+            "y": amounts.to_numpy(),
+            "marker": marker,
+            "hovertemplate": hover,
+        }
+        for name, points, amounts, marker in marked
+        if len(points)
+    ]
+    lines = ((_("Limit"), 1.0, style.LOSS, "solid"), (_("Warning level"), warn_from, style.CAUTION, "dash"))
+    traces += [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": dates,
+            "y": [None if amount is None else share * amount for amount in limit],
+            "line": {"color": colour, "dash": dash, "width": 1.5, "shape": "hv"},
+            "hovertemplate": hover,
+        }
+        for name, share, colour, dash in lines
+        if share and limit and any(limit)
+    ]
+    return style.chart(
+        traces, x={"type": "date", "hoverformat": "%-d %b %Y"}, y=title, height=height, hovermode="x unified"
+    )
+
+
+def _bars(names: Sequence[str], amounts: Sequence[float], colours: list[str], title: str) -> go.Figure:
+    size = max(map(abs, amounts), default=0.0)
+    short = [name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…" for name in names]
+    # Rows are numbered, since two names may be equal once shortened.
+    places = list(range(len(names)))
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(amounts),
+        "y": places,
+        "marker": {"color": colours},
+        "text": [signed(amount, size) for amount in amounts],
+        "textposition": "auto",
+        "cliponaxis": False,
+        "customdata": style.labels(names),
+        "hovertemplate": "%{customdata}: %{text}<extra></extra>",
+    }
+    y = {
+        "tickvals": places,
+        "ticktext": style.labels(short),
+        "autorange": "reversed",
+        "showgrid": False,
+        "zeroline": False,
+    }
+    return style.chart([trace], x=title, y=y, height=100 + 30 * len(names), showlegend=False)
+
+
+def change_chart(review: Figures, change: Change) -> go.Figure:
+    amounts = list(change.parts.values())
+    return _bars(
+        [str(PART_LABELS[part]) for part in change.parts],
+        amounts,
+        [style.LOSS if amount > 0 else style.GAIN for amount in amounts],
+        with_unit(_("Change in VaR, {terms}", terms=terms(review)), review.currency),
+    )
+
+
+def contributors_chart(review: Figures) -> go.Figure:
+    rows = review.contributors
+    return _bars(
+        [row.label or _("All the others") for row in rows],
+        [row.var for row in rows],
+        [style.method_colour(review.method) if row.var > 0 else style.NEUTRAL for row in rows],
+        with_unit(f"{_('Contribution to VaR')}, {terms(review)}", review.currency),
+    )
+
+
+def stress_chart(review: Figures) -> go.Figure:
+    return _bars(
+        [str(row.label) for row in review.stress],
+        [row.pnl for row in review.stress],
+        [style.LOSS if row.pnl < 0 else style.GAIN for row in review.stress],
+        with_unit(_("P&L"), review.currency),
+    )

@@ -1,0 +1,214 @@
+"""A review in plain sentences. `**` marks are Markdown's bold; `wording.plain` removes them."""
+
+from riskcore.backtest.traffic_light import ZONE_LABELS
+from riskcore.present.wording import amount, method_name
+from riskcore.review.change import Change
+from riskcore.review.daily import Figures
+from riskcore.review.limits import MEASURES, Limit, worst_first
+from riskcore.text import Message, _, formats, message, plural
+
+QUESTIONS = {
+    "loss": message("How much can we lose?"),
+    "limits": message("Are we inside our limits?"),
+    "change": message("What changed?"),
+    "trust": message("Can the figure be trusted?"),
+}
+_CAUSES = {
+    "trades": message("trades"),
+    "levels": message("market levels"),
+    "volatility": message("volatility and correlation"),
+    "time": message("the passing of time"),
+    "revisions": message("revised past prices"),
+    "settings": message("a change of settings or method"),
+}
+
+
+def summary(review: Figures) -> list[Message]:
+    """One sentence for each of the QUESTIONS, in their order."""
+    return [loss_sentence(review), limits_sentence(review), change_sentence(review), trust_sentence(review)]
+
+
+def terms(review: Figures) -> str:
+    """99%, 1 day"""
+    return f"{formats.level(review.settings.confidence)}, {review.horizon}"
+
+
+def signed(value: float, like: float | None = None) -> str:
+    """+1,234.56, with the decimals that suit `like`."""
+    text = formats.formatted(value, f",.{formats.money_decimals(value if like is None else like)}f")
+    return f"+{text}" if value > 0 and text.strip("0.,") else text
+
+
+def loss_sentence(review: Figures) -> Message:
+    facts = {
+        "confidence": review.settings.confidence,
+        "horizon": review.horizon,
+        "var": amount(review.var, review.currency),
+    }
+    if review.var <= 0:
+        return message("With {confidence:level} confidence, we **lose nothing** over {horizon}.", **facts)
+    return message(
+        "With {confidence:level} confidence, we lose no more than **{var}** over {horizon}.", **facts
+    )
+
+
+def limit_name(limit: Limit, review: Figures) -> str:
+    """The book, with the measure and terms where they are not those of the review's VaR."""
+    details = [] if limit.measure == "var" else [str(MEASURES[limit.measure])]
+    if not limit.has_terms_of(review.settings):
+        details += [formats.level(limit.confidence), str(review.frequency.span(limit.horizon))]
+    name = limit.book or _("Total")
+    return f"{name} ({', '.join(details)})" if details else name
+
+
+def limit_share(share: float) -> str:
+    """Whole percent, except where rounding would make a breach look like none, or the other way round."""
+    return formats.percent(share, 2 if 0 < abs(share - 1) < 0.005 else 0)
+
+
+def limits_sentence(review: Figures) -> Message:
+    if not review.limits:
+        return message("No limits are set.")
+    worst = worst_first(review.limits)[0]
+    count = sum(use.status == worst.status for use in review.limits)
+    facts = {"name": limit_name(worst.limit, review), "share": limit_share(worst.share)}
+    if worst.status == "breach":
+        return plural(
+            "**A limit is breached**: {name}, at {share}.",
+            "**{count} limits are breached**, the worst being {name}, at {share}.",
+            count,
+            **facts,
+        )
+    if worst.status == "warning":
+        return message("No limit is breached, but **{name} is close**, at {share}.", **facts)
+    if worst.status == "unchecked":
+        return message("No limit is breached, but the one on **{name} could not be checked**.", **facts)
+    return message("We are **inside every limit**.")
+
+
+def change_sentence(review: Figures) -> Message:
+    if (change := review.change) is None:
+        return message("There is no earlier VaR to compare with.")
+    if not any(change.parts.values()):
+        return message("The VaR is unchanged since {since}.", since=change.since)
+    facts = {
+        "amount": amount(abs(change.total), review.currency),
+        "since": change.since,
+        "cause": _CAUSES[change.main_part],
+    }
+    if change.total > 0:
+        return message("The VaR **rose {amount}** since {since}, mainly from {cause}.", **facts)
+    return message("The VaR **fell {amount}** since {since}, mainly from {cause}.", **facts)
+
+
+def behind_sentence(change: Change, currency: str) -> Message | None:
+    """The trade or the position that weighed most in the main part."""
+    part = change.main_part
+    if part == "trades" and change.trades:
+        trade = change.trades[0]
+        facts = {"name": trade.label, "amount": amount(abs(trade.value), currency)}
+        if trade.after > trade.before:
+            return message("Main trade: bought {name} for {amount}.", **facts)
+        return message("Main trade: sold {name} for {amount}.", **facts)
+    named = [position for position in change.positions if position.label is not None]
+    if not (named and change.parts[part]):
+        return None
+    ordered = sorted(named, key=lambda position: -position.parts[part] * change.parts[part])[:2]
+    return message(
+        "Positions behind it: {names}.",
+        names=[
+            f"{position.label} ({signed(position.parts[part], change.after)})"
+            for position in ordered
+            if position.parts[part] * change.parts[part] > 0
+        ],
+    )
+
+
+def trust_level(review: Figures) -> str:
+    """green, yellow or red: the traffic light, lowered by a fresh exception or a doubt about the data."""
+    track = review.track
+    if track and track.zone == "red":
+        return "red"
+    is_sound = track and track.zone == "green" and not track.last_is_exception and not review.warnings
+    return "green" if is_sound else "yellow"
+
+
+def trust_sentence(review: Figures) -> Message:
+    track, count = review.track, len(review.warnings)
+    if track is None:
+        return message("There is too little history to test it.")
+    if track.last_is_exception:
+        return message("**The latest loss exceeded the VaR** that preceded it.")
+    if track.zone == "red":
+        return message("**The backtest is red**: losses exceed the VaR far too often.")
+    if track.zone == "yellow":
+        return message("**The backtest is yellow**: losses exceed the VaR more often than they should.")
+    if count:
+        return plural(
+            "The backtest is green, but **{count} warning** needs a look.",
+            "The backtest is green, but **{count} warnings** need a look.",
+            count,
+        )
+    return message("The backtest is green and the data raises no warning.")
+
+
+def latest_pnl_sentence(review: Figures) -> Message | None:
+    if (track := review.track) is None:
+        return None
+    facts = {
+        "date": track.last_ends,
+        "pnl": amount(abs(track.last_pnl), review.currency),
+        "var": formats.money(track.last_var),
+    }
+    if track.last_is_exception:
+        return message("{date}: a loss of {pnl}, beyond the VaR of {var} before it.", **facts)
+    if track.last_pnl < 0:
+        return message("{date}: a loss of {pnl}, within the VaR of {var} before it.", **facts)
+    return message("{date}: a gain of {pnl}, against a VaR of {var} before it.", **facts)
+
+
+def light_sentence(review: Figures) -> Message | None:
+    if (track := review.track) is None:
+        return None
+    return plural(
+        "{zone} light: {count} exception in {span}, with {expected:.1f} expected.",
+        "{zone} light: {count} exceptions in {span}, with {expected:.1f} expected.",
+        track.exceptions,
+        zone=ZONE_LABELS[track.zone],
+        span=review.frequency.span(track.observations * review.settings.horizon),
+        expected=track.observations * (1 - review.settings.confidence),
+    )
+
+
+def history_sentence(review: Figures) -> Message:
+    """How much of the history is real."""
+    track = review.track
+    if track is None or not track.stored:
+        return message("The history is reconstructed: today's positions on past dates.")
+    if track.stored == track.observations:
+        return message("The history comes from stored runs.")
+    return message(
+        "Periods from stored runs: {stored} of {count}; the rest are reconstructed.",
+        stored=track.stored,
+        count=track.observations,
+    )
+
+
+def basis_sentence(review: Figures) -> Message:
+    return message(
+        "As of {as_of}. Value {value}. Method: {method}.",
+        as_of=review.as_of,
+        value=amount(review.value, review.currency),
+        method=method_name(review.method),
+    )
+
+
+def trend_sentence(review: Figures) -> Message | None:
+    if len(review.trend) < 3:
+        return None
+    return message(
+        "The last {count} VaRs, between {lowest} and {highest}.",
+        count=len(review.trend),
+        lowest=formats.money(min(review.trend)),
+        highest=amount(max(review.trend), review.currency),
+    )

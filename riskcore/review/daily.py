@@ -1,0 +1,236 @@
+"""The daily review: how much can be lost, the limits, what changed, and whether the figure can be trusted."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.backtest.result import MethodBacktest
+from riskcore.errors import InputError
+from riskcore.market.data import MarketData
+from riskcore.market.frequency import Frequency
+from riskcore.methods.situation import Progress, no_progress
+from riskcore.review import record
+from riskcore.review.change import Change, explain_change
+from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
+from riskcore.review.limits import LimitUse, check_limits, worst_first
+from riskcore.review.record import Track
+from riskcore.review.runs import Inputs, Outcome, Past
+from riskcore.review.workspace import Workspace
+from riskcore.risk.result import RiskResult
+from riskcore.settings import Settings
+from riskcore.text import Message, Note, note, warning
+
+TREND_LENGTH = 60
+# A morning's review rests on the close of the weekday before.
+FRESH_WEEKDAYS = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Figures:
+    """A review's answers as plain data, which is what the store keeps of it.
+
+    `base` is the value that percentages are of. `trend` holds the latest VaRs, ending with this one.
+    `dating` is the one of the `notes` that says why the figures are not of the latest close, if they are not.
+    """
+
+    name: str
+    as_of: date
+    method: str
+    settings: Settings
+    frequency: Frequency
+    currency: str
+    value: float
+    base: float
+    var: float
+    es: float
+    trend: tuple[float, ...]
+    limits: tuple[LimitUse, ...]
+    warn_from: float
+    has_sample_limits: bool
+    change: Change | None
+    track: Track | None
+    earlier_runs: int
+    contributors: tuple[Contributor, ...]
+    stress: tuple[StressLoss, ...]
+    dating: Note | None
+    notes: tuple[Note, ...]
+
+    @property
+    def horizon(self) -> Message:
+        return self.frequency.span(self.settings.horizon)
+
+    @property
+    def percent_is_of_gross(self) -> bool:
+        return self.base != self.value
+
+    def share(self, amount: float) -> float:
+        return amount / self.base if self.base else float("nan")
+
+    @property
+    def status(self) -> str | None:
+        """That of the worst limit, or None without limits."""
+        return worst_first(self.limits)[0].status if self.limits else None
+
+    @property
+    def var_limit(self) -> LimitUse | None:
+        """The tightest limit on this very VaR: the whole portfolio's, at the same confidence and horizon."""
+        own = [
+            use
+            for use in self.limits
+            if (use.limit.book, use.limit.measure) == (None, "var") and use.limit.has_terms_of(self.settings)
+        ]
+        return min(own, key=lambda use: use.allowed, default=None)
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        return tuple(entry for entry in self.notes if entry.is_warning)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Review(Figures):
+    """The figures with what stands behind them. `timeline` is described at `record.timeline`.
+
+    `backtest` has the periods that the traffic light counts, and `outcomes` the P&L of earlier stored runs.
+    """
+
+    inputs: Inputs = field(repr=False)
+    timeline: pd.DataFrame = field(repr=False)
+    backtest: MethodBacktest | None
+    outcomes: Mapping[int, Outcome]
+
+    @property
+    def result(self) -> RiskResult:
+        return self.inputs.result
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(**{one.name: getattr(self, one.name) for one in fields(Figures)})
+
+
+def build_review(
+    market: MarketData,
+    workspace: Workspace,
+    past: Past | None = None,
+    *,
+    today: date | None = None,
+    progress: Progress = no_progress,
+) -> Review:
+    """`market` is `workspace.market()`, and `past` the store's `past(name)`.
+
+    Without earlier runs, the history is reconstructed: today's positions on past dates. A part that cannot
+    be computed is left out with a note; only a VaR that cannot be computed raises InputError.
+    """
+    inputs = Inputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
+    result = inputs.result
+    dating = _dating(inputs, today or date.today(), workspace.sample is not None)
+    notes = [*filter(None, [dating]), *result.notes]
+    limits = check_limits(result, workspace.limits, workspace.warn_from)
+    notes += _unchecked(limits, result)
+    runs = past.runs if past else ()
+    outcomes = record.settle(past, inputs) if past else {}
+    timeline = record.timeline(inputs, _reconstructed(inputs, notes, progress), runs, outcomes)
+    backtest = record.tested(timeline, inputs.method, inputs.settings.confidence)
+    change, stress = _change(inputs, past, notes), worst_stress(result, market, workspace.scenarios, notes)
+    return Review(
+        name=workspace.name,
+        as_of=result.as_of,
+        method=inputs.method,
+        settings=inputs.settings,
+        frequency=result.situation.window.frequency,
+        currency=result.portfolio.currency,
+        value=result.value,
+        base=result.gross_value if result.percent_is_of_gross else result.value,
+        var=result.var,
+        es=result.es,
+        trend=tuple(timeline["var"].iloc[-TREND_LENGTH:].tolist()),
+        limits=limits,
+        warn_from=workspace.warn_from,
+        has_sample_limits=workspace.has_sample_limits,
+        change=change,
+        track=record.track(timeline, backtest) if backtest else None,
+        earlier_runs=len({run.as_of for run in runs if run.as_of < result.as_of}),
+        contributors=largest_contributors(result),
+        stress=stress,
+        dating=dating,
+        notes=tuple(notes),
+        inputs=inputs,
+        timeline=timeline,
+        backtest=backtest,
+        outcomes=outcomes,
+    )
+
+
+def _dating(inputs: Inputs, today: date, is_sample: bool) -> Note | None:
+    as_of, frequency = inputs.result.as_of, inputs.situation.window.frequency
+    if not inputs.market.dated:
+        return None
+    if (chosen := inputs.settings.as_of) is not None:
+        return note("The valuation date is fixed at {date}, so later prices are not used.", date=chosen)
+    if (as_of - today).days > 1:
+        return warning("The latest prices are dated {as_of}, in the future. Check the dates.", as_of=as_of)
+    if frequency is Frequency.DAILY:
+        is_stale = bool(np.busday_count(as_of, today) > FRESH_WEEKDAYS)
+    else:
+        is_stale = (today - as_of).days > 2 * 366 / frequency.periods_per_year
+    if not is_stale:
+        return None
+    if is_sample:
+        return note("The sample's prices end on {as_of}.", as_of=as_of)
+    return warning(
+        "The latest prices are from {as_of}, {days} days before this review.",
+        as_of=as_of,
+        days=(today - as_of).days,
+    )
+
+
+def _unchecked(limits: tuple[LimitUse, ...], result: RiskResult) -> Iterator[Note]:
+    for limit in (use.limit for use in limits if use.used is None):
+        if limit.book is not None and limit.book not in result.portfolio.books:
+            yield warning(
+                "No position is in the book {book}, so its limit was not checked. "
+                "If the book was renamed, move the limit.",
+                book=limit.book,
+            )
+        else:
+            yield warning(
+                "A limit was not checked: its VaR at {confidence:level} over {horizon} cannot be computed.",
+                confidence=limit.confidence,
+                horizon=result.situation.window.frequency.span(limit.horizon),
+            )
+
+
+def _reconstructed(inputs: Inputs, notes: list[Note], progress: Progress) -> pd.DataFrame | None:
+    try:
+        rows, backtest = record.reconstruct(inputs, progress)
+    except InputError as error:
+        notes.append(note("The history cannot be reconstructed. {reason}", reason=error.problems[0]))
+        return None
+    if backtest.window != len(inputs.situation.changes):
+        notes.append(
+            note(
+                "The history is short, so the reconstructed VaRs rest on a window of {window} changes, "
+                "and the latest on {count}.",
+                window=backtest.window,
+                count=len(inputs.situation.changes),
+            )
+        )
+    return rows
+
+
+def _change(inputs: Inputs, past: Past | None, notes: list[Note]) -> Change | None:
+    """Since the last earlier date in the store; on the first date, since its first run; else reconstructed."""
+    result = inputs.result
+    runs = [run for run in (past.runs if past else ()) if run.currency == result.portfolio.currency]
+    earlier = [run for run in runs if run.as_of < result.as_of][-1:]
+    same_day = [run for run in runs if run.as_of == result.as_of][:1]
+    try:
+        if past and (found := earlier or [run for run in same_day if run.var != result.var]):
+            return explain_change(past.inputs(found[0]), inputs, found[0].var)
+        day_before = inputs.settings.change(as_of=inputs.situation.window.dates[-2])
+        return explain_change(replace(inputs, settings=day_before), inputs)
+    except InputError as error:
+        notes.append(note("The change in VaR cannot be explained. {reason}", reason=error.problems[0]))
+        return None

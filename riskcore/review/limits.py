@@ -1,0 +1,116 @@
+"""Limits on the VaR or the ES of the whole portfolio or of a book, and how much of each is used."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from riskcore.errors import InputError
+from riskcore.methods.base import MethodResult
+from riskcore.risk.result import RiskResult, assess
+from riskcore.settings import Settings
+from riskcore.text import message
+
+DEFAULT_WARN_FROM = 0.8
+MEASURES = {"var": message("VaR"), "es": message("ES")}
+# From best to worst. A limit is unchecked when its book is gone or its figure cannot be computed.
+STATUS_LABELS = {
+    "fine": message("Fine"),
+    "unchecked": message("Not checked"),
+    "warning": message("Warning"),
+    "breach": message("Breach"),
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most that the `measure` of a `book` may be; without a book, of the whole portfolio.
+
+    `amount` is in the base currency or, with `is_share`, a fraction of the whole portfolio's value.
+    A limit keeps its own confidence and horizon, so that trying other settings cannot hide a breach.
+    """
+
+    amount: float
+    book: str | None = None
+    measure: str = field(default="var", kw_only=True)
+    is_share: bool = field(default=False, kw_only=True)
+    confidence: float = field(default=0.99, kw_only=True)
+    horizon: int = field(default=1, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not 0 < self.amount <= 1e18:
+            raise InputError("A limit must be above 0 and at most 1e18, not {amount}.", amount=self.amount)
+        if self.measure not in MEASURES:
+            raise InputError("A limit is on var or es, not on “{measure}”.", measure=self.measure)
+        Settings(confidence=self.confidence, horizon=self.horizon)
+
+    def has_terms_of(self, settings: Settings) -> bool:
+        return (self.confidence, self.horizon) == (settings.confidence, settings.horizon)
+
+
+@dataclass(frozen=True)
+class LimitUse:
+    """`allowed` and `used` are in the base currency. `status` is a key of STATUS_LABELS."""
+
+    limit: Limit
+    allowed: float
+    used: float | None
+    status: str
+
+    @property
+    def share(self) -> float:
+        return math.nan if self.used is None or not self.allowed else self.used / self.allowed
+
+
+def check_warn_from(share: float) -> float:
+    if not 0 < share <= 1:
+        raise InputError(
+            "The warning level must be above 0% and at most 100%, not {share:level}.", share=share
+        )
+    return share
+
+
+def with_limit(limits: Iterable[Limit], new: Limit) -> tuple[Limit, ...]:
+    """`new` in place of any limit on the same book, measure and terms."""
+    return (new, *(old for old in limits if replace(old, amount=new.amount, is_share=new.is_share) != new))
+
+
+def check_limits(
+    result: RiskResult, limits: Iterable[Limit], warn_from: float = DEFAULT_WARN_FROM
+) -> tuple[LimitUse, ...]:
+    """By the result's first method, the whole portfolio first. A book's figure is its own, stand-alone."""
+    headline, settings, books = result.results[0], result.settings, result.portfolio.books
+    base = result.gross_value if result.percent_is_of_gross else result.value
+
+    @cache
+    def figures(book: str | None, confidence: float, horizon: int) -> MethodResult | None:
+        situation = result.situation
+        if confidence != settings.confidence:
+            situation = situation.change(confidence=confidence, normal_factor=None)
+        if horizon != settings.horizon:
+            situation = situation.change(horizon=horizon)
+        if book is not None:
+            if book not in books:
+                return None
+            situation = situation.only(books[book])
+        if situation is result.situation:
+            return headline
+        try:
+            return assess(situation, headline.method).results[0]
+        except InputError:
+            return None
+
+    def use(limit: Limit) -> LimitUse:
+        allowed = limit.amount * (base if limit.is_share else 1)
+        if (found := figures(limit.book, limit.confidence, limit.horizon)) is None:
+            return LimitUse(limit, allowed, None, "unchecked")
+        used = float(getattr(found, limit.measure))
+        status = "breach" if used > allowed else "warning" if used >= warn_from * allowed > 0 else "fine"
+        return LimitUse(limit, allowed, used, status)
+
+    return tuple(map(use, sorted(limits, key=lambda limit: (limit.book or "").split("/"))))
+
+
+def worst_first(uses: Iterable[LimitUse]) -> list[LimitUse]:
+    order = list(STATUS_LABELS)
+    return sorted(uses, key=lambda use: (-order.index(use.status), -use.share if use.used else 0.0))

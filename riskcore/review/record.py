@@ -1,0 +1,173 @@
+"""The VaR's track record: stored figures where there are any, and reconstructed ones for the other dates."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.errors import InputError
+from riskcore.market.history import align
+from riskcore.methods.situation import Progress
+from riskcore.review.runs import Inputs, Outcome, Past, Run, latest_revisions
+
+FORECASTS = 250
+# Older runs that still have no P&L are of series that are no longer in the data.
+MOST_TO_SETTLE = 60
+# Enough earlier dates to tell the data's frequency by.
+_CONTEXT = 30
+_COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
+
+
+@dataclass(frozen=True)
+class Track:
+    """The traffic light over the latest periods, `stored` of them from stored runs, and the last period."""
+
+    observations: int
+    exceptions: int
+    stored: int
+    zone: str
+    last_ends: date
+    last_pnl: float
+    last_var: float
+    last_is_stored: bool
+
+    @property
+    def last_is_exception(self) -> bool:
+        return -self.last_pnl > self.last_var
+
+
+def outcome_of(run: Run, then: Inputs, today: Inputs) -> Outcome | None:
+    """Both ends of the move come from today's data, so a revised or split-adjusted price is no P&L."""
+    holdings, start = then.situation.holdings, pd.Timestamp(run.as_of)
+    factors = holdings.valuation.factors
+    if not set(factors.names) <= set(today.market.names):
+        return None
+    history = align(
+        today.market,
+        factors,
+        as_of=today.result.as_of,
+        carry_forward=then.settings.carry_forward,
+        last_changes=int((today.market.frame.index > start).sum()) + _CONTEXT,
+    )
+    first = int(history.dates.get_indexer([start])[0])
+    last = first + run.horizon
+    if first < 0 or last >= len(history.dates) or history.frequency is not run.frequency:
+        return None
+    move = factors.changes(history.levels[[first]], history.levels[[last]])
+    return Outcome(history.dates[last].date(), float(holdings.pnl(move)[0]))
+
+
+def settle(past: Past, today: Inputs) -> dict[int, Outcome]:
+    """By run, the outcomes that today's data is the first to show."""
+    as_of, dates = today.result.as_of, today.market.until(today.result.as_of).frame.index
+    waiting = [
+        run
+        for run in latest_revisions(past.runs)
+        if (run.outcome is None or run.outcome.ends == as_of)
+        and len(dates) - dates.searchsorted(pd.Timestamp(run.as_of), side="right") >= run.horizon
+    ]
+    outcomes = {}
+    for run in waiting[-MOST_TO_SETTLE:]:
+        then = past.inputs(run)
+        try:
+            outcome = outcome_of(run, then, today)
+        except InputError:
+            continue
+        if outcome:
+            outcomes[run.id] = outcome
+    return outcomes
+
+
+def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple[str, str]) -> list[Run]:
+    """The latest revisions whose VaR has these terms, and `like`'s frequency and currency."""
+    return [
+        run
+        for run in latest_revisions(runs)
+        if (run.confidence, run.horizon, run.frequency, run.currency) == (confidence, horizon, *like)
+    ]
+
+
+def reconstruct(today: Inputs, progress: Progress) -> tuple[pd.DataFrame, Backtest]:
+    """Today's positions on each of the latest dates."""
+    rolling = prepare_rolling(today.market, today.portfolio, today.settings, FORECASTS)
+    backtest = assess_rolling(rolling, today.method, progress=progress)
+    days = backtest.results[0].days.reset_index(names="ends")
+    return days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)[_COLUMNS], backtest
+
+
+def stored_rows(runs: Iterable[Run]) -> pd.DataFrame:
+    def row(run: Run) -> tuple[object, ...]:
+        ends, pnl = (run.outcome.ends, run.outcome.pnl) if run.outcome else (None, np.nan)
+        return run.as_of, run.var, run.es, run.value, ends, pnl, True
+
+    return _typed(pd.DataFrame(map(row, runs), columns=_COLUMNS))
+
+
+def _typed(rows: pd.DataFrame) -> pd.DataFrame:
+    dates = {name: pd.to_datetime(rows[name]).astype("datetime64[s]") for name in ("as_of", "ends")}
+    return rows.assign(**dates).astype(dict.fromkeys(["var", "es", "value", "pnl"], float) | {"stored": bool})
+
+
+def timeline(
+    today: Inputs, reconstructed: pd.DataFrame | None, runs: Iterable[Run], outcomes: dict[int, Outcome]
+) -> pd.DataFrame:
+    """One row a VaR, indexed by its date and ending with today's: var, es, value, whether it is `stored`,
+    and the `pnl` that followed with the date on which it `ends`."""
+    result, settings = today.result, today.settings
+
+    def known_today(run: Run) -> Run:
+        outcome = outcomes.get(run.id, run.outcome)
+        return replace(run, outcome=outcome if outcome and outcome.ends <= result.as_of else None)
+
+    like = result.situation.window.frequency, result.portfolio.currency
+    earlier = [
+        run
+        for run in comparable(runs, settings.confidence, settings.horizon, like)
+        if run.as_of < result.as_of
+    ]
+    now = [(result.as_of, result.var, result.es, result.value, None, np.nan, False)]
+    parts = [reconstructed, stored_rows(map(known_today, earlier)), pd.DataFrame(now, columns=_COLUMNS)]
+    rows = pd.concat([_typed(part) for part in parts if part is not None])
+    rows = rows.drop_duplicates("as_of", keep="last").set_index("as_of").sort_index()
+    return rows.iloc[-FORECASTS * settings.horizon - 1 :]
+
+
+def tested(
+    rows: pd.DataFrame, method: str, confidence: float, most: int = FORECASTS
+) -> MethodBacktest | None:
+    """The latest periods of a timeline that have ended and do not overlap. Stored ones have preference."""
+    ended = rows.dropna(subset="pnl")
+    starts, ends, stored = ended.index.to_numpy(), ended["ends"].to_numpy(), ended["stored"].to_numpy()
+
+    def apart(candidates: np.ndarray) -> Iterator[int]:
+        free_from = None
+        for row in np.flatnonzero(candidates):
+            if free_from is None or starts[row] >= free_from:
+                free_from = ends[row]
+                yield int(row)
+
+    chosen = list(apart(stored))
+    clashes = ((starts[:, None] < ends[chosen]) & (ends[:, None] > starts[chosen])).any(axis=1)
+    days = ended.iloc[sorted([*chosen, *apart(~stored & ~clashes)])[-most:]]
+    if days.empty:
+        return None
+    days = days.assign(exception=-days["pnl"] > days["var"]).set_index("ends").rename_axis("date")
+    return MethodBacktest(method, confidence, days)
+
+
+def track(rows: pd.DataFrame, record: MethodBacktest) -> Track:
+    last = rows.dropna(subset="pnl").sort_values(["ends", "stored"], kind="stable").iloc[-1]
+    return Track(
+        record.observations,
+        record.exceptions,
+        int(record.days["stored"].sum()),
+        record.zone,
+        last["ends"].date(),
+        float(last["pnl"]),
+        float(last["var"]),
+        bool(last["stored"]),
+    )

@@ -1,0 +1,167 @@
+"""The SQLite file: its tables, its transactions, and the checks that come before any write."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from riskcore.errors import InputError
+from riskcore.review.storage.codec import digest_of
+from riskcore.review.storage.refusals import damaged, newer
+
+VERSION = 1
+APPLICATION_ID = int.from_bytes(b"RskC")
+SECONDS_TO_WAIT = 60
+
+_TABLES = """
+CREATE TABLE blobs (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
+CREATE TABLE markets (
+    name TEXT NOT NULL, version INTEGER NOT NULL, blob TEXT NOT NULL REFERENCES blobs,
+    PRIMARY KEY (name, version));
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, as_of TEXT NOT NULL, revision INTEGER NOT NULL,
+    stored_at TEXT NOT NULL, version TEXT NOT NULL, method TEXT NOT NULL, confidence REAL NOT NULL,
+    horizon INTEGER NOT NULL, frequency TEXT NOT NULL, currency TEXT NOT NULL, value REAL NOT NULL,
+    var REAL NOT NULL, es REAL NOT NULL, var_limit REAL, status TEXT, market INTEGER NOT NULL,
+    portfolio TEXT NOT NULL REFERENCES blobs, figures TEXT NOT NULL REFERENCES blobs,
+    UNIQUE (name, as_of, revision));
+CREATE TABLE outcomes (
+    run INTEGER NOT NULL REFERENCES runs, settled_by INTEGER NOT NULL REFERENCES runs,
+    ends TEXT NOT NULL, pnl REAL NOT NULL, PRIMARY KEY (run, settled_by));
+CREATE TABLE remarks (
+    id INTEGER PRIMARY KEY, run INTEGER NOT NULL REFERENCES runs, kind TEXT NOT NULL,
+    author TEXT NOT NULL, text TEXT NOT NULL, made_at TEXT NOT NULL);
+CREATE TABLE workspaces (
+    name TEXT PRIMARY KEY, stamp TEXT NOT NULL, saved_at TEXT NOT NULL, opened INTEGER NOT NULL DEFAULT 0,
+    content BLOB NOT NULL);
+CREATE TABLE files (
+    workspace TEXT NOT NULL REFERENCES workspaces ON DELETE CASCADE, digest TEXT NOT NULL,
+    content BLOB NOT NULL, PRIMARY KEY (workspace, digest))
+"""
+
+# Checking reads the whole file, so it is repeated only once something else has written to it.
+_checked: dict[Path, tuple[int, int]] = {}
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent view. A store that does not exist yet reads as an empty one, and is not created."""
+    with _explaining(path):
+        if path.exists():
+            with closing(_connect(path)) as connection:
+                connection.execute("BEGIN")
+                if not _is_new(connection, path):
+                    yield connection
+                    return
+        with closing(_connect(":memory:")) as connection:
+            _create(connection)
+            yield connection
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[sqlite3.Connection]:
+    """One transaction: all of it is written or none. Other writers wait their turn."""
+    with _explaining(path):
+        if not path.exists():
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Not `touch`: closing a file drops the locks that this process's other threads hold on it.
+            _connect(path).close()
+            path.chmod(0o600)
+        with closing(_connect(path)) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            if _is_new(connection, path):
+                _create(connection)
+            elif _checked.get(path) != _signature(path) and not _is_whole(connection):
+                raise damaged(str(path))
+            yield connection
+            connection.execute("COMMIT")
+            _checked[path] = _signature(path)
+
+
+def _is_whole(connection: sqlite3.Connection) -> bool:
+    return connection.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok"
+
+
+def _signature(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size
+
+
+def _connect(path: Path | str) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, timeout=SECONDS_TO_WAIT, isolation_level=None)
+    connection.row_factory = sqlite3.Row
+    connection.execute("PRAGMA foreign_keys = ON")
+    return connection
+
+
+def _is_new(connection: sqlite3.Connection, path: Path) -> bool:
+    """Refuses anything but an empty file or a store of a known version."""
+    owner, version, pages = (
+        connection.execute(f"PRAGMA {name}").fetchone()[0]
+        for name in ("application_id", "user_version", "schema_version")
+    )
+    # SQLite takes a file of one byte for an empty database, so its size is asked for as well.
+    if not (owner or version or pages) and path.stat().st_size != 1:
+        return True
+    if owner != APPLICATION_ID or version < 1:
+        raise damaged(str(path))
+    if version > VERSION:
+        raise newer(str(path))
+    return False
+
+
+def _create(connection: sqlite3.Connection) -> None:
+    # One by one, since `executescript` would commit the transaction.
+    for statement in _TABLES.split(";"):
+        connection.execute(statement)
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {VERSION}")
+
+
+@contextmanager
+def _explaining(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            raise InputError(
+                "{file} is being used by another program. Try again in a moment.", file=str(path)
+            ) from None
+        if isinstance(error, OSError) or code.startswith(
+            (
+                "SQLITE_CANTOPEN",
+                "SQLITE_READONLY",
+                "SQLITE_FULL",
+                "SQLITE_IOERR",
+                "SQLITE_PERM",
+                "SQLITE_TOOBIG",
+            )
+        ):
+            raise InputError(
+                "{file} cannot be opened or written ({reason}). Check the folder's permissions and free space.",
+                file=str(path),
+                reason=str(error),
+            ) from None
+        raise damaged(str(path)) from None
+
+
+def put_blob(connection: sqlite3.Connection, content: bytes) -> str:
+    """Equal content is kept once, under its SHA-256."""
+    digest = digest_of(content)
+    if not connection.execute("SELECT 1 FROM blobs WHERE digest = ?", (digest,)).fetchone():
+        connection.execute("INSERT INTO blobs VALUES (?, ?)", (digest, zlib.compress(content, 3)))
+    return digest
+
+
+def get_blob(connection: sqlite3.Connection, digest: str) -> bytes:
+    return verified(
+        connection.execute("SELECT content FROM blobs WHERE digest = ?", (digest,)).fetchone()[0], digest
+    )
+
+
+def verified(packed: bytes, digest: str) -> bytes:
+    if digest_of(content := zlib.decompress(packed)) != digest:
+        raise ValueError("the content does not match its digest")
+    return content

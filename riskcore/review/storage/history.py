@@ -1,0 +1,165 @@
+"""Stored runs, their outcomes and reviewers' remarks. Rows are only ever added."""
+
+import sqlite3
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import lru_cache
+from pathlib import Path
+
+from riskcore.errors import InputError
+from riskcore.market.data import MarketData
+from riskcore.market.frequency import Frequency
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.review.daily import Figures, Review
+from riskcore.review.runs import REMARK_LABELS, Inputs, Outcome, Past, Remark, Run
+from riskcore.review.storage import codec, market_changes
+from riskcore.review.storage.database import get_blob, put_blob, reading, writing
+from riskcore.review.storage.refusals import decoding
+from riskcore.review.workspace import clean_name
+from riskcore.version import __version__
+
+LONGEST_REMARK = 4_000
+
+# Of a run's outcomes, that of the latest run to have seen it.
+_RUNS = """
+SELECT runs.*, ends, pnl FROM runs LEFT JOIN outcomes
+    ON run = id AND settled_by = (SELECT max(settled_by) FROM outcomes WHERE run = id)
+WHERE :name IS NULL OR name = :name ORDER BY name, as_of, revision
+"""
+
+
+def now() -> str:
+    """The local time, with its offset from UTC."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+@dataclass(frozen=True)
+class RunStore:
+    path: Path
+
+    def names(self) -> list[str]:
+        with reading(self.path) as connection:
+            return [row[0] for row in connection.execute("SELECT DISTINCT name FROM runs ORDER BY name")]
+
+    def runs(self, name: str | None = None) -> tuple[Run, ...]:
+        """Every revision, by portfolio, date and revision."""
+        with reading(self.path) as connection, decoding(str(self.path)):
+            return tuple(map(_run, connection.execute(_RUNS, {"name": name})))
+
+    def past(self, name: str) -> Past:
+        return Past(self.runs(name), lru_cache(2)(self.inputs))
+
+    def add(self, review: Review) -> Run:
+        """As the next revision of its date, under the review's name."""
+        name, limit = clean_name(review.name), review.var_limit
+        portfolio = codec.dumps(review.inputs.portfolio)
+        figures = codec.dumps(replace(review.figures, name=name))
+        with writing(self.path) as connection:
+            (revision,) = connection.execute(
+                "SELECT count(*) + 1 FROM runs WHERE name = ? AND as_of = ?", (name, review.as_of.isoformat())
+            ).fetchone()
+            row = {
+                "name": name,
+                "as_of": review.as_of.isoformat(),
+                "revision": revision,
+                "stored_at": now(),
+                "version": __version__,
+                "method": review.method,
+                "confidence": review.settings.confidence,
+                "horizon": review.settings.horizon,
+                "frequency": review.frequency.value,
+                "currency": review.currency,
+                "value": review.value,
+                "var": review.var,
+                "es": review.es,
+                "var_limit": limit and limit.allowed,
+                "status": review.status,
+                "market": self._add_market(connection, name, review.inputs.market),
+                "portfolio": put_blob(connection, portfolio),
+                "figures": put_blob(connection, figures),
+            }
+            number = connection.execute(
+                f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})",
+                list(row.values()),
+            ).lastrowid
+            connection.executemany(
+                "INSERT INTO outcomes VALUES (?, ?, ?, ?)",
+                [(run, number, one.ends.isoformat(), one.pnl) for run, one in review.outcomes.items()],
+            )
+        return _run(row | {"id": number, "ends": None})
+
+    def figures(self, run: Run) -> Figures:
+        """The review as it was."""
+        with reading(self.path) as connection, decoding(str(self.path)):
+            return codec.loads(Figures, self._part(connection, run, "figures"))
+
+    def portfolio(self, run: Run) -> Portfolio:
+        with reading(self.path) as connection, decoding(str(self.path)):
+            return codec.loads(Portfolio, self._part(connection, run, "portfolio"))
+
+    def inputs(self, run: Run) -> Inputs:
+        """What the run was computed from. Its `result` is the run, recomputed."""
+        with reading(self.path) as connection:
+            (version,) = connection.execute("SELECT market FROM runs WHERE id = ?", (run.id,)).fetchone()
+            market = self._market(connection, run.name, version)
+        assert market is not None
+        return Inputs(market, self.portfolio(run), self.figures(run).settings, run.method)
+
+    def add_remark(self, run: Run, kind: str, author: str, text: str = "") -> None:
+        if kind not in REMARK_LABELS:
+            raise ValueError(kind)
+        if not author.strip():
+            raise InputError("Give your name, so that the record shows who reviewed it.")
+        if kind != "sign-off" and not text.strip():
+            raise InputError("The comment is empty. Write what happened, or what was decided.")
+        if len(author) + len(text) > LONGEST_REMARK:
+            raise InputError("A comment can have at most {most} characters.", most=LONGEST_REMARK)
+        with writing(self.path) as connection:
+            connection.execute(
+                "INSERT INTO remarks (run, kind, author, text, made_at) VALUES (?, ?, ?, ?, ?)",
+                (run.id, kind, author.strip(), text.strip(), now()),
+            )
+
+    def remarks(self, name: str | None = None) -> tuple[Remark, ...]:
+        """Oldest first."""
+        query = """SELECT run, kind, author, text, made_at FROM remarks JOIN runs ON runs.id = run
+            WHERE :name IS NULL OR name = :name ORDER BY remarks.id"""
+        with reading(self.path) as connection, decoding(str(self.path)):
+            rows = connection.execute(query, {"name": name})
+            return tuple(
+                Remark(run, kind, author, text, datetime.fromisoformat(time))
+                for run, kind, author, text, time in rows
+            )
+
+    def _part(self, connection: sqlite3.Connection, run: Run, column: str) -> bytes:
+        return get_blob(
+            connection, connection.execute("SELECT * FROM runs WHERE id = ?", (run.id,)).fetchone()[column]
+        )
+
+    def _market(self, connection: sqlite3.Connection, name: str, version: int | None) -> MarketData | None:
+        if version is None:
+            return None
+        parent = self._market(connection, name, market_changes.parent_of(version))
+        with decoding(str(self.path)):
+            query = "SELECT blob FROM markets WHERE name = ? AND version = ?"
+            (digest,) = connection.execute(query, (name, version)).fetchone()
+            return market_changes.unpack(get_blob(connection, digest), parent)
+
+    def _add_market(self, connection: sqlite3.Connection, name: str, market: MarketData) -> int:
+        (version,) = connection.execute("SELECT count(*) FROM markets WHERE name = ?", (name,)).fetchone()
+        parent = self._market(connection, name, market_changes.parent_of(version))
+        digest = put_blob(connection, market_changes.pack(market, parent))
+        connection.execute("INSERT INTO markets VALUES (?, ?, ?)", (name, version, digest))
+        return version
+
+
+def _run(row: sqlite3.Row | dict) -> Run:
+    plain = ("id", "name", "revision", "version", "method", "confidence", "horizon", "currency")
+    return Run(
+        **{column: row[column] for column in (*plain, "value", "var", "es", "status")},
+        as_of=date.fromisoformat(row["as_of"]),
+        stored_at=datetime.fromisoformat(row["stored_at"]),
+        frequency=Frequency(row["frequency"]),
+        limit=row["var_limit"],
+        outcome=Outcome(date.fromisoformat(row["ends"]), row["pnl"]) if row["ends"] else None,
+    )
