@@ -1,0 +1,47 @@
+"""Fold-out derivations, computed only while they are open. `key` tells two of a kind on one page apart."""
+
+from collections.abc import Callable, Iterable
+
+import streamlit as st
+
+from pages.common.figures import show_table
+from pages.common.inputs import fold
+from pages.common.text import escape, say
+from riskcore.backtest.result import Backtest
+from riskcore.present.tables import Table
+from riskcore.present.wording import method_name
+from riskcore.present.working import method_steps
+from riskcore.present.working.backtest import backtest_steps
+from riskcore.present.working.ewma import ewma_steps
+from riskcore.present.working.steps import Formula, Step
+from riskcore.risk.result import RiskResult
+from riskcore.text import _
+
+
+def show_working(result: RiskResult, method: str, key: str = "working") -> None:
+    _fold(method_name(method), f"{key}-{method}", lambda: method_steps(result, method))
+
+
+def show_ewma_working(result: RiskResult, series_name: str, key: str = "working-ewma") -> None:
+    _fold(_("EWMA volatility of {name}", name=series_name), key, lambda: ewma_steps(result, series_name))
+
+
+def show_backtest_working(backtest: Backtest, method: str, key: str = "working-backtest") -> None:
+    _fold(method_name(method), key, lambda: backtest_steps(backtest, method))
+
+
+def _fold(subject: str, key: str, steps: Callable[[], Iterable[Step]]) -> None:
+    label = say("Show the working: {subject}", subject=subject)
+    fold(label, key, lambda: show_steps(steps(), key), ":material/function:")
+
+
+def show_steps(steps: Iterable[Step], key: str) -> None:
+    for number, one in enumerate(steps, start=1):
+        st.markdown(f"##### {number}\\. {escape(one.title)}", anchors=False)
+        for place, part in enumerate(one.parts):
+            if isinstance(part, Formula):
+                st.latex(part.latex)
+            elif isinstance(part, Table):
+                show_table(part, f"{key}-{number}-{place}")
+            else:
+                st.markdown(say(part))

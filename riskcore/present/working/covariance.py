@@ -1,0 +1,166 @@
+"""How the covariance matrix was estimated, and its Cholesky factor entry by entry."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from riskcore.arrays import Floats, Integers
+from riskcore.estimators.covariance import Weighting, volatilities_and_correlation
+from riskcore.methods.situation import Situation
+from riskcore.present.tables import Table
+from riskcore.present.working.steps import (
+    MOST_COLUMNS,
+    Part,
+    Step,
+    added,
+    equation,
+    equations,
+    largest,
+    product,
+    step,
+    term,
+    tex,
+)
+from riskcore.text import Message, _, message
+
+MOST_CHOLESKY_ROWS = 4
+
+
+def numbered(situation: Situation, columns: Integers) -> list[str]:
+    """The factors' names, led by the numbers that stand for them in formulas."""
+    return [f"{column + 1} · {situation.factors.names[column]}" for column in columns]
+
+
+def riskiest(situation: Situation, most: int = MOST_COLUMNS) -> Integers:
+    return largest(situation.exposures * np.sqrt(np.diag(situation.covariance)), most)
+
+
+def left_out(shown: int, count: int) -> Message | None:
+    if shown >= count:
+        return None
+    return message(
+        "{shown} of the {count} risk factors are shown. The figures use them all.", shown=shown, count=count
+    )
+
+
+def matrix_table(situation: Situation, columns: Integers, block: Floats) -> Table:
+    names = numbered(situation, columns)
+    return Table.of(
+        (_("Risk factor"), names),
+        *((name, values, "number") for name, values in zip(names, block.T, strict=True)),
+    )
+
+
+def covariance_step(situation: Situation, columns: Integers) -> Step:
+    first, second = columns[0], columns[:2][-1]
+    return step(
+        message("Covariance of the changes"),
+        *(_given if situation.given else _estimated)(situation, first, second),
+        matrix_table(situation, columns, situation.covariance[np.ix_(columns, columns)]),
+        left_out(len(columns), len(situation.factors)),
+    )
+
+
+def _given(situation: Situation, first: int, second: int) -> Iterator[Part]:
+    volatilities, correlation = volatilities_and_correlation(situation.covariance)
+    yield message("Each entry is a correlation times two daily volatilities.")
+    i, j = first + 1, second + 1
+    yield equation(
+        rf"\Sigma_{{{i},{j}}}",
+        rf"\rho_{{{i},{j}}}\,\sigma_{{{i}}}\,\sigma_{{{j}}}",
+        product(correlation[first, second], volatilities[first], volatilities[second]),
+        tex(situation.covariance[first, second]),
+    )
+
+
+def _estimated(situation: Situation, first: int, second: int) -> Iterator[Part]:
+    settings, changes = situation.settings, situation.changes[:, [first, second]]
+    weighting = Weighting.of(len(changes), settings.covariance, settings.decay)
+    facts = {"count": len(changes), "decay": settings.decay}
+    yield {
+        "ewma": message(
+            "Each entry is a weighted sum over the {count} past changes r, oldest first. The weights w fall "
+            "by λ = {decay} with each period of age, and add up to 1.",
+            **facts,
+        ),
+        "ewma-centered": message(
+            "Each entry is a weighted sum over the {count} past changes r, oldest first, each less its "
+            "weighted mean m. The newest weighs 1 − λ, and each older one λ = {decay} times the next.",
+            **facts,
+        ),
+    }.get(
+        settings.covariance,
+        message(
+            "Each entry is a sum over the n = {count} past changes r, oldest first, each less its mean m. "
+            "All have the same weight, w = 1 ÷ (n − 1).",
+            **facts,
+        ),
+    )
+    i, j = first + 1, second + 1
+    if weighting.mean_weights is None:
+        centered, symbols = changes, rf"r_{{{i},t}}\,r_{{{j},t}}"
+    else:
+        centered = changes - weighting.mean_weights @ changes
+        symbols = rf"(r_{{{i},t}} - m_{{{i}}})(r_{{{j},t}} - m_{{{j}}})"
+    yield equations(
+        (rf"\Sigma_{{{i},{j}}}", rf"\textstyle\sum_t w_t\,{symbols}"),
+        ("", added(len(changes), lambda row: product(weighting.weights[row], *centered[row]), most=3)),
+        ("", tex(situation.covariance[first, second])),
+    )
+
+
+def cholesky_step(situation: Situation) -> Step:
+    factor, covariance = situation.factorisation, situation.covariance
+    columns = np.arange(min(len(covariance), MOST_COLUMNS))
+    if not factor.is_cholesky:
+        kept = factor.matrix[columns, :MOST_COLUMNS]
+        return step(
+            message("A square root of the covariance"),
+            *factor.notes,
+            message(
+                "D holds the volatilities, and V and Λ the eigenvectors and the positive eigenvalues of the "
+                "correlation matrix."
+            ),
+            equations(("L", r"D\,V\sqrt{\Lambda}"), (r"L\,L^{\top}", r"\Sigma")),
+            Table.of(
+                (_("Risk factor"), numbered(situation, columns)),
+                *((str(number), values, "number") for number, values in enumerate(kept.T, 1)),
+            ),
+            left_out(len(columns), len(covariance)),
+        )
+    rows = min(len(covariance), MOST_CHOLESKY_ROWS)
+    return step(
+        message("Cholesky factor"),
+        message(
+            "L is the lower triangle with L·Lᵀ = Σ. It is filled row by row, each entry from those before it."
+        ),
+        equations(
+            *(
+                _cholesky_entry(covariance, factor.matrix, row, column)
+                for row in range(rows)
+                for column in range(row + 1)
+            )
+        ),
+        message("The other rows follow the same pattern.") if rows < len(covariance) else None,
+        matrix_table(situation, columns, factor.matrix[np.ix_(columns, columns)]),
+        left_out(len(columns), len(covariance)),
+    )
+
+
+def _cholesky_entry(covariance: Floats, lower: Floats, row: int, column: int) -> tuple[str, ...]:
+    i, j = row + 1, column + 1
+    symbols, numbers = [rf"\Sigma_{{{i},{j}}}"], [tex(covariance[row, column])]
+    for k in range(column):
+        if row == column:
+            symbols.append(f"L_{{{i},{k + 1}}}^2")
+            numbers.append(f"{term(lower[row, k])}^2")
+        else:
+            symbols.append(f"L_{{{i},{k + 1}}} L_{{{j},{k + 1}}}")
+            numbers.append(product(lower[row, k], lower[column, k]))
+    rests = " - ".join(symbols), " - ".join(numbers)
+    if row == column:
+        sides = [rf"\sqrt{{{rest}}}" for rest in rests]
+    else:
+        divisors = f"L_{{{j},{j}}}", tex(lower[column, column])
+        sides = [rf"\frac{{{rest}}}{{{divisor}}}" for rest, divisor in zip(rests, divisors, strict=True)]
+    return f"L_{{{i},{j}}}", *sides, tex(lower[row, column])

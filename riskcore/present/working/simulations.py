@@ -1,0 +1,146 @@
+"""Where each simulation's changes come from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from riskcore.methods.base import MethodResult, Simulation
+from riskcore.methods.draws import NormalScenarios
+from riskcore.present.tables import Table
+from riskcore.present.working import scenarios
+from riskcore.present.working.covariance import cholesky_step, covariance_step
+from riskcore.present.working.steps import (
+    MOST_COLUMNS,
+    Step,
+    added,
+    equation,
+    equations,
+    product,
+    step,
+    term,
+    tex,
+)
+from riskcore.risk.readings import simulation_of
+from riskcore.risk.result import RiskResult
+from riskcore.text import _, message
+
+MOST_WRITTEN_CHANGES = 3
+
+
+def historical(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    yield scenarios.past_changes_step(result, simulation_of(result, figures.method))
+    yield from scenarios.closing_steps(result, figures)
+
+
+def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    simulation = simulation_of(result, figures.method)
+    yield scenarios.past_changes_step(result, simulation)
+    yield _rescaling(result, figures, simulation)
+    yield from scenarios.closing_steps(result, figures)
+
+
+def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation) -> Step:
+    past, multipliers = figures.working["past_volatilities"], figures.working["multipliers"]
+    followed, first = simulation.tail.scenario, scenarios.moved_most(result, simulation)[0]
+    rows, emphasis = scenarios.sample_rows(simulation)
+    ratio = rf"\frac{{{tex(multipliers[followed] * past[followed])}}}{{{tex(past[followed])}}}"
+    return step(
+        message("Rescaled to today's volatility"),
+        message(
+            "The portfolio's volatility is estimated for each past date, and is now {today:money} a period. "
+            "Each date's changes are multiplied by m: the volatility expected over the horizon, divided by "
+            "that date's.",
+            today=figures.working["volatility_today"],
+        ),
+        equations(
+            (
+                "m",
+                *((r"\frac{\sigma_h}{\sigma_t}", ratio) if past[followed] else ()),
+                tex(multipliers[followed]),
+            ),
+            (
+                rf"m\,r_{{{first + 1}}}",
+                product(multipliers[followed], result.situation.changes[followed, first]),
+                tex(scenarios.followed_changes(simulation)[first]),
+            ),
+        ),
+        Table.of(
+            scenarios.scenario_column(simulation, rows),
+            (_("Volatility on that date"), past[rows], "money"),
+            (_("Multiplier m"), multipliers[rows], "number"),
+            emphasis=emphasis,
+        ),
+    )
+
+
+def monte_carlo(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    situation, simulation = result.situation, simulation_of(result, figures.method)
+    # The first rows of a Cholesky factor depend on the first factors alone, so those are the ones followed.
+    columns = np.arange(min(len(situation.factors), MOST_COLUMNS))
+    yield covariance_step(situation, columns)
+    yield cholesky_step(situation)
+    yield _independent_draws(figures.working["scenarios"], simulation)
+    yield _correlated_draws(result, figures.working["scenarios"], simulation)
+    yield from scenarios.closing_steps(result, figures, columns)
+
+
+def _independent_draws(normal: NormalScenarios, simulation: Simulation) -> Step:
+    rows, emphasis = scenarios.sample_rows(simulation)
+    draws = normal.draws(rows)[:, :MOST_COLUMNS]
+    return step(
+        message("Independent draws"),
+        message(
+            "Each of the {count} scenarios starts from independent standard normal numbers z, drawn with "
+            "the seed {seed:d}. We follow scenario {followed}, in bold, since it turns out to set the VaR.",
+            count=normal.count,
+            seed=normal.seed,
+            followed=simulation.tail.scenario + 1,
+        ),
+        None
+        if normal.direction is None
+        else message(
+            "The draws are stratified: in the direction in which this portfolio gains and loses, one falls "
+            "in each of {count} equally likely slices. The distribution is the same, with less left to "
+            "luck.",
+            count=normal.count,
+        ),
+        Table.of(
+            scenarios.scenario_column(simulation, rows),
+            *((f"z{number}", values, ".6f") for number, values in enumerate(draws.T, 1)),
+            emphasis=emphasis,
+        ),
+    )
+
+
+def _correlated_draws(result: RiskResult, normal: NormalScenarios, simulation: Simulation) -> Step:
+    factor, settings = result.situation.factorisation, result.settings
+    draws, changes = (
+        normal.draws(np.array([simulation.tail.scenario]))[0],
+        scenarios.followed_changes(simulation),
+    )
+
+    def written(row: int) -> tuple[str, ...]:
+        count = row + 1 if factor.is_cholesky else len(draws)
+        numbers = added(count, lambda column: product(factor.matrix[row, column], draws[column]), 3)
+        if settings.horizon > 1:
+            numbers = rf"\sqrt{{{settings.horizon}}} \times ({numbers})"
+        if settings.include_mean:
+            numbers += f" + {term(normal.drift[row])}"
+        return f"r_{{{row + 1}}}", numbers, tex(changes[row])
+
+    stretch, drift = (
+        r"\sqrt{h}\," if settings.horizon > 1 else "",
+        r" + \mu\,h" if settings.include_mean else "",
+    )
+    return step(
+        message("Correlated changes"),
+        message("Multiplying by L gives the draws the volatilities and correlations of Σ."),
+        equation("r", rf"{stretch}L\,z{drift}"),
+        equations(*map(written, range(min(len(changes), MOST_WRITTEN_CHANGES)))),
+        scenarios.changes_table(
+            result,
+            simulation,
+            np.arange(min(len(changes), MOST_COLUMNS)),
+            simulation.changes(scenarios.sample_rows(simulation)[0]),
+        ),
+    )
