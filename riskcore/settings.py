@@ -19,6 +19,7 @@ CHOICES: dict[str, dict[str, Message]] = {
         "ewma": message("EWMA"),
         "equal": message("Equal weights"),
         "ewma-centered": message("EWMA about its mean, unscaled"),
+        "shrinkage": message("Equal weights, shrunk (Ledoit-Wolf)"),
     },
     "sampling": {"stratified": message("Stratified"), "plain": message("Plain pseudo-random")},
     "quantile": {"worst-k": message("The k-th worst"), "linear": message("Interpolated, as in Excel")},
@@ -46,6 +47,8 @@ RANGES = {
     "horizon": Range(message("Horizon"), 1, 1_000, whole=True),
     "window": Range(message("Window"), 2, 50_000, whole=True, optional=True),
     "decay": Range(message("Decay factor λ"), 0.01, 0.99999),
+    "age_decay": Range(message("Decay factor for age weights"), 0.5, 0.99999),
+    "degrees_of_freedom": Range(message("Degrees of freedom"), 2.5, 1_000),
     "scenarios": Range(message("Scenarios"), 100, 5_000_000, whole=True, optional=True),
     "seed": Range(message("Seed"), 0, 2**32 - 1, whole=True),
     "normal_factor": Range(message("Normal factor F"), 0.01, 10, optional=True),
@@ -59,6 +62,7 @@ class Settings:
 
     `horizon` and `window` count periods of the data. Without a `window`, the last 500 changes are used,
     or all there are. `normal_factor` replaces the exact normal quantile by a textbook's, such as 1.65.
+    `degrees_of_freedom` belongs to the two Student's t methods, and `age_decay` to the age-weighted one.
     """
 
     confidence: float = 0.99
@@ -78,6 +82,8 @@ class Settings:
     include_mean: bool = False
     normal_factor: float | None = None
     carry_forward: int = 0
+    degrees_of_freedom: float = 5
+    age_decay: float = 0.99
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):

@@ -1,37 +1,91 @@
-"""Volatility as an average of threshold-GARCH models, each weighted by how well it explains the window."""
+"""Volatility as an average of twelve threshold-GARCH models, weighted by how well each explains the window.
 
-from dataclasses import dataclass
+With uₜ the size of the move rₜ, both in units of the window's mean size, and E_λ an exponential average:
+
+    σₜ = reaction × (E_decay[u]ₜ − asymmetry × E_decay[r]ₜ) + (1 − reaction) × baseₜ
+    baseₜ = SLOW_SHARE × E_SLOW_DECAY[u]ₜ + (1 − SLOW_SHARE)
+
+Sizes, not squares, keep one jump from ruling the following month. Nothing is optimised, so nothing can fail
+to converge. `docs/models.md` says on which data the constants were chosen.
+"""
+
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from riskcore.arrays import Floats
-from riskcore.estimators.smoothing import smooth
+from riskcore.estimators.smoothing import Smoother, Volatility, in_units, starting_level
 
-DECAYS = (0.85, 0.93, 0.97)
-REACTIONS = (0.5, 0.75, 0.92)
-ASYMMETRIES = (-0.6, 0.0, 0.6)
-DECAY, REACTION, ASYMMETRY = np.array(list(product(DECAYS, REACTIONS, ASYMMETRIES))).T
+DECAYS = (0.8, 0.92)
+REACTIONS = (0.45, 0.75)
+# Symmetric, so that a short position has the volatility of the long one.
+ASYMMETRIES = (-0.65, 0.0, 0.65)
+MODELS = pd.MultiIndex.from_product(
+    [DECAYS, REACTIONS, ASYMMETRIES], names=["decay", "reaction", "asymmetry"]
+)
+SLOW_DECAY = 0.985
+SLOW_SHARE = 0.75
+# The likelihood is Student's t with 6 degrees of freedom, whose standard deviation is 4/3 of its mean size.
+DEGREES = 6
+VOLATILITY_PER_SIZE = 4 / 3
+# The likelihood is raised to this power: none of the models is true, so none should take all the weight.
+TEMPERING = 0.4
+
+# Every model is a weighted sum of the same parts: a constant, the slow average, then sizes and moves by decay.
+_PART_DECAYS = np.array([0.0, SLOW_DECAY, *DECAYS, *DECAYS])
+_FOLLOWS_SIZE = np.array([0, 1, *(1 for _decay in DECAYS), *(0 for _decay in DECAYS)])
+_LOADINGS = np.array(
+    [
+        [
+            (1 - reaction) * (1 - SLOW_SHARE),
+            (1 - reaction) * SLOW_SHARE,
+            *(reaction * (decay == own) for own in DECAYS),
+            *(-reaction * asymmetry * (decay == own) for own in DECAYS),
+        ]
+        for decay, reaction, asymmetry in product(DECAYS, REACTIONS, ASYMMETRIES)
+    ]
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Volatility:
-    """`past` (D, W) is each date's volatility from the dates before it; `ahead` (D) is over the horizon."""
+def averaged_volatility(moves: Floats, sizes: Floats, horizon: int) -> tuple[Volatility, Floats]:
+    """For windows (D, W) with sizes ≥ |moves|: the volatility, and the weight of each of the MODELS (D, 12)."""
+    unit = sizes.mean(axis=1)
+    moves, sizes = in_units(moves, unit), in_units(sizes, unit)
+    parts = _parts(moves, sizes)
+    weights = _weights(_LOADINGS @ parts[..., :-1], sizes)
+    loadings = weights @ _LOADINGS
+    path = (loadings[:, None] @ parts)[:, 0]
+    ahead = _ahead(loadings, parts[..., -1], horizon)
+    return Volatility.of(path, ahead, unit * VOLATILITY_PER_SIZE), weights
 
-    past: Floats
-    today: Floats
-    ahead: Floats
+
+def _parts(moves: Floats, sizes: Floats) -> Floats:
+    days, count = sizes.shape
+    start = starting_level(sizes)
+    parts = np.ones((days, len(_PART_DECAYS), count + 1))
+    parts[:, 1] = Smoother(SLOW_DECAY, count)(sizes, (start + 1) / 2)
+    for place, decay in enumerate(DECAYS, start=2):
+        smooth = Smoother(decay, count)
+        parts[:, place], parts[:, place + len(DECAYS)] = smooth(sizes, start), smooth(moves, 0.0)
+    return parts
 
 
-def averaged_volatility(moves: Floats, sizes: Floats, horizon: int) -> Volatility:
-    unit = sizes.mean(axis=1, keepdims=True)
-    divisor = np.where(unit > 0, unit, 1.0)
-    moves, sizes = moves / divisor, sizes / divisor
-    level = np.stack([smooth(sizes, decay, 1.0) for decay in DECAYS], axis=1).repeat(9, axis=1)
-    trend = np.stack([smooth(moves, decay, 0.0) for decay in DECAYS], axis=1).repeat(9, axis=1)
-    paths = 1 + REACTION[:, None] * (level - ASYMMETRY[:, None] * trend - 1)
-    past = paths[..., :-1]
-    fit = 0.5 * (5 * np.log(past) - 3 * np.log(past**2 + sizes[:, None] ** 2 / 5.5)).sum(axis=-1)
+def _weights(paths: Floats, sizes: Floats) -> Floats:
+    variances = np.square(paths, out=paths)
+    spread = variances + (np.square(sizes / VOLATILITY_PER_SIZE) / (DEGREES - 2))[:, None]
+    of_variances, of_spread = (np.log(terms, out=terms).sum(axis=-1) for terms in (variances, spread))
+    fit = TEMPERING * (DEGREES * of_variances - (DEGREES + 1) * of_spread) / 2
     weights = np.exp(fit - fit.max(axis=1, keepdims=True))
-    path = (weights[:, None] @ paths)[:, 0] / weights.sum(axis=1, keepdims=True) * unit * 1.3
-    return Volatility(path[:, :-1], path[:, -1], path[:, -1] * horizon**0.5)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _ahead(loadings: Floats, parts: Floats, horizon: int) -> Floats:
+    """√Σσ² over the horizon, where each coming size is expected to be σ and each coming move zero."""
+    variance = np.zeros(len(parts))
+    for _period in range(horizon):
+        expected = (loadings * parts).sum(axis=1)
+        variance += expected**2
+        parts = _PART_DECAYS * parts + (1 - _PART_DECAYS) * _FOLLOWS_SIZE * expected[:, None]
+        parts[:, 0] = 1
+    return np.sqrt(variance)

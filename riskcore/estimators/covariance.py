@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.estimators.shrinkage import shrunk_covariance
 from riskcore.settings import Settings
 
 
@@ -23,6 +24,7 @@ class Weighting:
 
     @classmethod
     def of(cls, count: int, kind: str, decay: float) -> "Weighting":
+        """Shrinkage starts from equal weights, and leaves the variance of a single series as it is."""
         if kind == "ewma":
             return cls(ewma_weights(count, decay), None)
         if kind == "ewma-centered":
@@ -43,6 +45,8 @@ class Weighting:
 
 
 def estimate_covariance(changes: Floats, settings: Settings) -> Floats:
+    if settings.covariance == "shrinkage":
+        return shrunk_covariance(changes)[0]
     return Weighting.of(len(changes), settings.covariance, settings.decay).covariance(changes)
 
 

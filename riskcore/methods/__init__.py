@@ -3,16 +3,36 @@
 from collections.abc import Iterable
 
 from riskcore.errors import InputError, nearest_names
-from riskcore.methods import delta_normal, historical, monte_carlo, recommended
+from riskcore.methods import (
+    age_weighted,
+    bootstrap,
+    cornish_fisher,
+    delta_normal,
+    extreme_value,
+    filtered,
+    historical,
+    monte_carlo,
+    recommended,
+    student,
+    student_monte_carlo,
+)
 from riskcore.methods.base import Method
 
 METHODS: dict[str, Method] = {
-    module.METHOD.name: module.METHOD
-    for module in (
-        recommended,
-        delta_normal,
-        historical,
-        monte_carlo,
+    method.name: method
+    for method in (
+        recommended.METHOD,
+        delta_normal.METHOD,
+        historical.METHOD,
+        monte_carlo.METHOD,
+        filtered.EWMA_METHOD,
+        filtered.GARCH_METHOD,
+        age_weighted.METHOD,
+        bootstrap.METHOD,
+        student.METHOD,
+        student_monte_carlo.METHOD,
+        cornish_fisher.METHOD,
+        extreme_value.METHOD,
     )
 }
 

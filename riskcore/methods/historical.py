@@ -4,9 +4,10 @@ import math
 
 from riskcore.errors import InputError
 from riskcore.methods.base import Method, MethodResult, Simulation
+from riskcore.methods.intervals import independent_count, order_interval, overlap_notes, with_interval
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, sample_measures, thin_tail_notes
+from riskcore.methods.tail import Tail, sample_measures
 from riskcore.settings import Settings
 from riskcore.text import message
 
@@ -27,16 +28,21 @@ def periods_and_scale(window: int, settings: Settings) -> tuple[int, float]:
     return settings.horizon, 1.0
 
 
-def forecast(situation: Situation) -> MethodResult:
-    settings = situation.settings
-    periods, scale = periods_and_scale(len(situation.changes), settings)
+def replay(situation: Situation) -> tuple[Simulation, int]:
+    """The window's scenarios, and how many periods each spans."""
+    periods, scale = periods_and_scale(len(situation.changes), situation.settings)
     changes = situation.window.changes_over(periods)
     pnl = scale * situation.pnl(changes)
-    simulation = Simulation(
-        pnl, Tail.of(pnl, settings), changes.__getitem__, situation.window.dates[periods:], scale
-    )
-    return MethodResult.simulated(
-        NAME, simulation, notes=tuple(thin_tail_notes(len(pnl), settings.confidence))
+    tail = Tail.of(pnl, situation.settings)
+    return Simulation(pnl, tail, changes.__getitem__, situation.window.dates[periods:], scale), periods
+
+
+def forecast(situation: Situation) -> MethodResult:
+    simulation, periods = replay(situation)
+    count, confidence = len(simulation.pnl), situation.settings.confidence
+    result = MethodResult.simulated(NAME, simulation, notes=tuple(overlap_notes(count, periods, confidence)))
+    return with_interval(
+        result, *order_interval(simulation.pnl, confidence, independent_count(count, periods))
     )
 
 
@@ -45,7 +51,7 @@ def roll(rolling: Rolling) -> Forecasts:
     pnl = rolling.scenario_pnl(periods)
     var, es = sample_measures(pnl, rolling.settings)
     return Forecasts(
-        scale * var, scale * es, tuple(thin_tail_notes(pnl.shape[1], rolling.settings.confidence))
+        scale * var, scale * es, tuple(overlap_notes(pnl.shape[1], periods, rolling.settings.confidence))
     )
 
 

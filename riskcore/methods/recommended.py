@@ -1,48 +1,101 @@
-"""The recommended method: past changes, rescaled to today's volatility and revalued in full."""
+"""The recommended method: filtered historical simulation with an averaged volatility and a steadied tail."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from riskcore.arrays import Floats
-from riskcore.estimators.averaged_volatility import Volatility, averaged_volatility
-from riskcore.methods.base import Method, MethodResult, Simulation
+from riskcore.estimators.averaged_volatility import MODELS, averaged_volatility
+from riskcore.estimators.smoothing import in_units
+from riskcore.methods import student_monte_carlo
+from riskcore.methods.base import Method, MethodResult
+from riskcore.methods.rescaling import Filter, Rescaling, multipliers_of
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, sample_measures, thin_tail_notes
-from riskcore.text import message
+from riskcore.settings import Settings
+from riskcore.text import Note, message, note
 
 NAME = "recommended"
 
+# A shorter window shows too little of the tail to be replayed, so the tail is assumed.
+FEWEST_CHANGES = 200
+FALLBACK = {"covariance": "ewma", "decay": 0.96, "degrees_of_freedom": 5}
 
-def _multipliers(moves: Floats, horizon: int) -> tuple[Volatility, Floats]:
-    volatility = averaged_volatility(moves, np.abs(moves), horizon)
-    plain = np.full(moves.shape, horizon**0.5)
-    return volatility, np.divide(volatility.ahead[:, None], volatility.past, plain, where=volatility.past > 0)
+# The share of the dates, at each end, that is drawn towards a Student's t with these degrees of freedom.
+TAIL_SHARE = 0.1
+TAIL_DEGREES = 7
+# The t counts as much as this many dates of history.
+PRIOR_DATES = 400
+# The i-th most extreme move is changed by at most this share ÷ √i, about its own sampling error.
+LARGEST_ADJUSTMENT = 0.3
+
+
+def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
+    volatility, weights = averaged_volatility(moves, sizes, settings.horizon)
+    multipliers = multipliers_of(volatility, sizes, settings.horizon)
+    linear_share = in_units(np.abs(moves), sizes.sum(axis=1)).sum(axis=1)
+    adjustments = tail_adjustments(moves * multipliers, linear_share)
+    working = {"model_weights": pd.Series(weights[-1], index=MODELS), "tail_adjustments": adjustments[-1]}
+    return Rescaling(volatility, multipliers * adjustments, working)
+
+
+def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
+    """Factors near 1 that draw the extreme moves (D, W) part of the way to a Student's t of the same width.
+
+    The 5th worst of 500 is a noisy figure, and this takes out about half of the noise. `trust` (D), from
+    0 to 1, is how far the moves stand for the P&L: not at all for a delta-hedged option.
+    """
+    days, count = moves.shape
+    expected = _expected_extremes(count)
+    order = np.argsort(moves, axis=1)
+    ends = np.concatenate([order[:, : len(expected)], order[:, : -len(expected) - 1 : -1]], axis=1)
+    rows = np.arange(days)[:, None]
+    extremes = moves[rows, ends].reshape(days, 2, -1) * np.array([[-1], [1]])
+    targets = (extremes.mean(axis=(1, 2)) / expected.mean())[:, None, None] * expected
+    gaps = np.divide(targets - extremes, extremes, out=np.zeros(extremes.shape), where=extremes > 0)
+    limits = LARGEST_ADJUSTMENT / np.sqrt(np.arange(1, len(expected) + 1))
+    pulls = np.clip(gaps * PRIOR_DATES / (PRIOR_DATES + count), -limits, limits).reshape(days, -1)
+    adjustments = np.ones(moves.shape)
+    adjustments[rows, ends] += trust[:, None] * pulls
+    return adjustments
+
+
+@lru_cache(maxsize=8)
+def _expected_extremes(count: int) -> Floats:
+    """The largest, second largest, … of `count` evenly spread values of Student's t."""
+    from scipy.special import stdtrit
+
+    return -stdtrit(TAIL_DEGREES, (np.arange(int(count * TAIL_SHARE)) + 0.5) / count)
+
+
+_FILTER = Filter(NAME, rescale, centered=True)
 
 
 def forecast(situation: Situation) -> MethodResult:
-    settings = situation.settings
-    volatility, multipliers = _multipliers((situation.changes @ situation.exposures)[None], settings.horizon)
-    changes = situation.changes * multipliers[0, :, None]
-    pnl = situation.pnl(changes)
-    result = MethodResult.simulated(
-        NAME,
-        Simulation(pnl, Tail.of(pnl, settings), changes.__getitem__, situation.window.dates[1:]),
-        notes=tuple(thin_tail_notes(len(pnl), settings.confidence)),
-    )
-    working = {"volatility_today": float(volatility.today[0]), "past_volatilities": volatility.past[0]}
-    return replace(result, working=working | {"multipliers": multipliers[0]})
+    if (count := len(situation.changes)) >= FEWEST_CHANGES:
+        return _FILTER.forecast(situation)
+    result = student_monte_carlo.forecast(situation.change(**FALLBACK))
+    # A singular covariance is handled exactly, and belongs to a model that the user did not choose.
+    kept = [entry for entry in result.notes if entry.is_warning]
+    return replace(result, method=NAME, notes=(_fallback_note(count), *kept))
 
 
 def roll(rolling: Rolling) -> Forecasts:
-    def measures(days: slice) -> Floats:
-        multipliers = _multipliers(rolling.linear_pnl[days], rolling.settings.horizon)[1]
-        changes = rolling.windows(rolling.history.changes, days, rolling.window) * multipliers[..., None]
-        return np.column_stack(sample_measures(rolling.pnl(days, changes), rolling.settings))
+    if rolling.window >= FEWEST_CHANGES:
+        return _FILTER.roll(rolling)
+    forecasts = student_monte_carlo.roll(replace(rolling, settings=rolling.settings.change(**FALLBACK)))
+    return replace(forecasts, notes=(_fallback_note(rolling.window), *forecasts.notes))
 
-    var, es = rolling.in_batches(4 * rolling.window, measures).T
-    return Forecasts(var, es, tuple(thin_tail_notes(rolling.window, rolling.settings.confidence)))
+
+def _fallback_note(count: int) -> Note:
+    return note(
+        "{count} changes are too few to show the tail, which takes {needed}. The figure comes instead from a "
+        "fat-tailed simulation (Student's t) at today's volatility.",
+        count=count,
+        needed=FEWEST_CHANGES,
+    )
 
 
 METHOD = Method(

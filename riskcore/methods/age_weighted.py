@@ -1,0 +1,95 @@
+"""Age-weighted historical simulation (Boudoukh, Richardson and Whitelaw): a scenario's probability is ∝ λ^age."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from riskcore.arrays import Floats, batches
+from riskcore.estimators.covariance import ewma_weights
+from riskcore.methods import historical
+from riskcore.methods.base import Method, MethodResult
+from riskcore.methods.intervals import independent_count, order_interval, with_interval
+from riskcore.methods.rolling import Forecasts, Rolling
+from riskcore.methods.situation import Situation
+from riskcore.methods.tail import FEWEST_IN_TAIL, Tail
+from riskcore.settings import Settings
+from riskcore.text import Note, message, warning
+
+NAME = "age-weighted"
+
+
+def tail_weights(probabilities: Floats, settings: Settings) -> tuple[Floats, Floats]:
+    """Each scenario's weight in the VaR and in the ES, from their probabilities in order of loss, worst first.
+
+    The VaR is the loss at which the probabilities add up to 1 − c, or is interpolated from the one before.
+    """
+    share = 1 - settings.confidence
+    reached = probabilities.cumsum(axis=-1)
+    inside = np.clip(share - (reached - probabilities), 0, probabilities)
+    last = np.argmax(reached >= share * (1 - 1e-12), axis=-1)[..., None]
+    ranks, place = np.arange(probabilities.shape[-1]), last.astype(float)
+    if settings.quantile == "linear":
+        used = np.take_along_axis(inside, last, -1) / np.take_along_axis(probabilities, last, -1)
+        place = np.maximum(last - 1 + used, 0)
+    return np.maximum(1 - np.abs(ranks - place), 0), inside / share
+
+
+def forecast(situation: Situation) -> MethodResult:
+    settings = situation.settings
+    simulation, periods = historical.replay(situation)
+    pnl, probabilities = simulation.pnl, ewma_weights(len(simulation.pnl), settings.age_decay)
+    order = np.argsort(pnl, kind="stable")
+    var_weights, es_weights = tail_weights(probabilities[order], settings)
+    depth = np.flatnonzero(var_weights)[-1] + 1
+    tail = Tail(order[:depth], var_weights[:depth], es_weights[:depth])
+    worth = _worth(probabilities, periods)
+    result = MethodResult.simulated(
+        NAME,
+        replace(simulation, tail=tail, probabilities=probabilities),
+        working={"effective_scenarios": worth},
+        notes=_thin_notes(worth, settings),
+    )
+    return with_interval(result, *order_interval(pnl, settings.confidence, worth, probabilities))
+
+
+def roll(rolling: Rolling) -> Forecasts:
+    settings = rolling.settings
+    periods, scale = historical.periods_and_scale(rolling.window, settings)
+    pnl = rolling.scenario_pnl(periods)
+    probabilities = ewma_weights(pnl.shape[1], settings.age_decay)
+    var, es = np.empty(len(pnl)), np.empty(len(pnl))
+    for days in batches(len(pnl), pnl.shape[1], 100_000):
+        order = np.argsort(pnl[days], axis=1)
+        losses = 0.0 - scale * np.take_along_axis(pnl[days], order, 1)
+        var[days], es[days] = (
+            (losses * weights).sum(axis=1) for weights in tail_weights(probabilities[order], settings)
+        )
+    return Forecasts(var, np.maximum(es, var), _thin_notes(_worth(probabilities, periods), settings))
+
+
+def _worth(probabilities: Floats, periods: int) -> float:
+    """How many independent, equally likely scenarios would be as precise."""
+    return independent_count(1 / float(np.square(probabilities).sum()), periods)
+
+
+def _thin_notes(worth: float, settings: Settings) -> tuple[Note, ...]:
+    if worth * (1 - settings.confidence) >= FEWEST_IN_TAIL:
+        return ()
+    return (
+        warning(
+            "Weighted by age with λ = {decay}, the scenarios are worth about {worth} equal ones: too few for a "
+            "steady figure at {confidence:level}.",
+            decay=settings.age_decay,
+            worth=round(worth),
+            confidence=settings.confidence,
+        ),
+    )
+
+
+METHOD = Method(
+    NAME,
+    message("Age-weighted historical"),
+    message("Replays past changes, and counts recent ones as more likely. Reacts sooner, but is jumpy."),
+    forecast,
+    roll,
+)

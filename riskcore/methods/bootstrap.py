@@ -1,0 +1,136 @@
+"""Bootstrap: each scenario is a path of dates drawn from the window with replacement, one a period."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskcore.arrays import Floats, Integers, batches
+from riskcore.market.factors import Factors, Rule
+from riskcore.methods.base import Method, MethodResult, Simulation
+from riskcore.methods.cornish_fisher import shape
+from riskcore.methods.intervals import order_interval, with_error, with_interval
+from riskcore.methods.monte_carlo import sampling_error
+from riskcore.methods.resampled import with_fewer_scenarios
+from riskcore.methods.rolling import Forecasts, Rolling
+from riskcore.methods.situation import Situation
+from riskcore.methods.tail import Tail, sample_measures, thin_tail_notes
+from riskcore.settings import DEFAULT_SCENARIOS, Settings
+from riskcore.text import Note, message
+
+NAME = "bootstrap"
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Every date is drawn equally often at each step, a balanced bootstrap, which leaves less to chance."""
+
+    window: int
+    settings: Settings
+
+    @property
+    def count(self) -> int:
+        return self.settings.scenarios or DEFAULT_SCENARIOS
+
+    @property
+    def periods(self) -> int:
+        return 1 if self.settings.horizon_rule == "square-root" else self.settings.horizon
+
+    @property
+    def scale(self) -> float:
+        return math.sqrt(self.settings.horizon / self.periods)
+
+    @cached_property
+    def rows(self) -> Integers:
+        """The row of the window that each path takes at each step: (periods, count)."""
+        generator = np.random.default_rng([self.settings.seed, 3])
+        rows = np.empty((self.periods, self.count), dtype=np.uint16 if self.window < 2**16 else int)
+        for step in rows:
+            step[:] = generator.permutation(np.resize(generator.permutation(self.window), self.count))
+        return rows
+
+    def changes(self, past: Floats, factors: Factors, scenarios: Integers | slice) -> Floats:
+        """The changes (..., W, F) added up along some paths: (..., K, F). Simple returns compound."""
+        simple = np.array([rule is Rule.SIMPLE for rule in factors.rules], dtype=bool)
+        if simple.any():
+            past = past.copy()
+            past[..., simple] = np.log1p(past[..., simple])
+        first, *later = self.rows[:, scenarios]
+        total = past.take(first, axis=-2)
+        for step in later:
+            total += past.take(step, axis=-2)
+        total[..., simple] = np.expm1(total[..., simple])
+        return total
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        # Drawing a date again adds no knowledge of the tail, but joining dates into paths does.
+        outcomes = min(self.count, self.window ** min(self.periods, 3))
+        return tuple(thin_tail_notes(outcomes, self.settings.confidence))
+
+
+def forecast(situation: Situation) -> MethodResult:
+    settings, past = situation.settings, situation.changes
+    paths = Paths(len(past), settings)
+
+    def changes(scenarios: Integers | slice) -> Floats:
+        return paths.changes(past, situation.factors, scenarios)
+
+    single = paths.scale * situation.pnl(past)
+    if paths.periods == 1:
+        pnl = single[paths.rows[0]]
+    else:
+        pnl = np.empty(paths.count)
+        for part in batches(paths.count, past.shape[1], 500_000):
+            pnl[part] = situation.pnl(changes(part))
+            situation.progress(part.stop / paths.count)
+    dates = situation.window.dates[1:][paths.rows[0]] if paths.periods == 1 else None
+    simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates, paths.scale)
+    result = MethodResult.simulated(NAME, simulation, working={"paths": paths.rows.T}, notes=paths.notes)
+    if paths.periods == 1:
+        return with_interval(result, *order_interval(single, settings.confidence))
+    of_draws = sampling_error(pnl, result.var, settings.confidence)
+    return with_error(result, math.hypot(of_draws, _error_of_window(result, single, paths.periods)))
+
+
+def _error_of_window(result: MethodResult, single: Floats, periods: int) -> float:
+    """A path inherits the errors of the window's mean and volatility, however many paths are drawn."""
+    skewness, kurtosis = (float(moment[0]) for moment in shape(single[None], 1))
+    of_mean, of_volatility = result.volatility * math.sqrt(periods), (result.var + result.mean) / 2
+    variance = of_mean**2 + of_volatility**2 * (kurtosis + 2) - 2 * of_mean * of_volatility * skewness
+    return math.sqrt(max(variance, 0) / len(single))
+
+
+def _roll(rolling: Rolling) -> Forecasts:
+    paths, history = Paths(rolling.window, rolling.settings), rolling.history
+    single = rolling.scenario_pnl() if paths.periods == 1 else None
+
+    def measures(days: slice) -> Floats:
+        if single is not None:
+            pnl = single[days].take(paths.rows[0], axis=1)
+        else:
+            past = np.ascontiguousarray(rolling.windows(history.changes, days, rolling.window))
+            pnl = rolling.pnl(days, paths.changes(past, history.factors, slice(None)))
+        return np.column_stack(sample_measures(pnl, rolling.settings))
+
+    var, es = paths.scale * rolling.in_batches(paths.count, measures).T
+    return Forecasts(var, es, paths.notes)
+
+
+def roll(rolling: Rolling) -> Forecasts:
+    # Paths of one period need no revaluation of their own, so a backtest can afford them all.
+    is_cheap = Paths(rolling.window, rolling.settings).periods == 1
+    return _roll(rolling) if is_cheap else with_fewer_scenarios(_roll, rolling)
+
+
+METHOD = Method(
+    NAME,
+    message("Bootstrap"),
+    message(
+        "Joins past changes drawn at random into paths. Suits long horizons, but ignores today's volatility."
+    ),
+    forecast,
+    roll,
+    shares_scenarios=True,
+)
