@@ -1,11 +1,17 @@
 """riskcore inspect"""
 
-from riskcore.cli.output import add_json, print_json, print_notes, print_table
+from dataclasses import asdict
+from typing import Any
+
+from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.cli.parsing import Arguments, Parser
 from riskcore.cli.reading import add_reading, reading_options
+from riskcore.market.data import KIND_LABELS, MarketData
+from riskcore.market.frequency import Frequency
 from riskcore.present.tables import Table
-from riskcore.readers import read_market
-from riskcore.text import _
+from riskcore.readers import Reading, Upload, merge, read_upload
+from riskcore.readers.options import flag, spelled
+from riskcore.text import _, message
 
 
 def add_arguments(parser: Parser) -> None:
@@ -14,20 +20,60 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> int:
-    market = read_market(*arguments.files, **reading_options(arguments))
-    series = []
-    for name in market.names:
-        values = market.frame[name].dropna()
-        ends = {
-            "first_date": values.index[0],
-            "first": values.iloc[0],
-            "last_date": values.index[-1],
-            "last": values.iloc[-1],
-        }
-        series.append({"name": name, "observations": len(values), **ends})
+    options = reading_options(arguments)
+    readings = [reading for file in arguments.files for reading in read_upload(Upload.of(file, **options))]
+    market = merge(readings)
+    series = [_summary(market, name) for name in market.names]
     if arguments.json:
-        print_json({"series": series}, market.notes)
-    else:
-        print_table(Table.of((_("Series"), [row["name"] for row in series])))
-        print_notes(market.notes)
+        files = [{"name": reading.name, "understood": asdict(reading.understood)} for reading in readings]
+        print_json({"series": series, "files": files}, market.notes)
+        return 0
+    print_table(_table(series))
+    for reading in readings:
+        print_sentence(message("{file} was read as: {flags}", file=reading.name, flags=_flags(reading)))
+    print_notes(market.notes)
     return 0
+
+
+def _summary(market: MarketData, name: str) -> dict[str, Any]:
+    values, info = market.frame[name].dropna(), market.describe(name)
+    return {
+        "name": name,
+        "observations": len(values),
+        "first_date": values.index[0] if market.dated else None,
+        "first": values.iloc[0],
+        "last_date": values.index[-1] if market.dated else None,
+        "last": values.iloc[-1],
+        "kind": info.kind,
+        "in_percent": info.in_percent,
+        "frequency": Frequency.of(values.index),
+        "source": info.source,
+        "description": info.description,
+    }
+
+
+def _table(series: list[dict[str, Any]]) -> Table:
+    def column(key: str) -> list[Any]:
+        return [row[key] for row in series]
+
+    kinds = [f"{KIND_LABELS[row['kind']]}{' (%)' if row['in_percent'] else ''}" for row in series]
+    return Table.of(
+        (_("Series"), column("name")),
+        (_("Kind"), kinds),
+        (_("Frequency"), [str(frequency.label) for frequency in column("frequency")]),
+        (_("Observations"), column("observations")),
+        (_("First date"), column("first_date")),
+        (_("First value"), column("first"), ",.10g"),
+        (_("Last date"), column("last_date")),
+        (_("Last value"), column("last"), ",.10g"),
+    )
+
+
+def _flags(reading: Reading) -> str:
+    """The guesses as the flags that would override them."""
+    words = []
+    for option, value in asdict(reading.understood).items():
+        if value is not None:
+            text = spelled(option, str(value))
+            words += [flag(option), text if text.replace("-", "").isalnum() else f'"{text}"']
+    return " ".join(words)

@@ -190,7 +190,7 @@ def _evidence(item: Found, values: np.ndarray, default_name: str, count: int) ->
 def _spare_columns(
     series: list[Found], kinds: list[SeriesKind], table: np.ndarray, options: ReadOptions
 ) -> set[int]:
-    """Returns worked out beside their prices would count each holding twice. Asking for returns drops the prices."""
+    """Returns worked out beside their prices would count each holding twice, so only one side is kept."""
     returns = [number for number, kind in enumerate(kinds) if kind in RETURN_KINDS]
     levels = [number for number, kind in enumerate(kinds) if kind not in (*RETURN_KINDS, SeriesKind.OTHER)]
     if not returns or not levels:

@@ -210,7 +210,8 @@ def _without_strays(grid: Grid, block: Block, cells: DateColumn) -> np.ndarray:
             if _is_another_table(grid, block, cells, row):
                 grid.notes.append(
                     warning(
-                        "{place}: another table starts here and was not read. To read it, use --header-row {line:d}.",
+                        "{place}: another table starts here and was not read. To read it, use --header-row "
+                        "{line:d}.",
                         place=grid.place(row),
                         line=grid.line(row),
                     )

@@ -160,13 +160,10 @@ class DateColumn:
     def resolve(
         self, rows: np.ndarray, order: str | None, hint: str | None = None, series: bool = True
     ) -> tuple[np.ndarray, str | None]:
-        """The dates in these rows, and their order if it matters. A `series` is expected to be evenly spaced."""
+        """The dates in these rows, and their order if it matters. A `series` should be evenly spaced."""
         days = self.days[rows]
         if (days[:, 0] == days[:, 1]).all() and (days[:, 0] == days[:, 2]).all():
             return days[:, 0].astype("datetime64[D]"), None
-        fixed = (days[:, 0] == days[:, 1]) & (days[:, 0] != NO_DATE)
-        if order == "ymd" and (days[~fixed, 2] == NO_DATE).all() and fixed.all():
-            order = None
         order = order or self._guess(rows, hint, series)
         chosen = days[:, ORDERS.index(order)]
         if (chosen == NO_DATE).any():
@@ -228,7 +225,8 @@ class DateColumn:
             self.grid.notes.append(assumed)
             return best
         problem = message(
-            "{place}: “{text}” can be {day_first} or {month_first}, and nothing else in the file tells which. "
+            "{place}: “{text}” can be {day_first} or {month_first}, and nothing else in the file tells "
+            "which. "
             "Choose with --date-order dmy or --date-order mdy.",
             place=self.grid.place(row),
             text=self.column.cell(row),

@@ -171,7 +171,8 @@ def _records(name: str, text: bytes, separator: str) -> Iterator[tuple[int, list
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            "{file}, line {line:d}: a quotation mark is never closed, or a cell is far too long. Correct that line.",
+            "{file}, line {line:d}: a quotation mark is never closed, or a cell is far too long. Correct "
+            "that line.",
             file=name,
             line=line,
         ) from None

@@ -8,7 +8,15 @@ from riskcore.readers.body import MOST_TITLE_ROWS, Block
 from riskcore.readers.dates import is_date
 from riskcore.readers.grid import Grid
 from riskcore.readers.numbers import is_blank, is_number
-from riskcore.readers.vocabulary import Role, could_be_ticker, fold, is_date_heading, name_rank, role_of
+from riskcore.readers.vocabulary import (
+    CURRENCIES,
+    Role,
+    could_be_ticker,
+    fold,
+    is_date_heading,
+    name_rank,
+    role_of,
+)
 
 _DESCRIPTION = re.compile(r"titulo|title|(series )?description|descripcion|descriptor|nombre de la serie")
 _UNIT = re.compile(r"unidad(es)?( de medida)?|units?|cifra|figure type")
@@ -109,7 +117,8 @@ def _names_and_fields(
     if name_row < fielded[0]:
         return _spread(names, fields), fields
     # A row of units or currencies under the fields of one quote names nothing.
-    if not named and fielded[0] == block.header:
+    tickers = all(name.isupper() and name not in CURRENCIES for name in names if name)
+    if not named and fielded[0] == block.header and not tickers and len(set(fields)) == len(fields):
         return fields, nothing
     return names, _spread(fields, names)
 
@@ -192,16 +201,15 @@ def _single_row(headings: list[Heading]) -> list[Heading]:
     roles = [role_of(heading.name) for heading in headings if heading.name]
     quotes = [role for role in roles if role is not None and role <= Role.RATE]
     details = roles.count(Role.DETAIL)
-    tickers = sum(could_be_ticker(heading.name) and role_of(heading.name) is None for heading in headings)
+    tickers = [heading.name for heading in headings if could_be_ticker(heading.name)]
+    # Among many tickers, a few that are also words make no quote.
+    full_quote = details >= 3 and len(tickers) < 20
     several_closes = Role.ADJUSTED in quotes and len(quotes) > 1
-    clear = (
-        (details >= 3
-        and tickers < 20)
-        or several_closes
-        or (details
-        and 2 * (len(quotes) + details) > len(roles))
-    )
-    if quotes and clear and not _is_volatility(headings, details):
+    mostly_fields = details and 2 * (len(quotes) + details) > len(roles)
+    only_details = details == len(roles) > 1 and not tickers
+    lone = len(roles) == len(quotes) == 1
+    is_quote = lone or only_details or (quotes and (full_quote or several_closes or mostly_fields))
+    if is_quote and not _is_volatility(headings, details):
         return [replace(heading, name="", field=heading.name) for heading in headings]
     return headings
 

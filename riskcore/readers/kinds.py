@@ -12,19 +12,25 @@ from riskcore.readers.vocabulary import CURRENCIES, Role, fold, role_of, unaccen
 _PERCENT = re.compile(r"%|percent|porcent|por ciento")
 # FRED's, the Fed's and Yahoo's codes for yields, all of which are published in percent.
 _CODES_IN_PERCENT = re.compile(
-    r"(dgs|gs|dtb|tb|dfii|wgs|dswp)\d+(mo|ms|wk|yr)?|dff|effr|fedfunds|sofr\w*|dprime|t\d+y(\d+[my]|ie)|rif[ls]\w+.*"
-    r"|\^(tnx|irx|fvx|tyx)|(usgg|gdbr|gukg|gjgb)\d+\w* index|\d+(\.\d)? (mo|yr|month)|sveny\d+|\d+[my]\w\wy\.b"
+    r"(dgs|gs|dtb|tb|dfii|wgs|dswp)\d+(mo|ms|wk|yr)?|dff|effr|fedfunds|sofr\w*|dprime|t\d+y(\d+[my]|ie)"
+    r"|rif[ls]\w+.*"
+    r"|\^(tnx|irx|fvx|tyx)|(usgg|gdbr|gukg|gjgb)\d+\w* index|\d+(\.\d)? (mo|yr|month)|sveny\d+"
+    r"|\d+[my]\w\wy\.b"
 )
 _RATE_WORDS = re.compile(
-    r"\b(yields?|yld|ytm|tasas?|taxa|tir|rates?|interes|interest|cetes?\d*\w?|tiie\d*|libor\w*|euribor\w*|ibr|dtf|selic"
-    r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|rendimiento del? bonos?|(bonos?|treasury|gilt|bund) \d+ ?(y|a|anos|years?))\b"
+    r"\b(yields?|yld|ytm|tasas?|taxa|tir|rates?|interes|interest|cetes?\d*\w?|tiie\d*|libor\w*|euribor\w*"
+    r"|ibr|dtf|selic"
+    r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|rendimiento del? bonos?|(bonos?|treasury"
+    r"|gilt|bund) \d+ ?(y|a|anos|years?))\b"
 )
 _FUND_WORDS = re.compile(r"\b(etf|fund|fondo|equity|high yield|dividend|price|precio|futures?|futuros?)\b")
 _EXCHANGE_WORDS = re.compile(
-    r"\b(tipo de cambio|tasa de cambio|taxa de cambio|exchange rates?|trm|fix|fx|dolar|curncy|exr|dex[a-z]{4}|pesos por)\b"
+    r"\b(tipo de cambio|tasa de cambio|taxa de cambio|exchange rates?|trm|fix|fx|dolar|curncy|exr"
+    r"|dex[a-z]{4}|pesos por)\b"
 )
 _OTHER_WORDS = re.compile(
-    r"\b(plazo en dias|monto|millones|millions|saldos?|inflacion|variacion|volatili\w+|implied vol)\b|^i?vol\b"
+    r"\b(plazo en dias|monto|millones|millions|saldos?|inflacion|variacion|volatili\w+|implied vol)\b"
+    r"|^i?vol\b"
 )
 _LOG_WORDS = re.compile(r"\b(log|ln\b|continu)")
 _HIGHEST_YIELD = 200
@@ -56,17 +62,18 @@ class Evidence:
 
 
 def guess_kinds(series: list[Evidence]) -> list[SeriesKind]:
-    # Bare numbers as headings are days to maturity on a curve, but tickers in Tokyo and Hong Kong.
-    terms = [
-        item
-        for item in series
-        if is_tenor(item.name) or re.fullmatch(r"[1-9]\d{0,4}|\d\d?\.\d\d?", item.name)
-    ]
-    days = [float(item.name) for item in terms if not is_tenor(item.name)]
-    is_curve = len(terms) > 1 and days == sorted(days) and min(days, default=0) < 400
-    curve = set(terms) if is_curve else set()
+    curve = _curve(series)
     currencies = sum(item.name in CURRENCIES for item in series) > len(series) / 2
     return [_kind(item, item in curve, currencies) for item in series]
+
+
+def _curve(series: list[Evidence]) -> set[Evidence]:
+    """The series headed by their terms. Bare numbers are days on a curve, but tickers in Tokyo."""
+    tenors = [item for item in series if is_tenor(item.name)]
+    numbered = [item for item in series if re.fullmatch(r"[1-9]\d{0,4}|\d\d?\.\d\d?", item.name)]
+    days = [float(item.name) for item in numbered]
+    terms = tenors + (numbered if days == sorted(days) and min(days, default=0) < 400 else [])
+    return set(terms) if len(terms) > 1 else set()
 
 
 def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> SeriesKind:
@@ -121,8 +128,8 @@ def guess_percent(series: list[Evidence], kinds: list[SeriesKind]) -> list[tuple
     """For each series, whether it is in percent (None for a price), and whether that is beyond doubt."""
     pairs = list(zip(series, kinds, strict=True))
     # The short end of a curve can stay under 1% for years, so the whole curve decides.
-    terms = [item for item, kind in pairs if kind == SeriesKind.RATE and re.search(r"\d", item.name)]
-    curve_in_percent = any(np.abs(item.observed).max() > 1 for item in terms)
+    curve = _curve([item for item, kind in pairs if kind == SeriesKind.RATE])
+    curve_unit = _rate_in_percent(np.concatenate([item.observed for item in curve])) if curve else None
     returns = [
         np.abs(item.observed).mean()
         for item, kind in pairs
@@ -138,21 +145,26 @@ def guess_percent(series: list[Evidence], kinds: list[SeriesKind]) -> list[tuple
             units.append(
                 (bool(impossible or typical_return > 0.15), impossible or not 0.05 < typical_return < 0.4)
             )
+        elif kind == SeriesKind.RATE and _CODES_IN_PERCENT.fullmatch(item.name.lower()) and item not in curve:
+            units.append((True, True) if _is_coarse(item.observed, 3) else _rate_in_percent(item.observed))
         elif kind == SeriesKind.RATE:
-            units.append(_rate_in_percent(item, curve_in_percent and item in terms))
+            units.append(curve_unit if curve_unit and item in curve else _rate_in_percent(item.observed))
         else:
             units.append((None, True))
     return units
 
 
-def _rate_in_percent(item: Evidence, curve_in_percent: bool) -> tuple[bool, bool]:
-    values = item.observed
-    size = np.abs(values).max()
-    if size > 1 or _CODES_IN_PERCENT.fullmatch(item.name.lower()):
+def _rate_in_percent(values: np.ndarray) -> tuple[bool, bool]:
+    sizes = np.abs(values)
+    if (sizes > 1).mean() > 0.05:
         return True, True
     # As a fraction, a yield needs four decimals to show a basis point.
-    coarse = np.allclose(values, values.round(2), rtol=0, atol=1e-12) and len(np.unique(values)) > 2
-    if coarse or size > 0.3 or (values.min() < -0.02):
-        return True, curve_in_percent
-    fine = not np.allclose(values, values.round(3), rtol=0, atol=1e-12)
-    return (False, not curve_in_percent) if fine or not curve_in_percent else (True, False)
+    if _is_coarse(values, 2) and len(np.unique(values)) > 3:
+        return True, bool(sizes.max() > 1)
+    if np.median(sizes) > 0.3 or values.min() < -0.02 or (sizes.max() > 1 and _is_coarse(values, 4)):
+        return True, False
+    return False, bool(np.median(sizes) < 0.15 and not _is_coarse(values, 3))
+
+
+def _is_coarse(values: np.ndarray, decimals: int) -> bool:
+    return np.allclose(values, values.round(decimals), rtol=0, atol=1e-12)

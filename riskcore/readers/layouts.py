@@ -4,16 +4,16 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from riskcore.errors import InputError
 from riskcore.readers import limits
-from riskcore.readers.body import Block, find_column
+from riskcore.readers.body import Block
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.headings import Heading, read_headings
+from riskcore.readers.long_tables import find_name_columns, names_in
 from riskcore.readers.numbers import NumberReader, Numbers
 from riskcore.readers.options import AmbiguityError, ReadOptions
-from riskcore.readers.vocabulary import Role, could_be_ticker, fold, name_rank, role_of
+from riskcore.readers.vocabulary import Role, could_be_ticker, fold, role_of
 from riskcore.text import Note, message, warning
 
 
@@ -46,39 +46,35 @@ def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions
     headings = read_headings(grid, block, alone)
     if block.header < 0:
         headings = _unheaded_quote(headings, reader)
-    naming = [] if options.layout == "wide" else _name_columns(grid, block, headings, reader, options)
-    headings = [heading for heading in headings if heading.column not in naming]
-    codes, names = _names(grid, block, naming)
-    if options.layout == "wide":
-        headings = [
-            replace(heading, name=heading.label, field="") if heading.field else heading
-            for heading in headings
-        ]
-    elif len(names) > 1 or options.layout or (options.value_column and _has(headings, options.value_column)):
-        headings = [item if item.field else replace(item, name="", field=item.label) for item in headings]
-    numeric = [
-        heading for heading in headings if _worth_reading(heading) and reader.has_numbers(heading.column)
+    naming = [] if options.layout == "wide" else find_name_columns(grid, block, headings, reader, options)
+    codes, names = names_in(grid, block, naming)
+    headings = [item for item in headings if item.column not in naming and item.role != Role.CALENDAR]
+    numeric = [heading for heading in headings if reader.has_numbers(heading.column)]
+    left_out = [
+        item.name for item in headings if item.name and not item.field and not reader.has_numbers(item.column)
     ]
-    chosen, left_out = _choose(grid, block, numeric, reader, options)
-    left_out += (
-        [item.label for item in headings if item.name and not item.field and item not in set(numeric)]
-        if len(numeric) < len(headings)
-        else []
-    )
-    every_row = np.arange(len(block.rows))
+    wanted = options.value_column
+    if options.layout != "wide" and (
+        len(names) > 1 or options.layout or any(_is(item, wanted) for item in numeric)
+    ):
+        # The headings are then the fields of one quote, whatever words they use.
+        numeric = [
+            replace(item, name="", field=item.label)
+            if not item.field and (item.name or block.header < 0 or _is(item, wanted))
+            else item
+            for item in numeric
+        ]
+    chosen, spare = _choose(grid, block, numeric, reader, options)
     series = []
     for heading in chosen:
         numbers = reader.read(heading.column)
         if len(names) > 1:
             series += _by_name(grid, block, heading, numbers, codes, names)
-        else:
-            # A ticker that is the same on every row names the series, unless the headings already do.
-            named = (
-                replace(heading, name=names[0], field=heading.field or heading.name)
-                if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None)
-                else heading
-            )
-            series.append(_found(grid, block, named, numbers, every_row))
+            continue
+        # A ticker that is the same on every row names the series, unless the headings already do.
+        if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None):
+            heading = replace(heading, name=names[0], field=heading.field or heading.name)
+        series.append(_found(grid, block, heading, numbers, np.arange(len(block.rows))))
     fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
     used = {heading.field for heading in chosen}
     return Extraction(
@@ -89,7 +85,7 @@ def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions
         fields,
         value_column=next(iter(used)) or None if len(used) == 1 else None,
         name_column=column_label(grid, block, naming[0]) if len(naming) == 1 and len(names) > 1 else None,
-        left_out=left_out,
+        left_out=left_out + spare,
     )
 
 
@@ -103,16 +99,10 @@ def column_label(grid: Grid, block: Block, column: int) -> str:
     )
 
 
-def _has(headings: list[Heading], wanted: str) -> bool:
-    return any(_is(heading, wanted) for heading in headings)
-
-
-def _is(heading: Heading, wanted: str) -> bool:
+def _is(heading: Heading, wanted: str | None) -> bool:
+    if wanted is None:
+        return False
     return wanted == f"#{heading.column + 1}" or fold(heading.field or heading.name) == fold(wanted) != ""
-
-
-def _worth_reading(heading: Heading) -> bool:
-    return heading.role != Role.CALENDAR
 
 
 def _unheaded_quote(headings: list[Heading], reader: NumberReader) -> list[Heading]:
@@ -127,60 +117,6 @@ def _unheaded_quote(headings: list[Heading], reader: NumberReader) -> list[Headi
     return [replace(heading, field=name) for heading, name in zip(headings, fields, strict=False)]
 
 
-def _name_columns(
-    grid: Grid, block: Block, headings: list[Heading], reader: NumberReader, options: ReadOptions
-) -> list[int]:
-    """The column, or failing that the two, that say which series each row belongs to."""
-    if options.name_column is not None:
-        return [find_column(grid, options.name_column, block.header)]
-    if block.dates is None:
-        return []
-    ranks = {heading.column: name_rank(heading.field or heading.name) for heading in headings}
-    days = pd.factorize(block.dates)[0]
-    repeated = len(days) - days.max() - 1
-    titled = sorted(
-        (column for column, rank in ranks.items() if rank is not None), key=lambda column: ranks[column] or 0
-    )
-    if repeated < max(1, 0.1 * len(days)) and options.layout != "long":
-        for column in titled:
-            if not reader.has_numbers(column) or (
-                ranks[column] == 0 and len(_names(grid, block, [column])[1]) == 1
-            ):
-                count = len(_names(grid, block, [column])[1])
-                if count == 1 or (count and ranks[column] == 0):
-                    return [column]
-        return []
-    worded = [column for column in ranks if column not in titled and not reader.has_numbers(column)]
-    candidates = [*titled, *worded][:12]
-    for columns in [
-        *([one] for one in candidates),
-        *([one, two] for one in candidates[:3] for two in candidates if one != two),
-    ]:
-        codes, names = _names(grid, block, columns)
-        clashes = len(days) - len(pd.unique(days.astype(np.int64) * (len(names) + 1) + codes))
-        varied = 1 < len(names) <= max(len(days) / 2, 2 if columns[0] not in titled else len(days))
-        if varied and clashes <= repeated / 5:
-            return columns
-    if titled and not reader.has_numbers(titled[0]):
-        return titled[:1]
-    if options.layout == "long":
-        raise InputError(
-            "{file} has no column with the names of the series. Set --name-column.", file=grid.name
-        )
-    return []
-
-
-def _names(grid: Grid, block: Block, columns: list[int]) -> tuple[np.ndarray, list[str]]:
-    """The names in these columns, and for each row which of them it has; -1 if none."""
-    codes, names = np.zeros(len(block.rows), dtype=np.int64), [""]
-    for column in columns:
-        more, texts = grid.columns[column].take(block.rows).distinct()
-        codes, pairs = pd.factorize(codes * len(texts) + more)
-        names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs]
-    renumbered, distinct = pd.factorize(np.array([name or None for name in names], dtype=object))
-    return renumbered[codes], list(distinct)
-
-
 def _choose(
     grid: Grid, block: Block, headings: list[Heading], reader: NumberReader, options: ReadOptions
 ) -> tuple[list[Heading], list[str]]:
@@ -189,10 +125,10 @@ def _choose(
     quotes: dict[str, list[Heading]] = defaultdict(list)
     any_headed = any(heading.name or heading.field for heading in headings)
     for heading in headings:
-        if heading.field:
+        if heading.field and options.layout == "wide":
+            chosen.append(replace(heading, name=heading.label, field=""))
+        elif heading.field:
             quotes[heading.name].append(heading)
-        elif options.layout == "wide" and heading.name:
-            chosen.append(heading)
         elif (any_headed and not heading.name) or _is_aside(grid, block, heading, reader):
             left_out.append(heading.label)
         else:
@@ -218,19 +154,13 @@ def _is_aside(grid: Grid, block: Block, heading: Heading, reader: NumberReader) 
     if block.date_column is not None and heading.column < block.date_column:
         values = reader.read(heading.column).values
         return len(values) > 2 and bool((np.diff(values) == 1).all()) and values[0] <= 1
-    before = grid.columns[max(heading.column - 1, 0)].filled
-    beside_gap = (
-        any(
-            not column.filled[block.header : block.rows[-1] + 1].any()
-            for column in grid.columns[max(heading.column - 3, block.columns[0]) : heading.column]
-        )
-        if before[block.rows].mean() < 0.5
-        else False
-    )
-    if not beside_gap:
+    # A side table starts after an empty column, and ends well above the last row.
+    if grid.columns[heading.column].filled[block.rows[len(block.rows) // 2 :]].any():
         return False
-    filled = np.flatnonzero(grid.columns[heading.column].filled[block.rows])
-    return len(filled) < len(block.rows) / 3 and filled[-1] < len(block.rows) / 2
+    before = grid.columns[block.columns[0] : heading.column]
+    if all(column.filled[max(block.header, 0) : block.rows[-1] + 1].any() for column in before):
+        return False
+    return bool(grid.columns[heading.column].filled[block.rows].mean() < 1 / 3)
 
 
 def _best_field(grid: Grid, fields: list[Heading], options: ReadOptions) -> list[Heading]:

@@ -16,7 +16,8 @@ MOST_FILES = 10_000
 def check_bytes(name: str, size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(
-            "{file} is larger than the limit of {limit} MB. Keep fewer series or dates, or save it as Parquet.",
+            "{file} is larger than the limit of {limit} MB. Keep fewer series or dates, or save it as "
+            "Parquet.",
             file=name,
             limit=MOST_BYTES // MEGABYTE,
         )
@@ -25,7 +26,8 @@ def check_bytes(name: str, size: int) -> None:
 def check_unpacked(name: str, size: int, files: int = 1) -> None:
     if size > MOST_BYTES or files > MOST_FILES:
         raise InputError(
-            "{file} unpacks to more than the limit of {limit} MB or {files} files. Keep fewer series or dates.",
+            "{file} unpacks to more than the limit of {limit} MB or {files} files. Keep fewer series or "
+            "dates.",
             file=name,
             limit=MOST_BYTES // MEGABYTE,
             files=MOST_FILES,
@@ -49,7 +51,8 @@ def check_table(name: str, rows: int, columns: int) -> None:
 def check_sheet(name: str, rows: int, columns: int) -> None:
     if rows * columns > MOST_SHEET_CELLS:
         raise InputError(
-            "{file} has a sheet that spans {rows} rows and {columns} columns, and the limit is {limit} cells. "
+            "{file} has a sheet that spans {rows} rows and {columns} columns, and the limit is {limit} "
+            "cells. "
             "Delete stray cells far from the table, or save it as CSV.",
             file=name,
             rows=rows,

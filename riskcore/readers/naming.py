@@ -9,9 +9,10 @@ from riskcore.readers.vocabulary import CURRENCIES, fold, unaccented
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|html?|gz|zip))+$", re.IGNORECASE)
 _BOILERPLATE = re.compile(
     r"(?<![^\W_])((stock[ _]price[ _]|price[ _])?history|historical[ _]?(data|prices|quotes|rates)?"
-    r"|d[a]?[dt]os[ _]hist[oó]ricos([ _]d(el|e|o|a)\b)?|hist[oó]ricos?([ _]de[ _]precios)?|dane[ _]historyczne"
+    r"|d[a]?[dt]os[ _]hist[oó]ricos([ _]d(el|e|o|a)\b)?|hist[oó]ricos?([ _]de[ _]precios)?"
+    r"|dane[ _]historyczne"
     r"|download[ _]data|coinmarketcap|stock[ _]price|copia[ _]de|copy[ _]of)(?![^\W_])"
-    r"|\(\d+\)|- (copy|copia)$|_[dwmq]$|-max$|-1[dwM]-\d{4}-\d\d(-\d\d)?$"
+    r"|\(\d+\)|- (copy|copia)$|(?-i:_[dwmq])$|-max$|-1[dwM]-\d{4}-\d\d(-\d\d)?$"
     r"|(?<!\d)(\d{1,2}_\d{1,2}_\d{4}|\d{4}-\d\d-\d\d|\d{13})(?!\d)",
     re.IGNORECASE,
 )

@@ -158,7 +158,7 @@ class _Cells:
 
 
 class NumberReader:
-    """Reads some rows of a grid as numbers. A column that leaves its decimal mark in doubt follows the others."""
+    """Reads some rows of a grid as numbers. A column whose decimal mark is in doubt follows the others."""
 
     def __init__(self, grid: Grid, rows: np.ndarray, columns: Iterable[int], decimal: str | None) -> None:
         self.grid, self.rows, self.columns, self.decimal = grid, rows, list(columns), decimal
@@ -208,7 +208,8 @@ class NumberReader:
             # Nobody pads every decimal with zeros, but round thousands are common.
             if all(re.search(r",\d\d0", cells.column.cell(row)) for row in cells.doubtful):
                 assumed = note(
-                    "{place}: the comma in “{text}” is taken to separate thousands. If not, use --decimal comma.",
+                    "{place}: the comma in “{text}” is taken to separate thousands. If not, use --decimal "
+                    "comma.",
                     place=self.grid.place(self.rows[row]),
                     text=text,
                 )

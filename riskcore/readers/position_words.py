@@ -14,11 +14,14 @@ HEADINGS = _listed(
     {
         "series": "series, serie, ticker, symbol, simbolo, nemotecnico, nemo, emisora, clave, asset, activo, "
         "security, instrument, instrumento, stock, accion, factor, underlying, subyacente, curve, curva",
-        "quantity": "quantity, cantidad, qty, shares, units, titulos, acciones, unidades, numero de acciones, "
+        "quantity": "quantity, cantidad, qty, shares, units, titulos, acciones, unidades, numero de "
+        "acciones, "
         "numero de titulos, no de acciones, no de titulos, number of shares, contracts, contratos",
-        "value": "value, valor, market value, valor de mercado, amount, monto, importe, exposure, exposicion, "
+        "value": "value, valor, market value, valor de mercado, amount, monto, importe, exposure, "
+        "exposicion, "
         "inversion, monto invertido",
-        "weight": "weight, peso, weights, pesos del portafolio, ponderacion, participacion, proporcion, porcentaje, allocation, %",
+        "weight": "weight, peso, weights, pesos del portafolio, ponderacion, participacion, proporcion, "
+        "porcentaje, allocation, %",
         "name": "name, nombre, label, etiqueta, description, descripcion",
         "book": "book, libro, desk, mesa, portfolio, portafolio, cartera, group, grupo",
         "type": "type, tipo, instrument type, tipo de instrumento, asset type, tipo de activo, clase",
@@ -43,7 +46,8 @@ HEADINGS = _listed(
 TERMS = {
     "type": _meanings(
         {
-            "asset": "asset, activo, stock, share, shares, equity, accion, acciones, etf, fund, fondo, index, indice",
+            "asset": "asset, activo, stock, share, shares, equity, accion, acciones, etf, fund, fondo, "
+            "index, indice",
             "cash": "cash, efectivo, caja, liquidez, currency, divisa",
             "bill": "bill, t bill, letra, cete, cetes, pagare, zero, zero coupon, cupon cero",
             "bond": "bond, bono, bonos",

@@ -234,7 +234,8 @@ def _maturities(
     dated = np.intersect1d(written, cells.rows).astype(int)
     for row in np.setdiff1d(written, dated).astype(int):
         problem = message(
-            "{place}: {column} is “{text}”, which is not a date. Write it as 2030-12-31, or use the days column.",
+            "{place}: {column} is “{text}”, which is not a date. Write it as 2030-12-31, or use the days "
+            "column.",
             place=grid.place(row),
             column=heading,
             text=shortened(cells.column.cell(row)),

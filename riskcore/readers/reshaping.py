@@ -124,7 +124,8 @@ def misaligned_rows(grid: Grid, rows: np.ndarray, header: int) -> list[tuple[int
         (
             row,
             message(
-                "{place} has {count} fields where {expected} were expected. If a number or a name there contains "
+                "{place} has {count} fields where {expected} were expected. If a number or a name there "
+                "contains "
                 "the separator, put it in quotation marks; otherwise set --separator or --header-row.",
                 place=grid.place(row),
                 count=int(grid.widths[row]),

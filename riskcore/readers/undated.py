@@ -45,7 +45,8 @@ def undated_block(grid: Grid, options: ReadOptions) -> tuple[Block, str]:
         elif options.date_column is None and (is_date_heading(heading) or _are_labels(cells, len(rows))):
             raise NoTableError(
                 message(
-                    "{place}: “{text}” is not a date, and no column has dates. A price file needs one row a date; "
+                    "{place}: “{text}” is not a date, and no column has dates. A price file needs one row "
+                    "a date; "
                     "a list of securities or positions is not one. If the rows are consecutive days, "
                     "use --date-column none.",
                     place=grid.place(first),

@@ -26,7 +26,8 @@ def _words(text: str) -> list[str]:
 
 CURRENCIES = frozenset(
     _words(
-        "USD EUR GBP JPY CHF CAD AUD NZD MXN COP BRL CLP PEN ARS UYU CRC DOP GTQ BOB PYG CNY CNH HKD SGD INR KRW "
+        "USD EUR GBP JPY CHF CAD AUD NZD MXN COP BRL CLP PEN ARS UYU CRC DOP GTQ BOB PYG CNY CNH HKD SGD "
+        "INR KRW "
         "TWD THB IDR MYR PHP ZAR TRY RUB PLN CZK HUF RON BGN SEK NOK DKK ISK ILS HRK"
     )
 )
@@ -77,35 +78,47 @@ class Role(IntEnum):
 _ROLES = {
     Role.ADJUSTED: r"adj(usted)? ?(close|price|closing price)?( adjusted close price.*)?|close ?adj(usted)?"
     r"|(precio( de)? )?(cierre|fechamento|precio) aj(ust(ado)?)?|ajustado|tot return index.*",
-    Role.CLOSE: r"close( last| price| close price.*)?|closing( price| value)?|(px )?last( price| trade)?|px close( 1d)?"
+    Role.CLOSE: r"close( last| price| close price.*)?|closing( price| value)?|(px )?last( price| trade)?"
+    r"|px close( 1d)?"
     r"|((precios?|valor|preco)( de)? )?(cierre|fechamento)|ultimo( precio| preco| hecho)?|zamkniecie|ostatnio"
     r"|dernier|cloture|zuletzt|schluss(kurs)?|chiusura|trdprc 1",
-    Role.PRICE: r"prices?( usd)?|precios?|precos?|prc|(obs )?value|valor(es)?|dato|cotizacion(es)?|cotacao|kurs|level|nivel",
+    Role.PRICE: r"prices?( usd)?|precios?|precos?|prc|(obs )?value|valor(es)?|dato|cotizacion(es)?|cotacao"
+    r"|kurs|level|nivel",
     Role.MID: r"(px )?mid( price)?|nav|(px )?settle(ment)?( price)?|valor (cuota|unidad|liquidativo)",
     Role.RATE: r"yields?|rates?|tasas?|taxa|tir|ytm|yld .*",
-    Role.RETURN: r"((log|ln|daily|simple|monthly) ?)?(returns?|rets?)|(log )?(rendimientos?|retornos?|rentabilidad(es)?|rend)"
+    Role.RETURN: r"((log|ln|daily|simple|monthly) ?)?(returns?|rets?)|(log )?(rendimientos?|retornos?"
+    r"|rentabilidad(es)?|rend)"
     r"( (log\w*|diari\w+|continu\w+|simples?|discret\w+|mensual\w*|aritm\w+))*",
-    Role.DETAIL: r"(adj |px |precio (de )?)?(open|high|low|bid|ask|volume|apertura|abertura|maxim[oa]|minim[oa]|promedio)( price)?"
-    r"|adj(open|high|low|volume)|(total |quote |base |quote asset )volume|volume .*|volumen(es)?( .*)?|vol|wolumen|otwarcie|najwyzszy|najnizszy"
-    r"|max|min|market ?caps?|cur mkt cap|cap de mercado|(pct )?(change|chg)( percent| pct)?|var|variacion( .*)?|variacao"
-    r"|zmiana|dividends?( amount)?|dividendos?|stock splits|split coefficient|capital gains|open ?int(erest)?|turnover|vwap"
-    r"|number of trades|trades|cantidad|ouv|plus haut|plus bas|eroffn\w*|hoch|tief|prev(ious)? close|cierre anterior",
-    Role.CALENDAR: r"year|ano|anio|month|mes|id mes|day|dia|dia del mes|weekday|week|semana|time|hora|per|unix|unnamed \d+"
+    Role.DETAIL: r"(adj |px |precio (de )?)?(open|high|low|bid|ask|volume|apertura|abertura|maxim[oa]"
+    r"|minim[oa]|promedio)( price)?"
+    r"|adj(open|high|low|volume)|(total |quote |base |quote asset )volume|volume .*|volumen(es)?( .*)?|vol"
+    r"|wolumen|otwarcie|najwyzszy|najnizszy"
+    r"|max|min|market ?caps?|cur mkt cap|cap de mercado|(pct )?(change|chg)( percent| pct)?|var"
+    r"|variacion( .*)?|variacao"
+    r"|zmiana|dividends?( amount)?|dividendos?|stock splits|split coefficient|capital gains"
+    r"|open ?int(erest)?|turnover|vwap"
+    r"|number of trades|trades|cantidad|ouv|plus haut|plus bas|eroffn\w*|hoch|tief|prev(ious)? close"
+    r"|cierre anterior",
+    Role.CALENDAR: r"year|ano|anio|month|mes|id mes|day|dia|dia del mes|weekday|week|semana|time|hora|per"
+    r"|unix|unnamed \d+"
     r"|obs|observacion|row|fila|no|num|numero|id",
 }
 _ROLE = re.compile("|".join(f"(?P<{role.name}>{pattern})" for role, pattern in _ROLES.items()))
 
 _DATE = re.compile(
-    r"(\w+ )?(dates?|fechas?)( .*)?|data|datum|datetime|time ?stamp|time( period)?|period[oe]?|dt|day|dia|month|mes"
+    r"(\w+ )?(dates?|fechas?)( .*)?|data|datum|datetime|time ?stamp|time( period)?|period[oe]?|dt|day|dia"
+    r"|month|mes"
     r"|dtyyyymmdd|snapped at|open ?time|timeopen|vigencia ?desde|unix( time\w*)?|(trade|asof)date"
 )
 _OTHER_DATE = re.compile(
-    r"maturity|vencimiento|expir|vigencia ?hasta|close ?time|time ?(close|high|low)|settle|liquidacion|emision"
+    r"maturity|vencimiento|expir|vigencia ?hasta|close ?time|time ?(close|high|low)|settle|liquidacion"
+    r"|emision"
     r"|issue|realtime|dividend|\bex\b|updated|consulta|\b(start|end)\b|\bpago"
 )
 # In order of preference.
 _NAME_HEADINGS = (
-    r"tickers?|symbols?|simbolo|tic|ric|nemo(tecnico)?|emisora|security|securities|key|series? ?(id|key|name)?|id ?serie",
+    r"tickers?|symbols?|simbolo|tic|ric|nemo(tecnico)?|emisora|security|securities|key|series? ?(id|key"
+    r"|name)?|id ?serie",
     r"instrumento?|asset|activo|accion|stock|code|codigo|clave|isin|permno|pair|variable|tenor|plazo",
     r"name|nombre|company|empresa|coin|fund|fondo",
 )

@@ -1,0 +1,66 @@
+"""Tables with one row a series and date: which column names the series."""
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError
+from riskcore.readers.body import Block, find_column
+from riskcore.readers.grid import Grid
+from riskcore.readers.headings import Heading
+from riskcore.readers.numbers import NumberReader
+from riskcore.readers.options import ReadOptions
+from riskcore.readers.vocabulary import name_rank
+
+
+def find_name_columns(
+    grid: Grid, block: Block, headings: list[Heading], reader: NumberReader, options: ReadOptions
+) -> list[int]:
+    """The column, or failing that the two, that say which series each row belongs to."""
+    if options.name_column is not None:
+        return [find_column(grid, options.name_column, block.header)]
+    if block.dates is None:
+        return []
+    ranks = {heading.column: name_rank(heading.field or heading.name) for heading in headings}
+    days = pd.factorize(block.dates)[0]
+    repeated = len(days) - days.max() - 1
+    titled = sorted(
+        (column for column, rank in ranks.items() if rank is not None), key=lambda column: ranks[column] or 0
+    )
+    if repeated < max(1, 0.1 * len(days)) and options.layout != "long":
+        for column in titled:
+            if not reader.has_numbers(column) or (
+                ranks[column] == 0 and len(names_in(grid, block, [column])[1]) == 1
+            ):
+                count = len(names_in(grid, block, [column])[1])
+                if count == 1 or (count and ranks[column] == 0):
+                    return [column]
+        return []
+    worded = [column for column in ranks if column not in titled and not reader.has_numbers(column)]
+    candidates = [*titled, *worded][:12]
+    for columns in [
+        *([one] for one in candidates),
+        *([one, two] for one in candidates[:3] for two in candidates if one != two),
+    ]:
+        codes, names = names_in(grid, block, columns)
+        clashes = len(days) - len(pd.unique(days.astype(np.int64) * (len(names) + 1) + codes))
+        varied = 1 < len(names) <= max(len(days) / 2, 2 if columns[0] not in titled else len(days))
+        if varied and clashes <= repeated / 5:
+            return columns
+    if titled and not reader.has_numbers(titled[0]):
+        return titled[:1]
+    if options.layout == "long":
+        raise InputError(
+            "{file} has no column with the names of the series. Set --name-column.", file=grid.name
+        )
+    return []
+
+
+def names_in(grid: Grid, block: Block, columns: list[int]) -> tuple[np.ndarray, list[str]]:
+    """The names in these columns, and for each row which of them it has; -1 if none."""
+    codes, names = np.zeros(len(block.rows), dtype=np.int64), [""]
+    for column in columns:
+        more, texts = grid.columns[column].take(block.rows).distinct()
+        codes, pairs = pd.factorize(codes * len(texts) + more)
+        names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs]
+    renumbered, distinct = pd.factorize(np.array([name or None for name in names], dtype=object))
+    return renumbered[codes], list(distinct)

@@ -1,0 +1,279 @@
+import gzip
+import io
+import zipfile
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+import xlsxwriter
+
+from riskcore.errors import InputError
+from riskcore.readers import AmbiguityError, Upload, limits, read_market, read_upload
+from riskcore.readers.naming import name_from_file
+
+CLEAN = "date,A\n2024-01-15,1.5\n2024-01-16,2.5\n"
+
+
+def read(content, name="f.csv", **options):
+    return read_market(Upload(name, content.encode() if isinstance(content, str) else content), **options)
+
+
+def days(market):
+    return [str(day.date()) for day in market.frame.index]
+
+
+def warnings(market):
+    return " ".join(str(entry) for entry in market.notes if entry.is_warning)
+
+
+def table(**columns):
+    count = len(next(iter(columns.values())))
+    return pd.DataFrame(columns, index=pd.bdate_range("2024-01-01", periods=count, name="date")).to_csv()
+
+
+def workbook(**sheets):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"default_date_format": "dd/mm/yy"}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return content.getvalue()
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "30-Abr-03", "30 de abril de 2003", "miércoles, 30 de abril de 2003", "Wed, Apr 30, 2003", "30APR2003",
+        "April 30th, 2003", "20030430", "2003/4/30", "30.04.2003", "4/30/03", "37741", "37741.75", "1051660800",
+        "1051660800000", "2003-04-30T23:59:59.999Z", "2003-04-30 00:00:00-05:00", "30/04/2003 12:00:00 a. m.",
+    ],
+)  # fmt: skip
+def test_date_spellings(text):
+    assert days(read(f"Date;A\n{text};1\n")) == ["2003-04-30"]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("$1,234.50", 1234.5), ("1.234,50 €", 1234.5), ("1\xa0234,5", 1234.5), ("1'234.5", 1234.5),
+        ("(12.5)", -12.5), ("−12,5", -12.5), ("12.5-", -12.5), ("-$12.5", -12.5), ("COP 1.234.567", 1234567),
+        ("1,23,456.5", 123456.5), ("1,5E-3", 0.0015), ("5.25 %", 5.25), ("0.123", 0.123), ("+.5", 0.5),
+    ],
+)  # fmt: skip
+def test_number_spellings(text, value):
+    assert read(f"Date;A\n2024-01-15;{text}\n").frame["A"].tolist() == [value]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "mac_roman", "cp850"]
+)
+def test_encodings(encoding):
+    assert read("Fecha,Peñoles,Éxito\n2024-01-15,1,2\n".encode(encoding)).names == ("Peñoles", "Éxito")
+
+
+def test_day_or_month_is_asked():
+    text = "date,A\n01/02/2024,1\n02/02/2024,2\n05/02/2024,3\n"
+    with pytest.raises(AmbiguityError, match=r"line 2.*01/02/2024.*--date-order") as raised:
+        read(text)
+    assert (raised.value.option, list(raised.value.choices)) == ("date_order", ["dmy", "mdy"])
+    assert days(read(text, date_order="mdy")) == ["2024-01-02", "2024-02-02", "2024-05-02"]
+
+
+def test_monthly_dates_are_told_by_their_spacing():
+    market = read("date,A\n01.11.2023,1\n01.12.2023,2\n01.01.2024,3\n01.02.2024,4\n")
+    assert days(market) == ["2023-11-01", "2023-12-01", "2024-01-01", "2024-02-01"]
+    assert days(read("Date,A\nOct 18,1\nSep 18,2\nAug 18,3\n"))[0] == "2018-08-01"
+
+
+def test_thousands_or_decimals_is_asked_unless_another_column_tells():
+    text = "date;A\n2024-01-15;1.234\n"
+    with pytest.raises(AmbiguityError, match=r"line 2.*1\.234.*--decimal"):
+        read(text)
+    assert read(text, decimal="comma").frame["A"].item() == 1234
+    assert read("date;Close;Change %\n2024-01-15;1.234;0,5%\n").frame["f"].item() == 1234
+    assert read("date;Close;Change %\n2024-01-15;1.234;0.5%\n").frame["f"].item() == 1.234
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("", "is empty"),
+        ("date,A\n", "no rows of figures"),
+        (CLEAN + "2024-02-30,3\n", "line 4.*2024-02-30"),
+        ("date,A\n2024-02-30,3\n2024-03-01,3\n2024-03-02,3\n", "line 2.*2024-02-30"),
+        ("date,A\n13/01/2024,1\n14/01/2024,1\n01/15/2024,1\n", "line 4.*01/15/2024"),
+        ("date,A\nOct 16,1\nOct 17,2\nOct 18,3\n", "no year"),
+        (CLEAN + "2024-01-17,1,234.5\n", "line 4 has 3 fields"),
+        (CLEAN + '2024-01-17,"3\n2024-01-18,4\n', "line 4.*quotation"),
+        ("date;A\n2024-01-15;1,5\n2024-01-16;2.5\n", "another decimal mark"),
+        ("date,A\n2024-01-15,5%\n2024-01-16,0.05\n", "no percent sign"),
+        ("ticker,price\nA,1\nB,2\n", "is not a date"),
+        ("date,Open,High\n2024-01-15,1,2\n", "Open, High"),
+        ("<!DOCTYPE html><p>Too many requests</p>", "web page"),
+        (b"PK\x03\x04 cut short", "damaged"),
+    ],
+)
+def test_refusals_name_the_fault(text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read(text)
+
+
+def test_nothing_is_dropped_silently():
+    assert "“1O.5”" in warnings(read(CLEAN + "2024-01-17,1O.5\n"))
+    assert "“inf”" in warnings(read(CLEAN + "2024-01-17,inf\n"))
+    assert "no date" in warnings(read(CLEAN + ",3\n2024-01-18,4\n"))
+    repeated = read(CLEAN + "2024-01-16,3.5\n")
+    assert "twice" in warnings(repeated)
+    assert repeated.frame["A"].tolist() == [1.5, 3.5]
+    stacked = read(CLEAN + "\nReturns\n" + CLEAN.replace(".5", ".1"))
+    assert "--header-row 6" in warnings(stacked)
+    assert stacked.frame["A"].tolist() == [1.5, 2.5]
+
+
+def test_overrides():
+    quote = "Date,Open,Close,Adj Close\n2024-01-15,1,2,3\n"
+    assert read(quote, value_column="close").frame["f"].item() == 2
+    assert read(quote, layout="wide").names == ("Open", "Close", "Adj Close")
+    assert read(CLEAN, kind="rate", rate_unit="fraction").describe("A").in_percent is False
+    assert days(read("a,b,A\n2024-01-15,2024-01-17,1\n", date_column="b")) == ["2024-01-17"]
+    with pytest.raises(InputError, match="point, comma"):
+        read(CLEAN, decimal="x")
+
+
+def test_kinds_and_units():
+    random = np.random.default_rng(1)
+    returns = random.normal(0, 0.01, 60)
+    walk = np.exp(returns.cumsum())
+
+    def kinds(**columns):
+        return [(info.kind, info.in_percent) for info in read(table(**columns)).info.values()]
+
+    assert kinds(A=returns) == [("return", False)]
+    assert kinds(A=100 * returns) == [("return", True)]
+    assert kinds(A=walk, USDMXN=17 * walk) == [("price", None), ("fx", None)]
+    assert kinds(CETES28=11 * walk, TIIE=0.11 * walk) == [("rate", True), ("rate", False)]
+    assert kinds(**{"3M": 0.05 * walk, "10Y": 1.5 * walk}) == [("rate", True)] * 2
+    assert kinds(**{"28": 0.05 * walk, "10800": 0.33 * walk}) == [("rate", False)] * 2
+    assert kinds(**{"3M": 100 * walk, "7203": 20 * walk}) == [("price", None)] * 2
+    assert read(table(A=walk, rA=returns)).names == ("A",)
+    assert read(table(A=walk, rA=returns), kind="log-return").names == ("rA",)
+
+
+def test_table_without_dates():
+    market = read("Día\tA\tB\n1\t10,5\t3\n2\t11,5\t4\n3\t9,5\t2\nMedia\t10,5\t3\n")
+    assert not market.dated
+    assert market.frame.to_dict("list") == {"A": [10.5, 11.5, 9.5], "B": [3, 4, 2]}
+    assert read("Precio\n10,5\n11,5\n", row_order="newest-first").frame["f"].tolist() == [11.5, 10.5]
+
+
+def test_workbook_sheets():
+    def prices(value):
+        return [["Date", "Close"], [date(2024, 1, 15), value]]
+
+    content = workbook(Notes=[["Read me"], [1], [2]], A=prices(1.234), B=prices(2))
+    (reading,) = read_upload(Upload("book.xlsx", content))
+    assert (reading.understood.sheet, reading.sheets) == ("A", ("Notes", "A", "B"))
+    assert reading.market.frame["book"].item() == 1.234
+    assert read(content, sheet="*").frame.to_dict("list") == {"A": [1.234], "B": [2]}
+    with pytest.raises(InputError, match="Notes, A, B"):
+        read(content, sheet="C")
+
+
+def test_dates_that_a_spreadsheet_swapped_are_restored():
+    real = [date(2024, 3, 10) + timedelta(number) for number in range(6)]
+    cells = [date(2024, day.day, 3) if day.day <= 12 else f"{day:%d/%m/%Y}" for day in real]
+    market = read(workbook(S=[["Fecha", "A"], *([cell, 1] for cell in cells)]))
+    assert days(market) == list(map(str, real))
+    assert "swapped" in warnings(market)
+
+
+def test_open_document_spreadsheet():
+    cell = '<table:table-cell office:value-type="{}" office:{}="{}"/>'.format
+    rows = [
+        cell("string", "string-value", "date") + cell("string", "string-value", "A"),
+        cell("date", "date-value", "2024-01-15") + cell("float", "value", 1.234),
+    ]
+    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<office:spreadsheet><table:table table:name="S">{body}</table:table></office:spreadsheet>',
+    }
+    assert read(zipped(parts)).frame["A"].item() == 1.234
+
+
+def test_parquet_keeps_the_local_date():
+    index = pd.date_range("2024-01-15", periods=2, tz="Asia/Tokyo")
+    market = read(pd.DataFrame({"A": [1.234, np.nan], "B": [1, 2]}, index=index).to_parquet())
+    assert days(market) == ["2024-01-15", "2024-01-16"]
+    np.testing.assert_equal(market.frame.to_numpy(), [[1.234, 1], [np.nan, 2]])
+
+
+def test_archives():
+    quote = "Date,Close\n2024-01-15,1\n"
+    market = read(zipped({"x/A.csv": quote, "B.csv": quote, "__MACOSX/._A.csv": "\0", "README.txt": "Hello"}))
+    assert market.names == ("B", "A")
+    assert "README.txt" in warnings(market)
+    assert read(gzip.compress(quote.encode()), "A.csv.gz").names == ("A",)
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        ("USD_MXN Historical Data (1).csv", "USD_MXN"),
+        ("Datos históricos S&P_BMV IPC.csv", "S&P_BMV IPC"),
+        ("Dados Históricos - Ibovespa.csv", "Ibovespa"),
+        ("HistoricalData_AAPL.csv", "AAPL"),
+        ("WALMEX.MX.csv", "WALMEX.MX"),
+        ("wig20_d.csv", "wig20"),
+        ("LIVEPOL_D.csv", "LIVEPOL_D"),
+        ("HistoricalData.csv", "HistoricalData"),
+    ],
+)
+def test_names_from_files(file, name):
+    assert name_from_file(file) == name
+
+
+def test_merging():
+    def merged(second):
+        return read_market(Upload("1.csv", CLEAN.encode()), Upload("2.csv", f"date,A\n{second}".encode()))
+
+    joined = merged("2024-01-16,2.5\n2024-01-17,3\n")
+    assert (joined.frame["A"].tolist(), warnings(joined)) == ([1.5, 2.5, 3], "")
+    assert "disagree" in warnings(merged("2024-01-16,2.6\n"))
+    assert merged("2024-01-16,250\n").names == ("A", "A_2")
+    with pytest.raises(InputError, match="no dates"):
+        read_market(Upload("1.csv", CLEAN.encode()), Upload("2.csv", b"B\n1.5\n2.5\n"))
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "content"),
+    [
+        ("MOST_BYTES", 10, CLEAN),
+        ("MOST_BYTES", 5_000, zipped({"a.csv": CLEAN * 1_000})),
+        ("MOST_BYTES", 5_000, gzip.compress(CLEAN.encode() * 1_000)),
+        ("MOST_ROWS", 2, CLEAN),
+        ("MOST_CELLS", 5, CLEAN),
+        ("MOST_SERIES", 1, "date,A,B\n2024-01-15,1,2\n"),
+    ],
+    ids=["bytes", "zip", "gzip", "rows", "cells", "series"],
+)
+def test_limits(monkeypatch, limit, value, content):
+    monkeypatch.setattr(limits, limit, value)
+    with pytest.raises(InputError, match="limit"):
+        read(content)
+
+
+def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out():
+    with pytest.raises(InputError, match="stray cells"):
+        read(workbook(S={0: ["date"], 1_000_000: [None] * 16_000 + [1]}))
