@@ -54,7 +54,7 @@ def render() -> None:
 def cards(subject: Subject, trust: Trust) -> list[Card]:
     backtest, result = subject.backtest, subject.result
     outcomes = [test.outcome for test in result.tests.values()]
-    counts = {name.replace("-", "_"): outcomes.count(name) for name in ("passed", "rejected", "not-computed")}
+    skipped = outcomes.count("not-computed")
     recent = _(
         "Last {periods}: {zone} ({count})",
         periods=backtest.periods(BASEL_DAYS),
@@ -65,7 +65,10 @@ def cards(subject: Subject, trust: Trust) -> list[Card]:
         Card(
             _("Verdict"),
             str(trust.label),
-            (_("Tests: {passed} passed, {rejected} failed, {not_computed} not computed", **counts),),
+            (
+                _("Tests passed: {count} of {total}", count=outcomes.count("passed"), total=len(outcomes)),
+                *([_("Not computed: {count}", count=skipped)] if skipped else []),
+            ),
             STATUS_COLOURS[trust.status],
         ),
         Card(
@@ -84,7 +87,7 @@ def cards(subject: Subject, trust: Trust) -> list[Card]:
             ),
         ),
         Card(
-            _("Basel traffic light"),
+            _("Traffic light, {periods}", periods=backtest.periods(result.observations)),
             str(ZONE_LABELS[result.zone]),
             (
                 _(

@@ -7,11 +7,14 @@ import streamlit as st
 from pages.common import state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose, choose_many, fold, kept_input
-from pages.common.text import escape, say, show_notes
+from pages.common.text import say, show_notes
 from pages.parts.backtest_subject import COMPARED, Subject, run_each
+from pages.parts.working import show_backtest_working
 from riskcore.backtest import capital
+from riskcore.backtest.result import MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS
 from riskcore.backtest.trust import COUNT_BAR, OTHER_BAR
+from riskcore.errors import InputError
 from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.present import backtest_charts, backtest_tables
 from riskcore.present.wording import method_name, with_unit
@@ -91,6 +94,7 @@ def tests(subject: Subject) -> None:
             other_bar=OTHER_BAR,
         )
     )
+    show_backtest_working(subject.backtest, subject.result.method)
 
 
 def _choose_methods(subject: Subject) -> None:
@@ -128,13 +132,9 @@ def methods(subject: Subject) -> None:
 
 
 def levels(subject: Subject) -> None:
-    st.markdown(
-        _(
-            "A model can hold at 95% and fail at 99%: that is the mark of tails that are fatter than it assumes."
-        )
-    )
+    answer = st.container()
     every = kept_input(st.toggle, _("Include the methods under comparison"), "backtest-every-level", False)
-    found = []
+    found: list[MethodBacktest] = []
     for level in sorted({*LEVELS, subject.result.confidence}):
         # A textbook's rounded factor belongs to the confidence that it was typed for.
         changes = {} if level == subject.result.confidence else {"confidence": level, "normal_factor": None}
@@ -146,20 +146,26 @@ def levels(subject: Subject) -> None:
         found += tested.results
     order = [result.method for result in found]
     found.sort(key=lambda result: order.index(result.method))
+    answer.markdown(say(backtest_tables.levels_sentence([one for one in found if one.method == order[0]])))
     show_table(backtest_tables.levels_table(found, subject.currency), "backtest_by_confidence")
 
 
 def basel(subject: Subject) -> None:
     if subject.result.observations >= BASEL_DAYS:
+        st.markdown(say(backtest_tables.zones_sentence(subject.result)))
         show_chart(backtest_charts.traffic_light_chart(subject.backtest), "traffic-light")
         download_table(backtest_tables.zones_table(subject.result), "traffic_light")
     else:
-        st.info(escape(_("The rolling traffic light needs at least {count} forecasts.", count=BASEL_DAYS)))
+        st.info(_("The rolling traffic light needs at least {count} forecasts.", count=BASEL_DAYS))
     daily = subject.backtest
     if not subject.is_supplied:
         terms = {"confidence": capital.CONFIDENCE, "horizon": 1, "normal_factor": None}
         daily = subject.compared(last=BASEL_DAYS, **terms)
-    capitals = [(result.label, capital.basel_capital(daily, result.method)) for result in daily.results]
+    try:
+        capitals = [(result.label, capital.basel_capital(daily, result.method)) for result in daily.results]
+    except InputError as obstacle:
+        st.info(say(obstacle.problems[0]))
+        return
     st.markdown(say(backtest_tables.capital_sentence(capitals[0][1], subject.currency)))
     show_table(backtest_tables.capital_table(capitals, subject.currency), "basel_capital")
     st.caption(

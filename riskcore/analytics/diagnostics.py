@@ -10,6 +10,7 @@ from scipy.special import chdtrc, ndtri
 
 from riskcore.arrays import Floats
 from riskcore.backtest.coverage import Verdict
+from riskcore.backtest.run import ROUNDING
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factors, Role, Rule
@@ -209,6 +210,8 @@ def diagnose_portfolio(market: MarketData, portfolio: Portfolio, settings: Setti
     valuation, history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
     situation = Situation(Holdings.at(valuation, history.levels[-1]), history, settings)
     pnl = pd.Series(situation.pnl(history.changes), history.dates[1:])
+    # A perfect hedge leaves only rounding errors, which have a shape of their own.
+    pnl = pnl.where(pnl.abs() > ROUNDING * np.abs(situation.holdings.values).sum(), 0.0)
     return Diagnostics(pnl, settings, history.frequency, "money", history.notes)
 
 

@@ -15,6 +15,7 @@ SIGNIFICANCE = 0.05
 NO_EXCEPTIONS = message("It needs at least one exception, and there were none.")
 TOO_MANY = message("There were too many exceptions: the VaR understates the risk.")
 TOO_FEW = message("There were too few exceptions: the VaR overstates the risk.")
+SPREAD_OUT = message("Exceptions are more evenly spaced than chance allows, which is odd but no danger.")
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ def independence(n00: int, n01: int, n10: int, n11: int) -> Verdict:
         return replace(verdict, obstacle=obstacle)
     if n11 * n00 > n01 * n10:
         return replace(verdict, finding=message("One exception tends to be followed at once by another."))
-    return replace(verdict, finding=message("Exceptions follow one another less often than chance allows."))
+    return replace(verdict, finding=SPREAD_OUT)
 
 
 def conditional_coverage(frequency: Verdict, runs: Verdict) -> Verdict:

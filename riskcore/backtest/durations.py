@@ -7,7 +7,7 @@ from scipy.special import chdtrc, xlogy
 
 from riskcore.arrays import Booleans, Floats, Integers
 from riskcore.backtest.chance import Records, right_records, shuffled_days, simulated_p_value
-from riskcore.backtest.coverage import NO_EXCEPTIONS, Verdict
+from riskcore.backtest.coverage import NO_EXCEPTIONS, SPREAD_OUT, Verdict
 from riskcore.text import message
 
 SHAPES = (0.001, 10.0)
@@ -91,9 +91,7 @@ def weibull_duration(hits: Booleans) -> Verdict:
         statistic,
         simulated_p_value(statistic, _ratios_by_chance(len(days), len(hits))),
         working | {"asymptotic_p_value": float(chdtrc(1, statistic))},
-        message("Exceptions come in bunches, with long calms between them.")
-        if shape < 1
-        else message("Exceptions are more evenly spaced than chance allows."),
+        message("Exceptions come in bunches, with long calms between them.") if shape < 1 else SPREAD_OUT,
         basis="simulated",
     )
 

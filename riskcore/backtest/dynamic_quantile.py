@@ -46,9 +46,7 @@ def dynamic_quantile(hits: Booleans, var: Floats, confidence: float) -> Verdict:
             "degrees": degrees,
             "asymptotic_p_value": float(chdtrc(degrees, statistic)),
         },
-        message(
-            "Exceptions could be foreseen, from their rate, from recent ones or from the size of the VaR."
-        ),
+        message("The rate of exceptions is off, or recent ones or the size of the VaR help to foresee them."),
         basis="simulated",
     )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from scipy.special import bdtri
 
-from riskcore.backtest.coverage import TOO_FEW, TOO_MANY
+from riskcore.backtest.coverage import SPREAD_OUT, TOO_FEW, TOO_MANY
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
 from riskcore.methods.tail import tail_size
@@ -115,9 +115,11 @@ def forecasts_needed(confidence: float) -> int:
 
 def _findings(result: MethodBacktest, names: tuple[str, ...]) -> list[Message]:
     """What the most decisive of these tests found, if any is decisive."""
-    decisive = [test for name in names if (test := result.tests[name]).rejected and test.p_value < OTHER_BAR]
-    finding = min(decisive, key=lambda test: test.p_value).finding if decisive else None
-    return [finding] if finding else []
+    tests = sorted(
+        (result.tests[name] for name in names), key=lambda test: test.p_value if test.rejected else 1
+    )
+    decisive = (test.finding for test in tests if test.rejected and test.p_value < OTHER_BAR)
+    return [finding for finding in decisive if finding and finding != SPREAD_OUT][:1]
 
 
 def _recent_record(result: MethodBacktest, zone: str) -> list[Message]:
@@ -139,7 +141,7 @@ def _caveats(result: MethodBacktest, rejecting: list[Message]) -> list[Message]:
     if rejecting:
         caveats.append(
             message(
-                "Taken alone, it fails at the 5% level: {tests}. Among so many tests, that is often chance.",
+                "Failed: {tests}. That is too little to condemn it, since a right model often fails a test or two.",
                 tests=rejecting,
             )
         )

@@ -42,7 +42,7 @@ def run(arguments: Arguments) -> int:
         backtest = run_backtest(market, portfolio, arguments.method, settings=settings, last=arguments.last)
         currency = portfolio.currency
     if arguments.output:
-        _export(backtest, Path(arguments.output))
+        _export(backtest, Path(arguments.output), [*arguments.files, arguments.positions, arguments.pnl])
     if arguments.json:
         print_json(_as_json(backtest), backtest.notes)
     else:
@@ -63,7 +63,11 @@ def _supplied(arguments: Arguments) -> Backtest:
     return backtest_file(arguments.pnl, read_settings(arguments).confidence, **reading_options(arguments))
 
 
-def _export(backtest: Backtest, path: Path) -> None:
+def _export(backtest: Backtest, path: Path, inputs: list[str | None]) -> None:
+    if path.resolve() in [Path(name).resolve() for name in inputs if name]:
+        raise InputError(
+            "{path} is one of the files read. Choose another name for the output.", path=str(path)
+        )
     if path.suffix.lower() != ".csv":
         raise InputError("The forecasts are written as CSV: end the name {path} in .csv.", path=str(path))
     try:

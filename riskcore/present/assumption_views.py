@@ -7,7 +7,7 @@ from riskcore.analytics.diagnostics import Diagnostics
 from riskcore.present import style
 from riskcore.present.tables import Table
 from riskcore.present.wording import with_unit
-from riskcore.text import _, formats
+from riskcore.text import _
 
 ANSWER_COLOURS = {"holds": style.GAIN, "fails": style.CAUTION, "unknown": style.NEUTRAL}
 
@@ -73,7 +73,7 @@ def correlogram(diagnostics: Diagnostics, of: str, height: int = 320) -> go.Figu
     bands = {
         "type": "scatter",
         "mode": "lines",
-        "name": _("±1.96/√T = ±{band}", band=formats.formatted(band, ".3f")),
+        "name": _("±{factor}/√T = ±{band:.3f}", factor=1.96, band=band),
         "x": [*ends, None, *ends],
         "y": [band, band, None, -band, -band],
         "line": {"color": style.CAUTION, "dash": "dash", "width": 1.5},

@@ -55,8 +55,8 @@ def normality(diagnostics: Diagnostics) -> Finding:
     figure = message("Skewness {skewness:.2f}, excess kurtosis {kurtosis:.2f}", **moments)
     evidence = [
         message(
-            "The skewness is {skewness:.2f} (below 0, falls are larger than rises) and the excess kurtosis is "
-            "{kurtosis:.2f} (above 0, extremes are more frequent). A normal distribution has 0 for both.",
+            "The skewness is {skewness:.2f} and the excess kurtosis {kurtosis:.2f}; a normal distribution has 0 "
+            "for both. Negative skewness means larger falls than rises, and positive kurtosis fat tails.",
             **moments,
         )
     ]

@@ -56,6 +56,7 @@ def verdicts_table(verdicts: Iterable[Verdict]) -> Table:
         (_("Statistic"), [math.nan if test.obstacle else test.statistic for test in tests], ",.3f"),
         (_("p-value"), map(_p_value, tests), ".4f"),
         (_("p-value from"), [None if test.obstacle else str(BASIS_LABELS[test.basis]) for test in tests]),
+        emphasis=tuple(row for row, test in enumerate(tests) if test.rejected),
     )
 
 
@@ -81,7 +82,7 @@ def ranking_table(backtest: Backtest, currency: str = "") -> Table:
     """One row a method, the lowest quantile loss first."""
     ranks = rank_methods(backtest)
     results = [rank.result for rank in ranks]
-    comparison = [
+    comparison: list[tuple] = [
         (_("Quantile loss ÷ lowest"), [rank.relative_loss for rank in ranks], ".3f"),
         (_("Gap to the lowest"), [_("Lowest"), *map(_difference, ranks[1:])]),
         (_("p-value"), [rank.p_value for rank in ranks], ".3f"),
@@ -139,6 +140,24 @@ def levels_table(results: Sequence[MethodBacktest], currency: str = "") -> Table
     )
 
 
+def levels_sentence(results: Sequence[MethodBacktest]) -> Message:
+    """Of one method's results at several confidence levels."""
+    verdicts = [
+        message(
+            "{status} at {confidence:level}",
+            status=STATUS_LABELS[weigh_evidence(result)[0]],
+            confidence=result.confidence,
+        )
+        for result in results
+    ]
+    return message(
+        "**{method}**: {verdicts}. A model that holds at 95% and fails at 99% assumes tails "
+        "that are too thin.",
+        method=results[0].label,
+        verdicts=verdicts,
+    )
+
+
 def exceptions_table(result: MethodBacktest, currency: str = "") -> Table:
     """The latest first."""
     days = result.days[result.days["exception"]].iloc[::-1]
@@ -164,6 +183,17 @@ def zones_table(result: MethodBacktest) -> Table:
     labels = {zone: str(label) for zone, label in ZONE_LABELS.items()}
     headings = {"date": _("Date"), "exceptions": _("Exceptions"), "zone": _("Zone")}
     return Table(rolling.assign(zone=rolling["zone"].map(labels)).reset_index().rename(columns=headings))
+
+
+def zones_sentence(result: MethodBacktest) -> Message:
+    zones = rolling_traffic_light(result.days["exception"], result.confidence)["zone"]
+    return message(
+        "Counting the last {span} forecasts, the light is now **{zone}**. It has been green on {green:.0%} of "
+        "the dates, yellow on {yellow:.0%} and red on {red:.0%}.",
+        span=BASEL_DAYS,
+        zone=ZONE_LABELS[result.recent_zone],
+        **{zone: (zones == zone).mean() for zone in ZONE_LABELS},
+    )
 
 
 def capital_sentence(capital: Capital, currency: str = "") -> Message:
