@@ -1,13 +1,25 @@
 """Each backtest statistic, from the counts to the verdict."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
+from riskcore.backtest.capital import AVERAGED_DAYS, BASE_MULTIPLIER, basel_capital
 from riskcore.backtest.coverage import SIGNIFICANCE, Verdict
 from riskcore.backtest.result import Backtest, MethodBacktest
-from riskcore.backtest.traffic_light import RED_FROM, YELLOW_FROM, ZONE_LABELS
-from riskcore.present.tables import Table
-from riskcore.present.working.steps import Formula, Part, Step, equation, equations, product, step, term, tex
-from riskcore.text import Message, _, message
+from riskcore.backtest.traffic_light import BASEL_DAYS, RED_FROM, YELLOW_FROM, ZONE_LABELS
+from riskcore.errors import InputError
+from riskcore.present.working.statistics import derivation
+from riskcore.present.working.steps import (
+    Step,
+    added,
+    answer,
+    equation,
+    equations,
+    product,
+    step,
+    term,
+    tex,
+)
+from riskcore.text import Message, message
 
 
 def backtest_steps(backtest: Backtest, method: str) -> list[Step]:
@@ -15,7 +27,9 @@ def backtest_steps(backtest: Backtest, method: str) -> list[Step]:
     return [
         _counts(record),
         _traffic_light(record),
-        *(verdict_step(record, name, verdict) for name, verdict in record.tests.items()),
+        *(_test(record, name) for name in record.tests),
+        _quantile_loss(record),
+        *_capital(backtest, method),
     ]
 
 
@@ -70,13 +84,17 @@ def _traffic_light(record: MethodBacktest) -> Step:
     )
 
 
-def verdict_step(record: MethodBacktest, name: str, verdict: Verdict) -> Step:
-    return step(
-        verdict.label,
-        message("Hypothesis: {hypothesis}", hypothesis=verdict.hypothesis),
-        *DERIVATIONS.get(name, _statistic)(record, verdict),
-        _conclusion(verdict),
-    )
+def _test(record: MethodBacktest, name: str) -> Step:
+    verdict = record.tests[name]
+    hypothesis = message("Hypothesis: {hypothesis}", hypothesis=verdict.hypothesis)
+    if verdict.obstacle:
+        return step(
+            verdict.label,
+            hypothesis,
+            message("This test could not be made. {reason}", reason=verdict.obstacle),
+        )
+    finding = verdict.finding if verdict.rejected else None
+    return step(verdict.label, hypothesis, *derivation(record, name), _conclusion(verdict), finding)
 
 
 def _conclusion(verdict: Verdict) -> Message:
@@ -90,80 +108,42 @@ def _conclusion(verdict: Verdict) -> Message:
     )
 
 
-def _statistic(record: MethodBacktest, verdict: Verdict) -> Iterator[Part]:
-    yield message("The statistic is {statistic}.", statistic=verdict.statistic)
-
-
-def _trials(hits: int, misses: int, probability: float | None = None) -> str:
-    """A log-likelihood written out, leaving out the terms that count nothing."""
-    chance = hits / max(hits + misses, 1) if probability is None else probability
-    terms = [
-        rf"{tex(count)} \times \ln({tex(share)})"
-        for count, share in ((hits, chance), (misses, 1 - chance))
-        if count
-    ]
-    return " + ".join(terms) or "0"
-
-
-def _tail_area(verdict: Verdict) -> Formula:
-    return equation(
-        rf"P(\chi^2_{{{verdict.working['degrees']}}} \ge {tex(verdict.statistic)})", tex(verdict.p_value)
-    )
-
-
-def _ratio(verdict: Verdict) -> tuple[str, ...]:
-    difference = f"{tex(verdict.working['free'])} - {term(verdict.working['restricted'])}"
-    return r"\mathrm{LR}", r"2\,(\ell_1 - \ell_0)", rf"2 \times ({difference})", tex(verdict.statistic)
-
-
-def _kupiec(record: MethodBacktest, verdict: Verdict) -> Iterator[Part]:
-    hits, misses = record.exceptions, record.observations - record.exceptions
-    yield message("ℓ₀ is the log-likelihood of the record at the promised rate, and ℓ₁ at the observed one.")
-    yield equations(
-        (
-            r"\ell_0",
-            r"x \ln p + (n - x) \ln(1 - p)",
-            _trials(hits, misses, 1 - record.confidence),
-            tex(verdict.working["restricted"]),
+def _quantile_loss(record: MethodBacktest) -> Step:
+    losses = record.quantile_losses
+    return step(
+        message("Quantile loss"),
+        message(
+            "Methods are ranked by this score, in which I is 1 for an exception and 0 otherwise. It charges "
+            "much for a loss beyond the VaR, and a little for a VaR larger than needed."
         ),
-        (
-            r"\ell_1",
-            r"x \ln \hat p + (n - x) \ln(1 - \hat p)",
-            _trials(hits, misses),
-            tex(verdict.working["free"]),
+        equation(
+            r"\frac{1}{n} \sum_t (p - I_t)(\Delta V_t + \mathrm{VaR}_t)",
+            rf"\frac{{{added(len(losses), lambda row: tex(losses[row]))}}}{{{tex(len(losses))}}}",
+            answer(record.quantile_loss),
         ),
-        _ratio(verdict),
     )
-    yield _tail_area(verdict)
 
 
-def _independence(record: MethodBacktest, verdict: Verdict) -> Iterator[Part]:
-    n00, n01, n10, n11 = verdict.working["transitions"]
-    yield Table.of(
-        (_("Period before"), [_("No exception"), _("Exception")]),
-        (_("Then no exception"), [n00, n10]),
-        (_("Then an exception"), [n01, n11]),
+def _capital(backtest: Backtest, method: str) -> Iterator[Step]:
+    try:
+        capital = basel_capital(backtest, method)
+    except InputError:
+        # Basel defines it for one confidence, horizon and length of record only.
+        return
+    multiplied = rf"({tex(BASE_MULTIPLIER)} + {tex(capital.plus_factor)}) \times {term(capital.average_var)}"
+    yield step(
+        message("Basel capital"),
+        message(
+            "Exceptions in the last {days} days: {count}, which gives a plus factor of {plus:.2f}. Both "
+            "VaRs are daily ones times √10: the latest, and the average of the last {averaged} days.",
+            days=BASEL_DAYS,
+            count=capital.exceptions,
+            plus=capital.plus_factor,
+            averaged=AVERAGED_DAYS,
+        ),
+        equation(
+            "K",
+            rf"\max({tex(capital.latest_var)};\; {multiplied};\; 0)",
+            answer(capital.amount),
+        ),
     )
-    yield message(
-        "ℓ₀ is the log-likelihood with one rate of exceptions for both rows, and ℓ₁ with each row's own."
-    )
-    yield equations(
-        (r"\ell_0", _trials(n01 + n11, n00 + n10), tex(verdict.working["restricted"])),
-        (r"\ell_1", f"{_trials(n01, n00)} + {_trials(n11, n10)}", tex(verdict.working["free"])),
-        _ratio(verdict),
-    )
-    yield _tail_area(verdict)
-
-
-def _conditional_coverage(record: MethodBacktest, verdict: Verdict) -> Iterator[Part]:
-    both = " + ".join(tex(record.tests[name].statistic) for name in ("kupiec", "independence"))
-    yield message("The statistic is Kupiec's plus that of independence.")
-    yield equation(r"\mathrm{LR}", both, tex(verdict.statistic))
-    yield _tail_area(verdict)
-
-
-DERIVATIONS: dict[str, Callable[[MethodBacktest, Verdict], Iterable[Part]]] = {
-    "kupiec": _kupiec,
-    "independence": _independence,
-    "conditional_coverage": _conditional_coverage,
-}
