@@ -1,0 +1,79 @@
+"""The parts that risk is split into, and the same day with some of them resized."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from riskcore.arrays import Floats, Integers
+from riskcore.errors import InputError
+from riskcore.methods import METHODS
+from riskcore.methods.base import MethodResult
+from riskcore.methods.situation import Situation
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.risk.result import RiskResult, assess
+from riskcore.text import message
+
+SPLITS = {"position": message("Position"), "book": message("Book"), "factor": message("Risk factor")}
+NO_BOOK = ""
+
+
+def check_split(by: str) -> None:
+    if by not in SPLITS:
+        raise InputError("Risk is split by one of {choices}, not by “{by}”.", choices=list(SPLITS), by=by)
+
+
+def figures_of(result: RiskResult, method: str | None) -> MethodResult:
+    """The first method's figures, or those of another, computed if the result lacks them."""
+    if method is None:
+        return result.results[0]
+    return result[method] if method in result else assess(result.situation, method).results[0]
+
+
+def measures(situation: Situation, method: str) -> Floats:
+    figures = METHODS[method].forecast(situation)
+    return np.array([figures.var, figures.es])
+
+
+def book_rows(portfolio: Portfolio, depth: int | None = None) -> dict[str, list[int]]:
+    """Each position in exactly one book: its own, cut to `depth` levels, or NO_BOOK."""
+    own = [NO_BOOK] * len(portfolio.positions)
+    # A book comes after its parent, so the deepest one wins.
+    for book, rows in portfolio.books.items():
+        if depth is None or book.count("/") < depth:
+            for row in rows:
+                own[row] = book
+    members: dict[str, list[int]] = {}
+    for row, book in enumerate(own):
+        members.setdefault(book, []).append(row)
+    return members
+
+
+def with_positions_scaled(situation: Situation, rows: Sequence[int] | Integers, multiple: float) -> Situation:
+    quantities = situation.holdings.quantities.copy()
+    quantities[list(rows)] *= multiple
+    return replace(situation, holdings=replace(situation.holdings, quantities=quantities))
+
+
+def with_factors_scaled(
+    situation: Situation, columns: Sequence[int] | Integers, multiple: float
+) -> Situation:
+    """The same day, had these factors' changes been `multiple` times as large. Zero freezes them."""
+    scales = np.ones(len(situation.factors))
+    scales[list(columns)] = multiple
+    if situation.given:
+        covariance, means = situation.given
+        return replace(situation, given=(covariance * np.outer(scales, scales), means * scales))
+    window, chosen = situation.window, np.array(columns)
+    factors, levels = window.factors.subset(chosen), window.levels.copy()
+    today = levels[-1, chosen]
+    levels[:, chosen] = factors.shock(today, multiple * factors.changes(today, levels[:, chosen]))
+    return situation.with_window(replace(window, levels=levels))
+
+
+def summing_to(parts: Floats, totals: Floats) -> Floats:
+    """Along the last axis, what is missing from the total is shared out by the parts' absolute sizes."""
+    sizes = np.abs(parts)
+    whole = sizes.sum(axis=-1, keepdims=True)
+    shares = np.divide(sizes, whole, out=np.full(parts.shape, 1 / max(parts.shape[-1], 1)), where=whole > 0)
+    return parts + (totals - parts.sum(axis=-1))[..., None] * shares

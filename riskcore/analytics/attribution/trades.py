@@ -1,0 +1,94 @@
+"""The risk before and after a trade."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from riskcore.analytics.attribution.euler import ROUNDING
+from riskcore.errors import InputError, nearest_names
+from riskcore.instruments.position import Position
+from riskcore.market.data import SeriesKind
+from riskcore.methods.situation import Situation
+from riskcore.portfolio.valuation import LARGEST_AMOUNT
+from riskcore.risk.prepare import prepare
+from riskcore.risk.result import RiskResult, assess
+from riskcore.text import Note, warning
+
+
+@dataclass(frozen=True)
+class Trade:
+    """Buy `amount` of the position called `name`, or with `is_new` of a series; negative sells.
+
+    The amount is a value in the base currency, or with `in_units` a quantity. `fx` converts a new series.
+    """
+
+    name: str
+    amount: float
+    in_units: bool = False
+    is_new: bool = False
+    fx: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """`before` and `after` share their dates, so that they differ by the trade alone."""
+
+    trade: Trade
+    before: RiskResult
+    after: RiskResult
+    notes: tuple[Note, ...]
+
+
+def what_if(result: RiskResult, trade: Trade) -> WhatIf:
+    """By every method of `result`. The trade is paid for in base currency, which carries no risk."""
+    if not abs(trade.amount) <= LARGEST_AMOUNT:
+        raise InputError(
+            "Its amount must be a number of at most 1e18, not {amount}.", amount=str(trade.amount)
+        )
+    methods = [figures.method for figures in result.results]
+    traded = _with_new(result, trade) if trade.is_new else _with_more(result, trade)
+    after = assess(traded, methods, skip_failures=True)
+    notes = [entry for entry in after.notes if str(entry) not in set(map(str, result.notes))]
+    if traded.window.dates.equals(result.situation.window.dates):
+        return WhatIf(trade, result, after, tuple(notes))
+    before = assess(traded.only(range(len(result.portfolio.positions))), methods, skip_failures=True)
+    other_dates = warning(
+        "{name} lacks some of the portfolio's dates. Both figures use the dates they share, so the one "
+        "before the trade may differ from the VaR shown elsewhere.",
+        name=trade.name,
+    )
+    return WhatIf(trade, before, after, (other_dates, *notes))
+
+
+def _with_more(result: RiskResult, trade: Trade) -> Situation:
+    holdings, labels = result.situation.holdings, result.portfolio.labels
+    if trade.name not in labels:
+        raise InputError(
+            "There is no position named “{name}”. Nearest names: {nearest}.",
+            name=trade.name,
+            nearest=nearest_names(trade.name, labels),
+        )
+    row = labels.index(trade.name)
+    price = 1.0 if trade.in_units else holdings.valuation.prices(holdings.levels)[row]
+    if abs(price) <= ROUNDING:
+        raise InputError(
+            "{name} is worth nearly nothing a unit, so give the trade in units.", name=trade.name
+        )
+    quantities = np.array(holdings.quantities)
+    quantities[row] += trade.amount / price
+    return replace(result.situation, holdings=replace(holdings, quantities=quantities))
+
+
+def _with_new(result: RiskResult, trade: Trade) -> Situation:
+    market = result.situation.holdings.valuation.context.market
+    if result.situation.given:
+        raise InputError("A trade in a new series needs past prices and not only volatilities.")
+    if market.describe(trade.name).kind is SeriesKind.RATE:
+        raise InputError(
+            "{name} is an interest rate, which cannot be bought. Add a bill or a bond to the positions, "
+            "with a quantity of 0, and trade that.",
+            name=trade.name,
+        )
+    quantity, value = (trade.amount, None) if trade.in_units else (None, trade.amount)
+    positions = (*result.portfolio.positions, Position(trade.name, quantity, value=value, fx=trade.fx))
+    return prepare(market, replace(result.portfolio, positions=positions), result.settings)

@@ -1,0 +1,108 @@
+"""Reverse stress: of the scenarios that lose a given amount, the nearest to no move at all.
+
+With changes = L z, where L Lᵀ is the covariance over the horizon, that is the shortest z with that loss.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore.analytics.attribution.paths import gradients
+from riskcore.analytics.stress.outcome import Outcome
+from riskcore.arrays import Floats
+from riskcore.errors import InputError
+from riskcore.market.history import History
+from riskcore.portfolio.holdings import Holdings
+from riskcore.risk.result import RiskResult
+from riskcore.text import message
+
+# The distances, in standard deviations, at which a direction is first tried.
+DISTANCES = np.concatenate([[0], np.geomspace(0.05, 2_000, 80)])
+FACTORS_TRIED, STARTS_REFINED, MOST_STEPS = 10, 4, 60
+
+
+@dataclass(frozen=True, eq=False)
+class ReverseStress:
+    """`distance` is in standard deviations (Mahalanobis). Of the history's overlapping `periods` of one
+    horizon, `times` would have lost as much; both are None without a history."""
+
+    outcome: Outcome
+    distance: float
+    times: int | None
+    periods: int | None
+
+
+def reverse_stress(result: RiskResult, loss: float, history: History | None = None) -> ReverseStress:
+    if not 0 < loss < math.inf:
+        raise InputError("The loss to reach must be an amount above zero.")
+    situation, horizon = result.situation, result.settings.horizon
+    search = _Search(situation.holdings, situation.factorisation.matrix * math.sqrt(horizon), loss)
+    with np.errstate(all="ignore"):
+        starts = sorted(((search.reach(one), one) for one in search.starts()), key=lambda pair: pair[0])
+        found = [search.refined(*start) for start in starts[:STARTS_REFINED] if start[0] < math.inf]
+    if not found:
+        raise InputError(
+            "No scenario was found that loses {loss:money}: it may be more than the portfolio can lose. "
+            "Try a smaller loss.",
+            loss=loss,
+        )
+    distance, direction = min(found, key=lambda pair: pair[0])
+    levels = situation.factors.shock(situation.holdings.levels, search.loadings @ direction * distance)
+    name = message("The most plausible way to lose {loss:money}", loss=loss)
+    outcome = Outcome.at(result, levels, "reverse", "reverse", name)
+    if history is None or horizon >= len(history.dates):
+        return ReverseStress(outcome, distance, None, None)
+    pnl = situation.holdings.pnl(history.changes_over(horizon))
+    return ReverseStress(outcome, distance, int((pnl <= -loss).sum()), len(pnl))
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    holdings: Holdings
+    loadings: Floats
+    loss: float
+
+    def starts(self) -> list[Floats]:
+        """Options can lose on both sides and have no slope today, so the slope alone will not do."""
+        if not self.loadings.size:
+            return []
+        volatilities, exposures = np.linalg.norm(self.loadings, axis=1), self.holdings.exposures
+        all_against = np.linalg.lstsq(self.loadings, np.sign(exposures) * volatilities, rcond=None)[0]
+        rows = self.loadings[volatilities > 0] / volatilities[volatilities > 0, None]
+        # Each factor with the moves that usually come with it, at the size that would show its convexity.
+        single = np.vstack([rows, -rows])
+        losing = single[np.argsort(self.holdings.pnl(5 * single @ self.loadings.T))[:FACTORS_TRIED]]
+        slope = self.loadings.T @ exposures
+        return [
+            one / length for one in (-slope, slope, -all_against, *losing) if (length := np.linalg.norm(one))
+        ]
+
+    def reach(self, direction: Floats) -> float:
+        """The distance along a unit direction at which the loss is first reached, or infinity."""
+        move, distances = self.loadings @ direction, DISTANCES
+        for _round in range(6):
+            pnl = self.holdings.pnl(np.outer(distances, move))
+            reached = np.flatnonzero(np.isfinite(pnl) & (pnl <= -self.loss))
+            if not len(reached) or not reached[0]:
+                return math.inf
+            pair = slice(reached[0] - 1, reached[0] + 1)
+            ends, distances = distances[pair], np.linspace(*distances[pair], 12)
+        return float(np.interp(self.loss, -pnl[pair], ends))
+
+    def refined(self, distance: float, direction: Floats) -> tuple[float, Floats]:
+        """Turn towards the steepest loss at the point reached (Hasofer and Lind), while that shortens it."""
+        share = 1.0
+        for _step in range(MOST_STEPS):
+            slope = (
+                self.loadings.T @ gradients(self.holdings, (self.loadings @ direction * distance)[None])[0]
+            )
+            turn = -slope / np.linalg.norm(slope) - direction
+            if not share * np.linalg.norm(turn) > 1e-5:
+                break
+            tried = (direction + share * turn) / np.linalg.norm(direction + share * turn)
+            if (nearer := self.reach(tried)) < distance:
+                distance, direction = nearer, tried
+            else:
+                share /= 2
+        return distance, direction

@@ -1,0 +1,221 @@
+"""A user's stress scenario, and the file that a set of them is saved in."""
+
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from numbers import Real
+from typing import Any
+
+from riskcore.errors import InputError
+from riskcore.text import message
+
+FORMAT, VERSION = "riskcore-scenarios", 1
+MOST_SCENARIOS, MOST_BYTES, LONGEST_NAME, LARGEST_SHOCK = 500, 5_000_000, 100, 100_000
+
+CLASSES = {
+    "prices": message("All prices"),
+    "currencies": message("All foreign currencies"),
+    "rates": message("All interest rates"),
+    "slope": message("Slope of the curve"),
+    "volatilities": message("All implied volatilities"),
+}
+RATE_CLASSES = ("rates", "slope")
+UNITS = {"percent": message("%"), "bp": message("bp")}
+
+
+@dataclass(frozen=True)
+class Shock:
+    """A move of `size` in the series `target`, or with `is_class` in one of CLASSES.
+
+    `unit` is percent, so that −10 takes a level of 100 to 90, or bp, so that 50 takes a rate of 7% to 7.5%.
+    """
+
+    target: str
+    size: float
+    unit: str = "percent"
+    is_class: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.target, str) or not self.target:
+            raise InputError("A shock needs the name of a series or of a class.")
+        if self.is_class and self.target not in CLASSES:
+            raise InputError(
+                "“{name}” is not a class. Use one of {choices}.", name=self.target, choices=list(CLASSES)
+            )
+        if self.unit not in tuple(UNITS):
+            raise InputError("A shock is in percent or bp, not in “{unit}”.", unit=str(self.unit))
+        if (
+            isinstance(self.size, bool)
+            or not isinstance(self.size, Real)
+            or not abs(self.size) <= LARGEST_SHOCK
+        ):
+            raise InputError(
+                "The shock to {name} must be a number of at most {most}, not {size}.",
+                name=self.label,
+                most=LARGEST_SHOCK,
+                size=str(self.size),
+            )
+        object.__setattr__(self, "size", float(self.size))
+        if self.unit == "percent" and self.is_class and self.target in RATE_CLASSES:
+            raise rate_in_percent(self.label)
+        if self.unit == "percent" and self.size < -100:
+            raise InputError("{name} cannot fall by more than 100%.", name=self.label)
+
+    @property
+    def label(self) -> object:
+        return CLASSES[self.target] if self.is_class else self.target
+
+    @property
+    def fraction(self) -> float:
+        return self.size / (100 if self.unit == "percent" else 10_000)
+
+    def to_plain(self) -> dict[str, Any]:
+        return {"class" if self.is_class else "factor": self.target, self.unit: self.size}
+
+    @classmethod
+    def from_plain(cls, plain: Any) -> "Shock":
+        _check_keys(plain, ("class", "factor", *UNITS))
+        kinds, units = plain.keys() & {"class", "factor"}, plain.keys() & UNITS.keys()
+        if len(kinds) != 1 or len(units) != 1:
+            raise InputError("A shock has either “factor” or “class”, and either “percent” or “bp”.")
+        kind, unit = kinds.pop(), units.pop()
+        return cls(plain[kind], plain[unit], unit, is_class=kind == "class")
+
+
+def rate_in_percent(name: object) -> InputError:
+    """1% on a rate of 7% could mean 8% or 7.07%, so it is never guessed."""
+    return InputError("{name}: give the shock in basis points; 100 bp is one percentage point.", name=name)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Either `shocks`, or a replay of the change from the close of `start` to that of `end`.
+
+    With `spread`, the factors that no shock names move as the covariance expects them to.
+    """
+
+    name: str
+    shocks: tuple[Shock, ...] = ()
+    spread: bool = field(default=False, kw_only=True)
+    start: date | None = field(default=None, kw_only=True)
+    end: date | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        name = " ".join(self.name.split()) if isinstance(self.name, str) else ""
+        if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
+            raise InputError("Give the scenario a name of 1 to {most} characters.", most=LONGEST_NAME)
+        start, end, shocks = _date(self.start), _date(self.end), tuple(self.shocks)
+        for key, value in {"name": name, "shocks": shocks, "start": start, "end": end}.items():
+            object.__setattr__(self, key, value)
+        if not isinstance(self.spread, bool):
+            raise InputError("“spread” must be true or false.")
+        if not (not (start or end) if shocks else start and end and not self.spread):
+            raise InputError("A scenario has either shocks, or a start and an end to replay.")
+        if start and end and start >= end:
+            raise InputError(
+                "A replay must end after it starts, not run from {start} to {end}.", start=start, end=end
+            )
+        for label, count in Counter(shock.label for shock in shocks).items():
+            if count > 1:
+                raise InputError("{name} is shocked twice. Keep one of the shocks.", name=label)
+
+    def to_plain(self) -> dict[str, Any]:
+        if self.start and self.end:
+            return {"name": self.name, "start": self.start.isoformat(), "end": self.end.isoformat()}
+        return {
+            "name": self.name,
+            "shocks": [shock.to_plain() for shock in self.shocks],
+            "spread": self.spread,
+        }
+
+    @classmethod
+    def from_plain(cls, plain: Any) -> "Scenario":
+        _check_keys(plain, ("name", "shocks", "spread", "start", "end"))
+        if not isinstance(shocks := plain.get("shocks", []), list):
+            raise InputError("“{key}” must be a list.", key="shocks")
+        return cls(
+            plain.get("name", ""),
+            tuple(map(Shock.from_plain, shocks)),
+            spread=plain.get("spread", False),
+            start=plain.get("start"),
+            end=plain.get("end"),
+        )
+
+
+def merged(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
+    """One scenario a name: a later one takes the place of an earlier one."""
+    scenarios = tuple({scenario.name: scenario for chosen in sets for scenario in chosen}.values())
+    if len(scenarios) > MOST_SCENARIOS:
+        raise InputError("A set holds at most {most} scenarios. Remove some.", most=MOST_SCENARIOS)
+    return scenarios
+
+
+def dump_scenarios(scenarios: Iterable[Scenario]) -> bytes:
+    content = {"format": FORMAT, "version": VERSION, "scenarios": [one.to_plain() for one in scenarios]}
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def load_scenarios(content: bytes | str, source: str = "scenarios.json") -> tuple[Scenario, ...]:
+    """The scenarios in a file's content. One InputError, led by `source`, lists every bad one."""
+    scenarios: dict[str, Scenario] = {}
+    problems = []
+    for number, plain in enumerate(_entries(content, source), start=1):
+        try:
+            scenario = Scenario.from_plain(plain)
+            if scenarios.setdefault(scenario.name, scenario) is not scenario:
+                raise InputError("Another scenario is named “{name}”. Rename one.", name=scenario.name)
+        except InputError as error:
+            problems.append(
+                message(
+                    "{file}, scenario {number}: {problem}",
+                    file=source,
+                    number=number,
+                    problem=error.problems[0],
+                )
+            )
+    if problems:
+        raise InputError(problems)
+    return merged(scenarios.values())
+
+
+def _entries(content: bytes | str, source: str) -> list[Any]:
+    if len(content) > MOST_BYTES:
+        raise InputError("{file} is too large to be a set of scenarios.", file=source)
+    try:
+        plain = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            "{file} is not valid JSON at line {line}. Correct it, or save the scenarios again.",
+            file=source,
+            line=error.lineno,
+        ) from None
+    except (ValueError, RecursionError):
+        plain = None
+    version = plain.get("version") if isinstance(plain, dict) and plain.get("format") == FORMAT else None
+    if type(version) is int and version > VERSION:
+        raise InputError("{file} was saved by a newer riskcore. Upgrade riskcore to open it.", file=source)
+    if type(version) is not int or version < 1 or not isinstance(plain.get("scenarios"), list):
+        raise InputError(
+            "{file} is not a set of scenarios. Choose a file saved from the Stress page.", file=source
+        )
+    return plain["scenarios"]
+
+
+def _check_keys(plain: Any, known: Collection[str]) -> None:
+    """A misspelt key must not quietly change what a scenario means."""
+    if not isinstance(plain, dict):
+        raise InputError("Expected an object with some of the keys {keys}.", keys=list(known))
+    for key in plain:
+        if key not in known:
+            raise InputError("“{key}” is not one of the keys {keys}.", key=key, keys=list(known))
+
+
+def _date(value: Any) -> date | None:
+    if isinstance(value, datetime):
+        return value.date()
+    try:
+        return None if value is None else date.fromisoformat(str(value))
+    except ValueError:
+        raise InputError("“{text}” is not a date. Write it as 2024-12-31.", text=str(value)) from None

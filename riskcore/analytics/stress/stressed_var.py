@@ -1,0 +1,111 @@
+"""The VaR in a worse market: the worst year of the history, or higher volatilities and correlations."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from riskcore.arrays import Floats, batches
+from riskcore.errors import InputError
+from riskcore.estimators.covariance import volatilities_and_correlation
+from riskcore.market.history import History
+from riskcore.methods import historical, monte_carlo
+from riskcore.methods.situation import Progress, no_progress
+from riskcore.methods.tail import sample_measures
+from riskcore.risk.result import RiskResult, assess
+from riskcore.text import Note, message, note, warning
+
+DIRECTIONS = {"together": message("Towards +1"), "adverse": message("Against the portfolio")}
+LARGEST_MULTIPLE = 10
+
+
+@dataclass(frozen=True, eq=False)
+class StressedVar:
+    """One method on today's holdings: in the `usual` market and in the `stressed` one, from `start` to `end`."""
+
+    usual: RiskResult
+    stressed: RiskResult
+    notes: tuple[Note, ...]
+    start: date | None = None
+    end: date | None = None
+
+
+def worst_year(result: RiskResult, history: History) -> StressedVar:
+    """Historical simulation on the year with the highest VaR, every day weighing the same.
+
+    Years that share their worst days tie on the VaR; the highest ES and then the earliest decides.
+    """
+    situation = result.situation.change(covariance="equal", revaluation="full")
+    available, year = len(history.dates) - 1, max(history.frequency.periods_per_year, 2)
+    length = min(year, available)
+    periods = historical.periods_and_scale(length, situation.settings)[0]
+    years = sliding_window_view(situation.pnl(history.changes_over(periods)), length - periods + 1)
+    var, es = np.hstack(
+        [sample_measures(years[part], situation.settings) for part in batches(len(years), length)]
+    )
+    first = int(np.where(var == var.max(), es, -np.inf).argmax())
+    window = replace(history.rows(first, first + length + 1), notes=())
+    stressed = assess(situation.with_window(window), historical.NAME)
+    notes = list(stressed.results[0].notes)
+    if available < 2 * year:
+        notes.insert(
+            0,
+            warning(
+                "With only {span} of history, the worst year may not be one of stress. Load more history.",
+                span=history.frequency.span(available),
+            ),
+        )
+    usual = assess(situation, historical.NAME)
+    return StressedVar(usual, stressed, tuple(notes), window.dates[0].date(), window.dates[-1].date())
+
+
+def pushed_covariance(covariance: Floats, multiple: float, push: float, signs: Floats) -> Floats:
+    """Volatilities × `multiple`, and correlations (1 − push) R + push · s sᵀ, a blend of two valid matrices."""
+    volatilities, correlation = volatilities_and_correlation(covariance)
+    blend = (1 - push) * correlation + push * np.outer(signs, signs)
+    return blend * np.outer(volatilities, volatilities) * multiple**2
+
+
+def pushed_up(
+    result: RiskResult,
+    multiple: float = 2.0,
+    push: float = 0.5,
+    direction: str = "together",
+    progress: Progress = no_progress,
+) -> StressedVar:
+    """Monte Carlo with full revaluation. Correlations go the share `push` of the way to +1, or, in the
+    adverse `direction`, to whichever of +1 and −1 makes each pair of factors lose together."""
+    if not (1 <= multiple <= LARGEST_MULTIPLE and 0 <= push <= 1):
+        raise InputError(
+            "Volatilities are multiplied by 1 to {most}, and correlations pushed by 0 to 1.",
+            most=LARGEST_MULTIPLE,
+        )
+    if direction not in DIRECTIONS:
+        raise InputError(
+            "“{value}” is not a choice for {setting}. Use one of {choices}.",
+            value=direction,
+            setting="direction",
+            choices=list(DIRECTIONS),
+        )
+    situation = result.situation.change(revaluation="full")
+    signs = np.where((situation.exposures < 0) & (direction == "adverse"), -1.0, 1.0)
+    covariance = pushed_covariance(situation.covariance, multiple, push, signs)
+    stressed = assess(
+        replace(situation, given=(covariance, situation.means)), monte_carlo.NAME, progress=progress
+    )
+    if monte_carlo.NAME in result and result.settings.revaluation == "full":
+        usual = replace(result, results=(result[monte_carlo.NAME],))
+    else:
+        usual = assess(situation, monte_carlo.NAME)
+    exposures, notes = situation.exposures, []
+    if exposures @ covariance @ exposures < (1 - 1e-9) * multiple**2 * (
+        exposures @ situation.covariance @ exposures
+    ):
+        notes.append(
+            note(
+                "Higher correlations lower this portfolio's risk, since its longs and shorts then offset better. "
+                "Push them against the portfolio to see its hedges fail."
+            )
+        )
+    return StressedVar(usual, stressed, tuple(notes))

@@ -1,0 +1,212 @@
+"""The sentences, charts and tables of stress tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from riskcore.analytics.attribution import components
+from riskcore.analytics.attribution.parts import SPLITS
+from riskcore.analytics.stress import Outcome, Scenario, StressTest
+from riskcore.analytics.stress.battery import KINDS
+from riskcore.analytics.stress.outcome import times_var
+from riskcore.analytics.stress.readings import factor_moves, pnl_by
+from riskcore.analytics.stress.reverse import ReverseStress
+from riskcore.analytics.stress.scenario import UNITS
+from riskcore.analytics.stress.stressed_var import StressedVar
+from riskcore.market.factors import ROLE_LABELS, Role
+from riskcore.present import style
+from riskcore.present.attribution import part_names
+from riskcore.present.bars import MOST_BARS, largest_and_rest, signed_bars
+from riskcore.present.tables import Table
+from riskcore.present.wording import amount, method_name, share_heading, terms, with_unit
+from riskcore.risk.result import RiskResult
+from riskcore.text import Message, _, formats, message
+
+
+def stress_headline(test: StressTest) -> Message:
+    if test.worst.pnl >= 0:
+        return message("The portfolio **loses in none** of the {count} scenarios.", count=len(test.outcomes))
+    return message(
+        "The worst of {count} scenarios is “{name}”: a loss of **{loss}**, {scale}.",
+        count=len(test.outcomes),
+        name=test.worst.name,
+        loss=amount(-test.worst.pnl, test.result.portfolio.currency),
+        scale=_scale(test.result, test.worst.pnl),
+    )
+
+
+def outcome_headline(outcome: Outcome, result: RiskResult) -> Message:
+    size = amount(abs(outcome.pnl), result.portfolio.currency)
+    if abs(outcome.pnl) <= 1e-12 * result.gross_value:
+        return message("“{name}” leaves the portfolio's value **unchanged**.", name=outcome.name)
+    if outcome.pnl > 0:
+        return message("In “{name}” the portfolio **gains {gain}**.", name=outcome.name, gain=size)
+    return message(
+        "In “{name}” the portfolio **loses {loss}**, {scale}. {position} loses the most.",
+        name=outcome.name,
+        loss=size,
+        scale=_scale(result, outcome.pnl),
+        position=result.portfolio.labels[int(outcome.position_pnl.argmin())],
+    )
+
+
+def _scale(result: RiskResult, pnl: float) -> Message:
+    facts = {"var": amount(result.var, result.portfolio.currency), "terms": terms(result)}
+    if np.isnan(times := times_var(result, pnl)):
+        return message("beside a VaR of {var} ({terms})", **facts)
+    return message("{times:,.1f} times the VaR of {var} ({terms})", times=times, **facts)
+
+
+def stress_table(test: StressTest) -> Table:
+    return outcomes_table(test.outcomes, test.result)
+
+
+def outcomes_table(outcomes: Sequence[Outcome], result: RiskResult) -> Table:
+    labels = result.portfolio.labels
+    return Table.of(
+        (_("Scenario"), [str(one.name) for one in outcomes]),
+        (_("Kind"), [str(KINDS[one.kind]) for one in outcomes]),
+        (_("From"), [one.start for one in outcomes]),
+        (_("To"), [one.end for one in outcomes]),
+        (with_unit(_("P&L"), result.portfolio.currency), [one.pnl for one in outcomes], "money"),
+        (share_heading(result), [result.share(one.pnl) for one in outcomes], "percent"),
+        (
+            _("Loss ÷ VaR ({terms})", terms=terms(result)),
+            [times_var(result, one.pnl) for one in outcomes],
+            ",.1f",
+        ),
+        (
+            _("Position that lost most"),
+            [
+                labels[int(one.position_pnl.argmin())] if one.position_pnl.min() < 0 else None
+                for one in outcomes
+            ],
+        ),
+    )
+
+
+def stress_chart(test: StressTest, most: int = MOST_BARS) -> go.Figure:
+    """The `most` worst scenarios, with a line at the VaR."""
+    shown = test.outcomes[:most]
+    return _pnl_bars([str(one.name) for one in shown], [one.pnl for one in shown], test.result, with_var=True)
+
+
+def breakdown_chart(outcome: Outcome, result: RiskResult, by: str = "position") -> go.Figure:
+    pnl = pnl_by(result, outcome, by)["pnl"]
+    return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index))), result, with_var=False)
+
+
+def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: bool) -> go.Figure:
+    title = with_unit(_("P&L"), result.portfolio.currency)
+    if not with_var or result.var <= 0:
+        return signed_bars(names, pnl, title, (style.GAIN, style.LOSS))
+    colour = style.method_colour(result.results[0].method)
+    line = {"type": "line", "x0": -result.var, "x1": -result.var, "yref": "paper", "y0": 0, "y1": 1}
+    label = {"x": -result.var, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
+    return signed_bars(
+        names,
+        pnl,
+        title,
+        (style.GAIN, style.LOSS),
+        reaching=-result.var,
+        shapes=[line | {"line": {"color": colour, "dash": "dash", "width": 2}}],
+        annotations=[label | {"text": f"{_('VaR')}, {terms(result)}", "font": {"color": colour}}],
+    )
+
+
+def breakdown_table(outcome: Outcome, result: RiskResult, by: str = "position") -> Table:
+    frame, currency = pnl_by(result, outcome, by), result.portfolio.currency
+    values, pnl = np.append(frame["value"], result.value), np.append(frame["pnl"], outcome.pnl)
+    return Table.of(
+        (str(SPLITS[by]), [*part_names(frame.index), _("Total")]),
+        (with_unit(_("Value today"), currency), values, "money"),
+        (with_unit(_("Value in the scenario"), currency), values + pnl, "money"),
+        (with_unit(_("P&L"), currency), pnl, "money"),
+        emphasis=(-1,),
+    )
+
+
+def moves_table(outcome: Outcome, result: RiskResult) -> Table:
+    moves = factor_moves(result, outcome)
+    scale = np.where(moves["role"].isin([Role.RATE, Role.VOLATILITY]), 100, 1)
+    is_rate = moves["unit"] == "bp"
+    sizes = [
+        (_("Move (%)"), moves["move"].where(~is_rate), "+,.2f"),
+        (_("Move (bp)"), moves["move"].where(is_rate), "+,.1f"),
+    ]
+    return Table.of(
+        (_("Risk factor"), moves.index),
+        (
+            _("Kind"),
+            [
+                f"{ROLE_LABELS[role]}{' (%)' * (one > 1)}"
+                for role, one in zip(moves["role"], scale.tolist(), strict=True)
+            ],
+        ),
+        (_("Level today"), moves["today"] * scale, "number"),
+        (_("Level in the scenario"), moves["after"] * scale, "number"),
+        *(column for column in sizes if column[1].notna().any()),
+    )
+
+
+def describe(scenario: Scenario) -> str:
+    """What a scenario does, on one line."""
+    if not scenario.shocks:
+        return _("Replay of {start} to {end}", start=scenario.start, end=scenario.end)
+    shocks = "; ".join(
+        f"{shock.label} {formats.formatted(shock.size, '+,.6g')}{' ' * (shock.unit == 'bp')}{UNITS[shock.unit]}"
+        for shock in scenario.shocks
+    )
+    return _("{shocks}; spread to the other factors", shocks=shocks) if scenario.spread else shocks
+
+
+def stressed_var_headline(figures: StressedVar) -> Message:
+    currency = figures.usual.portfolio.currency
+    facts = {
+        "terms": terms(figures.usual),
+        "stressed": amount(figures.stressed.var, currency),
+        "usual": amount(figures.usual.var, currency),
+    }
+    if figures.start:
+        return message(
+            "In the worst year, {start} to {end}, the VaR ({terms}) would be **{stressed}**, against {usual} "
+            "by the same historical simulation today.",
+            **facts,
+            start=figures.start,
+            end=figures.end,
+        )
+    return message(
+        "With these volatilities and correlations, the VaR ({terms}) would be **{stressed}**, against {usual} "
+        "by the same Monte Carlo simulation today.",
+        **facts,
+    )
+
+
+def stressed_var_table(figures: StressedVar) -> Table:
+    """The components of the VaR and ES in both markets."""
+    stressed, usual = components(figures.stressed), components(figures.usual)
+    today, currency = usual.frame.loc[stressed.frame.index], figures.usual.portfolio.currency
+    return Table.of(
+        (_("Position"), [*today.index, _("Total, {method}", method=method_name(usual.method))]),
+        (with_unit(_("VaR today"), currency), [*today["var"], usual.var], "money"),
+        (with_unit(_("Stressed VaR"), currency), [*stressed.frame["var"], stressed.var], "money"),
+        (with_unit(_("ES today"), currency), [*today["es"], usual.es], "money"),
+        (with_unit(_("Stressed ES"), currency), [*stressed.frame["es"], stressed.es], "money"),
+        emphasis=(-1,),
+    )
+
+
+def plausibility(found: ReverseStress, result: RiskResult) -> Message:
+    facts = {"distance": found.distance, "horizon": result.horizon}
+    if found.periods is None:
+        return message(
+            "That takes a move of **{distance:,.1f} standard deviations** over {horizon}.", **facts
+        )
+    return message(
+        "That takes a move of **{distance:,.1f} standard deviations** over {horizon}. Today's portfolio would "
+        "have lost as much in {times} of the {periods} such periods in the history.",
+        **facts,
+        times=found.times,
+        periods=found.periods,
+    )
