@@ -34,6 +34,16 @@ SAMPLES = {
         ("peso_exchange_rates.csv",),
         "currencies_positions.csv",
     ),
+    "mixed": Sample(
+        message("A mixed peso book (simulated prices)"),
+        message(
+            "Shares, CETES, a Bono M, dollars and a sold option. The share prices, their index and the yield "
+            "curve are simulated, and the positions are an illustration. USD/MXN is real, derived from the "
+            "European Central Bank's euro reference rates."
+        ),
+        ("simulated_shares.csv", "simulated_yield_curve.csv", "peso_exchange_rates.csv"),
+        "mixed_positions.csv",
+    ),
     "shares": Sample(
         message("Three Mexican shares, 2003"),
         message(

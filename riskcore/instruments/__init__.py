@@ -2,8 +2,16 @@
 
 from riskcore.instruments.asset import Asset, Cash
 from riskcore.instruments.base import Instrument
+from riskcore.instruments.bill import Bill
+from riskcore.instruments.bond import Bond
+from riskcore.instruments.forward import Forward
+from riskcore.instruments.option import Option
 
 INSTRUMENTS: dict[str, type[Instrument]] = {
     "asset": Asset,
     "cash": Cash,
+    "bill": Bill,
+    "bond": Bond,
+    "option": Option,
+    "forward": Forward,
 }

@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import ClassVar, Self
 
 from riskcore.arrays import Floats
+from riskcore.instruments.curves import Curve, find_curves
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.market.factors import Factor
@@ -19,6 +21,16 @@ class Context:
 
     market: MarketData
     as_of: date
+    edited_curves: tuple[Curve, ...] = ()
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        return find_curves(self.market, self.edited_curves)
+
+    @cached_property
+    def last_values(self) -> dict[str, float]:
+        """Of each series that has any value, as its file gave it."""
+        return self.market.frame.ffill().iloc[-1].dropna().to_dict()
 
     @property
     def names(self) -> Sequence[str]:
@@ -31,6 +43,8 @@ class Instrument(ABC):
     label: ClassVar[Message]
     # The columns of the positions file that this type reads, besides name, book, fx and the amount.
     columns: ClassVar[tuple[str, ...]]
+    # What the column `convention` may hold, the default first.
+    conventions: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     @abstractmethod

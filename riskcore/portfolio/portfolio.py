@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from riskcore.errors import InputError
+from riskcore.instruments.curves import Curve
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.text import Note, note
@@ -18,15 +19,20 @@ MOST_POSITIONS = 20_000
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Positions, the `total` that their weights are shares of, and the name of the base `currency`."""
+    """Positions, the `total` that their weights are shares of, and the name of the base `currency`.
+
+    `curves` are those that the user defined or edited; others are assembled from the names of the series.
+    """
 
     positions: tuple[Position, ...]
     total: float | None = field(default=None, kw_only=True)
     currency: str = field(default="", kw_only=True)
+    curves: tuple[Curve, ...] = field(default=(), kw_only=True)
     notes: tuple[Note, ...] = field(default=(), kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "positions", tuple(self.positions))
+        object.__setattr__(self, "curves", tuple(self.curves))
         if not self.positions:
             raise InputError("The portfolio has no positions. Add at least one.")
         if len(self.positions) > MOST_POSITIONS:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +27,7 @@ from riskcore.portfolio.blocks import (
 )
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.settings import Settings
-from riskcore.text import Message, Note, note, warning
+from riskcore.text import Message, Note, message, note, warning
 
 LARGEST_AMOUNT = 1e18
 _COMMON_COLUMNS = ("name", "book", "type", "series", "quantity", "value", "weight", "fx")
@@ -47,6 +47,7 @@ class Valuation:
     @classmethod
     def build(cls, portfolio: Portfolio, context: Context, settings: Settings) -> "Valuation":
         """Raises one InputError that lists every bad row."""
+        context = replace(context, edited_curves=portfolio.curves)
         instruments, quotes = [], []
         problems: list[Message] = []
         for number, position in enumerate(portfolio.positions, start=1):
@@ -94,6 +95,10 @@ class Valuation:
         """Positions given by quantity keep their quantity; those given by value or weight keep their value."""
         positions = self.portfolio.positions
         total = self.portfolio.total or DEFAULT_TOTAL
+        if not np.isfinite(prices.sum()):
+            row = int(np.argmax(~np.isfinite(prices).reshape(-1, len(positions)).all(axis=0)))
+            reason = message("Its yields give no price. Check their unit, and whether they are zero or par.")
+            raise InputError(positions[row].locate(reason, row + 1))
         by_value = np.array([position.quantity is None for position in positions])
         amounts = np.array(
             [(one.quantity or one.value or 0.0) + (one.weight or 0.0) * total for one in positions]

@@ -1,0 +1,31 @@
+"""Bills: one payment of the face value."""
+
+from typing import Self
+
+import numpy as np
+
+from riskcore.instruments.base import Context
+from riskcore.instruments.compounding import COMPOUNDINGS
+from riskcore.instruments.fixed_income import DEFAULT_FACE, FixedIncome, read_face
+from riskcore.instruments.position import Position
+from riskcore.instruments.terms import Terms
+from riskcore.text import message
+
+CETES_FACE = 10.0
+
+
+class Bill(FixedIncome):
+    label = message("Bill")
+    columns = ("series", "face", "maturity", "days", "convention")
+    conventions = ("simple-360", "discount-360", "continuous-365")
+
+    @classmethod
+    def from_position(cls, position: Position, context: Context) -> Self:
+        terms, stated = Terms(position, context), position.convention is not None
+        days = np.array([terms.days()])
+        own = COMPOUNDINGS[terms.choice("convention", cls.conventions) if stated else cls.conventions[0]]
+        yields = terms.yields(str(terms.given("series")), own, stated=stated)
+        terms.check_reach(yields, days)
+        is_cetes = "cete" in f"{position.series} {position.name} {yields.curve}".casefold()
+        face = read_face(terms, CETES_FACE if is_cetes else DEFAULT_FACE)
+        return cls(yields, face, days, np.array([face]), own, days, assumed=tuple(terms.notes))
