@@ -1,16 +1,20 @@
 """The recommended method: filtered historical simulation with an averaged volatility and a steadied tail."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Floats
 from riskcore.estimators.averaged_volatility import MODELS, averaged_volatility
+from riskcore.estimators.covariance import ewma_weights
 from riskcore.estimators.smoothing import in_units
 from riskcore.methods import student_monte_carlo
 from riskcore.methods.base import Method, MethodResult
+from riskcore.methods.intervals import REACH, with_interval
 from riskcore.methods.rescaling import Filter, Rescaling, multipliers_of
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
@@ -21,13 +25,14 @@ NAME = "recommended"
 
 # A shorter window shows too little of the tail to be replayed, so the tail is assumed.
 FEWEST_CHANGES = 200
-FALLBACK = {"covariance": "ewma", "decay": 0.96, "degrees_of_freedom": 5}
+FALLBACK: dict[str, Any] = {"covariance": "ewma", "decay": 0.96, "degrees_of_freedom": 5}
+FALLBACK_KURTOSIS = 6
 
 # The share of the dates, at each end, that is drawn towards a Student's t with these degrees of freedom.
 TAIL_SHARE = 0.1
 TAIL_DEGREES = 7
 # The t counts as much as this many dates of history.
-PRIOR_DATES = 400
+PRIOR_DATES = 500
 # The i-th most extreme move is changed by at most this share ÷ √i, about its own sampling error.
 LARGEST_ADJUSTMENT = 0.3
 
@@ -44,8 +49,8 @@ def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
 def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
     """Factors near 1 that draw the extreme moves (D, W) part of the way to a Student's t of the same width.
 
-    The 5th worst of 500 is a noisy figure, and this takes out about half of the noise. `trust` (D), from
-    0 to 1, is how far the moves stand for the P&L: not at all for a delta-hedged option.
+    The 5th worst of 500 is a noisy figure. Each end keeps its own width, and so its skew.
+    `trust` (D), from 0 to 1, is how far the moves stand for the P&L: not at all for a delta-hedged option.
     """
     days, count = moves.shape
     expected = _expected_extremes(count)
@@ -53,7 +58,7 @@ def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
     ends = np.concatenate([order[:, : len(expected)], order[:, : -len(expected) - 1 : -1]], axis=1)
     rows = np.arange(days)[:, None]
     extremes = moves[rows, ends].reshape(days, 2, -1) * np.array([[-1], [1]])
-    targets = (extremes.mean(axis=(1, 2)) / expected.mean())[:, None, None] * expected
+    targets = extremes.mean(axis=2, keepdims=True) / expected.mean() * expected
     gaps = np.divide(targets - extremes, extremes, out=np.zeros(extremes.shape), where=extremes > 0)
     limits = LARGEST_ADJUSTMENT / np.sqrt(np.arange(1, len(expected) + 1))
     pulls = np.clip(gaps * PRIOR_DATES / (PRIOR_DATES + count), -limits, limits).reshape(days, -1)
@@ -79,7 +84,11 @@ def forecast(situation: Situation) -> MethodResult:
     result = student_monte_carlo.forecast(situation.change(**FALLBACK))
     # A singular covariance is handled exactly, and belongs to a model that the user did not choose.
     kept = [entry for entry in result.notes if entry.is_warning]
-    return replace(result, method=NAME, notes=(_fallback_note(count), *kept))
+    result = replace(result, method=NAME, notes=(_fallback_note(count), *kept))
+    # The simulation's own error is nothing beside that of a volatility estimated from so few changes.
+    weights = ewma_weights(count, FALLBACK["decay"])
+    spread = math.exp(REACH * math.sqrt((FALLBACK_KURTOSIS - 1) / 4 * float(weights @ weights)))
+    return with_interval(result, *sorted((result.var / spread, result.var * spread)))
 
 
 def roll(rolling: Rolling) -> Forecasts:

@@ -7,18 +7,19 @@ correlations too. It multiplies the factors' changes, not the P&L, so that optio
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from riskcore.arrays import Floats, Integers, as_slice, batches
+from riskcore.arrays import Floats, Integers, batches
 from riskcore.estimators.smoothing import Volatility
 from riskcore.methods.base import MethodResult, Simulation
 from riskcore.methods.intervals import order_interval, with_interval
 from riskcore.methods.rolling import Forecasts, Rolling
+from riskcore.methods.screening import Screen, worst_by_floor
 from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, sample_measures, thin_tail_notes
+from riskcore.methods.tail import Tail, rank_weights, sample_measures, thin_tail_notes
 from riskcore.portfolio.blocks import PricedBlock
 from riskcore.portfolio.holdings import Holdings
 from riskcore.settings import Settings
@@ -30,6 +31,7 @@ MOST_VOLATILITIES = 10
 BUMP = 2.5
 # Filters make many passes over their windows, so a batch should stay in the processor's cache.
 CELLS_IN_BATCH = 16_000
+SCREENED_DAYS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +61,13 @@ class Filter:
 
     def forecast(self, situation: Situation) -> MethodResult:
         settings, dates = situation.settings, situation.window.dates[1:]
-        past = situation.changes - situation.changes.mean(axis=0) if self.centered else situation.changes
+        means = situation.changes.mean(axis=0) * self.centered
+        past = situation.changes - means
         moves = (past @ situation.exposures)[None]
-        holdings = situation.holdings
-        one_day = Holdings(holdings.valuation, holdings.levels[None], holdings.quantities[None])
-        sizes = _sizes(moves, one_day, past[None], settings)
+        sizes, holdings = np.abs(moves), situation.holdings
+        if len(curved := _curved_factors(holdings, settings)):
+            one_day = Holdings(holdings.valuation, holdings.levels[None], holdings.quantities[None])
+            sizes = _sizes(moves, one_day, curved, past[None, :, curved])
         rescaling = self.rescale(moves, sizes, settings)
         volatility, multipliers = rescaling.volatility, rescaling.multipliers[0]
         drift = situation.means * settings.horizon if self.centered else 0.0
@@ -72,14 +76,15 @@ class Filter:
             return past[scenarios] * multipliers[scenarios, None] + drift
 
         pnl = situation.pnl(changes(slice(None)))
-        by_date = {"move": moves[0], "volatility": volatility.past[0], "multiplier": multipliers, "pnl": pnl}
         result = MethodResult.simulated(
             self.name,
             Simulation(pnl, Tail.of(pnl, settings), changes, dates),
             working={
                 "volatility_today": float(volatility.today[0]),
                 "volatility_ahead": float(volatility.ahead[0]),
-                "by_date": pd.DataFrame(by_date, index=dates),
+                "past_volatilities": volatility.past[0],
+                "multipliers": multipliers,
+                "removed_means": means,
                 **rescaling.working,
             },
             notes=(*rescaling.notes, *thin_tail_notes(len(pnl), settings.confidence)),
@@ -87,41 +92,69 @@ class Filter:
         return with_interval(result, *order_interval(pnl, settings.confidence))
 
     def roll(self, rolling: Rolling) -> Forecasts:
-        settings, count = rolling.settings, rolling.window
+        settings, count, past = rolling.settings, rolling.window, rolling.history.changes
+        totals = np.concatenate([np.zeros_like(past[:1]), past.cumsum(axis=0)])
+        screen, curved = Screen.of(rolling), _curved_factors(rolling.holdings, settings)
         notes: dict[str, Note] = {}
         var, es = np.empty(len(rolling)), np.empty(len(rolling))
-        for days in batches(len(rolling), count * len(rolling.history.factors), 400_000):
-            changes = rolling.windows(rolling.history.changes, days, count)
-            moves = rolling.linear_pnl[days]
-            if self.centered:
-                means = changes.mean(axis=1, keepdims=True)
-                changes -= means
-                moves = moves - moves.mean(axis=1, keepdims=True)
-            sizes = _sizes(moves, rolling.holdings[days], changes, settings)
+        at_once = SCREENED_DAYS if screen else 400_000 // (count * max(past.shape[1], 1))
+        for days in batches(len(rolling), 1, at_once):
+            origins, moves = rolling.origins[days], rolling.linear_pnl[days]
+            means = (totals[origins] - totals[origins - count]) / count * self.centered
+            moves = moves - moves.mean(axis=1, keepdims=True) * self.centered
+            sizes = np.abs(moves)
+            if len(curved):
+                changes = rolling.windows(past[:, curved], days, count) - means[:, None, curved]
+                sizes = _sizes(moves, rolling.holdings[days], curved, changes)
+            multipliers = np.empty(moves.shape)
             for part in batches(len(moves), count, CELLS_IN_BATCH):
                 rescaling = self.rescale(moves[part], sizes[part], settings)
-                changes[part] *= rescaling.multipliers[..., None]
+                multipliers[part] = rescaling.multipliers
                 notes |= {entry.template: entry for entry in rescaling.notes}
-            if self.centered and settings.include_mean:
-                changes += means * settings.horizon
-            var[days], es[days] = sample_measures(rolling.pnl(days, changes), settings)
+            revalue = partial(_revalue, rolling, days, means, multipliers)
+            if screen:
+                floor = screen.floor(days, moves, means, multipliers)
+                pnl = worst_by_floor(floor, len(rank_weights(count, settings)[0]), revalue)
+            else:
+                pnl = revalue(np.arange(count)[None])
+            var[days], es[days] = sample_measures(pnl, settings)
             rolling.progress(days.stop / len(rolling))
         return Forecasts(var, es, (*notes.values(), *thin_tail_notes(count, settings.confidence)))
 
 
-def _sizes(moves: Floats, holdings: Holdings, changes: Floats, settings: Settings) -> Floats:
+def _revalue(
+    rolling: Rolling, days: slice, means: Floats, multipliers: Floats, scenarios: Integers
+) -> Floats:
+    """The P&L of some of each day's scenarios, (d, K)."""
+    rows = rolling.origins[days, None] - rolling.window + scenarios
+    multipliers, pnl = np.take_along_axis(multipliers, scenarios, 1), np.empty(rows.shape)
+    for part in batches(rows.shape[1], means.size, 1_000_000):
+        changes = rolling.history.changes.take(rows[:, part], axis=0)
+        changes -= means[:, None]
+        changes *= multipliers[:, part, None]
+        if rolling.settings.include_mean:
+            changes += means[:, None] * rolling.settings.horizon
+        pnl[:, part] = rolling.pnl(days, changes)
+    return pnl
+
+
+def _curved_factors(holdings: Holdings, settings: Settings) -> Integers:
+    """The columns of the factors in which the P&L may be far from linear."""
+    blocks = holdings.valuation.blocks if settings.revaluation == "full" else ()
+    columns = [block.entry_columns for block in blocks if isinstance(block, PricedBlock)]
+    return np.unique(np.concatenate([np.zeros(0, dtype=int), *columns]))
+
+
+def _sizes(moves: Floats, holdings: Holdings, curved: Integers, changes: Floats) -> Floats:
     """√(move² + Σ (g × change)²), where g is the slope that a factor's curvature adds over a large move.
 
     A delta-hedged option has no linear P&L to filter, yet its risk follows its underlying's volatility.
+    `changes` (d, W, C) are those of the `curved` factors alone.
     """
-    curved = [block.entry_columns for block in holdings.valuation.blocks if isinstance(block, PricedBlock)]
-    if not curved or settings.revaluation == "linear":
-        return np.abs(moves)
-    columns = np.unique(np.concatenate(curved))
-    squares = np.square(changes[..., as_slice(columns)])
+    squares = np.square(changes)
     bumps = BUMP * np.sqrt(squares.mean(axis=1))
-    shocks = np.zeros((len(moves), len(columns), changes.shape[-1]))
-    shocks[:, np.arange(len(columns)), columns] = bumps
+    shocks = np.zeros((len(moves), len(curved), holdings.levels.shape[-1]))
+    shocks[:, np.arange(len(curved)), curved] = bumps
     up, down = np.split(holdings.pnl(np.concatenate([shocks, -shocks], axis=1)), 2, axis=1)
     slopes = np.divide(up + down, 2 * bumps, out=np.zeros(bumps.shape), where=bumps > 0)
     return np.sqrt(np.square(moves) + (squares @ np.square(slopes)[..., None])[..., 0])
