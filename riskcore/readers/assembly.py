@@ -17,12 +17,11 @@ from riskcore.market.data import (
 )
 from riskcore.readers import limits
 from riskcore.readers.body import Block
-from riskcore.readers.formats import NoTableError
 from riskcore.readers.grid import Grid
 from riskcore.readers.kinds import Evidence, guess_kinds, guess_percent
 from riskcore.readers.layouts import Extraction, Found
 from riskcore.readers.naming import short_name
-from riskcore.readers.options import ReadOptions
+from riskcore.readers.options import NoTableError, ReadOptions
 from riskcore.readers.vocabulary import Role, could_be_ticker, role_of
 from riskcore.text import Note, message, note, warning
 
@@ -107,7 +106,9 @@ def _align(
     seconds: dict[Block, np.ndarray] = {}
     table = np.full((len(found), len(dates)), np.nan)
     for row, (block, item) in zip(table, found, strict=True):
-        slot, values = slots[block][item.places], item.values
+        slot, values = slots[block], item.values
+        if len(item.places) < len(slot):
+            slot = slot[item.places]
         if repeats[block] and np.bincount(slot).max() > 1:
             if block not in seconds and block.date_cells:
                 seconds[block] = block.date_cells.seconds(block.rows) + _clock(grid, block)

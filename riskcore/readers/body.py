@@ -191,8 +191,9 @@ def _without_strays(grid: Grid, block: Block, cells: DateColumn) -> np.ndarray:
     )
     headings = grid.row(block.header) if block.header >= 0 else [""] * len(grid.columns)
     headed = [number for number in block.columns if headings[number]] or block.columns
-    lost, around = [], []
-    for row in np.flatnonzero(stray):
+    lost: list[int] = []
+    around: list[int] = []
+    for row in np.flatnonzero(stray).tolist():
         if len(lost) + len(around) > _MOST_STRAY_ROWS:
             (lost if row < rows[-1] else around).append(row)
             continue

@@ -32,13 +32,22 @@ def split_text(name: str, text: bytes, separator: str | None) -> Grid:
     if declared := _DECLARED.match(head[0]):
         separator = separator or declared[1]
     separator = separator or _guess_separator(name, [line for line in head if line.strip()])
-    breaks = text.count(b"\n") or text.count(b"\r")
+    breaks = _count(text, "\n") or _count(text, "\r")
     height = breaks + (not text.endswith((b"\n", b"\r")))
     limits.check_table(name, height, 1)
     grid = _regular(name, text, head, separator, height) or _ragged(name, text, separator)
     grid.separator = None if separator == _NO_SEPARATOR else separator
     grid.text_lines = tuple(head[: min(SHOWN_LINES, height)])
     return grid
+
+
+def _count(text: bytes, character: str) -> int:
+    """Several times faster than bytes.count."""
+    codes = np.frombuffer(text, dtype=np.uint8)
+    step = 1 << 20
+    return sum(
+        int(np.count_nonzero(codes[at : at + step] == ord(character))) for at in range(0, len(codes), step)
+    )
 
 
 def _head(text: bytes) -> list[str]:
@@ -107,7 +116,7 @@ def _regular(name: str, text: bytes, head: list[str], separator: str, height: in
     if separator == " " or any(f'{separator} "' in line for line in head[:3]):
         return None
     width = len(_fields(head[0], separator))
-    if len(_fields(head[len(head) // 2], separator)) != width or (b'"' in text and text.count(b'"') % 2):
+    if len(_fields(head[len(head) // 2], separator)) != width or _count(text, '"') % 2:
         return None
     limits.check_table(name, height, width)
     names = [str(number) for number in range(width)]

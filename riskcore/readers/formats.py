@@ -21,7 +21,7 @@ from riskcore.readers.decoding import not_a_table, to_utf8
 from riskcore.readers.delimited import split_text
 from riskcore.readers.grid import Column, Grid
 from riskcore.readers.markup import table_rows
-from riskcore.readers.options import ALL_SHEETS, ReadOptions, Upload
+from riskcore.readers.options import ALL_SHEETS, NoTableError, ReadOptions, Upload
 from riskcore.text import Message, message
 
 Result = TypeVar("Result")
@@ -31,10 +31,6 @@ _GZIP = b"\x1f\x8b"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DEEPEST_ARCHIVE = 2
-
-
-class NoTableError(InputError):
-    """A sheet or file without the kind of table that was wanted, as opposed to a faulty one."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +104,7 @@ def open_document(upload: Upload) -> Document:
     if content.startswith(b"PAR1"):
         return Document(name, {None: partial(_parquet, name, content)})
     if content.startswith(b"%PDF"):
-        raise NoTableError(not_a_table(name).problems)
+        raise not_a_table(name)
     return Document(name, {None: partial(_text, name, content, upload.options)})
 
 
@@ -178,7 +174,7 @@ def _text(name: str, content: bytes, options: ReadOptions) -> Grid:
             raise NoTableError(problem)
         grid = _from_rows(name, rows)
     elif re.match(rb'\s*(\{\s*"|\[\s*[\[{])', text):
-        raise NoTableError(not_a_table(name).problems)
+        raise not_a_table(name)
     else:
         grid = _resplit(split_text(name, text, options.separator), options)
     grid.encoding = encoding

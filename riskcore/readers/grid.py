@@ -1,5 +1,6 @@
 """A file as rows and columns of cells, before anything is known about what they mean."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
@@ -55,7 +56,7 @@ class Column:
         rows = np.flatnonzero(self.filled)
         if len(rows) > 2 * count:
             rows = np.r_[rows[:count], rows[np.linspace(count, len(rows) - 1, count).astype(int)]]
-        return [text for row in rows if (text := self.cell(row))]
+        return [text for row in rows.tolist() if (text := self.cell(row))]
 
     def distinct(self) -> tuple[np.ndarray, list[str]]:
         """The different texts, in order of appearance, and for each row which of them it has."""
@@ -114,7 +115,7 @@ class Grid:
 
 def tidy(text: str) -> str:
     """A cell without the space around it, or the ="0700" in which exports wrap text for Excel."""
-    text = text.strip(INVISIBLE)
+    text = unicodedata.normalize("NFC", text.strip(INVISIBLE))
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

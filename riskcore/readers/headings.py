@@ -167,8 +167,8 @@ def _split_labels(headings: list[Heading]) -> list[Heading] | None:
     split = [_split(heading) for heading in headings]
     roles = defaultdict(set)
     for heading in split:
-        if heading.field:
-            roles[heading.name].add(heading.role)
+        if (role := heading.role) is not None:
+            roles[heading.name].add(role)
     tuples = any(_TUPLE.fullmatch(heading.name) for heading in headings)
     quoted = {name for name, found in roles.items() if tuples or (len(found) > 1 and min(found) <= Role.RATE)}
     if not quoted or any(role_of(heading.name) in (Role.ADJUSTED, Role.CLOSE) for heading in headings):

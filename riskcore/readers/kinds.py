@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -52,13 +53,14 @@ class Evidence:
         text = unaccented(f"{self.name} {self.field} {self.description}").lower()
         return " ".join(re.findall(r"[a-z0-9]+", text))
 
-    @property
+    @cached_property
     def marked_percent(self) -> bool:
         return self.percent_sign or bool(_PERCENT.search(f"{self.name} {self.field} {self.unit}".lower()))
 
     @property
     def observed(self) -> np.ndarray:
-        return self.values[~np.isnan(self.values)]
+        gaps = np.isnan(self.values)
+        return self.values[~gaps] if gaps.any() else self.values
 
 
 def guess_kinds(series: list[Evidence]) -> list[SeriesKind]:
@@ -78,11 +80,12 @@ def _curve(series: list[Evidence]) -> set[Evidence]:
 
 def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> SeriesKind:
     values, words = item.observed, item.words
-    size = np.abs(values).max()
+    lowest = values.min()
+    size = max(-lowest, values.max())
     if _OTHER_WORDS.search(words):
         return SeriesKind.OTHER
     named_rate = on_curve or _CODES_IN_PERCENT.fullmatch(item.name.lower())
-    if not named_rate and _swings_about_zero(values, item):
+    if lowest < 0 and not named_rate and _swings_about_zero(values, item):
         if np.median(np.abs(values)) > 30:
             return SeriesKind.OTHER
         return SeriesKind.LOG_RETURN if _LOG_WORDS.search(words) else SeriesKind.RETURN
@@ -90,9 +93,9 @@ def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> SeriesKind:
         return SeriesKind.EXCHANGE_RATE
     if item.marked_percent or (named_rate and size < _HIGHEST_YIELD):
         return SeriesKind.RATE
-    typical = np.median(values) if size < _HIGHEST_YIELD else size
     worded = _RATE_WORDS.search(words) and not _FUND_WORDS.search(re.sub(r"\b(last )?price$", "", words))
-    if (worded and typical < 60) or ((is_tenor(item.name) or "rendimiento" in words) and typical < 20):
+    hinted = is_tenor(item.name) or "rendimiento" in words
+    if (worded or hinted) and size < _HIGHEST_YIELD and np.median(values) < (60 if worded else 20):
         return SeriesKind.RATE
     # No price stays below zero for long.
     return (
@@ -110,8 +113,6 @@ def _is_exchange_rate(name: str, words: str, among_currencies: bool) -> bool:
 
 def _swings_about_zero(values: np.ndarray, item: Evidence) -> bool:
     """Returns change sign all the time; a yield that is below zero stays there for a while."""
-    if values.min() >= 0:
-        return False
     signs = np.sign(values[values != 0])
     named = Role.RETURN in (role_of(item.name), role_of(item.field)) or re.search(
         r"\bret(urn|orno)", fold(item.name)

@@ -65,7 +65,7 @@ def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions
             for item in numeric
         ]
     chosen, spare = _choose(grid, block, numeric, reader, options)
-    series = []
+    series, every_row = [], np.arange(len(block.rows))
     for heading in chosen:
         numbers = reader.read(heading.column)
         if len(names) > 1:
@@ -74,7 +74,7 @@ def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions
         # A ticker that is the same on every row names the series, unless the headings already do.
         if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None):
             heading = replace(heading, name=names[0], field=heading.field or heading.name)
-        series.append(_found(grid, block, heading, numbers, np.arange(len(block.rows))))
+        series.append(_found(grid, block, heading, numbers, every_row))
     fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
     used = {heading.field for heading in chosen}
     return Extraction(
@@ -155,12 +155,13 @@ def _is_aside(grid: Grid, block: Block, heading: Heading, reader: NumberReader) 
         values = reader.read(heading.column).values
         return len(values) > 2 and bool((np.diff(values) == 1).all()) and values[0] <= 1
     # A side table starts after an empty column, and ends well above the last row.
-    if grid.columns[heading.column].filled[block.rows[len(block.rows) // 2 :]].any():
+    filled = grid.columns[heading.column].filled
+    if filled[block.rows[-1]] or filled[block.rows[len(block.rows) // 2 :]].any():
         return False
     before = grid.columns[block.columns[0] : heading.column]
     if all(column.filled[max(block.header, 0) : block.rows[-1] + 1].any() for column in before):
         return False
-    return bool(grid.columns[heading.column].filled[block.rows].mean() < 1 / 3)
+    return bool(filled[block.rows].mean() < 1 / 3)
 
 
 def _best_field(grid: Grid, fields: list[Heading], options: ReadOptions) -> list[Heading]:
@@ -215,10 +216,10 @@ def _by_name(
 
 
 def _found(grid: Grid, block: Block, heading: Heading, numbers: Numbers, places: np.ndarray) -> Found:
-    whole = len(places) == len(numbers.values)
-    values = numbers.values if whole else numbers.values[places]
-    found = Found(heading, places, values, bool(numbers.percent[places].any()))
-    unreadable = block.rows[places[numbers.unreadable[places]]]
+    if len(places) < len(numbers.values):
+        numbers = Numbers(numbers.values[places], numbers.unreadable[places], numbers.percent[places])
+    found = Found(heading, places, numbers.values, bool(numbers.percent.any()))
+    unreadable = block.rows[places[numbers.unreadable]]
     if len(unreadable):
         found.notes.append(
             warning(
@@ -229,12 +230,7 @@ def _found(grid: Grid, block: Block, heading: Heading, numbers: Numbers, places:
                 count=len(unreadable),
             )
         )
-    bare = (
-        places[~numbers.percent[places] & ~np.isnan(values) & (values != 0)]
-        if found.percent_sign
-        else places[:0]
-    )
-    if len(bare):
+    if found.percent_sign and len(bare := places[~numbers.percent & (np.abs(numbers.values) > 0)]):
         raise InputError(
             "{place}: “{text}” has no percent sign, but other cells of its column do. Write them all alike.",
             place=grid.place(block.rows[bare[0]]),

@@ -16,7 +16,7 @@ from riskcore.text import message, note
 
 # These patterns serve both Python, for one cell, and Arrow, for a whole column.
 _BLANK = (
-    r"(?i)^(|[-–—.*?_:…]+|#.*|<?\.?n[./ ]?[adec]\.?>?|nan|nat|null|none|nil|s[./]?d\.?|missing|n/a n/a"
+    r"(?i)^(|[-–—.*?_:…]+|#+|#n[/ .]?[adv]\b.*|<?\.?n[./ ]?[adec]\.?>?|nan|nat|null|none|nil|s[./]?d\.?|missing|n/a n/a"
     r"|no data|sin datos?|no disponible|\$ *-)$"
 )
 _CURRENCY = rf"(?:US|MX|COL|CA|AU|NZ|HK|[RCAS])?\$|[€£¥₹₩₡₱₿]|S/\.?|zł|{'|'.join(sorted(CURRENCIES))}"
@@ -141,6 +141,15 @@ class _Cells:
         point, comma = self.readings.values()
         return np.flatnonzero((point != comma) & ~np.isnan(point) & ~np.isnan(comma))
 
+    @cached_property
+    def has_numbers(self) -> bool:
+        if self.plain:
+            stored = self.column.stored
+            return not np.isnan(self.plain[1]).all() or (stored is not None and not np.isnan(stored).all())
+        point, comma = self.read("."), self.read(",")
+        numbers = ~np.isnan(point.values) | ~np.isnan(comma.values)
+        return bool(numbers.any() and numbers.sum() >= (point.unreadable & ~numbers).sum())
+
     def read(self, mark: str) -> Numbers:
         if self.plain and self.plain[0] in (mark, ""):
             values = self.plain[1]
@@ -167,10 +176,7 @@ class NumberReader:
 
     def has_numbers(self, column: int) -> bool:
         """Whether most of a column's written cells are numbers, with whichever mark."""
-        cells = self._column(column)
-        readings = [cells.read(mark) for mark in ([cells.plain[0]] if cells.plain else _OTHER_MARK)]
-        numbers = np.logical_or.reduce([~np.isnan(reading.values) for reading in readings])
-        return bool(numbers.any() and numbers.sum() >= (readings[0].unreadable & ~numbers).sum())
+        return self._column(column).has_numbers
 
     def read(self, column: int) -> Numbers:
         cells = self._column(column)

@@ -141,6 +141,10 @@ class AmbiguityError(InputError):
         return type(self), (self.problems[0], self.option, self.choices)
 
 
+class NoTableError(InputError):
+    """A sheet or file without the kind of table that was wanted, as opposed to a faulty one."""
+
+
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 

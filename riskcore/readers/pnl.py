@@ -9,10 +9,10 @@ import pandas as pd
 
 from riskcore.errors import InputError
 from riskcore.readers.body import dated_block, find_date_column, locate
-from riskcore.readers.formats import NoTableError, read_single
+from riskcore.readers.formats import read_single
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.numbers import NumberReader
-from riskcore.readers.options import ReadOptions, Upload
+from riskcore.readers.options import NoTableError, ReadOptions, Upload
 from riskcore.readers.reshaping import check_widths
 from riskcore.readers.vocabulary import fold
 from riskcore.text import message

@@ -12,10 +12,10 @@ from riskcore.instruments.position import COLUMNS, Position
 from riskcore.portfolio.portfolio import MOST_POSITIONS, Portfolio
 from riskcore.readers.body import MOST_TITLE_ROWS, first_data_row
 from riskcore.readers.dates import DateColumn, order_in
-from riskcore.readers.formats import NoTableError, read_single
+from riskcore.readers.formats import read_single
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.numbers import NumberReader, is_blank, is_number
-from riskcore.readers.options import AmbiguityError, ReadOptions, Upload
+from riskcore.readers.options import AmbiguityError, NoTableError, ReadOptions, Upload
 from riskcore.readers.position_words import FREQUENCIES, HEADINGS, SIDES, TERMS
 from riskcore.readers.reshaping import misaligned_rows
 from riskcore.readers.vocabulary import fold
@@ -144,10 +144,15 @@ def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarr
             count=len(candidates),
             limit=MOST_POSITIONS,
         )
-    rows, remarks = [], []
-    for row in candidates:
+    rows: list[int] = []
+    remarks: list[int] = []
+    for row in candidates.tolist():
         cells = {name: cell for name, column in columns.items() if (cell := grid.columns[column].cell(row))}
-        if not cells or all(cell == grid.row(header)[columns[name]] for name, cell in cells.items()):
+        # Rules, code fences and repeated headings say nothing.
+        if all(
+            cell == grid.row(header)[columns[name]] or re.fullmatch(r"[-–—:=]+|```\w*", cell)
+            for name, cell in cells.items()
+        ):
             continue
         (remarks if _is_remark(cells, is_last=row >= candidates[-min(3, len(candidates))]) else rows).append(
             row
@@ -164,15 +169,15 @@ def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarr
 
 def _is_remark(cells: dict[str, str], is_last: bool) -> bool:
     """A total, a comment or a footnote. A bare ticker is a position that lacks its size, and stays."""
-    words = [cell for name, cell in cells.items() if name not in _SIZES or not is_number(cell)]
-    if words and words[0].startswith("#") and not is_number(words[0][1:2]) and not words[0].startswith("#N"):
+    words = [cell for name, cell in cells.items() if name not in (*_NUMBERS, *_SHARES) or not is_number(cell)]
+    if words and re.match(r"#(?![0-9]|[A-Z/0]+[!?]?$)", words[0]):
         return True
     if len(words) != 1:
         return False
     if _TOTAL.fullmatch(fold(words[0])):
         # Total is also a company, but nobody adds up quantities of different things in the middle of a list.
         return is_last or "series" not in cells or fold(words[0]) != "total"
-    return len(cells) == 1 and (":" in words[0] or len(words[0].split()) > 3 or is_blank(words[0]))
+    return len(cells) == 1 and (":" in words[0] or len(words[0].split()) > 3)
 
 
 def _word(name: str, cell: str) -> str | None:

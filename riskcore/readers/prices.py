@@ -13,13 +13,13 @@ from riskcore.market.data import MarketData
 from riskcore.readers.assembly import assemble
 from riskcore.readers.body import Block, dated_block, find_date_column, locate
 from riskcore.readers.dates import is_date
-from riskcore.readers.formats import Document, NoTableError, open_document, unpack
+from riskcore.readers.formats import Document, open_document, unpack
 from riskcore.readers.grid import Grid
 from riskcore.readers.layouts import Extraction, column_label, extract
 from riskcore.readers.merging import merge
 from riskcore.readers.naming import name_from_file
 from riskcore.readers.numbers import NumberReader
-from riskcore.readers.options import ALL_SHEETS, ReadOptions, Upload
+from riskcore.readers.options import ALL_SHEETS, NoTableError, ReadOptions, Upload
 from riskcore.readers.reading import Reading
 from riskcore.readers.reshaping import check_widths, transposed, with_joined_dates, with_row_names
 from riskcore.readers.undated import undated_block

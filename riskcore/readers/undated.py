@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from riskcore.readers.body import MOST_TITLE_ROWS, Block, first_data_row
-from riskcore.readers.formats import NoTableError, empty
+from riskcore.readers.formats import empty
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.numbers import NumberReader, is_blank, is_number
-from riskcore.readers.options import ReadOptions
+from riskcore.readers.options import NoTableError, ReadOptions
 from riskcore.readers.vocabulary import fold, is_date_heading
 from riskcore.text import message, note
 
