@@ -9,7 +9,7 @@ from pages.common.text import escape, say, show_answer, show_notes
 from riskcore.analytics.diagnostics import Diagnostics, diagnose_portfolio, diagnose_series
 from riskcore.present import assumption_views as views
 from riskcore.present import assumption_wording as wording
-from riskcore.present.backtest_tables import verdicts_table
+from riskcore.present.backtest_tables import outcomes_table
 from riskcore.settings import RANGES
 from riskcore.text import _
 
@@ -115,7 +115,7 @@ def correlogram(diagnostics: Diagnostics, of: str) -> None:
 
 
 def tests(diagnostics: Diagnostics) -> None:
-    show_table(verdicts_table(diagnostics.tests.values()), "assumption_tests")
+    show_table(outcomes_table(diagnostics.tests.values()), "assumption_tests")
     st.caption(
         _(
             "A test fails when its p-value is below 0.05. Ljung-Box takes the first {lags} lags.",

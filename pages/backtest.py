@@ -26,8 +26,9 @@ def render() -> None:
         return
     trust = judge(subject.backtest)
     show_answer(trust.headline)
-    explanation = st.empty()
-    explanation.markdown(" ".join(map(say, trust.reasons)))
+    explanation, waiting = st.empty(), st.empty()
+    if trust.reasons:
+        explanation.markdown(" ".join(map(say, trust.reasons)))
     st.caption(escape(tested_period(subject.backtest)))
     show_cards(cards(subject, trust))
     show_notes(subject.backtest.notes)
@@ -46,9 +47,10 @@ def render() -> None:
     )
     # The other methods take longer, so they come last, and only when there is something to advise.
     if trust.status not in ("trusted", "unproven") and not subject.is_supplied:
-        with explanation.container():
+        with waiting:
             advised = judge(subject.compared(), trust.method)
-            st.markdown(" ".join(map(say, advised.sentences[1:])))
+        waiting.empty()
+        explanation.markdown(" ".join(map(say, advised.sentences[1:])))
 
 
 def cards(subject: Subject, trust: Trust) -> list[Card]:

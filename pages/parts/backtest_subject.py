@@ -56,7 +56,7 @@ class Subject:
 def run_each(methods: Iterable[str], last: int | None, **changes: Any) -> Backtest:
     """One by one, so that adding a method computes that method alone. The first must run; others may fail."""
     first, *others = methods
-    # The progress bars share one slot.
+    # Without gaps, the progress bars leave no trace once they are gone.
     with st.container(gap=None):
         done, failures = [results.backtest([first], last, **changes)], []
         for name in others:

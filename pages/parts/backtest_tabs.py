@@ -7,7 +7,7 @@ import streamlit as st
 from pages.common import state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose, choose_many, fold, kept_input
-from pages.common.text import say, show_notes
+from pages.common.text import escape, say, show_notes
 from pages.parts.backtest_subject import COMPARED, Subject, run_each
 from pages.parts.working import show_backtest_working
 from riskcore.backtest import capital
@@ -84,7 +84,7 @@ def _limit(subject: Subject, as_share: bool) -> tuple[float | None, bool]:
 
 
 def tests(subject: Subject) -> None:
-    show_table(backtest_tables.verdicts_table(subject.result.tests.values()), "backtest_tests")
+    show_table(backtest_tables.verdicts_table(subject.result), "backtest_tests")
     st.caption(
         _(
             "The p-value is how often a right model would look this bad; a test fails below 0.05. A right model "
@@ -146,7 +146,7 @@ def levels(subject: Subject) -> None:
         found += tested.results
     order = [result.method for result in found]
     found.sort(key=lambda result: order.index(result.method))
-    answer.markdown(say(backtest_tables.levels_sentence([one for one in found if one.method == order[0]])))
+    answer.markdown(escape(backtest_tables.levels_sentence([one for one in found if one.method == order[0]])))
     show_table(backtest_tables.levels_table(found, subject.currency), "backtest_by_confidence")
 
 

@@ -119,7 +119,7 @@ def independence(n00: int, n01: int, n10: int, n11: int) -> Verdict:
     )
     if not (n10 + n11 and n00 + n01):
         obstacle = message("It needs periods that follow an exception, and periods that follow none.")
-        return replace(verdict, obstacle=obstacle)
+        return replace(verdict, obstacle=obstacle if n01 + n10 + n11 or not n00 else NO_EXCEPTIONS)
     if n11 * n00 > n01 * n10:
         return replace(verdict, finding=message("One exception tends to be followed at once by another."))
     return replace(verdict, finding=SPREAD_OUT)

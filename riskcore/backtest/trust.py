@@ -11,7 +11,6 @@ from scipy.special import bdtri
 from riskcore.backtest.coverage import SPREAD_OUT, TOO_FEW, TOO_MANY
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
-from riskcore.methods.tail import tail_size
 from riskcore.text import Message, message, plural
 
 # The bar for too many exceptions, and for too few; then the bar for each of the other tests.
@@ -20,8 +19,8 @@ COUNT_BAR, OTHER_BAR = 0.025, 0.005
 SEVERAL = 3
 # The shortest record that can earn trust: Basel's 250 days at 99% just do.
 FEWEST_EXPECTED, FEWEST_FORECASTS = 2.5, 100
-# With fewer exceptions expected, the verdict says how high the true rate might be.
-AMPLE_EXPECTED = 10
+# Where the true rate of exceptions might be this many times the promised one, the verdict says so.
+UNCERTAIN_RATE = 2
 
 TIMING_TESTS = ("independence", "duration")
 # These also react to the count, so they add nothing once the count is known to be off.
@@ -145,11 +144,12 @@ def _caveats(result: MethodBacktest, rejecting: list[Message]) -> list[Message]:
                 tests=rejecting,
             )
         )
-    if tail_size(result.observations, result.confidence) < AMPLE_EXPECTED:
+    highest = float(bdtri(result.exceptions, result.observations, 0.05))
+    if highest > UNCERTAIN_RATE * (1 - result.confidence):
         caveats.append(
             message(
                 "A record this short cannot rule out a true rate of exceptions as high as {rate:.1%}.",
-                rate=float(bdtri(result.exceptions, result.observations, 0.05)),
+                rate=highest,
             )
         )
     return caveats
@@ -169,11 +169,11 @@ def _headline(backtest: Backtest, result: MethodBacktest, status: str) -> Messag
     )
     facts = {"method": result.label, "record": record}
     return {
-        "trusted": message("{method}: **this model can be trusted**. {record}", **facts),
-        "watch": message("{method}: **this model can be used, but watch it**. {record}", **facts),
-        "cautious": message("{method}: **this model is too cautious**. {record}", **facts),
-        "unproven": message("{method}: **this record is not enough to judge the model**. {record}", **facts),
-        "rejected": message("{method}: **this model cannot be trusted**. {record}", **facts),
+        "trusted": message("“{method}” **can be trusted**. {record}", **facts),
+        "watch": message("“{method}” **can be used, but watch it**. {record}", **facts),
+        "cautious": message("“{method}” **is too cautious**. {record}", **facts),
+        "unproven": message("**This record is not enough to judge** “{method}”. {record}", **facts),
+        "rejected": message("“{method}” **cannot be trusted**. {record}", **facts),
     }[status]
 
 
@@ -187,13 +187,13 @@ def _advice(backtest: Backtest, result: MethodBacktest, status: str) -> tuple[st
             best = min(fit, key=lambda other: other.quantile_loss)
             facts = {"method": best.label}
             if wanted == "cautious":
-                advice = message("**Use {method} instead**: it errs on the safe side.", **facts)
+                advice = message("**Use “{method}” instead**: it errs on the safe side.", **facts)
             elif wanted == "watch":
-                advice = message("**Use {method} instead**, and watch it: it held better.", **facts)
+                advice = message("**Use “{method}” instead**, and watch it: it held better.", **facts)
             elif status == "rejected":
-                advice = message("**Use {method} instead**: it held over the same dates.", **facts)
+                advice = message("**Use “{method}” instead**: it held over the same dates.", **facts)
             else:
-                advice = message("**Consider {method}**: it held over the same dates.", **facts)
+                advice = message("**Consider “{method}”**: it held over the same dates.", **facts)
             return best.method, advice
     return None, message(
         "No other method tested earned a better verdict: {methods}.",

@@ -94,7 +94,7 @@ def _print(backtest: Backtest, currency: str) -> None:
         print_sentence(backtest_tables.ranking_sentence(backtest))
         print_table(backtest_tables.p_values_table(backtest))
     else:
-        print_table(backtest_tables.verdicts_table(backtest.results[0].tests.values()))
+        print_table(backtest_tables.verdicts_table(backtest.results[0]))
     if capitals := [
         (one.label, found) for one in backtest.results if (found := _capital(backtest, one.method))
     ]:

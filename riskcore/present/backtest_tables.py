@@ -46,7 +46,11 @@ def _uncapitalised(sentence: str) -> str:
     return sentence[:1].lower() + sentence[1:]
 
 
-def verdicts_table(verdicts: Iterable[Verdict]) -> Table:
+def verdicts_table(result: MethodBacktest) -> Table:
+    return outcomes_table(result.tests.values())
+
+
+def outcomes_table(verdicts: Iterable[Verdict]) -> Table:
     """One row a test."""
     tests = list(verdicts)
     return Table.of(
@@ -140,22 +144,21 @@ def levels_table(results: Sequence[MethodBacktest], currency: str = "") -> Table
     )
 
 
-def levels_sentence(results: Sequence[MethodBacktest]) -> Message:
-    """Of one method's results at several confidence levels."""
+def levels_sentence(results: Sequence[MethodBacktest]) -> str:
+    """Of one method's results at several confidence levels, the lowest first."""
+    statuses = [weigh_evidence(result)[0] for result in results]
     verdicts = [
-        message(
+        _(
             "{status} at {confidence:level}",
-            status=STATUS_LABELS[weigh_evidence(result)[0]],
+            status=_uncapitalised(str(STATUS_LABELS[status])),
             confidence=result.confidence,
         )
-        for result in results
+        for status, result in zip(statuses, results, strict=True)
     ]
-    return message(
-        "**{method}**: {verdicts}. A model that holds at 95% and fails at 99% assumes tails "
-        "that are too thin.",
-        method=results[0].label,
-        verdicts=verdicts,
-    )
+    sentence = f"{results[0].label}: {'; '.join(verdicts)}."
+    if statuses[0] == "trusted" and statuses[-1] == "rejected" and results[-1].zone != "green":
+        sentence += " " + _("Failing only at high confidence is the mark of tails fatter than the model's.")
+    return sentence
 
 
 def exceptions_table(result: MethodBacktest, currency: str = "") -> Table:

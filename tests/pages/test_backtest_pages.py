@@ -43,7 +43,7 @@ def test_a_model_that_fails_is_told_which_to_use():
     workspace = holding(PRICES, window=100, confidence=0.95, normal_factor=1.0)
     text = text_of(open_page("backtest", workspace, **QUICK))
     assert "cannot be trusted" in text
-    assert "Use Historical instead" in text
+    assert "Use “Historical” instead" in text
 
 
 def test_monte_carlo_waits_to_be_asked_for_when_the_portfolio_is_large(monkeypatch):
