@@ -157,6 +157,8 @@ def _trust(review: Figures) -> str:
     if track := review.track:
         checks.append(("red" if track.last_is_exception else "green", words.latest_pnl_sentence(review)))
         checks.append((track.zone, words.light_sentence(review)))
+        if track.zone == "green" and track.verdict != "trusted":
+            checks += [("yellow", reason) for reason in track.reasons[:1]]
     else:
         checks.append(("yellow", words.trust_sentence(review)))
     if len(review.warnings) > 1:

@@ -5,7 +5,6 @@ from datetime import date
 from pages.common import results, state
 from riskcore.review.daily import Review, build_review
 from riskcore.review.runs import Past, Run
-from riskcore.review.storage import codec
 from riskcore.text import _
 
 
@@ -16,7 +15,7 @@ def current_past() -> Past | None:
 
 def current_review() -> Review:
     workspace, past, today = state.workspace(), current_past(), date.today()
-    own = codec.dumps(workspace.scenarios), workspace.limits, workspace.warn_from, workspace.headline_method
+    own = workspace.scenarios, workspace.limits, workspace.warn_from, workspace.headline_method
     stored = (state.run_store().path, past.runs) if past else None
     with results.progress_bar(_("Preparing the review…")) as progress:
         return results.cached(

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.common.figures import download_table, show_chart, show_table
-from pages.common.text import say
+from pages.common.text import say, show_notes
 from riskcore.present import review_charts, review_tables, review_wording
 from riskcore.present.wording import amount
 from riskcore.review.daily import Figures, Review
@@ -64,6 +64,7 @@ def _stress(review: Figures) -> None:
         show_chart(review_charts.stress_chart(review), "review-stress")
     with right:
         show_table(review_tables.stress_table(review), "worst_stress")
+    show_notes(review.stress_notes)
 
 
 def _change(review: Figures) -> None:

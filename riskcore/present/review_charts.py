@@ -49,6 +49,7 @@ def var_over_time(
     """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR."""
     dates, hover = _dates(rows.index), _hover(rows["var"].abs().max())
     stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
+    ends = ["" if pd.isna(day) else _("to {date}", date=day) for day in rows["ends"]]
     traces: list[dict[str, Any]] = [
         {
             "type": "bar",
@@ -56,7 +57,8 @@ def var_over_time(
             "x": dates,
             "y": -rows["pnl"].to_numpy(),
             "marker": {"color": style.NEUTRAL, "opacity": 0.55, "line": {"width": 0}},
-            "hovertemplate": hover,
+            "customdata": ends,
+            "hovertemplate": f"{hover} (%{{customdata}})",
         },
         {
             "type": "scatter",

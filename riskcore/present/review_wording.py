@@ -33,9 +33,18 @@ def terms(review: Figures) -> str:
     return f"{formats.level(review.settings.confidence)}, {review.horizon}"
 
 
-def signed(value: float, like: float | None = None) -> str:
-    """+1,234.56, with the decimals that suit `like`."""
-    text = formats.formatted(value, f",.{formats.money_decimals(value if like is None else like)}f")
+def rounded(value: float, like: float) -> str:
+    """With the decimals that suit `like`, so that the amounts beside a VaR are all written alike."""
+    return formats.formatted(value, f",.{formats.money_decimals(max(abs(like), abs(value)))}f")
+
+
+def _amount(value: float, like: float, currency: str) -> str:
+    return f"{rounded(abs(value), like)} {currency}".rstrip()
+
+
+def signed(value: float, like: float) -> str:
+    """+1,234.56"""
+    text = rounded(value, like)
     return f"+{text}" if value > 0 and text.strip("0.,") else text
 
 
@@ -89,13 +98,13 @@ def limits_sentence(review: Figures) -> Message:
 def change_sentence(review: Figures) -> Message:
     if (change := review.change) is None:
         return message("There is no earlier VaR to compare with.")
-    if not any(change.parts.values()):
-        return message("The VaR is unchanged since {since}.", since=change.since)
     facts = {
-        "amount": amount(abs(change.total), review.currency),
+        "amount": _amount(change.total, review.var, review.currency),
         "since": change.since,
         "cause": _CAUSES[change.main_part],
     }
+    if not rounded(change.total, review.var).strip("−0.,"):
+        return message("The VaR is unchanged since {since}.", since=change.since)
     if change.total > 0:
         return message("The VaR **rose {amount}** since {since}, mainly from {cause}.", **facts)
     return message("The VaR **fell {amount}** since {since}, mainly from {cause}.", **facts)
@@ -106,7 +115,7 @@ def behind_sentence(change: Change, currency: str) -> Message | None:
     part = change.main_part
     if part == "trades" and change.trades:
         trade = change.trades[0]
-        facts = {"name": trade.label, "amount": amount(abs(trade.value), currency)}
+        facts = {"name": trade.label, "amount": _amount(trade.value, change.after, currency)}
         if trade.after > trade.before:
             return message("Main trade: bought {name} for {amount}.", **facts)
         return message("Main trade: sold {name} for {amount}.", **facts)
@@ -125,11 +134,17 @@ def behind_sentence(change: Change, currency: str) -> Message | None:
 
 
 def trust_level(review: Figures) -> str:
-    """green, yellow or red: the traffic light, lowered by a fresh exception or a doubt about the data."""
+    """green, yellow or red: the traffic light, lowered by the other tests, a fresh exception or doubtful data."""
     track = review.track
     if track and track.zone == "red":
         return "red"
-    is_sound = track and track.zone == "green" and not track.last_is_exception and not review.warnings
+    is_sound = (
+        track
+        and track.zone == "green"
+        and track.verdict == "trusted"
+        and not track.last_is_exception
+        and not review.warnings
+    )
     return "green" if is_sound else "yellow"
 
 
@@ -142,7 +157,11 @@ def trust_sentence(review: Figures) -> Message:
     if track.zone == "red":
         return message("**The backtest is red**: losses exceed the VaR far too often.")
     if track.zone == "yellow":
-        return message("**The backtest is yellow**: losses exceed the VaR more often than they should.")
+        return message("**The backtest is yellow**: losses exceed the VaR too often.")
+    if track.verdict == "unproven" and not count:
+        return message("The backtest is green, but its record is too thin to prove the model.")
+    if track.verdict != "trusted" and not count:
+        return message("The traffic light is green, but **other tests raise a doubt**.")
     if count:
         return plural(
             "The backtest is green, but **{count} warning** needs a look.",
@@ -157,7 +176,7 @@ def latest_pnl_sentence(review: Figures) -> Message | None:
         return None
     facts = {
         "date": track.last_ends,
-        "pnl": amount(abs(track.last_pnl), review.currency),
+        "pnl": _amount(track.last_pnl, track.last_var, review.currency),
         "var": formats.money(track.last_var),
     }
     if track.last_is_exception:
@@ -209,6 +228,6 @@ def trend_sentence(review: Figures) -> Message | None:
     return message(
         "The last {count} VaRs, between {lowest} and {highest}.",
         count=len(review.trend),
-        lowest=formats.money(min(review.trend)),
+        lowest=rounded(min(review.trend), review.var),
         highest=amount(max(review.trend), review.currency),
     )

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from riskcore.market.data import MarketData
+from riskcore.analytics.attribution import components
+from riskcore.analytics.stress import Scenario, standard_stress
+from riskcore.errors import InputError
 from riskcore.risk.result import RiskResult
-from riskcore.text import Message, Note
+from riskcore.text import Message, Note, note
 
 MOST_LISTED = 10
+MOST_SCENARIOS = 8
 
 
 @dataclass(frozen=True)
@@ -25,15 +27,13 @@ class Contributor:
 
 @dataclass(frozen=True)
 class StressLoss:
-    label: Message | str
+    label: Message
     pnl: float
 
 
 def contributions(result: RiskResult) -> pd.Series:
     """Each position's share of the first method's VaR, by label."""
-    situation = result.situation
-    shares = situation.holdings.position_exposures() @ (situation.covariance @ situation.exposures)
-    return pd.Series(result.var * shares / (shares.sum() or 1), index=result.portfolio.labels)
+    return components(result).frame["var"].reindex(result.portfolio.labels)
 
 
 def largest_contributors(result: RiskResult) -> tuple[Contributor, ...]:
@@ -49,6 +49,11 @@ def largest_contributors(result: RiskResult) -> tuple[Contributor, ...]:
 
 
 def worst_stress(
-    result: RiskResult, market: MarketData, scenarios: Iterable[Any], notes: list[Note]
-) -> tuple[StressLoss, ...]:
-    return ()
+    result: RiskResult, scenarios: Iterable[Scenario]
+) -> tuple[tuple[StressLoss, ...], tuple[Note, ...]]:
+    """The worst of the standard scenarios and the user's own, and the notes on them."""
+    try:
+        test = standard_stress(result, scenarios)
+    except InputError as error:
+        return (), tuple(map(note, error.problems))
+    return tuple(StressLoss(one.name, one.pnl) for one in test.outcomes[:MOST_SCENARIOS]), test.notes

@@ -55,6 +55,7 @@ class Figures:
     earlier_runs: int
     contributors: tuple[Contributor, ...]
     stress: tuple[StressLoss, ...]
+    stress_notes: tuple[Note, ...]
     dating: Note | None
     notes: tuple[Note, ...]
 
@@ -133,7 +134,8 @@ def build_review(
     outcomes = record.settle(past, inputs) if past else {}
     timeline = record.timeline(inputs, _reconstructed(inputs, notes, progress), runs, outcomes)
     backtest = record.tested(timeline, inputs.method, inputs.settings.confidence)
-    change, stress = _change(inputs, past, notes), worst_stress(result, market, workspace.scenarios, notes)
+    change = _change(inputs, past, notes)
+    stress, stress_notes = worst_stress(result, workspace.scenarios)
     return Review(
         name=workspace.name,
         as_of=result.as_of,
@@ -154,6 +156,7 @@ def build_review(
         earlier_runs=len({run.as_of for run in runs if run.as_of < result.as_of}),
         contributors=largest_contributors(result),
         stress=stress,
+        stress_notes=stress_notes,
         dating=dating,
         notes=tuple(notes),
         inputs=inputs,

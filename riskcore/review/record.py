@@ -9,10 +9,12 @@ import pandas as pd
 
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.backtest.trust import weigh_evidence
 from riskcore.errors import InputError
 from riskcore.market.history import align
 from riskcore.methods.situation import Progress
 from riskcore.review.runs import Inputs, Outcome, Past, Run, latest_revisions
+from riskcore.text import Message
 
 FORECASTS = 250
 # Older runs that still have no P&L are of series that are no longer in the data.
@@ -24,12 +26,17 @@ _COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
 
 @dataclass(frozen=True)
 class Track:
-    """The traffic light over the latest periods, `stored` of them from stored runs, and the last period."""
+    """The traffic light over the latest periods, `stored` of them from stored runs, and the last period.
+
+    `verdict` and its `reasons` come from all the backtest's tests on the same periods.
+    """
 
     observations: int
     exceptions: int
     stored: int
     zone: str
+    verdict: str
+    reasons: tuple[Message, ...]
     last_ends: date
     last_pnl: float
     last_var: float
@@ -161,11 +168,14 @@ def tested(
 
 def track(rows: pd.DataFrame, record: MethodBacktest) -> Track:
     last = rows.dropna(subset="pnl").sort_values(["ends", "stored"], kind="stable").iloc[-1]
+    verdict, reasons = weigh_evidence(record)
     return Track(
         record.observations,
         record.exceptions,
         int(record.days["stored"].sum()),
         record.zone,
+        verdict,
+        tuple(reasons),
         last["ends"].date(),
         float(last["pnl"]),
         float(last["var"]),

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
+from riskcore.analytics.stress import Scenario
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.remedies import Remedy, apply_remedies
@@ -43,7 +43,7 @@ class Workspace:
     total: float | None = None
     currency: str = ""
     settings: Settings = field(default_factory=Settings)
-    scenarios: tuple[Any, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
     sample: str | None = None
     limits: tuple[Limit, ...] = ()
     warn_from: float = DEFAULT_WARN_FROM

@@ -12,6 +12,7 @@ from riskcore.review.storage.database import reading, verified, writing
 from riskcore.review.storage.history import now
 from riskcore.review.storage.refusals import decoding
 from riskcore.review.workspace import Workspace, clean_name
+from riskcore.text import message
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,11 @@ def _merged(base: Workspace, mine: Workspace, theirs: Workspace) -> Workspace:
     changes = {name: getattr(mine, name) for name in names if getattr(mine, name) != getattr(base, name)}
     if any(getattr(theirs, name) not in (getattr(base, name), new) for name, new in changes.items()):
         raise ConflictError(
-            "“{name}” was just changed in another window or by a scheduled run, so your last change was not "
-            "saved. Make it again.",
-            name=base.name,
+            message(
+                "“{name}” was just changed in another window or by a scheduled run, so your last change was not "
+                "saved. Make it again.",
+                name=base.name,
+            )
         )
     return replace(theirs, **changes)
 
