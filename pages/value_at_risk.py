@@ -6,6 +6,7 @@ from pages.common import results, shell
 from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import choose, choose_many, choose_method, kept_input, tabs
 from pages.common.text import escape, say, show_answer, show_notes
+from pages.parts.working import show_working
 from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.present import risk_charts, risk_tables
 from riskcore.present.style import method_colour
@@ -68,6 +69,8 @@ def distributions(result: RiskResult) -> None:
                     help=str(METHODS[figures.method].summary),
                 )
                 show_chart(risk_charts.pnl_histogram(result, figures.method), f"histogram-{figures.method}")
+    for figures in result.results:
+        show_working(result, figures.method)
 
 
 def comparison() -> None:

@@ -51,7 +51,8 @@ def show_table(table: Table, name: str) -> None:
     rows, columns = table.frame.shape
     with st.container(gap="xsmall"):
         if rows <= MOST_PLAIN_ROWS and rows * columns <= MOST_CELLS_SHOWN:
-            st.html(f'<div class="scrolls">{table.to_html()}</div>')
+            # A few columns stretched over the page would leave a name far from its figure.
+            st.html(f'<div class="scrolls" style="max-width:{340 * columns}px">{table.to_html()}</div>')
         else:
             _show_grid(table, max(MOST_CELLS_SHOWN // columns, 1))
         download_table(table, name)

@@ -11,7 +11,7 @@ from pages.common.text import show_error
 from riskcore.errors import InputError
 from riskcore.text import _, speaking
 
-_STYLE = f"<style>{(Path(__file__).parent / 'style.css').read_text(encoding='utf-8')}</style>"
+_STYLE = (Path(__file__).parent / "style.css").read_text(encoding="utf-8")
 _running = ContextVar("running", default=False)
 
 
@@ -22,10 +22,16 @@ def run() -> None:
         with speaking(state.locale()):
             current = navigation.current_page()
             st.set_page_config(page_title=f"{current.title} · riskcore", layout="wide")
-            st.html(_STYLE)
+            st.html(f"<style>{_STYLE}{_uploader_style()}</style>")
             current.run()
     finally:
         _running.reset(token)
+
+
+def _uploader_style() -> str:
+    """Streamlit's uploader speaks only English, so the style sheet writes over its two texts."""
+    words = {"--choose-file": _("Choose"), "--drop-file": _("or drop here")}
+    return ":root{" + "".join(f'{name}:"{text}";' for name, text in words.items()) + "}"
 
 
 def page(render: Callable[[], None], *, uses_settings: bool = True) -> None:

@@ -11,6 +11,7 @@ from pages.common.inputs import bound, callback, fold, kept_input
 from pages.common.text import escape, explaining_errors
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
+from riskcore.learn.glossary import define
 from riskcore.market.frequency import Frequency
 from riskcore.samples import SAMPLES
 from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, DEFAULT_WINDOW, PRESETS, parse_confidence
@@ -69,7 +70,7 @@ def _main_settings() -> None:
             formats.level(settings.confidence),
             lambda text: state.change_settings(confidence=parse_confidence(text)),
             "setting-confidence",
-            help=_("How sure you want to be that the loss stays within the VaR. Type 99, 99% or 0.99."),
+            help=f"{define('confidence')} {_('Type 99, 99% or 0.99.')}",
         )
     with right:
         _setting(
@@ -77,17 +78,12 @@ def _main_settings() -> None:
             _("Horizon"),
             "horizon",
             step=1,
-            help=_(
-                "How far ahead the loss is measured, in periods of the data. One period is {period}.",
-                period=_period(),
-            ),
+            help=f"{define('horizon')} {_('One period is {period}.', period=_period())}",
         )
     _choice(
         _("Weighting"),
         "covariance",
-        help=_(
-            "How past changes count in volatilities and correlations. EWMA gives recent ones more weight."
-        ),
+        help=define("weighting"),
     )
     left, right = st.columns(2)
     with left:
@@ -98,9 +94,7 @@ def _main_settings() -> None:
             step=0.01,
             format="%g",
             disabled=not settings.covariance.startswith("ewma"),
-            help=_(
-                "Each older change weighs λ times the next. A lower λ reacts faster; a higher one is steadier."
-            ),
+            help=define("decay"),
         )
     with right:
         bound(
@@ -110,7 +104,7 @@ def _main_settings() -> None:
             lambda new: state.change_settings(window=None if new == DEFAULT_WINDOW else new),
             "setting-window",
             step=50,
-            help=_("How many past changes are used. 250 days are about a year."),
+            help=define("window"),
         )
     _setting(
         st.date_input,

@@ -1,0 +1,133 @@
+"""Load prices and positions, and see what was read."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pages.common import navigation, results, shell, state
+from pages.common.figures import download_table, show_chart, show_table
+from pages.common.inputs import callback, choose_many, kept_input, tabs
+from pages.common.text import say, show_answer, show_error
+from pages.parts import data_files, data_positions, data_quality
+from riskcore.errors import InputError
+from riskcore.locations import SAMPLE_FOLDER
+from riskcore.market.data import SeriesKind
+from riskcore.present.data_views import coverage_table, series_chart
+from riskcore.present.tables import Table
+from riskcore.review.workspace import Workspace
+from riskcore.samples import SAMPLES
+from riskcore.text import _, plural
+
+SERIES_DRAWN = 6
+
+
+def render() -> None:
+    st.title(_("Prices and positions"))
+    market = results.market()
+    show_answer(summary())
+    left, right = st.columns(2)
+    with left:
+        data_files.show_uploader()
+    with right:
+        data_positions.show_uploader()
+    with st.container():
+        data_files.show_waiting()
+        used = series_used()
+    tabs(
+        "data-section",
+        {
+            _("Series"): lambda: series(used or market.names),
+            _("Positions"): data_positions.show_editor,
+            _("Quality"): lambda: data_quality.show_quality(used or market.names),
+            _("How the files were read"): data_files.show_files,
+            _("Paste a table"): data_files.show_paste,
+            _("Samples and templates"): samples,
+        },
+    )
+
+
+def summary() -> str:
+    market, sample = results.market(), state.workspace().sample
+    facts = {"count": len(market.names), "first": market.frame.index[0], "last": market.frame.index[-1]}
+    loaded = (
+        say(
+            "A sample is loaded: **{count} series** from {first} to {last}. Upload your files to replace it.",
+            **facts,
+        )
+        if sample
+        else say("Your data has **{count} series**, from {first} to {last}.", **facts)
+    )
+    if doubts := len(data_quality.current_findings()):
+        doubtful = plural(
+            "**{count} point** needs a look, under Quality.",
+            "**{count} points** need a look, under Quality.",
+            doubts,
+        )
+        return f"{loaded} {say(doubtful)}"
+    return loaded
+
+
+def series_used() -> tuple[str, ...]:
+    """The portfolio's series, having said whether it can be valued."""
+    try:
+        situation = results.situation()
+    except InputError as error:
+        show_error(error)
+        return ()
+    if not state.workspace().sample:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            navigation.link("value_at_risk", _("See the VaR"))
+            if state.workspace().portfolio is None:
+                st.caption(_("Until you give positions, the series are held in equal parts."))
+    return situation.factors.names
+
+
+def series(used: tuple[str, ...]) -> None:
+    market = results.market()
+    if sample := state.workspace().sample:
+        st.caption(say(SAMPLES[sample].origin))
+    left, right = st.columns([4, 1], vertical_alignment="bottom")
+    with left:
+        names = choose_many(
+            _("Series to draw"), market.names, "drawn-series", used[:SERIES_DRAWN], max_selections=20
+        )
+    priced = all(market.describe(name).kind in (SeriesKind.PRICE, SeriesKind.EXCHANGE_RATE) for name in names)
+    with right:
+        rebased = priced and len(names) > 1 and kept_input(st.toggle, _("Start all at 100"), "rebased", True)
+    show_chart(series_chart(market, names, rebased), "series")
+    show_table(coverage_table(market, used), "series")
+    download_table(Table.of_frame(market.frame, _("Date")), "prices", _("Download all the series as read"))
+
+
+def samples() -> None:
+    def load(name: str) -> None:
+        state.replace_workspace(
+            replace(Workspace.from_sample(name), settings=state.settings().change(as_of=None))
+        )
+
+    if not state.workspace().sample:
+        st.caption(_("Opening a sample closes your own files and positions. Save them first as a workspace."))
+    for column, (name, sample) in zip(st.columns(len(SAMPLES), border=True), SAMPLES.items(), strict=True):
+        with column:
+            st.markdown(f"**{sample.label}**")
+            st.button(_("Open this sample"), f"sample-{name}", on_click=callback(partial(load, name)))
+            st.caption(say(sample.origin))
+    st.subheader(_("Templates"))
+    st.markdown(
+        _("Most downloads need no template. These show the plainest layout, and every type of position.")
+    )
+    templates = {
+        _("Prices"): SAMPLES["shares"].files[0],
+        _("Positions in shares"): SAMPLES["shares"].positions_file,
+        _("Positions of every type"): SAMPLES["mixed"].positions_file,
+    }
+    with st.container(horizontal=True):
+        for label, file in templates.items():
+            content = (SAMPLE_FOLDER / file).read_bytes()
+            st.download_button(
+                label, content, file, "text/csv", on_click="ignore", icon=":material/download:"
+            )
+
+
+shell.page(render)

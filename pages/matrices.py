@@ -1,0 +1,190 @@
+"""Volatilities, correlations, covariance and the Cholesky factor."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.common import results, shell
+from pages.common.figures import download_table, show_chart, show_table
+from pages.common.inputs import choose, tabs
+from pages.common.text import escape, say, show_answer, show_notes
+from pages.parts.working import show_ewma_working, show_working
+from riskcore.estimators.decay import half_life
+from riskcore.methods.draws import NormalScenarios
+from riskcore.present import matrix_charts as charts
+from riskcore.present import style
+from riskcore.present.tables import Table
+from riskcore.risk.prepare import value_on_history
+from riskcore.risk.result import RiskResult
+from riskcore.settings import CHOICES
+from riskcore.text import Message, _, message
+
+DRAWS_SHOWN = 1_500
+
+
+def render() -> None:
+    st.title(_("Matrices"))
+    result = results.risk(["delta-normal"])
+    if not len(result.situation.factors):
+        show_answer(say("The portfolio holds only cash in its own currency, so it has no risk factors."))
+        return
+    show_answer(results.cached("matrix-answer", lambda: answer(result)))
+    window, settings = result.situation.window, result.settings
+    weighting = str(CHOICES["covariance"][settings.covariance])
+    st.caption(
+        say(
+            "Changes over {period}, from {first} to {last}. Weighting: {weighting}.",
+            period=window.frequency.span(1),
+            first=window.dates[0],
+            last=window.dates[-1],
+            weighting=weighting
+            + (_(", λ = {decay}", decay=settings.decay) if "ewma" in settings.covariance else ""),
+        )
+    )
+    show_notes(result.notes)
+    tabs(
+        "matrices-section",
+        {
+            _("Correlation"): lambda: show_matrix(result, result.correlation, "correlation", ".2f", 1.0),
+            _("Volatilities"): lambda: show_table(charts.volatility_table(result), "volatilities"),
+            _("Covariance"): lambda: covariance(result),
+            _("Cholesky factor"): lambda: cholesky(result),
+            _("Correlated draws"): lambda: draws(result),
+            _("EWMA"): lambda: ewma(result),
+        },
+    )
+
+
+def answer(result: RiskResult) -> Message:
+    names = result.situation.factors.names
+    if len(names) == 1:
+        return message(
+            "The portfolio has one risk factor, **{name}**, so each matrix is a single number.", name=names[0]
+        )
+    rows, columns = np.triu_indices(len(names), 1)
+    pairs = result.correlation.to_numpy()[rows, columns]
+    closest = np.abs(pairs).argmax()
+    return message(
+        "The {count} risk factors have an average correlation of **{average:.2f}**. The closest pair is {first} "
+        "and {second}, at {closest:.2f}.",
+        count=len(names),
+        average=pairs.mean(),
+        first=names[rows[closest]],
+        second=names[columns[closest]],
+        closest=pairs[closest],
+    )
+
+
+def show_matrix(
+    result: RiskResult, matrix: pd.DataFrame, name: str, figures: str, limit: float | None = None
+) -> None:
+    shown = charts.largest_factors(result, charts.MOST_IN_HEAT_MAP)
+    if len(shown) < len(matrix):
+        st.caption(
+            _(
+                "The {count} factors with the most risk are drawn. The download has them all.",
+                count=len(shown),
+            )
+        )
+    columns = shown if matrix.columns.equals(matrix.index) else matrix.columns[: len(shown)]
+    show_chart(charts.heat_map(matrix.loc[shown, columns], figures, limit), name)
+    download_table(Table.of_frame(matrix, _("Risk factor")), name)
+
+
+def covariance(result: RiskResult) -> None:
+    st.markdown(
+        _("Each entry is two volatilities times their correlation, with changes as fractions: 0.01 is 1%.")
+    )
+    show_matrix(result, result.covariance, "covariance", ".3e")
+
+
+def cholesky(result: RiskResult) -> None:
+    factorisation = result.situation.factorisation
+    error = results.cached("cholesky-error", lambda: factorisation.error(result.situation.covariance))
+    st.markdown(
+        say(
+            "L turns independent random draws into correlated changes. Check that **L·Lᵀ = Σ**: the largest "
+            "difference is {error:.1e}, beside entries of up to {largest:.1e}.",
+            error=error,
+            largest=result.situation.covariance.max(),
+        )
+    )
+    for entry in factorisation.notes:
+        st.info(escape(entry))
+    show_matrix(result, result.cholesky, "cholesky", ".6f")
+    show_working(results.risk(["monte-carlo"]), "monte-carlo")
+
+
+def draws(result: RiskResult) -> None:
+    factors, rank = result.situation.factors, result.situation.factorisation.matrix.shape[1]
+    if rank < 2:
+        st.info(_("Correlation needs at least two risk factors that do not move as one."))
+        return
+    left, right = st.columns(2)
+    with left:
+        first = choose(_("First factor"), factors.names, "draws-first")
+    with right:
+        second = choose(_("Second factor"), [name for name in factors.names if name != first], "draws-second")
+    scenarios = NormalScenarios.of(result.situation)
+    rows, pair = np.arange(min(DRAWS_SHOWN, scenarios.count)), [factors.column[first], factors.column[second]]
+    numbers = pair if max(pair) < rank else [0, 1]
+    before, after = scenarios.draws(rows)[:, numbers], scenarios.changes(rows)[:, pair]
+    units = [charts.change_unit(factors, name) for name in (first, second)]
+    titles = [_("Draw {number}", number=number + 1) for number in numbers]
+    titles += [
+        f"{name}, {result.horizon} ({unit})"
+        for name, (_scale, unit) in zip((first, second), units, strict=True)
+    ]
+    after = after * [scale for scale, _unit in units]
+    with left:
+        st.markdown(say("**Before:** the first {count} independent draws", count=len(rows)))
+        show_chart(charts.draws_chart(before, titles[0], titles[1], style.NEUTRAL), "before")
+    with right:
+        st.markdown(
+            say(
+                "**After** multiplying by L: correlation {correlation:.2f}",
+                correlation=result.correlation.loc[first, second],
+            )
+        )
+        show_chart(
+            charts.draws_chart(after, titles[2], titles[3], style.method_colour("monte-carlo")), "after"
+        )
+    download_table(Table(pd.DataFrame(np.hstack([before, after]), columns=titles)), "draws")
+
+
+def ewma(result: RiskResult) -> None:
+    settings, factors = result.settings, result.situation.factors
+    st.markdown(
+        say(
+            "With λ = {decay}, a change loses half of its weight every **{periods:.1f} periods**. EWMA volatility "
+            "therefore rises at once after a shock and fades smoothly; with equal weights it rises little, "
+            "and drops when the shock leaves the window.",
+            decay=settings.decay,
+            periods=half_life(settings.decay),
+        )
+    )
+    name = choose(_("Risk factor"), factors.names, "ewma-factor")
+    history = results.cached(
+        "history", lambda: value_on_history(results.market(), results.portfolio(), settings)[1]
+    )
+    window = min(len(result.situation.changes), max(len(history.changes) // 2, 2))
+    scale, unit = charts.change_unit(factors, name)
+    paths = (
+        charts.volatility_paths(
+            history.dates[1:], history.changes[:, factors.column[name]], window, settings.decay
+        )
+        * scale
+    )
+    title = _("Volatility over {span}", span=history.frequency.span(1)) + f" ({unit})"
+    left, right = st.columns([2, 1])
+    with left:
+        show_chart(charts.volatility_chart(paths, title), "volatility")
+        st.caption(_("Each point uses the {count} changes up to its date.", count=window))
+        download_table(Table.of_frame(paths, _("Date")), "volatility_over_time")
+    with right:
+        show_chart(charts.weights_chart(result), "weights")
+        download_table(charts.weights_table(result), "ewma_weights")
+    show_ewma_working(result, name)
+
+
+shell.page(render)

@@ -1,0 +1,1 @@
+"""Sections of pages, which keep each page's own script short."""

@@ -1,0 +1,165 @@
+"""What is doubtful in the data, and the remedies."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.common import results, state
+from pages.common.figures import download_table
+from pages.common.inputs import bound, callback, choose, fold, kept_input
+from pages.common.text import escape, say
+from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind
+from riskcore.market.quality import alignment, findings
+from riskcore.market.quality.finding import Finding
+from riskcore.market.remedies import ACTIONS, PERIODS, Remedy, apply_remedy
+from riskcore.portfolio.renaming import with_series_renamed
+from riskcore.present.tables import Table
+from riskcore.text import Note, _
+
+MOST_FINDINGS = 20
+
+
+def current_findings() -> list[Finding]:
+    def find() -> list[Finding]:
+        market = results.market()
+        return [Finding("reading", note) for note in market.notes if note.is_warning] + findings(market)
+
+    return results.cached_for_data("findings", find)
+
+
+def show_quality(used: tuple[str, ...]) -> None:
+    market, found = results.market(), current_findings()
+    # Those that touch the portfolio come first.
+    found = sorted(found, key=lambda finding: not set(finding.note.series or used).intersection(used))
+    if not found:
+        st.success(_("No doubtful values or dates were found."), icon=":material/check_circle:")
+    for number, finding in enumerate(found[:MOST_FINDINGS]):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(f":orange[:material/warning:] {escape(finding.note)}", width="stretch")
+            for remedy in finding.remedies:
+                label = str(ACTIONS[remedy.action].label)
+                st.button(
+                    label, f"remedy-{number}-{remedy.action}", on_click=callback(partial(_apply, remedy))
+                )
+    if len(found) > MOST_FINDINGS:
+        st.caption(_("…and {count} more.", count=len(found) - MOST_FINDINGS))
+        download_table(Table.of((_("Finding"), [str(finding.note) for finding in found])), "findings")
+    _show_applied(market)
+    _show_alignment(market, used)
+    fold(_("Change a series yourself"), "own-remedy", lambda: _show_own_remedy(market), ":material/build:")
+
+
+def _renaming(old: str | None, new: str | None) -> dict[str, Any]:
+    """Positions follow their series' name."""
+    portfolio = state.workspace().portfolio
+    return (
+        {"portfolio": with_series_renamed(portfolio, old, new.strip())} if portfolio and old and new else {}
+    )
+
+
+def _apply(remedy: Remedy) -> None:
+    apply_remedy(results.market(), remedy)
+    followers = _renaming(remedy.series, remedy.text) if remedy.action == "rename" else {}
+    state.update(remedies=(*state.workspace().remedies, remedy), **followers)
+
+
+def _undo(number: int) -> None:
+    remedies = list(state.workspace().remedies)
+    undone, followers = remedies.pop(number), {}
+    if undone.action == "rename" and undone.text:
+        followers = _renaming(undone.text.strip(), undone.series)
+        later = [
+            replace(one, series=undone.series) if one.series == undone.text.strip() else one
+            for one in remedies[number:]
+        ]
+        remedies[number:] = later
+    state.update(remedies=tuple(remedies), **followers)
+
+
+def _show_applied(market: MarketData) -> None:
+    if count := len(state.workspace().remedies):
+        st.subheader(_("Remedies applied"))
+        done: tuple[Note, ...] = market.notes[-count:]
+        for number, note in enumerate(done):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"{number + 1}\\. {escape(note)}", width="stretch")
+                st.button(
+                    _("Undo"),
+                    f"undo-{number}",
+                    on_click=callback(partial(_undo, number)),
+                    icon=":material/undo:",
+                )
+
+
+def _show_alignment(market: MarketData, used: tuple[str, ...]) -> None:
+    st.subheader(_("Dates in common"))
+    common, listed = alignment(market, used)
+    st.markdown(
+        say(
+            "The series that the portfolio uses all have a value on **{common}** of their {listed} dates. "
+            "The Series tab shows which series cost the rest.",
+            common=common,
+            listed=listed,
+        )
+        if common < listed
+        else say("The series that the portfolio uses share all their {listed} dates.", listed=listed)
+    )
+    bound(
+        st.number_input,
+        _("Carry a value forward over at most this many missing dates"),
+        state.settings().carry_forward,
+        lambda new: state.change_settings(carry_forward=new),
+        "setting-carry-forward",
+        step=1,
+        width=420,
+        help=_("With 0, only the dates that all series share are used."),
+    )
+
+
+def _show_own_remedy(market: MarketData) -> None:
+    first, second, third = st.columns(3)
+    with first:
+        action = choose(
+            _("Change"), {name: action.label for name, action in ACTIONS.items()}, "remedy-action"
+        )
+    with second:
+        series = None if action == "resample" else choose(_("Series"), market.names, "remedy-series")
+    details: dict[str, Any] = {}
+    with third:
+        if action in ("drop-value", "split"):
+            limits = {"min_value": "1900-01-01", "max_value": "2100-12-31", "format": "YYYY-MM-DD"}
+            details["date"] = str(
+                kept_input(st.date_input, _("Date"), "remedy-date", market.frame.index[-1].date(), **limits)
+            )
+        if action == "split":
+            details["amount"] = kept_input(
+                st.number_input, _("New shares per old share"), "remedy-ratio", 2.0, format="%g"
+            )
+        elif action == "shift":
+            details["amount"] = kept_input(
+                st.number_input, _("Dates to move by; negative is earlier"), "remedy-shift", -1, step=1
+            )
+        elif action == "rename":
+            details["text"] = kept_input(st.text_input, _("New name"), "remedy-name", "")
+        elif action == "resample":
+            details["text"] = choose(
+                _("Frequency"), {one.value: one.label for one in PERIODS}, "remedy-frequency"
+            )
+        elif action == "declare":
+            details["text"] = choose(_("Kind"), _kinds(), "remedy-kind")
+    st.button(
+        _("Apply"), on_click=callback(partial(_apply, Remedy(action, series, **details))), type="primary"
+    )
+
+
+def _kinds() -> dict[str, str]:
+    kinds = {}
+    for kind, label in KIND_LABELS.items():
+        if kind in (SeriesKind.RATE, *RETURN_KINDS):
+            kinds[f"{kind}:percent"] = _("{kind}, in percent", kind=label)
+            kinds[f"{kind}:fraction"] = _("{kind}, as a fraction", kind=label)
+        else:
+            kinds[kind.value] = str(label)
+    return kinds
