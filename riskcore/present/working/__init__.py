@@ -4,16 +4,24 @@ from collections.abc import Callable, Iterable, Iterator
 
 from riskcore.methods import METHODS
 from riskcore.methods.base import MethodResult
-from riskcore.present.working import delta_normal, scenarios, simulations
+from riskcore.present.working import delta_normal, drawn, replayed, scenarios, tails
 from riskcore.present.working.steps import Step, answer, equations, step
 from riskcore.risk.result import RiskResult
 from riskcore.text import message
 
 DERIVATIONS: dict[str, Callable[[RiskResult, MethodResult], Iterable[Step]]] = {
-    "recommended": simulations.recommended,
+    "recommended": replayed.recommended,
     "delta-normal": delta_normal.steps,
-    "historical": simulations.historical,
-    "monte-carlo": simulations.monte_carlo,
+    "historical": replayed.historical,
+    "monte-carlo": drawn.monte_carlo,
+    "filtered-ewma": replayed.filtered,
+    "filtered-garch": replayed.filtered,
+    "age-weighted": replayed.age_weighted,
+    "bootstrap": replayed.bootstrap,
+    "student-t": tails.student,
+    "monte-carlo-t": drawn.student_monte_carlo,
+    "cornish-fisher": tails.cornish_fisher,
+    "extreme-value": tails.extreme_value,
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from riskcore.arrays import Floats, Integers
 from riskcore.estimators.covariance import Weighting, volatilities_and_correlation
+from riskcore.estimators.shrinkage import shrunk_covariance
 from riskcore.methods.situation import Situation
 from riskcore.present.tables import Table
 from riskcore.present.working.steps import (
@@ -102,10 +103,18 @@ def _estimated(situation: Situation, first: int, second: int) -> Iterator[Part]:
     else:
         centered = changes - weighting.mean_weights @ changes
         symbols = rf"(r_{{{i},t}} - m_{{{i}}})(r_{{{j},t}} - m_{{{j}}})"
+    symbols = rf"\textstyle\sum_t w_t\,{symbols}"
+    numbers = added(len(changes), lambda row: product(weighting.weights[row], *centered[row]), most=3)
+    if settings.covariance == "shrinkage" and first != second:
+        intensity = shrunk_covariance(situation.changes)[1]
+        yield message(
+            "Off the diagonal, Ledoit and Wolf's shrinkage then takes away the share s = {share}, the part "
+            "of the correlations that looks like noise.",
+            share=intensity,
+        )
+        symbols, numbers = f"(1 - s) {symbols}", rf"{tex(1 - intensity)} \times ({numbers})"
     yield equations(
-        (rf"\Sigma_{{{i},{j}}}", rf"\textstyle\sum_t w_t\,{symbols}"),
-        ("", added(len(changes), lambda row: product(weighting.weights[row], *centered[row]), most=3)),
-        ("", tex(situation.covariance[first, second])),
+        (rf"\Sigma_{{{i},{j}}}", symbols), ("", numbers), ("", tex(situation.covariance[first, second]))
     )
 
 

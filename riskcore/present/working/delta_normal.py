@@ -12,6 +12,7 @@ from riskcore.present.wording import with_unit
 from riskcore.present.working.covariance import covariance_step, left_out, matrix_table, numbered, riskiest
 from riskcore.present.working.steps import (
     MOST_ROWS,
+    Formula,
     Step,
     added,
     answer,
@@ -29,6 +30,11 @@ from riskcore.text import _, message
 
 
 def steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    yield from volatility_steps(result, figures)
+    yield _normal_measures(result, figures)
+
+
+def volatility_steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
     situation = result.situation
     columns = riskiest(situation)
     yield _values(result)
@@ -36,7 +42,6 @@ def steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
     yield covariance_step(situation, columns)
     yield _absolute_covariance(situation, columns)
     yield _variance(result, figures)
-    yield _measures(result, figures)
 
 
 def by_position(result: RiskResult, amounts: Floats) -> tuple[Integers, list[str], list[float]]:
@@ -151,7 +156,7 @@ def _variance(result: RiskResult, figures: MethodResult) -> Step:
     )
 
 
-def _measures(result: RiskResult, figures: MethodResult) -> Step:
+def measures(result: RiskResult, figures: MethodResult, es_symbol: str) -> Formula:
     settings, working = result.settings, figures.working
     less_mean = (r" - \mu_h", f" - {term(figures.mean)}") if settings.include_mean else ("", "")
     rows: list[tuple[str, ...]] = [
@@ -163,12 +168,17 @@ def _measures(result: RiskResult, figures: MethodResult) -> Step:
         )
         for name, symbol, factor, value in (
             ("VaR", "F", working["var_factor"], figures.var),
-            ("ES", r"\frac{\varphi(F)}{1 - \Phi(F)}", working["es_factor"], figures.es),
+            ("ES", es_symbol, working["es_factor"], figures.es),
         )
     ]
     if settings.include_mean:
         mean = product(figures.mean / settings.horizon, settings.horizon)
         rows.insert(0, (r"\mu_h", r"x^{\top}\mu \times h", mean, tex(figures.mean)))
+    return equations(*rows)
+
+
+def _normal_measures(result: RiskResult, figures: MethodResult) -> Step:
+    settings, working = result.settings, figures.working
     return step(
         message("VaR and ES"),
         message(
@@ -181,6 +191,6 @@ def _measures(result: RiskResult, figures: MethodResult) -> Step:
             factor=working["var_factor"],
             confidence=settings.confidence,
         ),
-        equations(*rows),
+        measures(result, figures, r"\frac{\varphi(F)}{1 - \Phi(F)}"),
         message("φ is the standard normal density and Φ its cumulative probability."),
     )

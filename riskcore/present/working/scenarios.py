@@ -20,6 +20,7 @@ from riskcore.present.working.steps import (
     equation,
     equations,
     largest,
+    precise,
     product,
     step,
     term,
@@ -93,7 +94,9 @@ def past_changes_step(result: RiskResult, simulation: Simulation) -> Step:
             f"r_{{{first + 1}}}",
             _filled(pattern, f"S_{{t-{periods}}}", "S_t"),
             _filled(
-                pattern, term(window.levels[followed, first]), term(window.levels[followed + periods, first])
+                pattern,
+                precise(window.levels[followed, first]),
+                precise(window.levels[followed + periods, first]),
             ),
             tex(changes[followed, first]),
         ),

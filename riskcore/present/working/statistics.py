@@ -13,8 +13,8 @@ from riskcore.present.working.steps import (
     added,
     equation,
     equations,
+    precise,
     product,
-    term,
     tex,
 )
 from riskcore.text import Message, _, message
@@ -46,7 +46,7 @@ def _tail_area(verdict: Verdict) -> Formula:
 
 
 def _ratio(verdict: Verdict) -> tuple[str, ...]:
-    difference = f"{tex(verdict.working['free'])} - {term(verdict.working['restricted'])}"
+    difference = f"{precise(verdict.working['free'])} - {precise(verdict.working['restricted'])}"
     return r"\mathrm{LR}", r"2\,(\ell_1 - \ell_0)", rf"2 \times ({difference})", tex(verdict.statistic)
 
 

@@ -48,9 +48,14 @@ def tex(value: float, digits: int = 6) -> str:
     return _as_latex(formats.formatted(value, f",.{decimals}f"))
 
 
-def term(value: float) -> str:
+def term(value: float, digits: int = 6) -> str:
     """A number inside a sum or a product, where a negative one needs brackets."""
-    return f"({tex(value)})" if value < 0 else tex(value)
+    return f"({tex(value, digits)})" if value < 0 else tex(value, digits)
+
+
+def precise(value: float) -> str:
+    """A term whose leading digits will cancel against another's."""
+    return term(value, 9)
 
 
 def product(*values: float) -> str:

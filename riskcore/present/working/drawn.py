@@ -1,4 +1,4 @@
-"""Where each simulation's changes come from."""
+"""The methods that draw their changes at random from a covariance matrix."""
 
 from collections.abc import Iterator
 
@@ -22,55 +22,9 @@ from riskcore.present.working.steps import (
 )
 from riskcore.risk.readings import simulation_of
 from riskcore.risk.result import RiskResult
-from riskcore.text import _, message
+from riskcore.text import message
 
 MOST_WRITTEN_CHANGES = 3
-
-
-def historical(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    yield scenarios.past_changes_step(result, simulation_of(result, figures.method))
-    yield from scenarios.closing_steps(result, figures)
-
-
-def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    simulation = simulation_of(result, figures.method)
-    yield scenarios.past_changes_step(result, simulation)
-    yield _rescaling(result, figures, simulation)
-    yield from scenarios.closing_steps(result, figures)
-
-
-def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation) -> Step:
-    past, multipliers = figures.working["past_volatilities"], figures.working["multipliers"]
-    followed, first = simulation.tail.scenario, scenarios.moved_most(result, simulation)[0]
-    rows, emphasis = scenarios.sample_rows(simulation)
-    ratio = rf"\frac{{{tex(multipliers[followed] * past[followed])}}}{{{tex(past[followed])}}}"
-    return step(
-        message("Rescaled to today's volatility"),
-        message(
-            "The portfolio's volatility is estimated for each past date, and is now {today:money} a period. "
-            "Each date's changes are multiplied by m: the volatility expected over the horizon, divided by "
-            "that date's.",
-            today=figures.working["volatility_today"],
-        ),
-        equations(
-            (
-                "m",
-                *((r"\frac{\sigma_h}{\sigma_t}", ratio) if past[followed] else ()),
-                tex(multipliers[followed]),
-            ),
-            (
-                rf"m\,r_{{{first + 1}}}",
-                product(multipliers[followed], result.situation.changes[followed, first]),
-                tex(scenarios.followed_changes(simulation)[first]),
-            ),
-        ),
-        Table.of(
-            scenarios.scenario_column(simulation, rows),
-            (_("Volatility on that date"), past[rows], "money"),
-            (_("Multiplier m"), multipliers[rows], "number"),
-            emphasis=emphasis,
-        ),
-    )
 
 
 def monte_carlo(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
@@ -144,3 +98,33 @@ def _correlated_draws(result: RiskResult, normal: NormalScenarios, simulation: S
             simulation.changes(scenarios.sample_rows(simulation)[0]),
         ),
     )
+
+
+def student_monte_carlo(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    situation, simulation = result.situation, simulation_of(result, figures.method)
+    columns, degrees = (
+        np.arange(min(len(situation.factors), MOST_COLUMNS)),
+        figures.working["degrees_of_freedom"],
+    )
+    yield covariance_step(situation, columns)
+    yield cholesky_step(situation)
+    yield step(
+        message("Fat-tailed changes"),
+        message(
+            "Each of the {count} scenarios is distributed as correlated normal changes L·z, all stretched "
+            "by one χ² draw W with ν = {degrees} degrees of freedom, so that they crash together. We follow "
+            "scenario {followed}, in bold, which sets the VaR.",
+            count=len(simulation.pnl),
+            degrees=degrees,
+            followed=simulation.tail.scenario + 1,
+        ),
+        equation(
+            "r",
+            rf"\sqrt{{\frac{{{tex(degrees)} - 2}}{{W}}}} \times \sqrt{{{result.settings.horizon}}}\,L\,z"
+            + (r" + \mu\,h" if result.settings.include_mean else ""),
+        ),
+        scenarios.changes_table(
+            result, simulation, columns, simulation.changes(scenarios.sample_rows(simulation)[0])
+        ),
+    )
+    yield from scenarios.closing_steps(result, figures, columns)
