@@ -41,7 +41,7 @@ def age_weighted(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 
 def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    if "by_date" in figures.working:
+    if "multipliers" in figures.working:
         yield from filtered(result, figures)
         return
     yield step(message("A short history"), figures.notes[0])
@@ -52,7 +52,7 @@ def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
     simulation = simulation_of(result, figures.method)
-    by_date, (rows, emphasis) = figures.working["by_date"], scenarios.sample_rows(simulation)
+    rows, emphasis = scenarios.sample_rows(simulation)
     yield scenarios.past_changes_step(result, simulation)
     yield step(
         message("Volatility, then and now"),
@@ -65,9 +65,8 @@ def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
         ),
         Table.of(
             scenarios.scenario_column(simulation, rows),
-            (_("Linear P&L"), by_date["move"].iloc[rows], "money"),
-            (_("Volatility on that date"), by_date["volatility"].iloc[rows], "money"),
-            (_("Multiplier m"), by_date["multiplier"].iloc[rows], "number"),
+            (_("Volatility on that date"), figures.working["past_volatilities"][rows], "money"),
+            (_("Multiplier m"), figures.working["multipliers"][rows], "number"),
             emphasis=emphasis,
         ),
     )
@@ -98,7 +97,7 @@ def _volatility_model(result: RiskResult, figures: MethodResult) -> Iterator[Par
 
 def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation) -> Iterator[Part]:
     situation, working, followed = result.situation, figures.working, simulation.tail.scenario
-    past, multiplier = working["by_date"].iloc[followed][["volatility", "multiplier"]]
+    past, multiplier = working["past_volatilities"][followed], working["multipliers"][followed]
     is_recommended, ahead = "tail_adjustments" in working, working["volatility_ahead"]
     adjustment = working["tail_adjustments"][followed] if is_recommended else 1.0
     column = scenarios.moved_most(result, simulation)[0]
@@ -112,7 +111,7 @@ def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation
         )
         symbols, numbers = symbols + r"\,a", rf"{numbers} \times {tex(adjustment)}"
         change = rf"({change} - \bar r_{{{column + 1}}})"
-        shocked = f"({shocked} - {term(situation.changes[:, column].mean())})"
+        shocked = f"({shocked} - {term(working['removed_means'][column])})"
         if result.settings.include_mean:
             change += r" + \mu\,h"
             shocked += f" + {product(situation.means[column], result.settings.horizon)}"
