@@ -1,5 +1,6 @@
 """The terms of the field, each in a sentence or two. They also serve as tooltips."""
 
+import unicodedata
 from dataclasses import dataclass
 
 from riskcore.text import Message, message
@@ -336,3 +337,21 @@ GLOSSARY: dict[str, Term] = {
 def define(key: str) -> str:
     """A term's meaning in the current language, as plain text for a tooltip."""
     return str(GLOSSARY[key].meaning)
+
+
+def find_terms(words: str = "") -> list[Term]:
+    """In alphabetical order, those with the words in their name first. Case and accents do not count."""
+    wanted = _plain(words).split()
+
+    def has_words(text: str) -> bool:
+        return all(word in _plain(text) for word in wanted)
+
+    found = [
+        term for term in GLOSSARY.values() if has_words(f"{term.name} {term.name.template} {term.meaning}")
+    ]
+    return sorted(found, key=lambda term: (not has_words(str(term.name)), _plain(str(term.name))))
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

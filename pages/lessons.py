@@ -1,0 +1,97 @@
+"""Short lessons, each with one thing to move and one chart."""
+
+import math
+from contextlib import suppress
+
+import streamlit as st
+
+from pages.common import navigation, shell, state
+from pages.common.figures import download_table, show_chart, show_table
+from pages.common.inputs import callback, choose, fold, kept_input
+from pages.common.text import say, show_answer
+from pages.parts.classroom_links import followed_link, write_link
+from riskcore.learn.lessons import LESSONS
+from riskcore.present.classroom import comparison_table, lesson_chart, lesson_table
+from riskcore.text import _
+from riskcore.text.messages import written
+
+COMPARISON = "methods"
+
+
+def render() -> None:
+    st.title(_("Lessons"))
+    titles = {key: lesson.title for key, lesson in LESSONS.items()} | {COMPARISON: _("The methods compared")}
+    follow_link()
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    with left:
+        key = choose(
+            _("Lesson"),
+            {key: f"{number}. {title}" for number, (key, title) in enumerate(titles.items(), 1)},
+            "lesson",
+        )
+    following = [*titles, None][list(titles).index(key) + 1]
+    right.button(
+        _("Next lesson"),
+        icon=":material/arrow_forward:",
+        disabled=following is None,
+        on_click=callback(lambda: state.keep("lesson", following)),
+    )
+    if key == COMPARISON:
+        write_link("lessons", {"lesson": key})
+        comparison()
+    else:
+        lesson(key)
+
+
+def follow_link() -> None:
+    asked = followed_link("lessons", "lesson", "value")
+    if (key := asked.get("lesson")) is None:
+        return
+    if key not in (*LESSONS, COMPARISON):
+        st.warning(_("The link names a lesson that does not exist. Choose one below."))
+        return
+    state.keep("lesson", key)
+    with suppress(KeyError, ValueError):
+        if math.isfinite(value := float(asked["value"])):
+            state.keep(f"dial-{key}", LESSONS[key].dial.nearest(value))
+
+
+def lesson(key: str) -> None:
+    chosen, dial = LESSONS[key], LESSONS[key].dial
+    st.markdown(say(chosen.setting))
+    labels = {value: written(value, dial.specification) for value in dial.values}
+    value = kept_input(
+        st.select_slider,
+        str(dial.label),
+        f"dial-{key}",
+        dial.start,
+        options=dial.values,
+        format_func=labels.__getitem__,
+    )
+    write_link("lessons", {"lesson": key, "value": f"{value:g}"})
+    finding = chosen.run(value)
+    show_answer(finding.sentence)
+    show_chart(lesson_chart(finding), "lesson")
+    st.info(say(chosen.idea), icon=":material/lightbulb:")
+    st.markdown(say("**Try it.** {task}", task=chosen.task))
+    fold(_("Show the answer"), f"solution-{key}", lambda: solution(key))
+    download_table(lesson_table(finding), key, _("Download the chart's numbers"))
+
+
+def solution(key: str) -> None:
+    st.markdown(say(LESSONS[key].solution))
+
+
+def comparison() -> None:
+    show_answer(
+        say(
+            "Every method answers two questions: **which changes might happen**, and **what each would do "
+            "to the portfolio**. They differ in what they assume, and a backtest tells which assumptions "
+            "hold for your data."
+        )
+    )
+    show_table(comparison_table(), "methods_compared")
+    navigation.link("backtest", _("Backtest them on your portfolio"))
+
+
+shell.page(render, uses_settings=False)

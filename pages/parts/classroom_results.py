@@ -1,0 +1,131 @@
+"""What an exercise comes to."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.common.cache import shared
+from pages.common.figures import Card, show_cards, show_chart, show_table
+from pages.common.inputs import bound, choose
+from pages.common.results import progress_bar
+from pages.common.text import escape, say, show_notes
+from pages.parts.classroom_editor import Sheet
+from pages.parts.working import show_working
+from riskcore.estimators.factorisation import invalidity
+from riskcore.learn.exercise import Exercise
+from riskcore.learn.glossary import define
+from riskcore.learn.impossible import explain_impossible
+from riskcore.present import risk_charts, risk_tables
+from riskcore.present.style import GAIN, method_colour
+from riskcore.present.tables import Table
+from riskcore.present.wording import terms
+from riskcore.risk.result import RiskResult, assess
+from riskcore.text import _, formats
+
+
+def show_validity(sheet: Sheet) -> None:
+    """Explains an impossible matrix, and offers the nearest valid one without touching what was typed."""
+    exercise = sheet.exercise
+    typed = replace(exercise, repaired=False).market()
+    if (reason := explain_impossible(typed)) is None:
+        return
+    (st.info if exercise.repaired else st.warning)(
+        f"{escape(invalidity(typed.covariance))}\n\n{escape(reason)}", icon=":material/warning:"
+    )
+    bound(
+        st.toggle,
+        _("Use the nearest valid matrix"),
+        exercise.repaired,
+        lambda wanted: sheet.change(repaired=wanted),
+        f"{sheet.key}-repaired",
+    )
+
+
+def show_other_notes(result: RiskResult) -> None:
+    """All but the one about an impossible matrix, which `show_validity` gives in full."""
+    impossible = str(invalidity(result.situation.covariance) or "")
+    show_notes(entry for entry in result.notes if not impossible or impossible not in str(entry))
+
+
+def show_totals(result: RiskResult) -> None:
+    parts, basis = result.diversification(), terms(result)
+    show_cards(
+        [
+            Card(
+                _("Diversified VaR"),
+                formats.money(result.var),
+                (f"{_('Delta-normal')} · {basis}",),
+                method_colour("delta-normal"),
+                define("var"),
+            ),
+            Card(
+                _("Undiversified VaR (the sum)"),
+                formats.money(parts.undiversified),
+                (basis,),
+                help=define("standalone_var"),
+            ),
+            Card(
+                _("Diversification benefit"),
+                formats.money(parts.benefit),
+                (basis,),
+                GAIN,
+                define("diversification"),
+            ),
+            Card(_("Value of the portfolio"), formats.money(result.value), (_("base currency"),)),
+        ]
+    )
+
+
+def show_standalone(result: RiskResult) -> None:
+    splits = {"position": _("Position"), "factor": _("Risk factor")}
+    by = choose(_("Split by"), splits, "calculator-by", widget=st.segmented_control)
+    parts = result.diversification(by=by)
+    show_chart(risk_charts.diversification_chart(parts, result, "delta-normal"), "standalone")
+    show_table(risk_tables.diversification_table(parts, splits[by], ""), "standalone_var")
+    show_working(result, "delta-normal", "calculator-working")
+
+
+def show_matrices(result: RiskResult) -> None:
+    heading = _("Risk factor")
+    for name, title in (
+        ("correlation", _("Correlations")),
+        ("covariance", _("Daily covariances")),
+        ("cholesky", _("Cholesky factor")),
+    ):
+        st.markdown(f"**{title}**", help=define(name))
+        show_table(Table.of_frame(getattr(result, name), heading), name)
+    show_notes(result.situation.factorisation.notes)
+
+
+def show_simulation(exercise: Exercise, normal: RiskResult) -> None:
+    if invalidity(normal.situation.covariance):
+        st.info(
+            _("Nothing can be simulated from an impossible matrix. Correct it, or use the nearest valid one.")
+        )
+        return
+    with progress_bar(_("Computing the VaR…")) as progress:
+        result = shared.get(
+            ("exercise", exercise),
+            lambda: assess(normal.situation.change(normal_factor=None), "monte-carlo", progress=progress),
+        )
+    figures = result["monte-carlo"]
+    assert figures.simulation is not None
+    st.markdown(
+        say(
+            "From {count} scenarios, the Monte Carlo VaR at {terms} is **{var:money}**, with a standard "
+            "error of {error:money}. Delta-normal gives {normal:money}; Monte Carlo differs by luck, and "
+            "because it reprices each position in full.",
+            count=len(figures.simulation.pnl),
+            terms=terms(result),
+            var=figures.var,
+            error=figures.standard_error,
+            normal=normal.var,
+        )
+    )
+    if exercise.settings.normal_factor:
+        st.caption(
+            _("Monte Carlo reads a percentile at the confidence level, so it does not use the factor F.")
+        )
+    show_chart(risk_charts.pnl_histogram(result, "monte-carlo"), "simulated")
+    show_notes(entry for entry in result.notes if entry not in normal.notes)
+    show_working(result, "monte-carlo", "calculator-working")

@@ -1,0 +1,48 @@
+"""Why a correlation matrix is impossible, in terms that a student can check by hand."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from riskcore.estimators.covariance import volatilities_and_correlation
+from riskcore.estimators.factorisation import ROUNDING, invalidity
+from riskcore.market.given import GivenMarket
+from riskcore.text import Message, message
+
+
+def explain_impossible(market: GivenMarket) -> Message | None:
+    """The three correlations that clash most; failing that, a portfolio with a negative variance."""
+    if invalidity(market.covariance) is None:
+        return None
+    names, correlation = list(market.levels), volatilities_and_correlation(market.covariance)[1]
+    trios = np.array(list(combinations(range(len(names)), 3)), dtype=int).reshape(-1, 3)
+    determinants = np.linalg.det(correlation[trios[:, :, None], trios[:, None, :]])
+    if determinants.min(initial=0) < -ROUNDING:
+        first, second, third = trios[determinants.argmin()]
+        one, other = correlation[first, second], correlation[first, third]
+        reach = math.sqrt(max((1 - one**2) * (1 - other**2), 0))
+        return message(
+            "{first} has a correlation of {one} with {second} and of {other} with {third}. That leaves "
+            "{second} and {third} a correlation from {lowest:.3f} to {highest:.3f}, but the matrix says "
+            "{given}.",
+            first=names[first],
+            second=names[second],
+            third=names[third],
+            one=one,
+            other=other,
+            lowest=one * other - reach,
+            highest=one * other + reach,
+            given=correlation[second, third],
+        )
+    eigenvalues, vectors = np.linalg.eigh(correlation)
+    weights = vectors[:, 0] * np.sign(vectors[np.abs(vectors[:, 0]).argmax(), 0])
+    return message(
+        "Any three of them fit together, but not all at once. A portfolio with these signed volatilities "
+        "would have a variance of {variance:.3g}: {parts}.",
+        variance=eigenvalues[0],
+        parts=[
+            message("{name} ({weight:+.3f})", name=names[row], weight=weights[row])
+            for row in np.argsort(-np.abs(weights))
+        ],
+    )

@@ -1,0 +1,87 @@
+"""The charts and tables of the lessons, the calculator and the glossary."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from riskcore.learn.comparison import PROFILES
+from riskcore.learn.lessons.base import Axis, Curve, Finding
+from riskcore.methods import METHODS
+from riskcore.present import style
+from riskcore.present.tables import Table
+from riskcore.present.wording import method_name
+from riskcore.text import Message, _
+
+_TONES = {"main": style.ACCENT, "other": style.NEUTRAL, "loss": style.LOSS}
+_SYMBOLS = ("circle", "diamond", "x")
+
+
+def _points(finding: Finding) -> list[Any]:
+    return [str(point) if isinstance(point, Message) else point for point in finding.points]
+
+
+def lesson_chart(finding: Finding) -> go.Figure:
+    points = _points(finding)
+    is_named = isinstance(points[0], str)
+    hover = {"x": points, "yhoverformat": finding.y.specification}
+    marks: dict[str, Any] = {}
+    if finding.mark:
+        place, label = finding.mark
+        line = {"type": "line", "x0": place, "x1": place, "yref": "paper", "y0": 0, "y1": 1}
+        # On a logarithmic axis, Plotly places a line by its value and a label by its logarithm.
+        text = {"x": np.log10(place) if finding.x.logarithmic else place, "yref": "paper", "y": 1}
+        side = "right" if place > points[len(points) * 3 // 4] else "left"
+        marks = {
+            "shapes": [line | {"line": {"color": style.NEUTRAL, "width": 1, "dash": "dot"}}],
+            "annotations": [
+                text | {"text": str(label), "showarrow": False, "xanchor": side, "yanchor": "top"}
+            ],
+        }
+    return style.chart(
+        [_trace(curve, number) | hover for number, curve in enumerate(finding.curves)],
+        x=_axis(finding.x) | ({"type": "category"} if is_named else {}),
+        y=_axis(finding.y),
+        height=380,
+        hovermode="x unified",
+        barmode="group" if is_named else "overlay",
+        **marks,
+    )
+
+
+def _trace(curve: Curve, number: int) -> dict[str, Any]:
+    colour = style.method_colour(curve.tone) if curve.tone in METHODS else _TONES[curve.tone]
+    common = {"name": str(curve.name), "y": np.asarray(curve.values)}
+    if curve.shape == "bars":
+        pattern = {"shape": "/" if curve.tone == "other" and number == 0 else ""}
+        return common | {"type": "bar", "marker": {"color": colour, "pattern": pattern}}
+    if curve.shape == "points":
+        marker = {"color": colour, "size": 9, "symbol": _SYMBOLS[(number - 1) % len(_SYMBOLS)]}
+        return common | {"type": "scatter", "mode": "markers", "marker": marker}
+    line = {"color": colour, "width": 2.5, "dash": "dash" if curve.shape == "dashes" else "solid"}
+    return common | {"type": "scatter", "mode": "lines", "line": line}
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    layout: dict[str, Any] = {"title": str(axis.title), "tickformat": axis.specification}
+    if axis.limits:
+        layout["range"] = list(axis.limits)
+    return layout | ({"type": "log", "dtick": "D2"} if axis.logarithmic else {})
+
+
+def lesson_table(finding: Finding) -> Table:
+    return Table.of(
+        (str(finding.x.title), _points(finding), finding.x.specification),
+        *((str(curve.name), curve.values, finding.y.specification) for curve in finding.curves),
+    )
+
+
+def comparison_table() -> Table:
+    profiles = PROFILES.values()
+    return Table.of(
+        (_("Method"), map(method_name, PROFILES)),
+        (_("Assumes that"), [str(profile.assumes) for profile in profiles]),
+        (_("Strength"), [str(profile.strength) for profile in profiles]),
+        (_("Weakness"), [str(profile.weakness) for profile in profiles]),
+        (_("Suits"), [str(profile.suits) for profile in profiles]),
+    )
