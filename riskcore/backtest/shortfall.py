@@ -47,13 +47,15 @@ def unconditional(pnl: Floats, var: Floats, es: Floats | None, confidence: float
     assert es is not None
     ratios, expected = (-pnl / es)[-pnl > var], len(pnl) * (1 - confidence)
     records = right_records(len(pnl), confidence)
-    simulated = records.totals(_drawn_ratios(records.days, var, es))
+    # Like the record under test, those it is compared with have an exception.
+    simulated = records.totals(_drawn_ratios(records.days, var, es))[records.totals() > 0]
+    critical = 1 - np.quantile(simulated, 0.95) / expected if len(simulated) else np.nan
     return Verdict(
         label,
         hypothesis,
         float(1 - ratios.sum() / expected),
         simulated_p_value(ratios.sum(), simulated),
-        {"ratios": ratios, "expected": expected, "critical": 1 - np.quantile(simulated, 0.95) / expected},
+        {"ratios": ratios, "expected": expected, "critical": critical},
         message(
             "Losses beyond the VaR add up to {ratio:.2f} times what the ES implies.",
             ratio=ratios.sum() / expected,
