@@ -1,0 +1,96 @@
+"""Prices, yields, durations and DV01 of the bills and bonds that are held."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from riskcore.analytics.rates.held import exchange_rates, held
+from riskcore.analytics.rates.tenors import factor_tenors
+from riskcore.arrays import Floats
+from riskcore.instruments.fixed_income import FixedIncome
+from riskcore.portfolio.holdings import Holdings
+from riskcore.risk.result import SMALLEST_NET_SHARE
+
+BASIS_POINT = 1e-4
+COLUMNS = ("days", "value", "clean", "accrued", "dirty", "yield", "macaulay", "modified", "convexity", "dv01")
+
+
+@dataclass(frozen=True, eq=False)
+class RateRisk:
+    """`positions` has one row a bill or bond, by label, and COLUMNS.
+
+    Prices are of one unit in its own currency, and `value` and `dv01` of the position in the base currency.
+    Durations, convexity and DV01 are with respect to its own yield. A DV01 is positive where a rise loses.
+    """
+
+    positions: pd.DataFrame
+    holdings: Holdings
+
+    @cached_property
+    def total(self) -> dict[str, float]:
+        """Durations and convexity are weighted by value, and NaN where longs and shorts nearly cancel."""
+        values = self.positions["value"]
+        net = float(values.sum())
+        weights = values / (net if abs(net) > SMALLEST_NET_SHARE * values.abs().sum() else np.nan)
+        means = {
+            name: float(weights @ self.positions[name]) for name in ("macaulay", "modified", "convexity")
+        }
+        return {"value": net, "dv01": float(self.positions["dv01"].sum()), **means}
+
+    def price_against_yield(self, moves: Floats, label: str | None = None) -> pd.DataFrame:
+        """By move of the yield: the `exact` value, and the `duration` and `convexity` approximations of it.
+
+        For one position, that is the dirty price of a unit; otherwise the value of them all.
+        """
+        rows = self.positions if label is None else self.positions.loc[[label]]
+        values = rows["value" if label is None else "dirty"]
+        instruments = dict(zip(self.positions.index, held(self.holdings, FixedIncome).values(), strict=True))
+        exact = np.zeros(len(moves))
+        for name, units, rate in zip(
+            rows.index, values / rows["dirty"], rows["yield"].fillna(0), strict=True
+        ):
+            exact += units * instruments[name].present_values(rate + moves).sum(axis=-1)
+        linear = values.sum() - values @ rows["modified"] * moves
+        curved = linear + values @ rows["convexity"] * moves**2 / 2
+        return pd.DataFrame({"exact": exact, "duration": linear, "convexity": curved}, index=moves)
+
+
+def rate_risk(holdings: Holdings) -> RateRisk:
+    labels = holdings.valuation.portfolio.labels
+    prices = holdings.valuation.prices(holdings.levels) / exchange_rates(holdings)
+    rows = {
+        labels[row]: _figures(instrument, float(prices[row]), float(holdings.values[row]))
+        for row, instrument in held(holdings, FixedIncome).items()
+    }
+    return RateRisk(pd.DataFrame(list(rows.values()), list(rows), list(COLUMNS), dtype=float), holdings)
+
+
+def _figures(instrument: FixedIncome, dirty: float, value: float) -> tuple[float, ...]:
+    rate = instrument.yield_from_price(dirty)
+    # With no time left by its day count, it has no yield, and no duration at any.
+    own, days, known = instrument.compounding, instrument.yield_days, np.nan_to_num(rate)
+    shares = instrument.present_values(known) / dirty
+    modified = shares @ own.duration(known, days)
+    prices = (dirty - instrument.accrued, instrument.accrued, dirty)
+    shape = (shares @ days / own.year, modified, shares @ own.convexity(known, days))
+    return (instrument.days[-1], value, *prices, rate, *shape, value * modified * BASIS_POINT)
+
+
+def key_rate_dv01(holdings: Holdings) -> pd.DataFrame:
+    """What each position loses if one quoted yield alone rises a basis point: positions × rates by tenor.
+
+    Options and forwards that take a rate from the market are among them.
+    """
+    valuation = holdings.valuation
+    names = list(factor_tenors(valuation))
+    columns = [valuation.factors.column[name] for name in names]
+    rows, entry_columns, amounts = holdings.sensitivities
+    place = np.full(len(valuation.factors), -1)
+    place[columns] = np.arange(len(columns))
+    chosen = place[entry_columns] >= 0
+    slopes = amounts / valuation.factors.level_per_change(holdings.levels)[entry_columns]
+    matrix = np.zeros((len(valuation.instruments), len(names)))
+    np.subtract.at(matrix, (rows[chosen], place[entry_columns[chosen]]), slopes[chosen] * BASIS_POINT)
+    return pd.DataFrame(matrix, index=valuation.portfolio.labels, columns=names).iloc[np.unique(rows[chosen])]
