@@ -12,7 +12,7 @@ from riskcore.errors import InputError
 from riskcore.readers.grid import Column, Grid
 from riskcore.readers.options import OPTION_CHOICES, AmbiguityError
 from riskcore.readers.vocabulary import MONTHS, WEEKDAYS, unaccented
-from riskcore.text import message, note, warning
+from riskcore.text import Message, message, note, warning
 
 ORDERS = ("dmy", "mdy", "ymd")
 NO_DATE = np.iinfo(np.int64).min
@@ -59,6 +59,7 @@ def readings(text: str, numeric: bool = False) -> Readings:
         return (_day(text[:4], text[5:7], text[8:]),) * 3
     if re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]*(e[-+]?[0-9]+)?", text):
         return _from_number(text.replace(",", ".")) if numeric else _NOTHING
+    text = re.sub(r"(?<=/[0-9]{4}) [0-9]{1,2}\.[0-9]{2}\.[0-9]{2}$", "", text)
     text = unaccented(_TIME_IN_PYTHON.sub("", text)).lower().strip("'* ")
     if re.fullmatch("[0-9]{8}", text):
         return _from_number(text)
@@ -201,12 +202,16 @@ class DateColumn:
             return str(hint)
         usual = [order for order in possible if order != "ymd"]
         spacing = {order: _widest_gap(days[order]) for order in possible}
-        if (
-            "ymd" in possible
-            and series
-            and all(_far_worse(spacing[order], spacing["ymd"]) for order in usual)
-        ):
-            return "ymd"
+        if "ymd" in possible and series and _year_may_lead(days["ymd"], [days[order] for order in usual]):
+            if not usual:
+                return "ymd"
+            problem = message(
+                "{place}: “{text}” may have its year first. Choose with --date-order: {orders}.",
+                place=self.grid.place(rows[0]),
+                text=self.column.cell(rows[0]),
+                orders=possible,
+            )
+            raise AmbiguityError(problem, "date_order", _choices(possible))
         if not usual:
             # The order that fits most rows, so that the odd one out is the one reported.
             return max(ORDERS[:2], key=lambda order: (days[order] != NO_DATE).sum())
@@ -234,9 +239,7 @@ class DateColumn:
             day_first=both["dmy"],
             month_first=both["mdy"],
         )
-        raise AmbiguityError(
-            problem, "date_order", {order: OPTION_CHOICES["date_order"][order] for order in usual}
-        )
+        raise AmbiguityError(problem, "date_order", _choices(usual))
 
     def _unswapped(self, rows: np.ndarray, days: np.ndarray) -> np.ndarray:
         """A spreadsheet of another locale turns 03/04 into the wrong date and leaves 13/04 as text."""
@@ -262,6 +265,16 @@ def order_in(heading: str) -> str | None:
     """The order that a heading such as “Fecha (dd/mm/aaaa)” states."""
     stated = re.search(r"(dd\W?mm)|(mm\W?dd)\W?[ya]|[ya]{2}\W?mm", heading.lower())
     return stated and ("dmy" if stated[1] else "mdy" if stated[2] else "ymd")
+
+
+def _choices(orders: list[str]) -> dict[str, Message]:
+    return {order: OPTION_CHOICES["date_order"][order] for order in orders}
+
+
+def _year_may_lead(days: np.ndarray, rivals: list[np.ndarray]) -> bool:
+    """24/01/15 rarely starts with the year: only if that makes the dates far more compact, or orderly."""
+    compact = bool(rivals) and all(2 * np.ptp(days) < np.ptp(rival) for rival in rivals)
+    return compact or (_is_sorted(days) and not any(map(_is_sorted, rivals)))
 
 
 def _is_sorted(days: np.ndarray) -> bool:

@@ -208,6 +208,8 @@ def _single_row(headings: list[Heading]) -> list[Heading]:
     mostly_fields = details and 2 * (len(quotes) + details) > len(roles)
     only_details = details == len(roles) > 1 and not tickers
     lone = len(roles) == len(quotes) == 1
+    if any(role_of(name) is None for name in tickers):
+        quotes = [role for role in quotes if role <= Role.MID]
     is_quote = lone or only_details or (quotes and (full_quote or several_closes or mostly_fields))
     if is_quote and not _is_volatility(headings, details):
         return [replace(heading, name="", field=heading.name) for heading in headings]

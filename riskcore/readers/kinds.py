@@ -21,7 +21,8 @@ _CODES_IN_PERCENT = re.compile(
 _RATE_WORDS = re.compile(
     r"\b(yields?|yld|ytm|tasas?|taxa|tir|rates?|interes|interest|cetes?\d*\w?|tiie\d*|libor\w*|euribor\w*"
     r"|ibr|dtf|selic"
-    r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|rendimiento del? bonos?|(bonos?|treasury"
+    r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|bank discount|coupon equivalent"
+    r"|rendimiento del? bonos?|(bonos?|treasury"
     r"|gilt|bund) \d+ ?(y|a|anos|years?))\b"
 )
 _FUND_WORDS = re.compile(r"\b(etf|fund|fondo|equity|high yield|dividend|price|precio|futures?|futuros?)\b")
@@ -30,7 +31,8 @@ _EXCHANGE_WORDS = re.compile(
     r"|dex[a-z]{4}|pesos por)\b"
 )
 _OTHER_WORDS = re.compile(
-    r"\b(plazo en dias|monto|millones|millions|saldos?|inflacion|variacion|volatili\w+|implied vol)\b"
+    r"\b(plazo en dias|monto|millones|millions|saldos?|inflacion|variacion|cambio porcentual|^cambio$"
+    r"|volatili\w+|implied vol)\b"
     r"|^i?vol\b"
 )
 _LOG_WORDS = re.compile(r"\b(log|ln\b|continu)")
@@ -85,7 +87,9 @@ def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> SeriesKind:
     if _OTHER_WORDS.search(words):
         return SeriesKind.OTHER
     named_rate = on_curve or _CODES_IN_PERCENT.fullmatch(item.name.lower())
-    if lowest < 0 and not named_rate and _swings_about_zero(values, item):
+    # A short run of returns may have no loss in it.
+    called_returns = size < 0.5 and re.search(r"\b(returns?|ret|retornos?)\b", words)
+    if called_returns or (lowest < 0 and not named_rate and _swings_about_zero(values, item)):
         if np.median(np.abs(values)) > 30:
             return SeriesKind.OTHER
         return SeriesKind.LOG_RETURN if _LOG_WORDS.search(words) else SeriesKind.RETURN

@@ -10,7 +10,7 @@ from riskcore.readers import limits
 from riskcore.readers.body import Block
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.headings import Heading, read_headings
-from riskcore.readers.long_tables import find_name_columns, names_in
+from riskcore.readers.long_tables import find_name_columns, names_in, tickers_of_quotes
 from riskcore.readers.numbers import NumberReader, Numbers
 from riskcore.readers.options import AmbiguityError, ReadOptions
 from riskcore.readers.vocabulary import Role, could_be_ticker, fold, role_of
@@ -75,6 +75,13 @@ def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions
         if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None):
             heading = replace(heading, name=names[0], field=heading.field or heading.name)
         series.append(_found(grid, block, heading, numbers, every_row))
+    if tickers := tickers_of_quotes(grid, block, naming, codes, names):
+        spare += [name for name, ticker in tickers.items() if ticker is None]
+        series = [
+            replace(item, heading=replace(item.heading, name=ticker))
+            for item in series
+            if (ticker := tickers[item.heading.name])
+        ]
     fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
     used = {heading.field for heading in chosen}
     return Extraction(
@@ -107,14 +114,15 @@ def _is(heading: Heading, wanted: str | None) -> bool:
 
 def _unheaded_quote(headings: list[Heading], reader: NumberReader) -> list[Heading]:
     """Exchanges such as Binance give open, high, low and close with no headings; the highs and lows show it."""
-    if len(headings) < 4 or not all(reader.has_numbers(heading.column) for heading in headings[:4]):
+    numeric = [heading for heading in headings[:5] if reader.has_numbers(heading.column)]
+    if len(numeric) < 4:
         return headings
-    opening, high, low, close = (reader.read(heading.column).values for heading in headings[:4])
+    opening, high, low, close = (reader.read(heading.column).values for heading in numeric[:4])
     inside = (high >= np.maximum(opening, close)) & (low <= np.minimum(opening, close))
     if not (inside.all() and (close > opening).any() and (close < opening).any()):
         return headings
     fields = ["Open", "High", "Low", "Close"]
-    return [replace(heading, field=name) for heading, name in zip(headings, fields, strict=False)]
+    return [replace(heading, field=name) for heading, name in zip(numeric, fields, strict=False)]
 
 
 def _choose(

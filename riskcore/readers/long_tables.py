@@ -9,7 +9,7 @@ from riskcore.readers.grid import Grid
 from riskcore.readers.headings import Heading
 from riskcore.readers.numbers import NumberReader
 from riskcore.readers.options import ReadOptions
-from riskcore.readers.vocabulary import name_rank
+from riskcore.readers.vocabulary import Role, name_rank, role_of
 
 
 def find_name_columns(
@@ -37,7 +37,11 @@ def find_name_columns(
         return []
     worded = [column for column in ranks if column not in titled and not reader.has_numbers(column)]
     candidates = [*titled, *worded][:12]
+    # In Mexico an issuer and its series make one ticker, so a pair comes before a lesser column alone.
+    leading = candidates[:1] if titled and len(names_in(grid, block, titled[:1])[1]) > 1 else []
     for columns in [
+        *([one] for one in leading),
+        *([one, two] for one in leading for two in candidates[1:]),
         *([one] for one in candidates),
         *([one, two] for one in candidates[:3] for two in candidates if one != two),
     ]:
@@ -64,3 +68,19 @@ def names_in(grid: Grid, block: Block, columns: list[int]) -> tuple[np.ndarray, 
         names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs]
     renumbered, distinct = pd.factorize(np.array([name or None for name in names], dtype=object))
     return renumbered[codes], list(distinct)
+
+
+def tickers_of_quotes(
+    grid: Grid, block: Block, columns: list[int], codes: np.ndarray, names: list[str]
+) -> dict[str, str | None]:
+    """Where a second column holds words such as close and volume: each name's ticker, or None to drop it."""
+    if len(columns) != 2 or len(names) < 2:
+        return {}
+    field_codes, fields = names_in(grid, block, columns[1:])
+    roles = [role_of(field) for field in fields]
+    quotes = [role for role in roles if role is not None and role <= Role.RATE]
+    if None in roles or not quotes:
+        return {}
+    best = roles.index(min(quotes))
+    kept = {names[code] for code in np.unique(codes[field_codes == best])}
+    return {name: name.removesuffix(fields[best]).strip() if name in kept else None for name in names}

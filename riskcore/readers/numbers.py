@@ -209,7 +209,8 @@ class NumberReader:
         row = cells.doubtful[0]
         text = cells.column.cell(row)
         if self.grid.separator == "," and not self._table_marks:
-            if "," not in text:
+            # A bare 1.234 was written by a program; one in quotation marks may be formatted for a reader.
+            if "," not in text and not any(f'"{text}"' in line for line in self.grid.text_lines):
                 return "."
             # Nobody pads every decimal with zeros, but round thousands are common.
             if all(re.search(r",\d\d0", cells.column.cell(row)) for row in cells.doubtful):

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
-from riskcore.readers.body import dated_block, find_date_column, locate
+from riskcore.readers.body import find_date_column, locate
+from riskcore.readers.dated import dated_block
 from riskcore.readers.formats import read_single
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.numbers import NumberReader

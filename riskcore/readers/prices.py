@@ -11,7 +11,8 @@ import numpy as np
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.readers.assembly import assemble
-from riskcore.readers.body import Block, dated_block, find_date_column, locate
+from riskcore.readers.body import Block, find_date_column, locate
+from riskcore.readers.dated import dated_block
 from riskcore.readers.dates import is_date
 from riskcore.readers.formats import Document, open_document, unpack
 from riskcore.readers.grid import Grid

@@ -67,6 +67,8 @@ def _first_figures(grid: Grid) -> int | None:
             if numbers:
                 return row
             continue
+        if _are_numeric_headings(cells, grid.row(row + 1)[:50]):
+            continue
         below = sum(map(is_number, grid.row(row + 1)[:50]))
         if (
             below
@@ -74,6 +76,16 @@ def _first_figures(grid: Grid) -> int | None:
         ):
             return row
     return None
+
+
+def _are_numeric_headings(cells: list[str], below: list[str]) -> bool:
+    """Whole numbers far larger than the decimals under them."""
+    pairs = list(zip(cells, below, strict=False))
+    if len(pairs) < 2 or not all(
+        re.fullmatch(r"[0-9]{1,6} [0-9]+[.,][0-9]+", " ".join(pair)) for pair in pairs
+    ):
+        return False
+    return any(int(cell) > 10 * float(under.replace(",", ".")) > 10 for cell, under in pairs)
 
 
 def _without_summaries(grid: Grid, rows: np.ndarray, edge: int) -> np.ndarray:
@@ -100,6 +112,8 @@ def _counting_step(cells: list[str], heading: str) -> int:
     if len(counts) < len(found) or steps not in ({1}, {-1}):
         return 0
     last = re.search(r"[0-9]{1,7}$", cells[-1])
+    if counts[0] >= 100_000:
+        return 0
     from_the_start = min(abs(counts[0]), int(last[0]) if last else 2) <= 1
     return (
         steps.pop() if from_the_start or is_date_heading(heading) or fold(heading) in ("t", "n", "obs") else 0

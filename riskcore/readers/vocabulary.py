@@ -77,13 +77,11 @@ class Role(IntEnum):
 
 _ROLES = {
     Role.ADJUSTED: r"adj(usted)? ?(close|price|closing price)?( adjusted close price.*)?|close ?adj(usted)?"
-    r"|(precio( de)? )?(cierre|fechamento|precio) aj(ust(ado)?)?|ajustado|tot return index.*",
-    Role.CLOSE: r"close( last| price| close price.*)?|closing( price| value)?|(px )?last( price| trade)?"
-    r"|px close( 1d)?"
-    r"|((precios?|valor|preco)( de)? )?(cierre|fechamento)|ultimo( precio| preco| hecho)?|zamkniecie|ostatnio"
-    r"|dernier|cloture|zuletzt|schluss(kurs)?|chiusura|trdprc 1",
-    Role.PRICE: r"prices?( usd)?|precios?|precos?|prc|(obs )?value|valor(es)?|dato|cotizacion(es)?|cotacao"
-    r"|kurs|level|nivel",
+    r"|(precio( de)? )?(cierre|fechamento|precio) aj(us(t(ado)?)?)?|ajustado|tot return index.*",
+    Role.CLOSE: r"close( last| price| close price.*)?|closing( price| value)?|px last|px close"
+    r"|((precios?|valor|preco)( de)? )?(cierre|fechamento)|zamkniecie|cloture|schluss(kurs)?|chiusura",
+    Role.PRICE: r"last( price| trade)?|ultimo( precio| preco| hecho)?|ostatnio|dernier|zuletzt|trdprc 1"
+    r"|prices?( usd)?|precios?|precos?|prc|(obs )?value|valor(es)?|dato|cotizacion(es)?|cotacao|kurs|level|nivel",
     Role.MID: r"(px )?mid( price)?|nav|(px )?settle(ment)?( price)?|valor (cuota|unidad|liquidativo)",
     Role.RATE: r"yields?|rates?|tasas?|taxa|tir|ytm|yld .*",
     Role.RETURN: r"((log|ln|daily|simple|monthly) ?)?(returns?|rets?)|(log )?(rendimientos?|retornos?"
@@ -95,7 +93,7 @@ _ROLES = {
     r"|wolumen|otwarcie|najwyzszy|najnizszy"
     r"|max|min|market ?caps?|cur mkt cap|cap de mercado|(pct )?(change|chg)( percent| pct)?|var"
     r"|variacion( .*)?|variacao"
-    r"|zmiana|dividends?( amount)?|dividendos?|stock splits|split coefficient|capital gains"
+    r"|abrir|zmiana|dividends?( amount)?|dividendos?|stock splits|split coefficient|capital gains"
     r"|open ?int(erest)?|turnover|vwap"
     r"|number of trades|trades|cantidad|ouv|plus haut|plus bas|eroffn\w*|hoch|tief|prev(ious)? close"
     r"|cierre anterior",

@@ -81,6 +81,11 @@ def test_encodings(encoding):
     assert read("Fecha,Peñoles,Éxito\n2024-01-15,1,2\n".encode(encoding)).names == ("Peñoles", "Éxito")
 
 
+def test_stray_bytes_and_separate_accents():
+    content = "date,Pen\u0303oles,Acción\0,".encode() + b"\xc9xito\n2024-01-15,1,2,3\n"
+    assert read(content).names == ("Peñoles", "Acción", "Éxito")
+
+
 def test_day_or_month_is_asked():
     text = "date,A\n01/02/2024,1\n02/02/2024,2\n05/02/2024,3\n"
     with pytest.raises(AmbiguityError, match=r"line 2.*01/02/2024.*--date-order") as raised:
@@ -112,6 +117,10 @@ def test_thousands_or_decimals_is_asked_unless_another_column_tells():
         (CLEAN + "2024-02-30,3\n", "line 4.*2024-02-30"),
         ("date,A\n2024-02-30,3\n2024-03-01,3\n2024-03-02,3\n", "line 2.*2024-02-30"),
         ("date,A\n13/01/2024,1\n14/01/2024,1\n01/15/2024,1\n", "line 4.*01/15/2024"),
+        ("date,A\n24/01/15,1\n24/01/16,1\n24/01/17,1\n", "year first"),
+        ("date,A\n28/02/24,1\n31/02/24,1\n01/03/24,1\n", "line 3.*31/02/24"),
+        ("date,A\n240115,1\n240116,1\n240117,1\n", "is not a date"),
+        ('"Date","Price"\n"01/15/2024","141.264"\n', "decimals or thousands"),
         ("date,A\nOct 16,1\nOct 17,2\nOct 18,3\n", "no year"),
         (CLEAN + "2024-01-17,1,234.5\n", "line 4 has 3 fields"),
         (CLEAN + '2024-01-17,"3\n2024-01-18,4\n', "line 4.*quotation"),
@@ -131,6 +140,8 @@ def test_refusals_name_the_fault(text, complaint):
 def test_nothing_is_dropped_silently():
     assert "“1O.5”" in warnings(read(CLEAN + "2024-01-17,1O.5\n"))
     assert "“inf”" in warnings(read(CLEAN + "2024-01-17,inf\n"))
+    assert "“#REF!”" in warnings(read(CLEAN + "2024-01-17,#REF!\n"))
+    assert "a day early" in warnings(read("date,A\n2024-07-14 23:00:00+00:00,1\n"))
     assert "no date" in warnings(read(CLEAN + ",3\n2024-01-18,4\n"))
     repeated = read(CLEAN + "2024-01-16,3.5\n")
     assert "twice" in warnings(repeated)
@@ -173,6 +184,7 @@ def test_table_without_dates():
     market = read("Día\tA\tB\n1\t10,5\t3\n2\t11,5\t4\n3\t9,5\t2\nMedia\t10,5\t3\n")
     assert not market.dated
     assert market.frame.to_dict("list") == {"A": [10.5, 11.5, 9.5], "B": [3, 4, 2]}
+    assert read("7203,6758\n10.5,20.5\n11.5,21.5\n").names == ("7203", "6758")
     assert read("Precio\n10,5\n11,5\n", row_order="newest-first").frame["f"].tolist() == [11.5, 10.5]
 
 
