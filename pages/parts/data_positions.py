@@ -13,6 +13,8 @@ from pages.common.text import escape, say
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
+from riskcore.instruments.curves import find_curves
+from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.instruments.position import Position
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.present.position_rows import MEASURES, editor_columns, positions_file, to_rows, with_edits
@@ -180,7 +182,13 @@ def _column(column: str, kind: str, own: list[Position]) -> Any:
     number_or_series = _("A number, such as 12%, or the name of a series.")
     match column:
         case "series":
-            return choice(_("Series"), list(results.market().names))
+            market, portfolio = results.market(), state.workspace().portfolio
+            curves = (
+                find_curves(market, portfolio.curves if portfolio else ())
+                if issubclass(instrument, FixedIncome)
+                else ()
+            )
+            return choice(_("Series"), [*(curve.name for curve in curves), *market.names])
         case "amount":
             return config.NumberColumn(_("Amount"), format="localized")
         case "measure":
@@ -189,7 +197,7 @@ def _column(column: str, kind: str, own: list[Position]) -> Any:
                 _("Given as"), list(labels), format_func=labels.get, default="quantity", required=True
             )
         case "convention":
-            return choice(_("Convention"), list(getattr(instrument, "conventions", ())))
+            return choice(_("Convention"), list(instrument.conventions))
         case "right":
             return choice(_("Call or put"), ["call", "put"])
         case "maturity":
@@ -198,7 +206,8 @@ def _column(column: str, kind: str, own: list[Position]) -> Any:
             )
         case "fx":
             quoted = _(
-                "For a foreign position: the series that gives base currency per unit. 1/NAME inverts it; A/B crosses two."
+                "For a foreign position: the series that gives base currency per unit. "
+                "1/NAME inverts it; A/B crosses two."
             )
             return config.TextColumn(_("Exchange rate"), help=quoted)
         case "volatility":

@@ -20,7 +20,7 @@ from riskcore.methods.situation import Situation
 from riskcore.methods.tail import sample_measures
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
-from riskcore.portfolio.valuation import _rule
+from riskcore.portfolio.valuation import change_rule
 from riskcore.risk.prepare import value_on_history
 from riskcore.settings import DEFAULT_WINDOW, Settings
 from riskcore.text import Message, Note, message
@@ -221,7 +221,7 @@ def diagnose_series(market: MarketData, name: str, settings: Settings) -> Diagno
         raise unknown_series(name, market.names)
     kind = market.describe(name).kind
     role = Role.RATE if kind is SeriesKind.RATE else Role.PRICE
-    rule = _rule(role, kind, settings)
+    rule = change_rule(role, kind, settings)
     history = align(
         market,
         Factors((name,), (role,), (rule,)),

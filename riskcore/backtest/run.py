@@ -55,7 +55,9 @@ def prepare_rolling(
     if last is not None and last < 1:
         raise InputError("The number of latest forecasts to test must be 1 or more, not {last}.", last=last)
     window, horizon = settings.window or DEFAULT_WINDOW, settings.horizon
-    valuation, history = value_on_history(market, portfolio, settings, last and window + last * horizon)
+    # Longer periods are counted from the start of the history, so that `last` does not move them.
+    needed = window + last if last and horizon == 1 else None
+    valuation, history = value_on_history(market, portfolio, settings, needed)
     count, notes = len(history.dates) - 1, []
     if settings.window is None and count < window + horizon:
         window = count // 2
@@ -98,6 +100,7 @@ def assess_rolling(
     history, settings = rolling.history, rolling.settings
     ends, pnl = rolling.origins + settings.horizon, rolling.realised_pnl()
     value, gross = rolling.net_and_gross_values()
+    pnl[np.abs(pnl) <= ROUNDING * gross] = 0.0
 
     def roll(method: Method, report: Progress) -> tuple[Method, Forecasts]:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -138,7 +141,10 @@ def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
             "The table needs the columns date, pnl and var. Missing: {columns}.", columns=missing
         )
     source = MarketData.from_frame(table[[name for name in ("date", "var", "es", "pnl") if name in table]])
-    days, notes = source.frame.dropna(subset=["var", "pnl"]).rename_axis("date"), list(source.notes)
+    days, notes = (
+        source.frame.dropna(subset=["var", "pnl"]).rename_axis("date"),
+        [*table.attrs.get("notes", ()), *source.notes],
+    )
     if days.empty:
         raise InputError("No row has both a P&L and a VaR. Fill in the columns pnl and var.")
     if blank := len(source.frame) - len(days):

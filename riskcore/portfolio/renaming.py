@@ -21,4 +21,11 @@ def with_series_renamed(portfolio: Portfolio, old: str, new: str) -> Portfolio:
         replace(position, **{column: renamed(getattr(position, column)) for column in _NAMING_COLUMNS})  # type: ignore[arg-type]
         for position in portfolio.positions
     )
-    return replace(portfolio, positions=positions)
+    curves = tuple(
+        replace(
+            curve,
+            nodes=tuple(replace(node, series=new) if node.series == old else node for node in curve.nodes),
+        )
+        for curve in portfolio.curves
+    )
+    return replace(portfolio, positions=positions, curves=curves)

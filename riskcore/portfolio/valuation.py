@@ -172,11 +172,11 @@ def _factors(
                 name=name,
             )
         chosen[name] = Role.EXCHANGE_RATE if Role.EXCHANGE_RATE in roles[name] else roles[name].pop()
-    rules = [_rule(role, market.describe(name).kind, settings) for name, role in chosen.items()]
+    rules = [change_rule(role, market.describe(name).kind, settings) for name, role in chosen.items()]
     return Factors(tuple(chosen), tuple(chosen.values()), tuple(rules))
 
 
-def _rule(role: Role, kind: SeriesKind, settings: Settings) -> Rule:
+def change_rule(role: Role, kind: SeriesKind, settings: Settings) -> Rule:
     if kind is SeriesKind.RETURN:
         return Rule.SIMPLE
     if kind is SeriesKind.LOG_RETURN or role is Role.VOLATILITY:

@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-PATIENCE = 90_000
+PATIENCE = int(os.environ.get("BROWSER_PATIENCE", 60_000))
 
 expect.set_options(timeout=PATIENCE)
 
@@ -82,7 +82,7 @@ class Visitor:
         self.page.get_by_test_id("stTopNavSection").filter(has_text=group).locator(
             "visible=true"
         ).first.click()
-        self.page.get_by_test_id("stTopNavPopover").get_by_role("link", name=title).click()
+        self.page.get_by_test_id("stTopNavPopover").get_by_role("menuitem", name=title).click()
         self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
         return self.settle()
 

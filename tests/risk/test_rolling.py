@@ -67,9 +67,10 @@ def test_longer_horizons_do_not_overlap():
     assert days["pnl"].to_numpy() == approx(np.diff(PRICES["A0"].to_numpy()[100::10]))
 
 
-def test_the_latest_forecasts_alone():
+@pytest.mark.parametrize("horizon", [1, 7])
+def test_the_latest_forecasts_alone(horizon):
     whole, latest = (
-        run_backtest(PRICES, None, "historical", window=100, last=last)["historical"].days
+        run_backtest(PRICES, None, "historical", window=100, horizon=horizon, last=last)["historical"].days
         for last in (None, 25)
     )
     assert latest["var"].to_numpy() == approx(whole["var"].to_numpy()[-25:])

@@ -1,0 +1,110 @@
+"""What is held, what it is worth, and what it is sensitive to."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.common import navigation, results, shell
+from pages.common.figures import show_chart, show_table
+from pages.common.inputs import choose_method, tabs
+from pages.common.text import say, show_answer, show_notes
+from riskcore.analytics.exposure import by_book, by_currency
+from riskcore.learn.glossary import define
+from riskcore.methods import DEFAULT_METHODS, METHODS
+from riskcore.present import exposure_tables as tables
+from riskcore.present import style
+from riskcore.present.bars import largest_and_rest, signed_bars
+from riskcore.present.wording import amount, method_name, terms, with_unit
+from riskcore.risk.result import RiskResult
+from riskcore.text import _
+
+# The recommended method is run again for each position, which is too slow for more.
+MOST_RUN_ONE_BY_ONE = 30
+
+
+def render() -> None:
+    st.title(_("Positions"))
+    few = len(results.portfolio().positions) <= MOST_RUN_ONE_BY_ONE
+    offered = [
+        name for name in DEFAULT_METHODS if few or METHODS[name].shares_scenarios or name == "delta-normal"
+    ]
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = choose_method("positions-method", offered, width=260, help=define("standalone_var"))
+        navigation.link("data", _("Edit the positions"))
+    result = results.risk([method])
+    standalone = results.cached(
+        "diversification", lambda: result.diversification(method), method, "position"
+    ).standalone
+    with answer:
+        show_answer(
+            say(
+                "The portfolio is worth **{value}** on {as_of}. The position with the most risk of its own is "
+                "**{name}**, with a VaR of {var} at {terms}.",
+                value=amount(result.value, result.portfolio.currency),
+                as_of=result.as_of,
+                name=standalone.idxmax(),
+                var=amount(standalone.max(), result.portfolio.currency),
+                terms=terms(result),
+            )
+        )
+    show_notes(result.notes)
+    sections = {
+        _("By position"): lambda: positions(result, method, standalone),
+        _("By risk factor"): factors,
+        _("By currency"): lambda: currencies(result),
+        _("By book"): lambda: books(result, method),
+    }
+    tabs("positions-section", sections)
+
+
+def show_risks(result: RiskResult, standalone: pd.Series, method: str, key: str) -> None:
+    names, sizes = largest_and_rest(standalone.sort_values(ascending=False))
+    title = f"{method_name(method)} · {tables.standalone_heading(result)}"
+    show_chart(signed_bars(names, sizes, title, (style.method_colour(method),) * 2), key)
+
+
+def positions(result: RiskResult, method: str, standalone: pd.Series) -> None:
+    show_risks(result, standalone, method, "positions")
+    show_table(tables.positions_table(result, standalone), "positions")
+
+
+def factors() -> None:
+    result = results.risk(["delta-normal"])
+    if not len(result.situation.factors):
+        st.markdown(_("The portfolio holds only cash in its own currency, so it has no risk factors."))
+        return
+    standalone = result.diversification(by="factor").standalone
+    st.caption(
+        _("A factor's own VaR is always delta-normal: its sensitivity × its volatility × the normal factor.")
+    )
+    show_risks(result, standalone, "delta-normal", "factors")
+    show_table(tables.factors_table(result, standalone), "risk_factors")
+
+
+def currencies(result: RiskResult) -> None:
+    exposures = by_currency(result.situation.holdings)
+    names = tables.currency_names(exposures)
+    st.caption(
+        _(
+            "If a currency rises 1%, the portfolio gains about 1% of its net amount. Options and forwards count by their delta."
+        )
+    )
+    title = with_unit(_("Net"), result.portfolio.currency)
+    show_chart(
+        signed_bars(*largest_and_rest(exposures["net"].set_axis(names)), title, style.SERIES_COLOURS[:2]),
+        "currencies",
+    )
+    show_table(tables.long_and_short_table(result, _("Exchange rate"), names, exposures), "currencies")
+
+
+def books(result: RiskResult, method: str) -> None:
+    if not result.portfolio.books:
+        st.markdown(_("No position has a book. Fill in that column to group them, as in Treasury/Rates."))
+        return
+    amounts = results.cached("books", lambda: by_book(result, method), method)
+    st.caption(_("A book includes the books inside it, so the rows do not add up."))
+    show_risks(result, amounts["var"].dropna().nlargest(15), method, "books")
+    show_table(tables.long_and_short_table(result, _("Book"), list(amounts.index), amounts), "books")
+
+
+shell.page(render)
