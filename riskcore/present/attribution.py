@@ -180,8 +180,14 @@ def what_if_table(trial: WhatIf) -> Table:
     )
 
 
-def what_if_chart(before: Components, after: Components, result: RiskResult, most: int = 10) -> go.Figure:
-    """The components that change most, before and after."""
+def what_if_chart(before: Components, after: Components, result: RiskResult) -> go.Figure:
+    return changed_components_chart(before, after, result, (_("Before"), _("After")))
+
+
+def changed_components_chart(
+    before: Components, after: Components, result: RiskResult, names: tuple[str, str], most: int = 10
+) -> go.Figure:
+    """The components that change most, side by side."""
     new = after.frame["var"]
     old = before.frame["var"].reindex(new.index, fill_value=0.0)
     shown = (new - old).abs().sort_values(ascending=False, kind="stable").index[:most]
@@ -191,8 +197,8 @@ def what_if_chart(before: Components, after: Components, result: RiskResult, mos
         {"type": "bar", "orientation": "h", "name": name, "y": places, "x": amounts[shown].tolist()}
         | {"marker": marker, "hovertemplate": hover}
         for name, amounts, marker in (
-            (_("Before"), old, {"color": style.NEUTRAL, "pattern": {"shape": "/"}}),
-            (_("After"), new, {"color": style.method_colour(after.method)}),
+            (names[0], old, {"color": style.NEUTRAL, "pattern": {"shape": "/"}}),
+            (names[1], new, {"color": style.method_colour(after.method)}),
         )
     ]
     return style.chart(

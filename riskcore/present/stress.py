@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
-from riskcore.analytics.attribution import components
 from riskcore.analytics.attribution.parts import SPLITS
 from riskcore.analytics.stress import Outcome, Scenario, StressTest
 from riskcore.analytics.stress.battery import KINDS
@@ -16,7 +16,7 @@ from riskcore.analytics.stress.scenario import UNITS
 from riskcore.analytics.stress.stressed_var import StressedVar
 from riskcore.market.factors import ROLE_LABELS, Role
 from riskcore.present import style
-from riskcore.present.attribution import part_names
+from riskcore.present.attribution import changed_components_chart, part_names
 from riskcore.present.bars import MOST_BARS, largest_and_rest, signed_bars
 from riskcore.present.tables import Table
 from riskcore.present.wording import amount, method_name, share_heading, terms, with_unit
@@ -115,8 +115,15 @@ def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: 
     )
 
 
-def breakdown_table(outcome: Outcome, result: RiskResult, by: str = "position") -> Table:
+def breakdown_table(
+    outcome: Outcome, result: RiskResult, by: str = "position", most: int | None = None
+) -> Table:
+    """With `most`, only the largest losses and gains have their own row."""
     frame, currency = pnl_by(result, outcome, by), result.portfolio.currency
+    if most and len(frame) > most + 1:
+        shown = frame["pnl"].abs().rank(ascending=False, method="first") <= most
+        rest = frame[~shown].sum().to_frame(_("{count} others", count=len(frame) - most)).T
+        frame = pd.concat([frame[shown], rest])
     values, pnl = np.append(frame["value"], result.value), np.append(frame["pnl"], outcome.pnl)
     return Table.of(
         (str(SPLITS[by]), [*part_names(frame.index), _("Total")]),
@@ -154,10 +161,7 @@ def describe(scenario: Scenario) -> str:
     """What a scenario does, on one line."""
     if not scenario.shocks:
         return _("Replay of {start} to {end}", start=scenario.start, end=scenario.end)
-    shocks = "; ".join(
-        f"{shock.label} {formats.formatted(shock.size, '+,.6g')}{' ' * (shock.unit == 'bp')}{UNITS[shock.unit]}"
-        for shock in scenario.shocks
-    )
+    shocks = "; ".join(_move(shock.label, shock.size, shock.unit) for shock in scenario.shocks)
     return _("{shocks}; spread to the other factors", shocks=shocks) if scenario.spread else shocks
 
 
@@ -183,9 +187,14 @@ def stressed_var_headline(figures: StressedVar) -> Message:
     )
 
 
+def stressed_var_chart(figures: StressedVar) -> go.Figure:
+    names = (_("VaR today"), _("Stressed VaR"))
+    return changed_components_chart(figures.usual_parts, figures.stressed_parts, figures.usual, names)
+
+
 def stressed_var_table(figures: StressedVar) -> Table:
     """The components of the VaR and ES in both markets."""
-    stressed, usual = components(figures.stressed), components(figures.usual)
+    stressed, usual = figures.stressed_parts, figures.usual_parts
     today, currency = usual.frame.loc[stressed.frame.index], figures.usual.portfolio.currency
     return Table.of(
         (_("Position"), [*today.index, _("Total, {method}", method=method_name(usual.method))]),
@@ -195,6 +204,20 @@ def stressed_var_table(figures: StressedVar) -> Table:
         (with_unit(_("Stressed ES"), currency), [*stressed.frame["es"], stressed.es], "money"),
         emphasis=(-1,),
     )
+
+
+def reverse_headline(found: ReverseStress, result: RiskResult) -> Message:
+    moves = factor_moves(result, found.outcome)
+    leading = moves.iloc[list(found.leading)]
+    return message(
+        "The most plausible way to lose **{loss}** is led by **{moves}**.",
+        loss=amount(-found.outcome.pnl, result.portfolio.currency),
+        moves=[_move(name, round(row["move"], 1), row["unit"]) for name, row in leading.iterrows()],
+    )
+
+
+def _move(name: object, size: float, unit: str) -> str:
+    return f"{name} {formats.formatted(size, '+,.6g')}{' ' * (unit == 'bp')}{UNITS[unit]}"
 
 
 def plausibility(found: ReverseStress, result: RiskResult) -> Message:

@@ -9,7 +9,7 @@ from riskcore.analytics.attribution import parts
 from riskcore.analytics.attribution.paths import factor_pnl
 from riskcore.analytics.attribution.scenario_weights import scenario_weights
 from riskcore.arrays import Floats, batches, sum_by
-from riskcore.methods import delta_normal
+from riskcore.methods import delta_normal, student
 from riskcore.methods.base import MethodResult, Simulation
 from riskcore.methods.situation import Progress, Situation, no_progress
 from riskcore.risk.result import RiskResult
@@ -59,7 +59,7 @@ def components(
         split = np.zeros((2, len(sizes)))
     elif figures.simulation:
         split = _simulated(situation, figures, figures.simulation, by_factor, progress)
-    elif figures.method == delta_normal.NAME:
+    elif figures.method in (delta_normal.NAME, student.NAME):
         split = _by_covariance(situation, figures, by_factor)
     else:
         split = _differenced(situation, figures, by_factor, progress, notes)

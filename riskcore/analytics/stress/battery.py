@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from riskcore.analytics.stress import past
-from riskcore.analytics.stress.classes import ROLES, class_loadings
+from riskcore.analytics.stress.classes import ROLES, class_loadings, fixed_volatilities
 from riskcore.analytics.stress.outcome import Outcome
 from riskcore.analytics.stress.scenario import RATE_CLASSES, Scenario, Shock
 from riskcore.analytics.stress.shocks import apply_shocks
@@ -25,12 +25,12 @@ KINDS = {
 }
 
 # Each class, with its name and its sizes in percent or, for rates, basis points.
-STANDARD_SHOCKS = {
-    "prices": (message("Prices {size:+,.0f}%"), (-20, -10, 10)),
-    "currencies": (message("Foreign currencies {size:+,.0f}%"), (-10, 10, 20)),
-    "rates": (message("Interest rates {size:+,.0f} bp"), (-100, 100, 300)),
-    "slope": (message("Slope of the curve {size:+,.0f} bp"), (-100, 100)),
-    "volatilities": (message("Implied volatilities {size:+,.0f}%"), (-25, 50)),
+STANDARD_SHOCKS: dict[str, tuple[Callable[[int], Message], tuple[int, ...]]] = {
+    "prices": (lambda size: message("Prices {size:+,.0f}%", size=size), (-20, -10, 10)),
+    "currencies": (lambda size: message("Foreign currencies {size:+,.0f}%", size=size), (-10, 10, 20)),
+    "rates": (lambda size: message("Interest rates {size:+,.0f} bp", size=size), (-100, 100, 300)),
+    "slope": (lambda size: message("Slope of the curve {size:+,.0f} bp", size=size), (-100, 100)),
+    "volatilities": (lambda size: message("Implied volatilities {size:+,.0f}%", size=size), (-25, 50)),
 }
 SELL_OFF = {"prices": -20, "currencies": 20, "rates": 200, "volatilities": 50}
 SELL_OFF_NAME = message("Local market sell-off")
@@ -89,13 +89,11 @@ def standard_stress(
 
 def classes_held(result: RiskResult) -> list[str]:
     """The classes that have a factor to move. A change of slope needs two that it moves differently."""
-    held = [name for name, role in ROLES.items() if role in result.situation.factors.roles]
-    if (
-        "slope" in held
-        and len(set(class_loadings(result.situation.holdings.valuation, "slope").values())) < 2
-    ):
-        held.remove("slope")
-    return held
+    valuation = result.situation.holdings.valuation
+    held = {name: role in valuation.factors.roles for name, role in ROLES.items()}
+    held["slope"] = len(set(class_loadings(valuation, "slope").values())) > 1
+    held["volatilities"] |= bool(fixed_volatilities(valuation))
+    return [name for name in held if held[name]]
 
 
 def _standard_scenarios(result: RiskResult) -> Iterator[tuple[Message, Scenario]]:
@@ -106,7 +104,7 @@ def _standard_scenarios(result: RiskResult) -> Iterator[tuple[Message, Scenario]
     for name in held:
         label, sizes = STANDARD_SHOCKS[name]
         for size in sizes:
-            yield replace(label, values={"size": size}), Scenario(f"{name}{size:+}", (shock(name, size),))
+            yield label(size), Scenario(f"{name}{size:+}", (shock(name, size),))
     if len(together := [shock(name, size) for name, size in SELL_OFF.items() if name in held]) > 1:
         yield SELL_OFF_NAME, Scenario("sell-off", tuple(together))
 

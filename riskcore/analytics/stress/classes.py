@@ -1,10 +1,16 @@
 """Which factors a shock to a class moves, and by how much of the shock."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from riskcore.analytics.rates.tenors import factor_tenors
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.instruments.asset import Asset
+from riskcore.instruments.base import Instrument
+from riskcore.instruments.derivative import Derivative
+from riskcore.instruments.option import Option
 from riskcore.market.factors import Role
 from riskcore.portfolio.blocks import Powers
 from riskcore.portfolio.valuation import Valuation
@@ -29,13 +35,26 @@ def class_loadings(valuation: Valuation, name: str) -> dict[int, float]:
     if name == "slope":
         return {
             factors.column[rate]: float(np.interp(years, (SHORT_YEARS, LONG_YEARS), (-0.5, 0.5)))
-            for rate, years in _tenors(valuation).items()
+            for rate, years in factor_tenors(valuation).items()
         }
     return {column: 1.0 for column, role in enumerate(factors.roles) if role is ROLES[name]}
 
 
-def _tenors(valuation: Valuation) -> dict[str, float]:
-    return {}
+def fixed_volatilities(valuation: Valuation) -> dict[int, float]:
+    """By position, the options' volatilities that are a number: no factor, yet part of their class."""
+    return {
+        row: one.volatility
+        for row, one in enumerate(valuation.instruments)
+        if isinstance(one, Option) and not isinstance(one.volatility, str)
+    }
+
+
+def with_volatilities(valuation: Valuation, volatilities: dict[int, float]) -> Valuation:
+    instruments = tuple(
+        replace(one, volatility=volatilities[row]) if isinstance(one, Option) and row in volatilities else one
+        for row, one in enumerate(valuation.instruments)
+    )
+    return replace(valuation, instruments=instruments)
 
 
 def _currency_exponents(valuation: Valuation) -> dict[int, float]:
@@ -46,21 +65,24 @@ def _currency_exponents(valuation: Valuation) -> dict[int, float]:
     factors = valuation.factors
     quotes: set[Powers] = set()
     for instrument, fx in zip(valuation.instruments, valuation.fx, strict=True):
-        own = instrument.price.powers if isinstance(instrument, Asset) else ()
+        own = _own_quote(instrument)
         own = tuple(term for term in own if factors.roles[factors.column[term[0]]] is Role.EXCHANGE_RATE)
         quotes |= {fx.powers, own + fx.powers}
-    # An exchange rate that converts no position is taken as base currency per foreign unit.
-    quoted = {name for quote in quotes for name, _power in quote}
     names = [
         name for name, role in zip(factors.names, factors.roles, strict=True) if role is Role.EXCHANGE_RATE
     ]
-    quotes |= {((name, 1),) for name in names if name not in quoted}
     equations = np.zeros((len(quotes), len(names)))
     for row, quote in enumerate(sorted(quotes)):
         for name, power in quote:
             equations[row, names.index(name)] += power
     exponents = _solved(equations[equations.any(axis=1)], names)
     return {factors.column[name]: float(one) for name, one in zip(names, exponents, strict=True)}
+
+
+def _own_quote(instrument: Instrument) -> Powers:
+    if isinstance(instrument, Derivative):
+        return instrument.underlying.powers
+    return instrument.price.powers if isinstance(instrument, Asset) else ()
 
 
 def _solved(equations: Floats, names: list[str]) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from riskcore.analytics.stress.scenario import Scenario
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
+from riskcore.portfolio.valuation import Valuation
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, Note
 
@@ -37,12 +38,25 @@ class Outcome:
 
     @classmethod
     def at(
-        cls, result: RiskResult, levels: Floats, key: str, kind: str, name: Message, **more: Any
+        cls,
+        result: RiskResult,
+        levels: Floats,
+        key: str,
+        kind: str,
+        name: Message,
+        valuation: Valuation | None = None,
+        **more: Any,
     ) -> "Outcome":
-        """Levels and not changes, since a price of zero or a rate that crosses zero has no log change."""
+        """Levels and not changes, since a price of zero or a rate that crosses zero has no log change.
+
+        `valuation` is the portfolio's with some terms shocked, such as an option's volatility.
+        """
         holdings = result.situation.holdings
         with np.errstate(all="ignore"):
-            pnl = replace(holdings, levels=levels).values - holdings.values
+            pnl = (
+                replace(holdings, valuation=valuation or holdings.valuation, levels=levels).values
+                - holdings.values
+            )
         if not np.isfinite(pnl).all():
             raise InputError(
                 "The move is too extreme to value {names}. Make it smaller.",

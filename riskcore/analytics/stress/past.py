@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -153,7 +154,7 @@ def worst_moves(result: RiskResult, history: History, periods: int) -> Outcome:
 
 
 def changes_over(history: History, periods: int) -> Floats:
-    if not (periods == int(periods) and 1 <= periods < len(history.dates)):
+    if not (isinstance(periods, Integral) and 1 <= periods < len(history.dates)):
         raise InputError(
             "A period must be a whole number from 1 to {most}, the length of the history, not {periods}.",
             most=len(history.dates) - 1,

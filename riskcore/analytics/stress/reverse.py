@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.analytics.attribution.paths import gradients
+from riskcore.analytics.attribution.paths import factor_pnl, gradients
 from riskcore.analytics.stress.outcome import Outcome
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
@@ -25,10 +25,12 @@ FACTORS_TRIED, STARTS_REFINED, MOST_STEPS = 10, 4, 60
 @dataclass(frozen=True, eq=False)
 class ReverseStress:
     """`distance` is in standard deviations (Mahalanobis). Of the history's overlapping `periods` of one
-    horizon, `times` would have lost as much; both are None without a history."""
+    horizon, `times` would have lost as much; both are None without a history. `leading` are the
+    columns of the factors that lose most."""
 
     outcome: Outcome
     distance: float
+    leading: tuple[int, ...]
     times: int | None
     periods: int | None
 
@@ -48,13 +50,16 @@ def reverse_stress(result: RiskResult, loss: float, history: History | None = No
             loss=loss,
         )
     distance, direction = min(found, key=lambda pair: pair[0])
-    levels = situation.factors.shock(situation.holdings.levels, search.loadings @ direction * distance)
+    changes = search.loadings @ direction * distance
+    levels = situation.factors.shock(situation.holdings.levels, changes)
+    by_factor = factor_pnl(situation.holdings, changes[None])[0]
+    leading = tuple(int(column) for column in np.argsort(by_factor)[:3] if by_factor[column] < 0)
     name = message("The most plausible way to lose {loss:money}", loss=loss)
     outcome = Outcome.at(result, levels, "reverse", "reverse", name)
     if history is None or horizon >= len(history.dates):
-        return ReverseStress(outcome, distance, None, None)
+        return ReverseStress(outcome, distance, leading, None, None)
     pnl = situation.holdings.pnl(history.changes_over(horizon))
-    return ReverseStress(outcome, distance, int((pnl <= -loss).sum()), len(pnl))
+    return ReverseStress(outcome, distance, leading, int((pnl <= -loss).sum()), len(pnl))
 
 
 @dataclass(frozen=True, eq=False)

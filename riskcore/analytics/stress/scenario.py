@@ -1,9 +1,10 @@
 """A user's stress scenario, and the file that a set of them is saved in."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from numbers import Real
 from typing import Any
@@ -70,6 +71,25 @@ class Shock:
     @property
     def fraction(self) -> float:
         return self.size / (100 if self.unit == "percent" else 10_000)
+
+    @classmethod
+    def parse(cls, text: str, series: Collection[str] = ()) -> "Shock":
+        """From NAME=-10% or NAME=50bp. A series' own name wins over that of a class."""
+        found = re.fullmatch(
+            r"(.+)=\s*([-+−]?\d+(?:\.\d+|,\d\d?)?)\s*(%|bps?|pb)", text.strip(), re.IGNORECASE
+        )
+        if not found:
+            raise InputError(
+                "Write a shock with its unit, as NAME=-10% or NAME=50bp, not “{text}”.", text=text
+            )
+        name, size = found[1].strip(), float(found[2].replace("−", "-").replace(",", "."))
+        is_class = name.lower() in CLASSES and name not in series
+        return cls(
+            name.lower() if is_class else name,
+            size,
+            "percent" if found[3] == "%" else "bp",
+            is_class=is_class,
+        )
 
     def to_plain(self) -> dict[str, Any]:
         return {"class" if self.is_class else "factor": self.target, self.unit: self.size}
@@ -150,6 +170,17 @@ def merged(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
     if len(scenarios) > MOST_SCENARIOS:
         raise InputError("A set holds at most {most} scenarios. Remove some.", most=MOST_SCENARIOS)
     return scenarios
+
+
+def added(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
+    """Every distinct scenario: one whose name is taken by another is numbered, so that none is lost."""
+    kept: dict[str, Scenario] = {}
+    for scenario in (one for chosen in sets for one in chosen):
+        renamed, number = scenario, 1
+        while kept.setdefault(renamed.name, renamed) != renamed:
+            number += 1
+            renamed = replace(scenario, name=f"{scenario.name[: LONGEST_NAME - 8]} ({number})")
+    return merged(kept.values())
 
 
 def dump_scenarios(scenarios: Iterable[Scenario]) -> bytes:

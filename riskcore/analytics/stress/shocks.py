@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from riskcore.analytics.stress.classes import class_loadings
+from riskcore.analytics.stress.classes import class_loadings, fixed_volatilities, with_volatilities
 from riskcore.analytics.stress.outcome import Outcome
-from riskcore.analytics.stress.scenario import Scenario, Shock, rate_in_percent
+from riskcore.analytics.stress.scenario import RATE_CLASSES, Scenario, Shock, rate_in_percent
 from riskcore.arrays import Booleans, Floats
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import estimate_covariance, volatilities_and_correlation
@@ -40,7 +40,11 @@ def apply_shocks(result: RiskResult, scenario: Scenario) -> Outcome:
     with np.errstate(all="ignore"):
         for shock in (one for one in scenario.shocks if one.is_class):
             loadings = class_loadings(valuation, shock.target)
-            notes += _class_notes(shock, own, loadings)
+            if shock.target == "volatilities" and (fixed := fixed_volatilities(valuation)):
+                moved = {row: _moved(level, Role.VOLATILITY, shock) for row, level in fixed.items()}
+                valuation = with_volatilities(valuation, moved)
+            else:
+                notes += _class_notes(shock, own, loadings)
             for column, loading in loadings.items():
                 levels[column], shocked[column] = (
                     _moved(levels[column], factors.roles[column], shock, loading),
@@ -54,8 +58,27 @@ def apply_shocks(result: RiskResult, scenario: Scenario) -> Outcome:
         levels = _spread(factors, today, levels, shocked, covariance, notes)
     name = message("{name}", name=scenario.name)
     return Outcome.at(
-        result, levels[: len(own)], scenario.name, "own", name, scenario=scenario, notes=tuple(notes)
+        result,
+        levels[: len(own)],
+        scenario.name,
+        "own",
+        name,
+        valuation,
+        scenario=scenario,
+        notes=tuple(notes),
     )
+
+
+def usual_unit(result: RiskResult, target: str, *, is_class: bool) -> str:
+    """Basis points for rates, and percent for the rest."""
+    factors, market = result.situation.factors, result.situation.holdings.valuation.context.market
+    if is_class:
+        is_rate = target in RATE_CLASSES
+    elif target in factors.column:
+        is_rate = factors.roles[factors.column[target]] is Role.RATE
+    else:
+        is_rate = market.describe(target).kind is SeriesKind.RATE
+    return "bp" if is_rate else "percent"
 
 
 def _by_series(situation: Situation, scenario: Scenario) -> dict[str, Shock]:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from riskcore.analytics.attribution import Components, components
 from riskcore.arrays import Floats, batches
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
@@ -30,6 +32,14 @@ class StressedVar:
     start: date | None = None
     end: date | None = None
 
+    @cached_property
+    def usual_parts(self) -> Components:
+        return components(self.usual)
+
+    @cached_property
+    def stressed_parts(self) -> Components:
+        return components(self.stressed)
+
 
 def worst_year(result: RiskResult, history: History) -> StressedVar:
     """Historical simulation on the year with the highest VaR, every day weighing the same.
@@ -47,7 +57,10 @@ def worst_year(result: RiskResult, history: History) -> StressedVar:
     first = int(np.where(var == var.max(), es, -np.inf).argmax())
     window = replace(history.rows(first, first + length + 1), notes=())
     stressed = assess(situation.with_window(window), historical.NAME)
-    notes = list(stressed.results[0].notes)
+    notes = [
+        replace(note("Stressed VaR: {text}", text=entry), is_warning=entry.is_warning)
+        for entry in stressed.results[0].notes
+    ]
     if available < 2 * year:
         notes.insert(
             0,

@@ -1,0 +1,120 @@
+"""Where does the risk come from, and what would change it?"""
+
+import streamlit as st
+
+from pages.common import results, shell
+from pages.common.figures import show_chart, show_table
+from pages.common.inputs import choose, choose_method, tabs
+from pages.common.text import escape, show_answer, show_notes
+from pages.parts.attribution_trade import try_a_trade
+from riskcore.analytics.attribution import Components, best_hedges, components, incremental
+from riskcore.analytics.attribution.parts import SPLITS
+from riskcore.analytics.attribution.resizing import MOST_RESIZED
+from riskcore.methods import METHODS
+from riskcore.present import attribution as present
+from riskcore.present.wording import basis, method_name
+from riskcore.risk.result import RiskResult
+from riskcore.text import _
+
+
+def render() -> None:
+    st.title(_("Attribution"))
+    top = st.container()
+    books = results.portfolio().books
+    left, middle, right = st.columns([3, 2, 3])
+    with right:
+        method = choose_method("attribution-method", list(METHODS))
+    with left:
+        splits = {name: label for name, label in SPLITS.items() if books or name != "book"}
+        by = choose(_("Split by"), splits, "attribution-by", widget=st.segmented_control)
+    depth, deepest = None, max((book.count("/") + 1 for book in books), default=1)
+    if by == "book" and deepest > 1:
+        with middle:
+            depth = choose(_("Levels of books"), range(1, deepest + 1), "attribution-depth")
+    result = results.risk([method])
+    with results.progress_bar(_("Splitting the VaR…")) as progress:
+        split = results.cached(
+            "components", lambda: components(result, by=by, depth=depth, progress=progress), method, by, depth
+        )
+    with top:
+        show_answer(present.components_headline(split, result))
+        st.caption(escape(_("Method: {method}. {basis}", method=method_name(method), basis=basis(result))))
+        show_notes((*result.notes, *split.notes))
+    tabs(
+        "attribution-section",
+        {
+            _("Contributions"): lambda: contributions(result, split),
+            _("Incremental risk"): lambda: without_each(result, split),
+            _("Best hedges"): lambda: hedges(result, method),
+            _("Try a trade"): lambda: try_a_trade(result),
+        },
+    )
+
+
+def contributions(result: RiskResult, split: Components) -> None:
+    measure = choose(
+        _("Measure"),
+        {"var": _("VaR"), "es": _("ES")},
+        "attribution-measure",
+        widget=st.segmented_control,
+        label_visibility="collapsed",
+    )
+    show_chart(present.components_chart(split, result, measure), "components")
+    show_table(present.components_table(split, result), f"components_by_{split.by}")
+    marginal = (
+        _(
+            "**Exposure** is the P&L for a change of 1 in the factor, that is of 100%. **Marginal** is the "
+            "factor's fall in a loss of that size; for a rate, −0.100% is a rise of 10 bp."
+        )
+        if split.by == "factor"
+        else _("**Marginal** is the effect of holding a little more: at 2%, buying 100 more adds about 2.")
+    )
+    st.caption(_("**Components** add up to the total; a negative one is a hedge.") + " " + marginal)
+    if result.results[0].simulation:
+        st.caption(_("The VaR is split by the scenarios around it, so that no single scenario decides."))
+
+
+def without_each(result: RiskResult, split: Components) -> None:
+    with results.progress_bar(_("Recomputing the VaR…")) as progress:
+        frame = results.cached(
+            "incremental",
+            lambda: incremental(result, split, progress=progress),
+            split.method,
+            split.by,
+            split.depth,
+        )
+    show_answer(present.incremental_headline(frame, split, result), "incremental")
+    if len(frame):
+        show_chart(present.incremental_chart(frame, split, result), "incremental")
+        show_table(present.incremental_table(frame, split, result), f"incremental_by_{split.by}")
+    st.caption(
+        _(
+            "Incremental VaR is the VaR today less the VaR with that part closed, or with that factor held "
+            "still. Unlike components, these do not add up to the total."
+        )
+    )
+    if len(frame) < len(split.frame):
+        st.caption(
+            _("Computed for the {shown} largest of {count}.", shown=len(frame), count=len(split.frame))
+        )
+
+
+def hedges(result: RiskResult, method: str) -> None:
+    with results.progress_bar(_("Recomputing the VaR…")) as progress:
+        frame = results.cached("hedges", lambda: best_hedges(result, progress=progress), method)
+    show_answer(present.hedges_headline(frame, result), "hedges")
+    if len(frame):
+        show_table(present.hedges_table(frame, result), "best_hedges")
+    st.caption(
+        _(
+            "Each row is one trade by itself: the one in that position that leaves the P&L least variable. "
+            "A negative trade is a sale. Costs and liquidity are not counted."
+        )
+    )
+    if (count := len(result.portfolio.positions)) > MOST_RESIZED:
+        st.caption(
+            _("Shown for the {shown} of {count} positions that hedge best.", shown=len(frame), count=count)
+        )
+
+
+shell.page(render)

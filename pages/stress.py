@@ -1,0 +1,148 @@
+"""What would large moves do to today's portfolio?"""
+
+import streamlit as st
+
+from pages.common import results, shell, state
+from pages.common.figures import show_chart, show_table
+from pages.common.inputs import choose, kept_input, tabs
+from pages.common.text import escape, say, show_answer, show_notes
+from pages.parts import stress_history, stress_scenarios
+from pages.parts.stress_outcome import show_outcome
+from riskcore.analytics.stress import StressTest, standard_stress
+from riskcore.analytics.stress.past import whole_history
+from riskcore.analytics.stress.reverse import reverse_stress
+from riskcore.analytics.stress.stressed_var import DIRECTIONS, StressedVar, pushed_up, worst_year
+from riskcore.market.history import History
+from riskcore.present import stress as present
+from riskcore.present.bars import MOST_BARS
+from riskcore.present.wording import amount, method_name, with_unit
+from riskcore.risk.result import RiskResult
+from riskcore.text import _
+
+
+def render() -> None:
+    st.title(_("Stress"))
+    method, scenarios = state.workspace().headline_method, state.workspace().scenarios
+    result = results.risk([method])
+    history = results.cached("whole-history", lambda: whole_history(result))
+    test = results.cached("stress", lambda: standard_stress(result, scenarios, history), method, scenarios)
+    show_answer(present.stress_headline(test))
+    st.caption(
+        escape(
+            _(
+                "Each scenario hits today's portfolio, worth {value} on {as_of}, at once and with every "
+                "position repriced. History since {first}. VaR method: {method}.",
+                value=amount(result.value, result.portfolio.currency),
+                as_of=result.as_of,
+                first=history.dates[0],
+                method=method_name(method),
+            )
+        )
+    )
+    show_notes((*test.notes, *result.notes))
+    tabs(
+        "stress-section",
+        {
+            _("All scenarios"): lambda: overview(test),
+            _("Your own shocks"): lambda: stress_scenarios.builder(result),
+            _("Replay history"): lambda: stress_history.replays(result, history),
+            _("Stressed VaR"): lambda: stressed_var(result, history),
+            _("Reverse stress"): lambda: reverse(result, history),
+            _("Saved scenarios"): stress_scenarios.saved,
+        },
+    )
+
+
+def overview(test: StressTest) -> None:
+    show_chart(present.stress_chart(test), "stress")
+    if len(test.outcomes) > MOST_BARS:
+        st.caption(
+            _(
+                "The {shown} worst of {count}. The table has them all.",
+                shown=MOST_BARS,
+                count=len(test.outcomes),
+            )
+        )
+    show_table(present.stress_table(test), "stress_scenarios")
+    outcomes = {f"{one.kind}:{one.key}": one for one in test.outcomes}
+    names = {key: one.name for key, one in outcomes.items()}
+    show_outcome(
+        outcomes[choose(_("Look inside a scenario"), names, "stress-outcome", width=500)], test.result
+    )
+
+
+def stressed_var(result: RiskResult, history: History) -> None:
+    kinds = {"year": _("The worst year"), "pushed": _("Higher volatilities and correlations")}
+    if choose(_("Stressed market"), kinds, "stressed-kind", widget=st.segmented_control) == "year":
+        figures = results.cached("worst-year", lambda: worst_year(result, history))
+    else:
+        figures = pushed(result)
+    show_answer(present.stressed_var_headline(figures), "stressed")
+    show_notes(figures.notes)
+    show_chart(present.stressed_var_chart(figures), "stressed")
+    show_table(present.stressed_var_table(figures), "stressed_var")
+
+
+def pushed(result: RiskResult) -> StressedVar:
+    left, middle, right = st.columns(3, gap="large")
+    with left:
+        times = kept_input(
+            st.slider,
+            _("Multiply volatilities by"),
+            "pushed-times",
+            2.0,
+            min_value=1.0,
+            max_value=5.0,
+            step=0.25,
+        )
+    with middle:
+        push = kept_input(
+            st.slider,
+            _("Push correlations"),
+            "pushed-share",
+            50,
+            min_value=0,
+            max_value=100,
+            step=10,
+            format="%d%%",
+            help=_("How much of the way to perfect correlation. At 100%, diversification is gone."),
+        )
+    with right:
+        direction = choose(_("Direction of the push"), DIRECTIONS, "pushed-direction", widget=st.radio)
+    with results.progress_bar(_("Recomputing the VaR…")) as progress:
+        return results.cached(
+            "pushed",
+            lambda: pushed_up(result, times, push / 100, direction, progress),
+            times,
+            push,
+            direction,
+        )
+
+
+def reverse(result: RiskResult, history: History) -> None:
+    usual = float(f"{max(3 * result.var, 0) or result.gross_value / 10 or 1:.0e}")
+    loss = kept_input(
+        st.number_input,
+        escape(with_unit(_("What would it take to lose this much?"), result.portfolio.currency)),
+        f"reverse-loss-{usual:g}",
+        usual,
+        min_value=0.0,
+        step=usual / 10,
+        format="%.2f",
+        width=400,
+    )
+    with st.spinner(_("Searching for the scenario…")):
+        found = results.cached("reverse", lambda: reverse_stress(result, loss, history), loss)
+    show_answer(
+        say(present.reverse_headline(found, result)) + " " + say(present.plausibility(found, result)),
+        "reverse",
+    )
+    st.caption(
+        _(
+            "“Plausible” means the fewest standard deviations from no change, given how the factors move together."
+        )
+    )
+    show_outcome(found.outcome, result, with_answer=False)
+
+
+shell.page(render)

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import pytest
+
+from riskcore.analytics.stress import Scenario, Shock
+from riskcore.instruments.position import Position
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.review.workspace import Workspace
+from riskcore.settings import Settings
+from tests.markets import as_upload, simulated_prices
+from tests.pages.app import open_page, text_of
+
+VIEWS = {
+    "attribution": [{"attribution-section": tab} for tab in range(4)]
+    + [{"attribution-section": 1, "attribution-by": by} for by in ("book", "factor")],
+    "stress": [{"stress-section": tab} for tab in (0, 1, 2, 3, 5)]
+    + [{"stress-section": 2, "replay-kind": kind} for kind in ("worst", "adverse")]
+    + [{"stress-section": 3, "stressed-kind": "pushed"}, {"stress-section": 4, "stress-view": "moves"}],
+}
+
+
+def workspace(prices, *positions):
+    portfolio = Portfolio(positions) if positions else None
+    return Workspace(uploads=(as_upload(prices),), portfolio=portfolio, settings=Settings(scenarios=1000))
+
+
+WORKSPACES = {
+    "mixed": replace(Workspace.from_sample("mixed"), settings=Settings(scenarios=1000)),
+    "one short, 30 days": workspace(simulated_prices(30, 1), Position("A0", -5)),
+    "constant": workspace(simulated_prices(300, 1).assign(A0=5.0)),
+    "monthly, zero net": workspace(
+        simulated_prices(40, 2, frequency="ME"), Position("A0", value=9), Position("A1", value=-9)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WORKSPACES)
+@pytest.mark.parametrize("route", VIEWS)
+def test_every_view_draws(route, name):
+    app = open_page(route, WORKSPACES[name])
+    for view in VIEWS[route]:
+        app.session_state["kept"] = dict(view)
+        assert not app.run().exception, (view, app.exception[0].stack_trace)
+        has_no_loss = name == "constant" and view.get("stress-section") == 4
+        assert len(app.error) == has_no_loss, (view, text_of(app))
+
+
+def test_attribution_shows_the_worked_figures():
+    text = text_of(open_page("attribution", attribution_method="historical", attribution_section=3))
+    assert "of the VaR of 1,674.90 MXN (99%, 1 day)" in text and "This trade **raises**" in text
+
+
+def test_a_scenario_is_built_saved_edited_and_removed():
+    app = open_page("stress", stress_section=1)
+    app.number_input(key="shock-percent-class:prices:en").set_value(-50).run()
+    app.text_input(key="shock-name:en").set_value("Crash *1*").run()
+    app.button(key="shock-name-save").click().run()
+    assert app.session_state["workspace"].scenarios == (
+        Scenario("Crash *1*", (Shock("prices", -50, is_class=True),)),
+    )
+    assert "is “Crash *1*”: a loss of **27,730.00 MXN**" in text_of(app)
+    app.session_state["kept"] = {"stress-section": 5}
+    app.run().button(key="scenario-edit").click().run()
+    assert app.number_input(key="shock-percent-class:prices:en").value == -50
+    app.session_state["kept"] = {"stress-section": 5}
+    app.run().button(key="scenario-remove").click().run()
+    assert app.session_state["workspace"].scenarios == ()
