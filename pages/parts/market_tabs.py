@@ -114,7 +114,7 @@ def relative(index: str, shown: Sequence[Note]) -> None:
     )
     answer.markdown(say(sentences.relative_sentence(risk)))
     _new_notes(risk.notes, shown)
-    method = risk.relative.results[-1].method
+    method = risk.relative.results[0].method
     st.markdown(
         say(
             "**The portfolio's P&L less the benchmark's** · {method} · {terms}",

@@ -15,7 +15,7 @@ from riskcore.risk.prepare import prepare
 from riskcore.risk.result import SMALLEST_NET_SHARE, RiskResult, assess
 from riskcore.text import Note
 
-RELATIVE_METHODS = ("delta-normal", "historical")
+RELATIVE_METHODS = ("historical", "delta-normal")
 
 
 @dataclass(frozen=True, eq=False)

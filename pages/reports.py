@@ -1,0 +1,99 @@
+"""The same figures as the screen, as a file to send."""
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from pages.common import results, shell, state
+from pages.common.cache import shared
+from pages.common.inputs import choose_many, fold
+from pages.common.text import escape, say, show_answer, show_notes
+from pages.parts.review_current import current_review
+from riskcore.methods import DEFAULT_METHODS, METHODS
+from riskcore.methods.situation import Progress, no_progress
+from riskcore.present.report import ALWAYS, FORMATS, SECTIONS, Report, build_report
+from riskcore.present.review_wording import basis_sentence, summary
+from riskcore.review.daily import Review
+from riskcore.text import _, message, speaking
+
+OFFERS = {
+    "pdf": (
+        "PDF",
+        "picture_as_pdf",
+        message("For a risk committee. The review is on the first page, and the detail follows."),
+    ),
+    "xlsx": (
+        "Excel",
+        "table_view",
+        message("Every table in full, and sheets where the VaR is live formulas over your prices."),
+    ),
+    "html": ("HTML", "language", message("One file for any browser or phone. It works offline.")),
+}
+
+
+def render() -> None:
+    st.title(_("Reports"))
+    review, workspace, locale = current_review(), state.workspace(), state.locale()
+    show_answer(say("The review of **{date}** and its detail, as a file to send.", date=review.as_of))
+    st.markdown(" ".join(map(say, summary(review))))
+    st.caption(
+        escape(f"{basis_sentence(review)} {_('The report follows the settings and language on the left.')}")
+    )
+    show_notes(review.warnings)
+    offers = st.container()
+    sections, methods = choices()
+
+    # A download runs outside the page, where neither the state nor the language can be read.
+    def report(progress: Progress = no_progress) -> Report:
+        build = partial(
+            build_report, review, workspace, methods=methods, sections=sections, progress=progress
+        )
+        with speaking(locale):
+            return shared.get(("report", review, locale, sections, methods), build)
+
+    def content(kind: str) -> bytes:
+        return report().render(kind)
+
+    for column, (kind, (name, icon, purpose)) in zip(
+        offers.columns(3, border=True), OFFERS.items(), strict=True
+    ):
+        column.download_button(
+            _("Download {format}", format=name),
+            partial(content, kind),
+            f"{file_stem(review)}.{kind}",
+            FORMATS[kind],
+            key=f"report-{kind}",
+            on_click="ignore",
+            type="primary" if kind == "pdf" else "secondary",
+            icon=f":material/{icon}:",
+            width="stretch",
+        )
+        column.markdown(say(purpose))
+
+    def preview() -> None:
+        with results.progress_bar(_("Preparing the report…")) as progress:
+            page = report(progress).render("html")
+        # In a frame, the links between sections would load the dashboard inside itself.
+        st.iframe(page.decode().replace("<nav>", '<nav style="display:none">', 1), height=900)
+
+    fold(_("Preview"), "report-preview", preview, ":material/visibility:")
+
+
+def choices() -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+    optional = {key: title for key, (title, _write) in SECTIONS.items() if key not in ALWAYS}
+    labels = {name: method.label for name, method in METHODS.items()}
+    with st.expander(_("Choose what it includes"), icon=":material/tune:"):
+        hint = _("The review and the data notes are always included.")
+        sections = choose_many(_("Sections"), optional, "report-sections", list(optional), help=hint)
+        methods = tuple(choose_many(_("Methods"), labels, "report-methods", DEFAULT_METHODS))
+    return tuple(sections), None if methods == DEFAULT_METHODS else methods
+
+
+def file_stem(review: Review) -> str:
+    return re.sub(
+        r"[^\w-]+", "_", f"{_('Market risk report')} {review.name} {review.as_of.isoformat()}"
+    ).lower()
+
+
+shell.page(render)
