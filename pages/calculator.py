@@ -4,18 +4,23 @@ import streamlit as st
 
 from pages.common import navigation, shell
 from pages.common.inputs import callback, tabs
-from pages.common.text import explaining_errors, show_answer
+from pages.common.text import explaining_errors, say, show_answer
 from pages.parts import classroom_results
 from pages.parts.classroom_editor import CALCULATOR, show_editor
+from pages.parts.classroom_links import followed_link, write_link
 from riskcore.learn.exercise import STARTER
 from riskcore.present.wording import headline
 from riskcore.text import _
 
+ANSWER_HEIGHT = 64
+
 
 def render() -> None:
     st.title(_("Calculator"))
-    # The answer's slot comes first and is filled last, so that an error in it leaves the tables in place.
-    answer = st.container()
+    if asked := followed_link("calculator", "exercise"):
+        CALCULATOR.follow(asked["exercise"])
+    # Its height is fixed, so that the tables do not move under the cursor when a half-typed row is refused.
+    answer = st.container(height=ANSWER_HEIGHT, border=False)
     show_editor(CALCULATOR)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
@@ -26,12 +31,15 @@ def render() -> None:
         )
         navigation.link("worked_examples", _("Start from a worked example"))
     exercise, result = CALCULATOR.exercise, None
-    with answer, explaining_errors():
+    with explaining_errors():
         classroom_results.show_validity(CALCULATOR)
         result = exercise.solve()
-        show_answer(headline(result))
         classroom_results.show_totals(result)
         classroom_results.show_other_notes(result)
+    with answer:
+        show_answer(
+            headline(result) if result else say("There is no VaR yet. See what is needed below the tables.")
+        )
     if result is not None:
         tabs(
             "calculator-section",
@@ -41,6 +49,7 @@ def render() -> None:
                 _("Monte Carlo"): lambda: classroom_results.show_simulation(exercise, result),
             },
         )
+    write_link("calculator", CALCULATOR.link("exercise"))
 
 
 shell.page(render, uses_settings=False)

@@ -10,8 +10,10 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.inputs import bound, callback, fold
-from riskcore.learn.exercise import CONVENTIONS, KINDS, STARTER, Exercise, Row
+from pages.common.text import explaining_errors
+from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row
 from riskcore.learn.glossary import define
+from riskcore.learn.links import from_link, to_link
 from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, parse_confidence
 from riskcore.text import _, formats
 
@@ -41,6 +43,14 @@ class Sheet:
         """Replace everything, and have the tables drawn afresh."""
         state.keep(self.key, exercise)
         state.keep(f"{self.key}-turn", state.kept(f"{self.key}-turn", 0) + 1)
+
+    def follow(self, link: str) -> None:
+        with explaining_errors():
+            self.load(from_link(link))
+
+    def link(self, name: str) -> dict[str, str]:
+        """The query that brings back what was typed."""
+        return {} if self.exercise == self.start else {name: to_link(self.exercise)}
 
 
 CALCULATOR = Sheet("calculator", STARTER)
@@ -86,7 +96,7 @@ def _rows(sheet: Sheet) -> None:
         return rows.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, "string"))
 
     def edited(row: Row, cells: Edits) -> Row:
-        known = {name: value for name, value in cells.items() if name in (*_TEXTS, *_NUMBERS)}
+        known: Edits = {name: value for name, value in cells.items() if name in (*_TEXTS, *_NUMBERS)}
         return replace(
             row, **known | ({"kind": kinds.get(known["kind"], "asset")} if "kind" in known else {})
         )
@@ -237,9 +247,7 @@ def _main_settings(sheet: Sheet) -> None:
     with columns[2]:
         _setting(sheet, _("Horizon in days"), "horizon", step=1)
     with columns[3]:
-        periods = {0: _("Daily")} | {
-            days: _("Annual, {days} days", days=days) for days in (252, 250, 360, 365)
-        }
+        periods = {0: _("Daily")} | {days: _("Annual, {days} days", days=days) for days in DAYS_A_YEAR}
         _select(
             sheet,
             _("Volatilities"),

@@ -47,31 +47,36 @@ def show_other_notes(result: RiskResult) -> None:
     show_notes(entry for entry in result.notes if not impossible or impossible not in str(entry))
 
 
+def to_the_cent(value: float) -> str:
+    """Homework is checked to the cent, however large the amount."""
+    return formats.formatted(value, f",.{max(formats.money_decimals(value), 2)}f")
+
+
 def show_totals(result: RiskResult) -> None:
     parts, basis = result.diversification(), terms(result)
     show_cards(
         [
             Card(
                 _("Diversified VaR"),
-                formats.money(result.var),
+                to_the_cent(result.var),
                 (f"{_('Delta-normal')} · {basis}",),
                 method_colour("delta-normal"),
                 define("var"),
             ),
             Card(
                 _("Undiversified VaR (the sum)"),
-                formats.money(parts.undiversified),
+                to_the_cent(parts.undiversified),
                 (basis,),
                 help=define("standalone_var"),
             ),
             Card(
                 _("Diversification benefit"),
-                formats.money(parts.benefit),
+                to_the_cent(parts.benefit),
                 (basis,),
                 GAIN,
                 define("diversification"),
             ),
-            Card(_("Value of the portfolio"), formats.money(result.value), (_("base currency"),)),
+            Card(_("Value of the portfolio"), to_the_cent(result.value), (_("base currency"),)),
         ]
     )
 

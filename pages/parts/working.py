@@ -7,12 +7,14 @@ import streamlit as st
 from pages.common.figures import show_table
 from pages.common.inputs import fold
 from pages.common.text import escape, say
+from riskcore.analytics.rates import CashFlowMapping
 from riskcore.backtest.result import Backtest
 from riskcore.present.tables import Table
 from riskcore.present.wording import method_name
 from riskcore.present.working import method_steps
 from riskcore.present.working.backtest import backtest_steps
 from riskcore.present.working.ewma import ewma_steps
+from riskcore.present.working.mapping import mapping_steps
 from riskcore.present.working.steps import Formula, Step
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
@@ -28,6 +30,12 @@ def show_ewma_working(result: RiskResult, series_name: str, key: str = "working-
 
 def show_backtest_working(backtest: Backtest, method: str, key: str = "working-backtest") -> None:
     _fold(method_name(method), key, lambda: backtest_steps(backtest, method))
+
+
+def show_mapping_working(
+    mapping: CashFlowMapping, flow: int | None = None, key: str = "working-mapping"
+) -> None:
+    _fold(_("Cash-flow mapping"), key, lambda: mapping_steps(mapping, flow))
 
 
 def _fold(subject: str, key: str, steps: Callable[[], Iterable[Step]]) -> None:

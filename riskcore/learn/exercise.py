@@ -20,6 +20,7 @@ from riskcore.text import Message, message, warning
 
 MOST_ROWS = 30
 LARGEST_NUMBER = 1e15
+DAYS_A_YEAR = (252, 250, 360, 365)
 KINDS = {"asset": message("Asset"), "cash": message("Currency"), "bill": message("Bill")}
 CONVENTIONS = {
     "simple-360": message("Simple yield, 360 days (CETES)"),

@@ -1,17 +1,19 @@
-"""The charts and tables of the lessons, the calculator and the glossary."""
+"""The charts and tables of the lessons and of the worked examples."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from riskcore.learn.comparison import PROFILES
+from riskcore.learn.examples.base import Figure, decimals_of
 from riskcore.learn.lessons.base import Axis, Curve, Finding
 from riskcore.methods import METHODS
 from riskcore.present import style
 from riskcore.present.tables import Table
 from riskcore.present.wording import method_name
-from riskcore.text import Message, _
+from riskcore.text import Message, _, formats
 
 _TONES = {"main": style.ACCENT, "other": style.NEUTRAL, "loss": style.LOSS}
 _SYMBOLS = ("circle", "diamond", "x")
@@ -84,4 +86,35 @@ def comparison_table() -> Table:
         (_("Strength"), [str(profile.strength) for profile in profiles]),
         (_("Weakness"), [str(profile.weakness) for profile in profiles]),
         (_("Suits"), [str(profile.suits) for profile in profiles]),
+    )
+
+
+def as_published(text: str | None) -> str:
+    return formats.MISSING if text is None else formats.formatted(float(text), f",.{decimals_of(text)}f")
+
+
+def as_computed(figure: Figure) -> str:
+    return formats.formatted(figure.value, f",.{figure.decimals}f")
+
+
+def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
+    def remark(figure: Figure) -> str:
+        if not figure.agrees:
+            return _("Differs, with your inputs") if is_changed else _("Differs")
+        if not figure.is_published:
+            return _("For comparison")
+        if figure.printed:
+            return _("The source differs: see why below")
+        return (
+            _("✓ Agrees")
+            if as_computed(figure) == as_published(figure.published)
+            else _("✓ Agrees but for rounding")
+        )
+
+    return Table.of(
+        (_("Figure"), [str(figure.label) for figure in figures]),
+        (_("Computed now"), map(as_computed, figures)),
+        (_("Published"), [as_published(figure.published) for figure in figures]),
+        (_("Remark"), map(remark, figures)),
+        emphasis=(0,),
     )

@@ -165,5 +165,7 @@ BACKTEST = Lesson(
         "clears some wrong ones. Only more days, or a lower confidence, can make both mistakes rare."
     ),
     message("How many days does it take before the wrong model passes less than 5% of the time?"),
-    message("Between six and seven years of trading days. Few portfolios or models stay the same for that long."),
+    message(
+        "Between six and seven years of trading days. Few portfolios or models stay the same for that long."
+    ),
 )

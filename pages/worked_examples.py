@@ -1,0 +1,203 @@
+"""Published examples, computed live beside the published figures."""
+
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from pages.common import navigation, shell, state
+from pages.common.figures import show_chart, show_table
+from pages.common.inputs import bound, callback, choose
+from pages.common.text import explaining_errors, say, show_answer
+from pages.parts import classroom_results, working
+from pages.parts.classroom_editor import CALCULATOR, Sheet, show_editor
+from pages.parts.classroom_links import followed_link, write_link
+from riskcore.learn.examples import EXAMPLES, SOURCES
+from riskcore.learn.examples.base import Inputs, Solution
+from riskcore.learn.examples.record import LIMIT
+from riskcore.present import classroom
+from riskcore.present.backtest_charts import pnl_against_var
+from riskcore.text import _
+
+FIELDS_IN_ROW = 4
+
+
+def render() -> None:
+    st.title(_("Worked examples"))
+    follow_link()
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    with left:
+        number = choose(
+            _("Example"), {number: f"{number}. {one.title}" for number, one in EXAMPLES.items()}, "example"
+        )
+    right.button(
+        _("Next example"),
+        icon=":material/arrow_forward:",
+        disabled=number + 1 not in EXAMPLES,
+        on_click=callback(lambda: state.keep("example", number + 1)),
+    )
+    example, typed = EXAMPLES[number], inputs(number)
+    is_changed, solution = typed != example.inputs, None
+    st.markdown(say(example.question))
+    # Its height is fixed, so that the inputs do not move under the cursor.
+    answer = st.container(height=40, border=False)
+    shown = show_inputs(number, is_changed)
+    with explaining_errors():
+        if example.exercises:
+            classroom_results.show_validity(sheets(number)[shown])
+        solution = example.solve(typed)
+        show_table(classroom.figures_table(solution.figures, is_changed=is_changed), f"example_{number}")
+    with answer:
+        show_answer(sentence(solution))
+    st.info(say(example.explanation), icon=":material/lightbulb:")
+    if example.slip:
+        st.warning(
+            say("**About the published figures.** {slip}", slip=example.slip), icon=":material/edit_note:"
+        )
+    if solution:
+        show_details(solution, shown)
+    st.caption(say(SOURCES))
+    write_link("examples", link(number))
+
+
+def sheets(number: int) -> list[Sheet]:
+    return [
+        Sheet(f"example-{number}-{place}", start) for place, start in enumerate(EXAMPLES[number].exercises)
+    ]
+
+
+def inputs(number: int) -> Inputs:
+    numbers = {**EXAMPLES[number].inputs.numbers, **state.kept(f"example-{number}", {})}
+    return Inputs(numbers, tuple(sheet.exercise for sheet in sheets(number)))
+
+
+def set_number(number: int, name: str, value: float) -> None:
+    EXAMPLES[number].fields[name].check(value)
+    state.keep(f"example-{number}", {**inputs(number).numbers, name: value})
+
+
+def reset(number: int) -> None:
+    state.keep(f"example-{number}", {})
+    for sheet in sheets(number):
+        sheet.load(sheet.start)
+
+
+def link(number: int) -> dict[str, str]:
+    fields = EXAMPLES[number].fields
+    query = {"example": str(number)} | {
+        name: f"{value:.15g}" for name, value in inputs(number).numbers.items() if value != fields[name].value
+    }
+    for place, sheet in enumerate(sheets(number), 1):
+        query |= sheet.link(f"table-{place}")
+    return query
+
+
+def follow_link() -> None:
+    text = st.query_params.get("example")
+    if text is None:
+        return
+    if (number := {str(known): known for known in EXAMPLES}.get(text)) is None:
+        st.warning(_("The link names an example that does not exist. Choose one below."))
+        return
+    tables = {f"table-{place}": sheet for place, sheet in enumerate(sheets(number), 1)}
+    if not (asked := followed_link("examples", "example", *EXAMPLES[number].fields, *tables)):
+        return
+    state.keep("example", number)
+    reset(number)
+    for name, value in asked.items():
+        if name in tables:
+            tables[name].follow(value)
+        elif name != "example":
+            with explaining_errors():
+                set_number(number, name, as_number(value))
+
+
+def as_number(text: str) -> float:
+    with suppress(ValueError):
+        return float(text)
+    return float("nan")
+
+
+def show_inputs(number: int, is_changed: bool) -> int:
+    """Returns which of the example's exercises is on show."""
+    example, shown = EXAMPLES[number], 0
+    if example.variants:
+        shown = choose(
+            _("Matrix"),
+            dict(enumerate(example.variants)),
+            f"example-{number}-variant",
+            widget=st.segmented_control,
+        )
+    if example.exercises:
+        show_editor(sheets(number)[shown])
+    names, values = list(example.fields), inputs(number).numbers
+    for first in range(0, len(names), FIELDS_IN_ROW):
+        for column, name in zip(
+            st.columns(FIELDS_IN_ROW, vertical_alignment="bottom"), names[first:], strict=False
+        ):
+            field = example.fields[name]
+            with column:
+                bound(
+                    st.number_input,
+                    say(field.label),
+                    float(values[name]),
+                    partial(set_number, number, name),
+                    f"example-{number}-{name}",
+                    step=1.0 if field.whole or abs(field.value) > 2 else 0.01,
+                    format="%.12g",
+                )
+    with st.container(horizontal=True):
+        st.button(
+            _("Back to the published inputs"),
+            icon=":material/restart_alt:",
+            disabled=not is_changed,
+            on_click=callback(lambda: reset(number)),
+        )
+        if example.exercises and st.button(_("Open in the calculator"), icon=":material/calculate:"):
+            CALCULATOR.load(sheets(number)[shown].exercise)
+            st.switch_page(navigation.page("calculator"))
+    return shown
+
+
+def sentence(solution: Solution | None) -> str:
+    if solution is None:
+        return say("There is no answer yet. See what is needed below the inputs.")
+    figure = solution.figures[0]
+    facts = {"label": figure.label, "value": classroom.as_computed(figure)}
+    if figure.published is None:
+        return say("{label}: **{value}**.", **facts)
+    return say(
+        "{label}: **{value}**. Published: {published}.",
+        **facts,
+        published=classroom.as_published(figure.published),
+    )
+
+
+def show_details(solution: Solution, shown: int) -> None:
+    if solution.chart:
+        st.markdown(say(solution.chart.sentence))
+        show_chart(classroom.lesson_chart(solution.chart), "example")
+    if solution.backtest:
+        st.markdown(
+            say(
+                "The source gives only the counts, so the days below are **simulated** to match them, with "
+                "a limit of {limit:level} of the value.",
+                limit=LIMIT,
+            )
+        )
+        show_chart(
+            pnl_against_var(solution.backtest, as_share=True, limit=LIMIT, limit_is_share=True), "example"
+        )
+        working.show_backtest_working(
+            solution.backtest, solution.backtest.results[0].method, "example-working"
+        )
+    if solution.mapping:
+        working.show_mapping_working(solution.mapping, key="example-mapping")
+    if solution.results:
+        result = solution.results[shown]
+        classroom_results.show_other_notes(result)
+        for figures in result.results:
+            working.show_working(result, figures.method, "example-working")
+
+
+shell.page(render, uses_settings=False)
