@@ -1,4 +1,4 @@
-"""Volatility as an average of twelve threshold-GARCH models, weighted by how well each explains the window.
+"""Volatility as an average of twelve threshold-GARCH models and a constant, weighted by how well each fits.
 
 With uₜ the size of the move rₜ, both in units of the window's mean size, and E_λ an exponential average:
 
@@ -21,9 +21,9 @@ DECAYS = (0.8, 0.92)
 REACTIONS = (0.45, 0.75)
 # Symmetric, so that a short position has the volatility of the long one.
 ASYMMETRIES = (-0.65, 0.0, 0.65)
-MODELS = pd.MultiIndex.from_product(
-    [DECAYS, REACTIONS, ASYMMETRIES], names=["decay", "reaction", "asymmetry"]
-)
+_GRID = list(product(DECAYS, REACTIONS, ASYMMETRIES))
+# The last is the constant, which takes over where volatility does not cluster.
+MODELS = pd.MultiIndex.from_tuples([*_GRID, (1.0, 0.0, 0.0)], names=["decay", "reaction", "asymmetry"])
 SLOW_DECAY = 0.985
 SLOW_SHARE = 0.75
 # The likelihood is Student's t with 6 degrees of freedom, whose standard deviation is 4/3 of its mean size.
@@ -43,13 +43,14 @@ _LOADINGS = np.array(
             *(reaction * (decay == own) for own in DECAYS),
             *(-reaction * asymmetry * (decay == own) for own in DECAYS),
         ]
-        for decay, reaction, asymmetry in product(DECAYS, REACTIONS, ASYMMETRIES)
+        for decay, reaction, asymmetry in _GRID
     ]
+    + [[1.0, *(0.0 for _part in _PART_DECAYS[1:])]]
 )
 
 
 def averaged_volatility(moves: Floats, sizes: Floats, horizon: int) -> tuple[Volatility, Floats]:
-    """For windows (D, W) with sizes ≥ |moves|: the volatility, and the weight of each of the MODELS (D, 12)."""
+    """For windows (D, W) with sizes ≥ |moves|: the volatility, and the weight of each of the MODELS (D, 13)."""
     unit = sizes.mean(axis=1)
     moves, sizes = in_units(moves, unit), in_units(sizes, unit)
     parts = _parts(moves, sizes)

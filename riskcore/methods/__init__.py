@@ -7,6 +7,7 @@ from riskcore.methods import (
     age_weighted,
     bootstrap,
     cornish_fisher,
+    delta_gamma,
     delta_normal,
     extreme_value,
     filtered,
@@ -33,6 +34,7 @@ METHODS: dict[str, Method] = {
         student_monte_carlo.METHOD,
         cornish_fisher.METHOD,
         extreme_value.METHOD,
+        delta_gamma.METHOD,
     )
 }
 

@@ -40,17 +40,22 @@ LARGEST_ADJUSTMENT = 0.3
 def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
     volatility, weights = averaged_volatility(moves, sizes, settings.horizon)
     multipliers = multipliers_of(volatility, sizes, settings.horizon)
-    linear_share = in_units(np.abs(moves), sizes.sum(axis=1)).sum(axis=1)
-    adjustments = tail_adjustments(moves * multipliers, linear_share)
+    adjustments = tail_adjustments(moves * multipliers, _trust(moves, sizes))
     working = {"model_weights": pd.Series(weights[-1], index=MODELS), "tail_adjustments": adjustments[-1]}
     return Rescaling(volatility, multipliers * adjustments, working)
+
+
+def _trust(moves: Floats, sizes: Floats) -> Floats:
+    """From 0 to 1, how far a t can describe the P&L: not a delta-hedged option's, nor a price that seldom moves."""
+    relative = in_units(moves, sizes.mean(axis=1))
+    changing = (np.abs(np.diff(relative, axis=1)) > 1e-9).mean(axis=1)
+    return np.abs(relative).mean(axis=1) * changing**2
 
 
 def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
     """Factors near 1 that draw the extreme moves (D, W) part of the way to a Student's t of the same width.
 
     The 5th worst of 500 is a noisy figure. Each end keeps its own width, and so its skew.
-    `trust` (D), from 0 to 1, is how far the moves stand for the P&L: not at all for a delta-hedged option.
     """
     days, count = moves.shape
     expected = _expected_extremes(count)
