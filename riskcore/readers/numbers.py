@@ -209,8 +209,7 @@ class NumberReader:
         row = cells.doubtful[0]
         text = cells.column.cell(row)
         if self.grid.separator == "," and not self._table_marks:
-            # A bare 1.234 was written by a program; one in quotation marks may be formatted for a reader.
-            if "," not in text and not any(f'"{text}"' in line for line in self.grid.text_lines):
+            if self._is_bare_decimal(cells, text):
                 return "."
             # Nobody pads every decimal with zeros, but round thousands are common.
             if all(re.search(r",\d\d0", cells.column.cell(row)) for row in cells.doubtful):
@@ -229,6 +228,13 @@ class NumberReader:
             text=text,
         )
         raise AmbiguityError(problem, "decimal", OPTION_CHOICES["decimal"])
+
+    def _is_bare_decimal(self, cells: _Cells, text: str) -> bool:
+        """Between commas, programs write 1.234. With quotation marks or a sign, or beside 987, it may be formatted."""
+        quoted = any(f'"{text}"' in line for line in self.grid.text_lines)
+        hundreds = pc.any(pc.match_substring_regex(cells.trimmed, r"^-?[0-9]{3}$")).as_py()
+        small = abs(cells.readings["."][cells.doubtful[0]]) < 10
+        return bool(re.fullmatch(r"[-+]?[0-9.]+%?", text)) and not quoted and not (hundreds and small)
 
     @cached_property
     def _table_marks(self) -> set[str]:

@@ -121,6 +121,8 @@ def test_thousands_or_decimals_is_asked_unless_another_column_tells():
         ("date,A\n28/02/24,1\n31/02/24,1\n01/03/24,1\n", "line 3.*31/02/24"),
         ("date,A\n240115,1\n240116,1\n240117,1\n", "is not a date"),
         ('"Date","Price"\n"01/15/2024","141.264"\n', "decimals or thousands"),
+        ("date,A\n2024-01-15,987\n2024-01-16,1.012\n", "decimals or thousands"),
+        ("date,A\n2024-01-15,1.833 €\n", "decimals or thousands"),
         ("date,A\nOct 16,1\nOct 17,2\nOct 18,3\n", "no year"),
         (CLEAN + "2024-01-17,1,234.5\n", "line 4 has 3 fields"),
         (CLEAN + '2024-01-17,"3\n2024-01-18,4\n', "line 4.*quotation"),

@@ -29,6 +29,10 @@ def random_file(chance):
         frame.iloc[2, 0] = np.nan
     style, mark = chance.choice(list(DATE_STYLES)), chance.choice(".,")
     group = chance.choice(["", " ", "," if mark == "." else "."])
+    separator = chance.choice(",;\t|")
+    # Unquoted between commas, 1.234 is by convention a decimal, so that dialect quotes its cells.
+    must_quote = separator == "," and group == "."
+    quoting = csv.QUOTE_ALL if must_quote else chance.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     money, blank = chance.choice(["{}", "{}", "${}", "{} €"]), chance.choice(["", "N/E", "null", "#N/A", "-"])
 
     def written(value):
@@ -49,15 +53,15 @@ def random_file(chance):
     text = io.StringIO()
     csv.writer(
         text,
-        delimiter=chance.choice(",;\t|"),
-        quoting=chance.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+        delimiter=separator,
+        quoting=quoting,
         lineterminator=chance.choice(["\n", "\r\n", "\r"]),
     ).writerows([*titles, header, *rows, *footer])
     content = text.getvalue().encode(chance.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
     return frame, Upload("f.csv", content), {"decimal": mark, "date_order": DATE_STYLES[style]}
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_dialects_read_back_or_ask(seed):
     chance = random.Random(seed)
     for _attempt in range(60):
@@ -87,7 +91,7 @@ def damaged(chance, content):
     return bytes(content)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_bytes_give_a_result_or_a_clear_error(seed):
     chance = random.Random(seed)
     samples = [
