@@ -22,7 +22,7 @@ SHARES = {
     "SIM-RETAIL": (0.70, 0.010, 61.0),
     "SIM-TELECOM": (0.85, 0.012, 16.4),
 }
-TENORS = np.array([28, 91, 182, 364, 728, 1092, 1820, 2548, 3640])
+CETES_DAYS, BOND_YEARS = (28, 91, 182, 364), (1, 3, 5, 10)
 
 
 def clustered(generator: np.random.Generator, peso: np.ndarray, correlation: float = 0.0) -> np.ndarray:
@@ -47,8 +47,8 @@ def share_prices(generator: np.random.Generator, peso: np.ndarray) -> dict[str, 
     return prices | {"SIM-INDEX": ending_at(56_000, index)}
 
 
-def zero_yields(generator: np.random.Generator, peso: np.ndarray) -> dict[str, np.ndarray]:
-    """A Nelson-Siegel curve whose three factors revert to their means, quoted as simple ACT/360 in percent."""
+def yields(generator: np.random.Generator, peso: np.ndarray) -> dict[str, np.ndarray]:
+    """A Nelson-Siegel curve whose three factors revert to their means, quoted in percent as the market does."""
 
     def reverting(mean: float, shocks: np.ndarray, pull: float = 0.004) -> np.ndarray:
         gaps = np.zeros(len(shocks))
@@ -59,14 +59,21 @@ def zero_yields(generator: np.random.Generator, peso: np.ndarray) -> dict[str, n
     long = reverting(0.088, 0.0006 * clustered(generator, peso, 0.35))
     short = reverting(0.074, 0.0003 * clustered(generator, peso, 0.15))
     hump = reverting(0.0, 0.0008 * clustered(generator, peso), pull=0.01)
-    curve = {}
-    for days in TENORS:
+
+    def discount(days: int) -> np.ndarray:
         scaled = days / 365 / 1.5
         near = -np.expm1(-scaled) / scaled
-        noise = reverting(0.0, 0.0001 * clustered(generator, peso), pull=0.1)
-        continuous = long + (short - long) * near + hump * (near - np.exp(-scaled)) + noise
-        curve[f"CETES {days}"] = 100 * np.expm1(continuous * days / 365) * 360 / days
-    return curve
+        return np.exp(-(long + (short - long) * near + hump * (near - np.exp(-scaled))) * days / 365)
+
+    def par_yield(days: int) -> np.ndarray:
+        return (1 - discount(days)) / sum(map(discount, range(182, days + 1, 182))) * 360 / 182
+
+    quotes = {f"CETES {days}": (1 / discount(days) - 1) * 360 / days for days in CETES_DAYS}
+    quotes |= {f"BONO {years}Y": par_yield(364 * years) for years in BOND_YEARS}
+    return {
+        name: 100 * (quote + reverting(0.0, 0.0001 * clustered(generator, peso), pull=0.1))
+        for name, quote in quotes.items()
+    }
 
 
 def simulate() -> dict[str, str]:
@@ -76,7 +83,7 @@ def simulate() -> dict[str, str]:
     peso, generator = (moves / moves.std()).to_numpy(), np.random.default_rng(SEED)
     tables = {
         "simulated_shares.csv": (share_prices(generator, peso), "%.3f"),
-        "simulated_yield_curve.csv": (zero_yields(generator, peso), "%.4f"),
+        "simulated_yield_curve.csv": (yields(generator, peso), "%.4f"),
     }
     return {
         name: pd.DataFrame(columns, index=moves.index).to_csv(float_format=digits, lineterminator="\n")

@@ -102,7 +102,7 @@ class Leg:
 
     def gradients(self, levels: Floats) -> Floats:
         """(..., P, G), or what broadcasts to it."""
-        return np.stack(list(self._moving.gradients(levels)), axis=-1) if self._moving else np.zeros(1)
+        return self._moving.gradients(levels).swapaxes(-1, -2) if self._moving else np.zeros(1)
 
 
 class DerivativePricer(Pricer):

@@ -70,89 +70,105 @@ class Yields:
 
 
 class Discounter:
-    """Discounts to `days` (K). `names` are the levels' last axis, and include every node that is needed."""
+    """Discounts to `days` (K). `names` are the levels' last axis, and include every node that is needed.
+
+    Inside, the M sets of levels run along the last axis, where NumPy's loops are long and so are fast.
+    """
 
     def __init__(self, yields: Yields, days: Floats, names: Sequence[str]) -> None:
-        self.yields, self.days = yields, days
-        self._compounding = yields.zero_compounding
-        self._knots, quoted = yields.knots(days.max())
-        self._quoted = np.array([[node.series == name for node in yields.nodes] for name in names]) @ quoted
-        self._weights = interpolation(self._knots, days)
-        if not yields.is_par:
-            self._weights = self._quoted @ self._weights
-        self.cells = len(days) + 3 * len(self._knots)
+        self.days, self._compounding = days, yields.zero_compounding
+        knots, quoted = yields.knots(days.max())
+        quoted = np.array([[node.series == name for node in yields.nodes] for name in names]) @ quoted
+        self._bootstrap = Bootstrap(yields, knots, quoted) if yields.is_par else None
+        self._weights = interpolation(knots, days) if yields.is_par else quoted @ interpolation(knots, days)
+        self.cells = len(days) + 3 * len(knots)
         scaled = self._weights * self._compounding.scale(days)
         self._runs = []
         for dates in batches(len(days), 1, DATES_IN_RUN):
             rows = as_slice(np.flatnonzero(self._weights[:, dates].any(axis=1)))
-            self._runs.append((dates, rows, np.ascontiguousarray(scaled[rows, dates])))
+            self._runs.append((dates, rows, np.ascontiguousarray(scaled[rows, dates].T)))
 
     def zero_rates(self, levels: Floats) -> Floats:
         """(..., G) → (..., K), in the yields' `zero_compounding`."""
-        return self._at_knots(levels) @ self._weights
+        return (self._at_knots(levels).T @ self._weights).reshape(*levels.shape[:-1], -1)
 
     def discounts(self, levels: Floats) -> Floats:
         """(..., G) → (..., K)"""
         parts = [part for _dates, part in self._in_runs(levels)]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts)).T.reshape(*levels.shape[:-1], -1)
 
     def present_value(self, levels: Floats, amounts: Floats) -> Floats:
         """Of `amounts` (..., K) at each of `levels` (..., S, G), as (..., S)."""
-        parts = [part @ amounts[..., dates, None] for dates, part in self._in_runs(levels)]
-        return sum(parts[1:], parts[0])[..., 0]
+        amounts = amounts.reshape(-1, 1, len(self.days))
+        parts = [
+            amounts[..., dates] @ part.reshape(len(part), len(amounts), -1).swapaxes(0, 1)
+            for dates, part in self._in_runs(levels)
+        ]
+        return sum(parts[1:], parts[0]).reshape(levels.shape[:-1])
 
-    def rate_gradients(self, levels: Floats) -> Iterator[Floats]:
-        """∂(zero rate)/∂level for one level after another, each (K) or (..., K)."""
-        if not self.yields.is_par:
-            return iter(self._weights)
-        return (self._bootstrap_gradient(levels, own) @ self._weights for own in self._quoted)
+    def rate_gradients(self, levels: Floats) -> Floats:
+        """∂(zero rate)/∂level: (..., G, K), or what broadcasts to it."""
+        if self._bootstrap is None:
+            return self._weights
+        at_knots = self._bootstrap.gradients(_in_columns(levels))
+        return (at_knots.T @ self._weights).reshape(*levels.shape, -1)
 
-    def gradients(self, levels: Floats) -> Iterator[Floats]:
-        """∂(discount factor)/∂level for one level after another, each (..., K)."""
-        rates = self.zero_rates(levels)
+    def gradients(self, levels: Floats) -> Floats:
+        """∂(discount factor)/∂level: (..., G, K)"""
+        rates = self.zero_rates(levels)[..., None, :]
         slopes = -self._compounding.discount(rates, self.days) * self._compounding.duration(rates, self.days)
-        return (slopes * gradient for gradient in self.rate_gradients(levels))
+        return slopes * self.rate_gradients(levels)
 
     def _in_runs(self, levels: Floats) -> Iterator[tuple[slice, Floats]]:
         rates = self._at_knots(levels)
         for dates, rows, weights in self._runs:
-            yield dates, self._compounding.discount_scaled(rates[..., rows] @ weights, self.days[dates])
+            yield dates, self._compounding.discount_scaled(weights @ rates[rows], self.days[dates, None])
 
     def _at_knots(self, levels: Floats) -> Floats:
-        if not self.yields.is_par:
-            return levels
-        return np.log(self._bootstrap(levels)[0]) * (-DAYS_IN_YEAR / self._knots)
+        return self._bootstrap.zero_rates(_in_columns(levels)) if self._bootstrap else _in_columns(levels)
 
-    @cached_property
-    def _accruals(self) -> tuple[Floats, int]:
-        """The years of interest that each knot's last payment holds, and the first knot on a coupon date."""
-        period = self.yields.period
-        return np.minimum(self._knots, period) / self.yields.compounding.year, int(
-            (self._knots < period).sum()
-        )
 
-    def _bootstrap(self, levels: Floats) -> tuple[Floats, Floats, Floats]:
-        """A par bond is worth 1, so Dₙ = (1 − cₙ·Aₙ) ÷ (1 + cₙ), Aₙ being the sum of D on earlier coupon dates.
+def _in_columns(levels: Floats) -> Floats:
+    return levels.reshape(-1, levels.shape[-1]).T
 
-        Gives D, the coupons c and A, each (..., N).
-        """
-        accruals, first = self._accruals
-        coupons = levels @ (self._quoted * accruals)
-        annuities = self._accumulate(np.ones_like(coupons), coupons, first)
-        return (1 - coupons * annuities) / (1 + coupons), coupons, annuities
 
-    def _bootstrap_gradient(self, levels: Floats, quoted: Floats) -> Floats:
-        discounts, coupons, annuities = self._bootstrap(levels)
-        accruals, first = self._accruals
-        direct = -quoted * accruals * (annuities + discounts)
-        moved = (direct - coupons * self._accumulate(direct, coupons, first)) / (1 + coupons)
-        return moved / discounts * (-DAYS_IN_YEAR / self._knots)
+class Bootstrap:
+    """Continuous zero rates at the knots, from par yields (G, M).
 
-    @staticmethod
-    def _accumulate(added: Floats, coupons: Floats, first: int) -> Floats:
-        """Solves Aₙ₊₁ = (Aₙ + addedₙ) ÷ (1 + cₙ), from A = 0 at the knot `first`."""
-        growth = 1 + coupons[..., first:-1]
-        grown = np.cumprod(growth, axis=-1)
-        totals = np.zeros_like(coupons)
-        totals[..., first + 1 :] = np.cumsum(added[..., first:-1] * grown / growth, axis=-1) / grown
-        return totals
+    A par bond is worth 1, so Dₙ = (1 − cₙ·Aₙ) ÷ (1 + cₙ), with cₙ its coupon and Aₙ the sum of D over the
+    earlier coupon dates. A knot before the first coupon date is one payment, with simple interest.
+    """
+
+    def __init__(self, yields: Yields, knots: Floats, quoted: Floats) -> None:
+        self._coupons = (quoted * np.minimum(knots, yields.period) / yields.compounding.year).T.copy()
+        self._first = int((knots < yields.period).sum())
+        self._per_year = -DAYS_IN_YEAR / knots[:, None]
+
+    def zero_rates(self, levels: Floats) -> Floats:
+        """(N, M)"""
+        rates = np.log(self._discounts(levels)[0])
+        rates *= self._per_year
+        return rates
+
+    def gradients(self, levels: Floats) -> Floats:
+        """(N, G, M)"""
+        discounts, growth, annuities = self._discounts(levels)
+        direct = -self._coupons[..., None] * (annuities + discounts)[:, None]
+        moved, earlier = direct / growth[:, None], np.zeros(levels.shape)
+        passed_on = 1 - 1 / growth
+        for knot in range(self._first, len(moved)):
+            moved[knot] -= passed_on[knot] * earlier
+            earlier += moved[knot]
+        return moved * (self._per_year / discounts)[:, None]
+
+    def _discounts(self, levels: Floats) -> tuple[Floats, Floats, Floats]:
+        """D, 1 + c and A. The recursion is the same as Aₙ₊₁ = (Aₙ + 1) ÷ (1 + cₙ)."""
+        growth = self._coupons @ levels
+        growth += 1
+        annuities = np.zeros(growth.shape)
+        for knot in range(self._first + 1, len(growth)):
+            np.divide(annuities[knot - 1] + 1, growth[knot - 1], out=annuities[knot])
+        discounts = annuities + 1
+        discounts /= growth
+        discounts -= annuities
+        return discounts, growth, annuities

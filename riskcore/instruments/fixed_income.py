@@ -117,9 +117,7 @@ class CashFlowPricer(Pricer):
         return _times(self._discounter.discounts(levels), self._payments.T)
 
     def gradients(self, levels: Floats) -> Floats:
-        return np.stack(
-            [_times(one, self._payments.T) for one in self._discounter.gradients(levels)], axis=-1
-        )
+        return _times(self._discounter.gradients(levels), self._payments.T).swapaxes(-1, -2)
 
     def total(self, levels: Floats, quantities: Floats) -> Floats:
         return self._discounter.present_value(levels, _times(quantities, self._payments))

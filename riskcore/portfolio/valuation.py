@@ -13,6 +13,7 @@ from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.asset import Asset
 from riskcore.instruments.base import Context, Instrument, PricedInstrument
+from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.instruments.position import COLUMNS, Position
 from riskcore.instruments.quote import Quote
 from riskcore.market.data import MarketData, SeriesKind
@@ -82,6 +83,7 @@ class Valuation:
             ),
         )
 
+    @np.errstate(invalid="ignore")
     def prices(self, levels: Floats) -> Floats:
         """One unit of each position in the base currency: (..., F) → (..., P)."""
         if len(self.blocks) == 1:
@@ -95,10 +97,7 @@ class Valuation:
         """Positions given by quantity keep their quantity; those given by value or weight keep their value."""
         positions = self.portfolio.positions
         total = self.portfolio.total or DEFAULT_TOTAL
-        if not np.isfinite(prices.sum()):
-            row = int(np.argmax(~np.isfinite(prices).reshape(-1, len(positions)).all(axis=0)))
-            reason = message("Its yields give no price. Check their unit, and whether they are zero or par.")
-            raise InputError(positions[row].locate(reason, row + 1))
+        self._check_priced(prices)
         by_value = np.array([position.quantity is None for position in positions])
         amounts = np.array(
             [(one.quantity or one.value or 0.0) + (one.weight or 0.0) * total for one in positions]
@@ -115,6 +114,16 @@ class Valuation:
             )
             raise InputError(positions[row].locate(problem.problems[0], row + 1))
         return quantities
+
+    def _check_priced(self, prices: Floats) -> None:
+        """Some yields have no price: a discount rate over too many years, or par yields that rise too steeply."""
+        for block in self.blocks:
+            if isinstance(block, PricedBlock):
+                lowest = 0 if isinstance(self.instruments[block.rows[0]], FixedIncome) else -np.inf
+                priced = (prices[..., block.rows] > lowest).reshape(-1, len(block.rows)).all(axis=0)
+                for row in block.rows[~priced].tolist():
+                    reason = message("Its yields give no price. Check their unit, and how they are quoted.")
+                    raise InputError(self.portfolio.positions[row].locate(reason, row + 1))
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from riskcore.analytics.rates.held import exchange_rates, held
 from riskcore.analytics.rates.tenors import factor_tenors
-from riskcore.arrays import Floats
 from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import SMALLEST_NET_SHARE
@@ -39,11 +39,12 @@ class RateRisk:
         }
         return {"value": net, "dv01": float(self.positions["dv01"].sum()), **means}
 
-    def price_against_yield(self, moves: Floats, label: str | None = None) -> pd.DataFrame:
+    def price_against_yield(self, moves: ArrayLike, label: str | None = None) -> pd.DataFrame:
         """By move of the yield: the `exact` value, and the `duration` and `convexity` approximations of it.
 
         For one position, that is the dirty price of a unit; otherwise the value of them all.
         """
+        moves = np.asarray(moves, dtype=float)
         rows = self.positions if label is None else self.positions.loc[[label]]
         values = rows["value" if label is None else "dirty"]
         instruments = dict(zip(self.positions.index, held(self.holdings, FixedIncome).values(), strict=True))

@@ -117,10 +117,7 @@ def _map_curve(
     # On a par curve the nodes' zero rates, and how they move, come from the bootstrap.
     at_nodes = Discounter(yields, yields.tenors, list(names))
     rates = at_nodes.zero_rates(levels[columns])
-    moves = (
-        np.array(list(at_nodes.rate_gradients(levels[columns])))
-        * factors.level_per_change(levels)[columns, None]
-    )
+    moves = at_nodes.rate_gradients(levels[columns]) * factors.level_per_change(levels)[columns, None]
     volatilities, correlations = volatilities_and_correlation(
         moves.T @ situation.covariance[np.ix_(columns, columns)] @ moves
     )

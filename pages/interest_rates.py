@@ -1,0 +1,179 @@
+"""What do bills and bonds lose when rates move?"""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from pages.common import navigation, results, shell, state
+from pages.common.figures import Card, show_cards, show_chart, show_table
+from pages.common.inputs import callback, choose, fold, kept_input, tabs
+from pages.common.text import say, show_answer, show_error, show_notes
+from pages.parts import rates_curve, rates_gap
+from riskcore.analytics.rates import RateRisk, key_rate_dv01, map_cash_flows, rate_risk
+from riskcore.errors import InputError
+from riskcore.present.rates import charts, sentences, tables
+from riskcore.present.wording import amount, with_unit
+from riskcore.review.workspace import Workspace
+from riskcore.text import _, formats
+
+MOST_CHOICES = 200
+# Moves of the yield, as shares of the largest; every fifth is in the table.
+STEPS = np.arange(-20, 21) / 20
+
+
+def render() -> None:
+    st.title(_("Interest rates"))
+    with st.container():
+        risk = summary()
+    sections = {_("Curve"): rates_curve.show_curve, _("Repricing gap"): lambda: rates_gap.show_gap(risk)}
+    if risk is None:
+        tabs("rates-section-without-bonds", sections)
+        return
+    of_bonds = {
+        _("Duration and DV01"): lambda: durations(risk),
+        _("Key rates"): lambda: key_rates(risk),
+        _("Price against yield"): lambda: price_against_yield(risk),
+        _("Cash-flow mapping"): lambda: mapping(risk),
+    }
+    tabs("rates-section", of_bonds | sections)
+
+
+def summary() -> RateRisk | None:
+    """Without bills or bonds that can be valued, the curve and a typed gap table are still there."""
+    try:
+        situation = results.situation()
+    except InputError as error:
+        show_error(error)
+        return None
+    risk, currency = (
+        results.cached("rate-risk", lambda: rate_risk(situation.holdings)),
+        state.workspace().currency,
+    )
+    if risk.positions.empty:
+        show_answer(say("The portfolio holds **no bills or bonds**, so it has no duration to show."))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if state.workspace().sample:
+                st.button(_("Open the sample with bonds"), on_click=callback(open_sample), type="primary")
+            navigation.link("data", _("Add bills or bonds"))
+        return None
+    show_answer(results.cached("rates-headline", lambda: sentences.rates_headline(risk)))
+    total = risk.total
+    show_cards(
+        [
+            Card("DV01", amount(total["dv01"], currency), (_("Lost if yields rise by 0.01 points (1 bp)"),)),
+            Card(
+                _("Modified duration"),
+                formats.formatted(total["modified"], ",.2f"),
+                (_("% lost per point of yield. Macaulay: {years:,.2f} years", years=total["macaulay"]),),
+            ),
+            Card(
+                _("Convexity"),
+                formats.formatted(total["convexity"], ",.2f"),
+                (_("How the price curves away from duration"),),
+            ),
+        ]
+    )
+    if np.isnan(total["modified"]):
+        st.caption(
+            _("Longs and shorts nearly cancel, so a duration of the net value would mislead. Use the DV01.")
+        )
+    show_notes(situation.window.notes)
+    return risk
+
+
+def open_sample() -> None:
+    state.replace_workspace(
+        replace(Workspace.from_sample("mixed"), settings=state.settings().change(as_of=None))
+    )
+
+
+def durations(risk: RateRisk) -> None:
+    show_table(tables.durations_table(risk), "durations")
+    st.caption(
+        _(
+            "Each position is measured against its own yield, in its own convention. Totals are weighted by value."
+        )
+    )
+    fold(_("Clean price, accrued interest and dirty price"), "bond-prices", lambda: prices(risk))
+
+
+def prices(risk: RateRisk) -> None:
+    st.caption(_("Prices are of one unit, in its own currency."))
+    show_table(tables.prices_table(risk), "bond_prices")
+
+
+def key_rates(risk: RateRisk) -> None:
+    by_rate, currency = (
+        results.cached("key-rates", lambda: key_rate_dv01(risk.holdings)),
+        state.workspace().currency,
+    )
+    st.markdown(say(sentences.key_rates_sentence(by_rate, currency)))
+    show_chart(
+        charts.bars_by_node(by_rate.sum(), with_unit(_("Loss per basis point"), currency)), "key-rates"
+    )
+    show_table(tables.key_rates_table(by_rate, currency), "key_rate_dv01")
+    st.caption(
+        _(
+            "Here one quoted rate moves at a time. The sum differs from the DV01 above where a curve is quoted "
+            "otherwise than a bond's yield, as with simple rates at long tenors, and by options and forwards."
+        )
+    )
+
+
+def largest(risk: RateRisk) -> list[str]:
+    return list(risk.positions["dv01"].abs().nlargest(MOST_CHOICES).index)
+
+
+def price_against_yield(risk: RateRisk) -> None:
+    left, right = st.columns(2)
+    with left:
+        names = {name: name for name in largest(risk)} | {"": _("All bills and bonds")}
+        label = choose(_("Position"), names, "priced-position") or None
+    with right:
+        reach = kept_input(
+            st.slider, _("Largest move (bp)"), "yield-reach", 400, min_value=100, max_value=1000, step=100
+        )
+    moves = STEPS * reach / tables.BASIS_POINTS
+    values = results.cached("price-yield", lambda: risk.price_against_yield(moves, label), label, reach)
+    currency = "" if label else state.workspace().currency
+    title = _("Dirty price of one unit") if label else with_unit(_("Value"), currency)
+    st.markdown(say(sentences.price_yield_sentence(values, title, currency)))
+    show_chart(charts.price_yield_chart(values, title), "price-yield")
+    show_table(tables.price_yield_table(values.iloc[::5], title), "price_against_yield")
+
+
+def mapping(risk: RateRisk) -> None:
+    result = results.risk(["delta-normal"])
+    mapped = results.cached("cash-flow-mapping", lambda: map_cash_flows(result.situation))
+    if mapped is None:
+        st.markdown(
+            _(
+                "Each bill and bond is priced from one yield, so there is nothing to map. Name a curve as its series."
+            )
+        )
+        return
+    st.markdown(say(sentences.mapping_sentence(mapped, result)))
+    values = mapped.nodes.groupby("node", sort=False)["value"].sum()
+    show_chart(
+        charts.bars_by_node(values, with_unit(_("Present value"), result.portfolio.currency)), "mapping"
+    )
+    show_table(tables.nodes_table(mapped, result), "mapped_nodes")
+    st.subheader(_("Payment by payment"))
+    st.markdown(
+        _(
+            "A payment between two nodes takes a volatility σ between theirs. The share α that goes to the shorter "
+            "node keeps its value, its sign and its variance:"
+        )
+    )
+    st.latex(
+        r"\alpha^2\sigma_1^2 + 2\alpha(1-\alpha)\rho\,\sigma_1\sigma_2 + (1-\alpha)^2\sigma_2^2 = \sigma^2,"
+        r"\qquad 0 \le \alpha \le 1"
+    )
+    on_curve = set(mapped.flows["position"])
+    names = {name: name for name in largest(risk) if name in on_curve} | {"": _("All bills and bonds")}
+    label = choose(_("Position"), names, "mapped-position", width=400) or None
+    show_table(tables.flows_table(mapped, result, label), "mapped_payments")
+
+
+shell.page(render)

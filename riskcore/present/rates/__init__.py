@@ -1,0 +1,1 @@
+"""Charts, tables and sentences about interest rates, bills, bonds and options."""

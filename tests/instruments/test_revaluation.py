@@ -1,0 +1,101 @@
+import importlib.util
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from riskcore.backtest.run import run_backtest
+from riskcore.errors import InputError
+from riskcore.instruments.position import Position
+from riskcore.locations import SAMPLE_FOLDER
+from riskcore.methods import METHODS
+from riskcore.review.workspace import Workspace
+from riskcore.risk.prepare import prepare
+from riskcore.risk.result import value_at_risk
+from riskcore.settings import Settings
+from tests.instruments.books import BOOK, UST, as_market, market_frame
+from tests.instruments.oracles import holdings_of
+
+MARKET = as_market(market_frame())
+
+
+@pytest.mark.parametrize("changes", [{}, {"rate_changes": "log"}, {"price_changes": "absolute"}])
+def test_sensitivities_agree_with_finite_differences(changes):
+    holdings = prepare(MARKET, BOOK, Settings(**changes)).holdings
+    steps = 1e-6 * np.eye(len(holdings.levels))
+    differences = (holdings.position_pnl(steps) - holdings.position_pnl(-steps)).T / 2e-6
+    assert holdings.position_exposures() == approx(differences, rel=1e-6, abs=1e-3)
+
+
+def test_the_whole_is_the_sum_of_positions_priced_alone_even_from_single_precision():
+    situation = prepare(MARKET, BOOK, Settings())
+    changes = situation.changes.astype(np.float32)
+    total = 0
+    for position in BOOK:
+        alone = prepare(MARKET, [position], Settings())
+        columns = [situation.factors.column[name] for name in alone.factors.names]
+        total += alone.pnl(changes[:, columns].astype(float))
+    assert situation.pnl(changes.astype(float)) == approx(total, abs=1e-7)
+    assert situation.pnl(changes) == approx(total, abs=1e-7 * np.abs(situation.holdings.values).sum())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_backtests_every_instrument_as_it_forecasts_it(method):
+    market, settings = as_market(market_frame(303)), Settings(window=300, scenarios=500, confidence=0.95)
+    days = run_backtest(market, BOOK, method, settings=settings).results[0].days
+    before, after = (
+        value_at_risk(market, BOOK, method, settings=settings, as_of=day) for day in days.index[-2:]
+    )
+    # A fitted model is refitted only now and then in a backtest.
+    assert days["var"].iloc[-1] == approx(before.var, rel=0.1 if "garch" in method else 1e-3)
+    assert before.var > 0
+    move = before.situation.window.factors.changes(
+        before.situation.holdings.levels, after.situation.holdings.levels
+    )
+    assert days["pnl"].iloc[-1] == approx(before.situation.pnl(move[None])[0], rel=0.02)
+
+
+def test_a_foreign_bond_is_its_own_price_times_the_exchange_rate():
+    bond = Position("Y", 3, type="bond", days=900, coupon=0.04)
+    values = holdings_of(
+        {"Y": 0.03, "UDI": 8.2}, bond, replace(bond, fx="UDI"), replace(bond, fx="1/UDI")
+    ).values
+    assert values == approx(values[0] * np.array([1, 8.2, 1 / 8.2]))
+
+
+def test_zero_and_negative_rates_work_but_not_with_log_changes():
+    frame = market_frame(level=-0.4)
+    frame.loc[frame.index[-1], "CETES 91"] = 0.0
+    result = value_at_risk(as_market(frame), BOOK, ["delta-normal", "historical", "monte-carlo"])
+    assert all(figures.var > 0 for figures in result.results)
+    assert holdings_of({"Y": -0.01}, Position("Y", 1, type="bill", days=360)).values[0] == approx(100 / 0.99)
+    with pytest.raises(InputError, match="where a log change does not exist"):
+        value_at_risk(as_market(frame), BOOK, rate_changes="log")
+
+
+def test_a_blank_in_a_node_that_is_not_needed_costs_no_dates():
+    frame = market_frame()
+    frame.loc[frame.index[5::2], ["CETES 1820", "10 Yr"]] = np.nan
+    positions = [BOOK[1], Position(UST, 1, type="bond", days=700, coupon=0.05)]
+    situation = prepare(as_market(frame), positions, Settings())
+    assert len(situation.window.dates) == len(frame)
+    assert {"CETES 28", "CETES 91", "2 Yr"} <= set(situation.factors.names)
+    assert not {"CETES 364", "5 Yr"} & set(situation.factors.names)
+
+
+def test_the_mixed_sample_is_what_its_script_writes_and_has_fat_clustered_tails():
+    path = SAMPLE_FOLDER.parent / "scripts" / "make_mixed_sample.py"
+    specification = importlib.util.spec_from_file_location("make_mixed_sample", path)
+    script = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(script)
+    for name, text in script.simulate().items():
+        assert (SAMPLE_FOLDER / name).read_text() == text
+    workspace = Workspace.from_sample("mixed")
+    market = workspace.market()
+    changes = np.log(market.frame["SIM-INDEX"].dropna()).diff()
+    assert changes.kurt() > 1
+    assert changes.abs().autocorr() > 0.05
+    backtest = run_backtest(market, workspace.portfolio, "historical", last=1000)
+    assert len(backtest.results[0].days) == 1000
+    assert not any(entry.is_warning for entry in backtest.notes)
