@@ -86,7 +86,8 @@ def currencies(result: RiskResult) -> None:
     names = tables.currency_names(exposures)
     st.caption(
         _(
-            "If a currency rises 1%, the portfolio gains about 1% of its net amount. Options and forwards count by their delta."
+            "If a currency rises 1%, the portfolio gains about 1% of its net amount. "
+            "Options and forwards count by their delta."
         )
     )
     title = with_unit(_("Net"), result.portfolio.currency)

@@ -12,6 +12,7 @@ from riskcore.errors import InputError
 from riskcore.text import _, speaking
 
 _STYLE = (Path(__file__).parent / "style.css").read_text(encoding="utf-8")
+_LOGO = (Path(__file__).parent / "logo.svg").read_text(encoding="utf-8")
 _running = ContextVar("running", default=False)
 
 
@@ -20,8 +21,10 @@ def run() -> None:
     try:
         state.start()
         with speaking(state.locale()):
+            # An icon of our own, set first: for a page's Material icon the browser would ask Google's servers.
+            st.set_page_config(page_icon=_LOGO, layout="wide")
             current = navigation.current_page()
-            st.set_page_config(page_title=f"{current.title} · riskcore", layout="wide")
+            st.set_page_config(page_title=f"{current.title} · riskcore")
             st.html(f"<style>{_STYLE}{_uploader_style()}</style>")
             current.run()
     finally:

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from html import escape
 from numbers import Real
 from typing import Any
@@ -55,8 +56,20 @@ class Table:
         """A column's format, where money has become the decimals that suit its largest amount."""
         chosen = self.formats.get(self.frame.columns[column], "")
         if chosen == "money" and self.is_numeric(column):
-            return f",.{formats.money_decimals(self.frame.iloc[:, column].abs().max())}f"
+            largest = self._largest_amounts[column]
+            # Beside a column in whole units, cents on amounts in the thousands are only noise.
+            return f",.{formats.money_decimals(max(self._largest_amounts.values()) if largest >= 1000 else largest)}f"
         return chosen
+
+    @cached_property
+    def _largest_amounts(self) -> dict[int, float]:
+        return {
+            column: float(
+                np.nanmax(np.abs(self.frame.iloc[:, column].to_numpy(float, na_value=np.nan)), initial=0)
+            )
+            for column, heading in enumerate(self.frame.columns)
+            if self.formats.get(heading) == "money" and self.is_numeric(column)
+        }
 
     def writer(self, column: int) -> Callable[[Any], str]:
         specification = self.specification(column)

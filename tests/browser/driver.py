@@ -61,6 +61,10 @@ class Visitor:
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.main = self.page.get_by_test_id("stMain")
 
+    @property
+    def outside_requests(self):
+        return [address for address in self.requests if not address.startswith((self.url, "data:", "blob:"))]
+
     def open(self, route=""):
         """Load an address afresh, which starts a new session."""
         self.page.goto(f"{self.url}/{route}")

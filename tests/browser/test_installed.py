@@ -70,7 +70,7 @@ def test_from_a_wheel(browser, elsewhere, tmp_path):
         )
         colour = visitor.page.get_by_test_id("stApp").evaluate("app => getComputedStyle(app).color")
         assert colour == "rgb(27, 39, 51)", "the theme was not packaged"
-        assert all(address.startswith((server.url, "data:", "blob:")) for address in visitor.requests)
+        assert visitor.outside_requests == []
         visitor.context.close()
 
 

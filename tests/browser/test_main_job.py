@@ -44,7 +44,7 @@ def test_from_upload_to_backtest_with_a_change_of_language(visitor, files):
     result = value_at_risk(PRICES, HELD, covariance="equal", **SETTINGS)
     for figure in (result["delta-normal"].var, result.diversification("historical").undiversified):
         visitor.sees(formats.money(figure).translate(str.maketrans(",.", ".,")))
-    assert all(address.startswith((visitor.url, "data:", "blob:")) for address in visitor.requests)
+    assert visitor.outside_requests == []
 
 
 def test_bad_and_doubtful_files_lose_nothing(visitor, files):
