@@ -17,7 +17,7 @@ ANSWER_HEIGHT = 64
 
 def render() -> None:
     st.title(_("Calculator"))
-    if asked := followed_link("calculator", "exercise"):
+    if asked := followed_link("calculator", CALCULATOR.link("exercise"), "exercise"):
         CALCULATOR.follow(asked["exercise"])
     # Its height is fixed, so that the tables do not move under the cursor when a half-typed row is refused.
     answer = st.container(height=ANSWER_HEIGHT, border=False)

@@ -37,14 +37,21 @@ def render() -> None:
         on_click=callback(lambda: state.keep("lesson", following)),
     )
     if key == COMPARISON:
-        write_link("lessons", {"lesson": key})
         comparison()
     else:
         lesson(key)
+    write_link("lessons", link())
+
+
+def link() -> dict[str, str]:
+    key = state.kept("lesson", next(iter(LESSONS)))
+    if key == COMPARISON:
+        return {"lesson": key}
+    return {"lesson": key, "value": format(state.kept(f"dial-{key}", LESSONS[key].dial.start), "g")}
 
 
 def follow_link() -> None:
-    asked = followed_link("lessons", "lesson", "value")
+    asked = followed_link("lessons", link(), "lesson", "value")
     if (key := asked.get("lesson")) is None:
         return
     if key not in (*LESSONS, COMPARISON):
@@ -68,7 +75,6 @@ def lesson(key: str) -> None:
         options=dial.values,
         format_func=labels.__getitem__,
     )
-    write_link("lessons", {"lesson": key, "value": f"{value:g}"})
     finding = chosen.run(value)
     show_answer(finding.sentence)
     show_chart(lesson_chart(finding), "lesson")

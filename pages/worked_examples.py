@@ -17,6 +17,7 @@ from riskcore.learn.examples.base import Inputs, Solution
 from riskcore.learn.examples.record import LIMIT
 from riskcore.present import classroom
 from riskcore.present.backtest_charts import pnl_against_var
+from riskcore.present.risk_tables import readings_table
 from riskcore.text import _
 
 FIELDS_IN_ROW = 4
@@ -100,7 +101,8 @@ def follow_link() -> None:
         st.warning(_("The link names an example that does not exist. Choose one below."))
         return
     tables = {f"table-{place}": sheet for place, sheet in enumerate(sheets(number), 1)}
-    if not (asked := followed_link("examples", "example", *EXAMPLES[number].fields, *tables)):
+    current = link(state.kept("example", 1))
+    if not (asked := followed_link("examples", current, "example", *EXAMPLES[number].fields, *tables)):
         return
     state.keep("example", number)
     reset(number)
@@ -195,6 +197,9 @@ def show_details(solution: Solution, shown: int) -> None:
         working.show_mapping_working(solution.mapping, key="example-mapping")
     if solution.results:
         result = solution.results[shown]
+        if "historical" in result:
+            st.markdown(_("The same scenarios can also be read through their volatility, as some texts do:"))
+            show_table(readings_table(result, "historical"), "readings")
         classroom_results.show_other_notes(result)
         for figures in result.results:
             working.show_working(result, figures.method, "example-working")

@@ -11,7 +11,7 @@ import streamlit as st
 from pages.common import state
 from pages.common.inputs import bound, callback, fold
 from pages.common.text import explaining_errors
-from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row
+from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row, with_factor
 from riskcore.learn.glossary import define
 from riskcore.learn.links import from_link, to_link
 from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, parse_confidence
@@ -129,7 +129,7 @@ def _rows(sheet: Sheet) -> None:
 
 
 def _number(label: str, explanation: str | None = None) -> Any:
-    return st.column_config.NumberColumn(label, help=explanation, format="plain")
+    return st.column_config.NumberColumn(label, help=explanation, format="%.12g")
 
 
 def _columns(kinds: list[str], exercise: Exercise) -> dict[str, Any]:
@@ -213,7 +213,10 @@ def _setting(sheet: Sheet, label: str, name: str, **options: Any) -> None:
     value = getattr(sheet.exercise.settings, name)
 
     def store(new: Any) -> None:
-        sheet.change_settings(**{name: new})
+        if name == "normal_factor":
+            sheet.change(settings=with_factor(sheet.exercise.settings, new))
+        else:
+            sheet.change_settings(**{name: new})
 
     if name in CHOICES:
         _select(sheet, label, name, value, CHOICES[name], store)

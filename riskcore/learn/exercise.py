@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from riskcore.instruments.position import Position
 from riskcore.market.given import GivenMarket
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.result import RiskResult, value_at_risk
-from riskcore.settings import Settings
+from riskcore.settings import RANGES, Settings
 from riskcore.text import Message, message, warning
 
 MOST_ROWS = 30
 LARGEST_NUMBER = 1e15
+USUAL_CONFIDENCES = (0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999)
 DAYS_A_YEAR = (252, 250, 360, 365)
 KINDS = {"asset": message("Asset"), "cash": message("Currency"), "bill": message("Bill")}
 CONVENTIONS = {
@@ -60,6 +62,19 @@ def lower_triangle(*upper: Sequence[float], diagonal: float | None = None) -> Ce
     """From the rows of an upper triangle, as texts print it. With `diagonal`, they leave the diagonal out."""
     rows = upper if diagonal is None else [(diagonal, *row) for row in (*upper, ())]
     return tuple(tuple(rows[column][row - column] for column in range(row + 1)) for row in range(len(rows)))
+
+
+def with_factor(settings: Settings, factor: float | None) -> Settings:
+    """With the confidence that the factor stands for, so that 1.65 is never labelled 99%."""
+    settings, normal = settings.change(normal_factor=factor), NormalDist()
+    if factor is None:
+        return settings
+    usual = (
+        one for one in (settings.confidence, *USUAL_CONFIDENCES) if abs(normal.inv_cdf(one) - factor) < 0.01
+    )
+    return settings.change(
+        confidence=next(usual, min(round(normal.cdf(factor), 5), RANGES["confidence"].highest))
+    )
 
 
 @dataclass(frozen=True)

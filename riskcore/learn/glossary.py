@@ -60,7 +60,8 @@ GLOSSARY: dict[str, Term] = {
         message("Decay factor λ"),
         message(
             "In an EWMA, each change weighs λ times as much as the one after it. A lower λ reacts and "
-            "forgets faster. RiskMetrics uses 0.94 for daily data."
+            "forgets faster. RiskMetrics uses {usual} for daily data.",
+            usual=0.94,
         ),
         "ghost",
     ),
@@ -106,7 +107,7 @@ GLOSSARY: dict[str, Term] = {
     "cholesky": Term(
         message("Cholesky factor"),
         message(
-            "The lower triangular matrix L with L·Lᵀ = Σ, a square root of the covariance matrix. It turns "
+            "The lower triangular matrix L with L × Lᵀ = Σ, a square root of the covariance matrix. It turns "
             "independent random draws into correlated changes."
         ),
     ),
@@ -144,8 +145,9 @@ GLOSSARY: dict[str, Term] = {
     "exception": Term(
         message("Exception"),
         message(
-            "A period whose loss was greater than the VaR forecast for it. A right 99% VaR has about 2.5 of "
-            "them in 250 days."
+            "A period whose loss was greater than the VaR forecast for it. A right 99% VaR has about "
+            "{expected} of them in 250 days.",
+            expected=2.5,
         ),
         "backtest",
     ),
@@ -295,8 +297,12 @@ GLOSSARY: dict[str, Term] = {
     "normal_factor": Term(
         message("Normal factor F"),
         message(
-            "How many standard deviations the VaR lies from the mean of a normal distribution: 1.6449 at "
-            "95% and 2.3263 at 99%. Textbooks round it to 1.65 and 2.33."
+            "How many standard deviations the VaR lies from the mean of a normal distribution: {at_95} at "
+            "95% and {at_99} at 99%. Textbooks round it to {rounded_95} and {rounded_99}.",
+            at_95=1.6449,
+            at_99=2.3263,
+            rounded_95=1.65,
+            rounded_99=2.33,
         ),
     ),
     "scenario": Term(

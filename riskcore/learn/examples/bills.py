@@ -9,7 +9,7 @@ from riskcore.errors import InputError
 from riskcore.instruments.compounding import COMPOUNDINGS, CONTINUOUS
 from riskcore.instruments.position import Position
 from riskcore.learn.examples.base import VALUE, VAR, Example, Field, Figure, Inputs, Solution
-from riskcore.learn.exercise import TEXTBOOK_SETTINGS, Exercise, Row
+from riskcore.learn.exercise import TEXTBOOK_SETTINGS, Exercise, Row, with_factor
 from riskcore.market.given import GivenMarket
 from riskcore.risk.result import RiskResult, value_at_risk
 from riskcore.settings import Settings
@@ -20,12 +20,7 @@ CONVENTION = "continuous-365"
 
 
 def _settings(inputs: Inputs) -> Settings:
-    from scipy.special import ndtr
-
-    # The confidence that the factor stands for, so that every label stays true when it is changed.
-    return TEXTBOOK_SETTINGS.change(
-        normal_factor=inputs["factor"], confidence=round(float(ndtr(inputs["factor"])), 3)
-    )
+    return with_factor(TEXTBOOK_SETTINGS, inputs["factor"])
 
 
 def _one_bill(inputs: Inputs, rate: float) -> RiskResult:
@@ -53,7 +48,13 @@ def _on_curve(
     market = GivenMarket.from_volatilities(levels, np.array(volatilities) / 100, correlation)
     positions = [
         Position(
-            "curve", quantity, name=f"{days:.0f}d", type="bill", face=FACE, days=days, convention=CONVENTION
+            "curve",
+            quantity,
+            name=f"CETE {days:.0f}",
+            type="bill",
+            face=FACE,
+            days=days,
+            convention=CONVENTION,
         )
         for quantity, days in bills
     ]

@@ -25,6 +25,7 @@ from riskcore.present.working.steps import (
 from riskcore.text import Message, _, message
 
 MOST_CHOLESKY_ROWS = 4
+MOST_DECIMALS = 10
 
 
 def numbered(situation: Situation, columns: Integers) -> list[str]:
@@ -45,10 +46,14 @@ def left_out(shown: int, count: int) -> Message | None:
 
 
 def matrix_table(situation: Situation, columns: Integers, block: Floats) -> Table:
-    names = numbered(situation, columns)
+    """The same decimals throughout, enough for five digits of the smallest diagonal entry."""
+    names, diagonal = numbered(situation, columns), np.diag(block)
+    smallest = diagonal[diagonal > 0].min(initial=np.inf)
+    decimals = int(np.clip(4 - np.floor(np.log10(smallest)), 0, MOST_DECIMALS + 1))
+    specification = f",.{decimals}f" if decimals <= MOST_DECIMALS else "number"
     return Table.of(
         (_("Risk factor"), names),
-        *((name, values, "number") for name, values in zip(names, block.T, strict=True)),
+        *((name, values, specification) for name, values in zip(names, block.T, strict=True)),
     )
 
 
@@ -141,7 +146,8 @@ def cholesky_step(situation: Situation) -> Step:
     return step(
         message("Cholesky factor"),
         message(
-            "L is the lower triangle with L·Lᵀ = Σ. It is filled row by row, each entry from those before it."
+            "L is the lower triangle with L × Lᵀ = Σ. It is filled row by row, each entry from those before "
+            "it."
         ),
         equations(
             *(

@@ -124,7 +124,7 @@ def _absolute_covariance(situation: Situation, columns: Integers) -> Step:
             product(scales[0], scales[other], relative[0, other]),
             tex(absolute[0, other]),
         ),
-        matrix_table(situation, columns, absolute),
+        None if (scales == 1).all() else matrix_table(situation, columns, absolute),
     )
 
 

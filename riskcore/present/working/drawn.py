@@ -111,7 +111,7 @@ def student_monte_carlo(result: RiskResult, figures: MethodResult) -> Iterator[S
     yield step(
         message("Fat-tailed changes"),
         message(
-            "Each of the {count} scenarios is distributed as correlated normal changes L·z, all stretched "
+            "Each of the {count} scenarios is distributed as correlated normal changes L × z, all stretched "
             "by one χ² draw W with ν = {degrees} degrees of freedom, so that they crash together. We follow "
             "scenario {followed}, in bold, which sets the VaR.",
             count=len(simulation.pnl),

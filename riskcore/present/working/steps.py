@@ -1,7 +1,8 @@
 """What a derivation is made of, and numbers as LaTeX. Users' names go in sentences and tables, never in formulas."""
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from riskcore.text import Message, formats
 MOST_ROWS = 10
 MOST_COLUMNS = 7
 MOST_TERMS = 4
+# In characters, about what a laptop's screen holds.
+LONGEST_LINE = 105
 
 
 @dataclass(frozen=True)
@@ -75,13 +78,24 @@ def added(count: int, write: Callable[[int], str], most: int = MOST_TERMS) -> st
 
 
 def equation(*sides: str) -> Formula:
-    return Formula(" = ".join(sides))
+    return Formula(" = ".join(sides)) if len(list(_lines(sides))) == 1 else equations(sides)
 
 
 def equations(*rows: Sequence[str]) -> Formula:
     """Several equations, lined up at their first sign. An empty first side continues the row above."""
-    lines = r" \\[4pt] ".join(f"{row[0]} &= {' = '.join(row[1:])}" for row in rows)
+    lines = r" \\[4pt] ".join(f"{line[0]} &= {' = '.join(line[1:])}" for row in rows for line in _lines(row))
     return Formula(rf"\begin{{aligned}} {lines} \end{{aligned}}")
+
+
+def _lines(sides: Sequence[str]) -> Iterator[list[str]]:
+    """A long equation goes on at its next sign on a new line, since LaTeX does not wrap."""
+    line = list(sides[:2])
+    for side in sides[2:]:
+        if len(re.sub(r"\\[a-z]+|[{}_^]", "", " = ".join([*line, side]))) > LONGEST_LINE:
+            yield line
+            line = [""]
+        line.append(side)
+    yield line
 
 
 def largest(sizes: Floats, most: int) -> Integers:

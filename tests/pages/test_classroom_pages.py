@@ -1,0 +1,90 @@
+from dataclasses import replace
+
+import pytest
+
+from riskcore.learn.examples import EXAMPLES
+from riskcore.learn.exercise import STARTER, Row
+from riskcore.learn.lessons import LESSONS
+from riskcore.learn.links import to_link
+from tests.pages.app import open_page, text_of
+
+
+def follow(route, **query):
+    app = open_page("glossary", glossary_search="beta")
+    app.query_params.update(query)
+    app.switch_page(f"pages/{route}.py").run()
+    assert not app.exception
+    return app
+
+
+def test_every_lesson_is_drawn_in_spanish():
+    app = open_page("lessons", locale="es_CO")
+    for lesson in LESSONS.values():
+        assert lesson.idea.template not in text_of(app)
+        assert len(app.get("plotly_chart")) == 1
+        app.main.button[0].click().run()
+        assert not app.exception
+    assert "Fortaleza" in text_of(app)
+
+
+@pytest.mark.parametrize("number", [1, 6, 7, 10, 11, 13, 16, 17, 21])
+def test_each_kind_of_example_is_drawn_with_its_working(number):
+    folds = ("example-working", "example-mapping", "example-working-delta-normal")
+    app = open_page("worked_examples", example=number, **dict.fromkeys(folds, True))
+    assert "✓ Agrees" in text_of(app)
+    assert "Differs" not in text_of(app)
+    assert bool(app.latex) == (number not in (7, 17, 21))
+
+
+def test_an_example_is_changed_linked_and_reset():
+    app = follow("worked_examples", example="19", coupon="9")
+    assert "<td>100.000</td><td>107.594</td>" in text_of(app)
+    app.main.number_input[1].set_value(0).run()
+    assert "Years must be from 1 to 50" in text_of(app)
+    assert app.main.number_input[0].value == 9
+    app.main.button[1].click().run()
+    assert "<td>107.594</td><td>107.594</td>" in text_of(app)
+    assert "coupon" not in app.query_params
+
+
+def test_a_link_reopens_a_lesson_and_the_slider_then_wins():
+    app = follow("lessons", lesson="diversification", value="-1")
+    assert "VaR is **23,263**" in text_of(app)
+    app.select_slider[0].set_value(1.0).run()
+    assert "VaR is **69,790**" in text_of(app)
+
+
+@pytest.mark.parametrize(
+    ("route", "query", "words"),
+    [
+        ("lessons", {"lesson": "x"}, "does not exist"),
+        ("lessons", {"lesson": "ghost", "value": "nan"}, "With λ = 0.94"),
+        ("worked_examples", {"example": "99"}, "does not exist"),
+        ("worked_examples", {"example": "7", "days": "many"}, "Days must be from"),
+        ("calculator", {"exercise": "1.x"}, "could not be read"),
+        ("calculator", {"exercise": to_link(EXAMPLES[3].exercises[0])}, "4,976,322.40"),
+    ],
+)
+def test_links(route, query, words):
+    assert words in text_of(follow(route, **query))
+
+
+def test_the_calculator_simulates_only_after_a_repair():
+    app = open_page("calculator", calculator=EXAMPLES[6].exercises[0], calculator_section=2)
+    assert "That leaves C and D" in text_of(app)
+    assert "Nothing can be simulated" in text_of(app)
+    app.main.toggle[0].set_value(True).run()
+    assert "the Monte Carlo VaR at 99%, 1 day is" in text_of(app)
+
+
+def test_an_error_leaves_the_tables_as_typed():
+    typed = replace(STARTER, rows=(*STARTER.rows, Row("![](x)", value=5)))
+    app = open_page("calculator", calculator=typed)
+    assert r"Row 3 \(\!\[\]\(x\)\)" in app.error[0].value
+    assert app.dataframe[0].value["value"].tolist() == [1e7, 5e6, 5]
+
+
+def test_the_glossary_is_searched():
+    text = text_of(open_page("glossary", locale="es_MX", glossary_search="semaforo"))
+    assert "Semáforo de Basilea" in text
+    assert "Convexidad" not in text
