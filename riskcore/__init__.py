@@ -14,6 +14,7 @@ from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.market.given import GivenMarket
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.readers import AmbiguityError, read_market, read_pnl, read_positions
 from riskcore.risk.readings import normal_reading
 from riskcore.risk.result import RiskResult, value_at_risk
 from riskcore.settings import Settings
@@ -21,6 +22,7 @@ from riskcore.text import speaking
 from riskcore.version import __version__
 
 __all__ = [
+    "AmbiguityError",
     "Backtest",
     "GivenMarket",
     "InputError",
@@ -35,6 +37,9 @@ __all__ = [
     "fit_decay",
     "nearest_correlation",
     "normal_reading",
+    "read_market",
+    "read_pnl",
+    "read_positions",
     "repair",
     "run_backtest",
     "speaking",

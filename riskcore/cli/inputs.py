@@ -3,13 +3,13 @@
 from dataclasses import fields, replace
 
 from riskcore.cli.parsing import Arguments, Parser, number
-from riskcore.cli.reading import add_reading, reading_options
+from riskcore.cli.reading import add_reading, read_positions_file, reading_options
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.remedies import Remedy, apply_remedy
 from riskcore.methods import METHODS
 from riskcore.portfolio.portfolio import Portfolio
-from riskcore.readers import Upload, read_market, read_positions
+from riskcore.readers import Upload, read_market
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.settings import CHOICES, Settings, parse_confidence
@@ -62,7 +62,7 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
         base,
         uploads=uploads,
         remedies=base.remedies + ((Remedy("drop-nonpositive"),) if arguments.drop_nonpositive else ()),
-        portfolio=read_positions(arguments.positions) if arguments.positions else base.portfolio,
+        portfolio=read_positions_file(arguments) if arguments.positions else base.portfolio,
         total=base.total if arguments.value is None else arguments.value,
         currency=arguments.currency or base.currency,
         settings=settings,
