@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.estimators.covariance import ewma_weights
 
 # decay^−t is kept below e to this power, far from overflow.
 LARGEST_EXPONENT = 300
 # A filter starts from the mean of this many of the window's first dates.
 STARTING_DATES = 30
+# Typical of daily changes once each is divided by its date's volatility.
+TYPICAL_KURTOSIS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +66,11 @@ def starting_level(values: Floats) -> Floats:
     """The mean of the first dates, with one more date at the whole window's mean so that it is never zero."""
     first = values[:, :STARTING_DATES]
     return (first.sum(axis=1) + values.mean(axis=1)) / (first.shape[1] + 1)
+
+
+def ewma_error(count: int, decay: float) -> float:
+    """The relative standard error of an EWMA volatility: √((kurtosis − 1) Σw² / 4)."""
+    return math.sqrt((TYPICAL_KURTOSIS - 1) / 4 * float(np.square(ewma_weights(count, decay)).sum()))
 
 
 def ewma_volatility(sizes: Floats, decay: float, horizon: int) -> Volatility:

@@ -134,7 +134,7 @@ def _refitted_interval(tail: ParetoTail, share: float, excesses: int, seed: int)
     refitted = ParetoTail.fit(standard.loss(gaps.cumsum(axis=1) / excesses))
 
     def unit(fitted: ParetoTail) -> Floats:
-        return fitted.loss(share / 2) - fitted.threshold
+        return fitted.loss(share / 10) - fitted.threshold
 
     errors = (standard.loss(share) - refitted.loss(share)) / unit(refitted)
     low, high = tail.loss(share) + unit(tail) * np.quantile(errors, [LEFT_OUT, 1 - LEFT_OUT])

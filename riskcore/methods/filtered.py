@@ -1,33 +1,39 @@
 """Filtered historical simulation as textbooks give it: by EWMA (Hull and White), or by GJR-GARCH."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from riskcore.arrays import Floats
 from riskcore.estimators.garch import fit_garch
-from riskcore.estimators.smoothing import Volatility, ewma_volatility
+from riskcore.estimators.smoothing import Volatility, ewma_error, ewma_volatility
 from riskcore.methods.base import Method
 from riskcore.methods.rescaling import Filter, Rescaling, multipliers_of
 from riskcore.settings import Settings
 from riskcore.text import message, note
 
 FEWEST_FOR_GARCH = 100
+# The relative error of a fitted volatility is about this ÷ √window, on simulated GARCH series.
+GARCH_ERROR = 2.5
 
 
 def by_ewma(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
     volatility = ewma_volatility(sizes, settings.decay, settings.horizon)
-    return Rescaling(volatility, multipliers_of(volatility, sizes, settings.horizon))
+    error = ewma_error(sizes.shape[1], settings.decay)
+    return Rescaling(volatility, multipliers_of(volatility, sizes, settings.horizon), error)
 
 
 def by_garch(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
-    ewma = ewma_volatility(sizes, settings.decay, settings.horizon)
     if sizes.shape[1] < FEWEST_FOR_GARCH:
         short = note(
             "Fitting a GARCH model needs {needed} changes and the window has {count}, so EWMA is used instead.",
             needed=FEWEST_FOR_GARCH,
             count=sizes.shape[1],
         )
-        return Rescaling(ewma, multipliers_of(ewma, sizes, settings.horizon), notes=(short,))
+        return replace(by_ewma(moves, sizes, settings), notes=(short,))
     fit = fit_garch(moves, sizes, settings.horizon)
+    ewma = ewma_volatility(sizes, settings.decay, settings.horizon)
     volatility = Volatility(
         np.where(fit.converged[:, None], fit.volatility.past, ewma.past),
         np.where(fit.converged, fit.volatility.today, ewma.today),
@@ -37,6 +43,7 @@ def by_garch(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
     return Rescaling(
         volatility,
         multipliers_of(volatility, sizes, settings.horizon),
+        GARCH_ERROR / math.sqrt(sizes.shape[1]),
         parameters if fit.converged[-1] else {},
         () if fit.converged.all() else (note("Where the GARCH fit did not converge, EWMA is used instead."),),
     )

@@ -16,6 +16,8 @@ LEFT_OUT = 0.025
 REACH = 1.96
 # The worst losses whose spacing carries an interval beyond the worst of them.
 SPACED_LOSSES = 8
+# Real tails spread out as they go, so that spacing is widened by this much.
+WIDENING = 1.5
 
 
 def independent_count(count: float, periods: int) -> float:
@@ -55,14 +57,14 @@ def order_interval(
 
     def bound(chance: float) -> float:
         if confidence**worth >= chance:
-            return float(np.interp(1 / worth, reached, losses))
+            return float(np.interp(0.5 / worth, reached, losses))
         return float(np.interp((bdtrik(chance, worth, share) + 1) / worth, reached, losses))
 
     low, high = bound(1 - LEFT_OUT), bound(LEFT_OUT)
     unseen = 1 - LEFT_OUT ** (1 / worth)
     if unseen > share:
         top = losses[: max(SPACED_LOSSES, math.ceil(SPACED_LOSSES * len(pnl) / worth / 2)) + 1]
-        high += float((top[:-1] - top[-1]).mean()) * math.log(unseen / share)
+        high += WIDENING * float((top[:-1] - top[-1]).mean()) * math.log(unseen / share)
     return low, high
 
 
@@ -70,6 +72,12 @@ def with_interval(result: MethodResult, low: float, high: float) -> MethodResult
     """The standard error is that of a normal estimate whose interval is as wide."""
     low, high = min(low, result.var), max(high, result.var)
     return replace(result, interval=(low, high), standard_error=(high - low) / (2 * REACH))
+
+
+def widened(var: float, low: float, high: float, relative_error: float) -> tuple[float, float]:
+    """An interval with a second, independent error added: one in the scale of the whole distribution."""
+    growth = math.exp(REACH * relative_error)
+    return var - math.hypot(var - low, var - var / growth), var + math.hypot(high - var, var * growth - var)
 
 
 def with_error(result: MethodResult, error: float) -> MethodResult:

@@ -1,6 +1,5 @@
 """The recommended method: filtered historical simulation with an averaged volatility and a steadied tail."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -10,11 +9,10 @@ import pandas as pd
 
 from riskcore.arrays import Floats
 from riskcore.estimators.averaged_volatility import MODELS, averaged_volatility
-from riskcore.estimators.covariance import ewma_weights
-from riskcore.estimators.smoothing import in_units
+from riskcore.estimators.smoothing import ewma_error, in_units
 from riskcore.methods import student_monte_carlo
 from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.intervals import REACH, with_interval
+from riskcore.methods.intervals import widened, with_interval
 from riskcore.methods.rescaling import Filter, Rescaling, multipliers_of
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
@@ -26,7 +24,8 @@ NAME = "recommended"
 # A shorter window shows too little of the tail to be replayed, so the tail is assumed.
 FEWEST_CHANGES = 200
 FALLBACK: dict[str, Any] = {"covariance": "ewma", "decay": 0.96, "degrees_of_freedom": 5}
-FALLBACK_KURTOSIS = 6
+# The relative error of the averaged volatility, on simulated GARCH series.
+VOLATILITY_ERROR = 0.1
 
 # The share of the dates, at each end, that is drawn towards a Student's t with these degrees of freedom.
 TAIL_SHARE = 0.1
@@ -42,7 +41,7 @@ def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
     multipliers = multipliers_of(volatility, sizes, settings.horizon)
     adjustments = tail_adjustments(moves * multipliers, _trust(moves, sizes))
     working = {"model_weights": pd.Series(weights[-1], index=MODELS), "tail_adjustments": adjustments[-1]}
-    return Rescaling(volatility, multipliers * adjustments, working)
+    return Rescaling(volatility, multipliers * adjustments, VOLATILITY_ERROR, working)
 
 
 def _trust(moves: Floats, sizes: Floats) -> Floats:
@@ -90,10 +89,8 @@ def forecast(situation: Situation) -> MethodResult:
     # A singular covariance is handled exactly, and belongs to a model that the user did not choose.
     kept = [entry for entry in result.notes if entry.is_warning]
     result = replace(result, method=NAME, notes=(_fallback_note(count), *kept))
-    # The simulation's own error is nothing beside that of a volatility estimated from so few changes.
-    weights = ewma_weights(count, FALLBACK["decay"])
-    spread = math.exp(REACH * math.sqrt((FALLBACK_KURTOSIS - 1) / 4 * float(weights @ weights)))
-    return with_interval(result, *sorted((result.var / spread, result.var * spread)))
+    assert result.interval is not None
+    return with_interval(result, *widened(result.var, *result.interval, ewma_error(count, FALLBACK["decay"])))
 
 
 def roll(rolling: Rolling) -> Forecasts:

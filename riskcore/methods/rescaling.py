@@ -15,7 +15,7 @@ import numpy as np
 from riskcore.arrays import Floats, Integers, batches
 from riskcore.estimators.smoothing import Volatility
 from riskcore.methods.base import MethodResult, Simulation
-from riskcore.methods.intervals import order_interval, with_interval
+from riskcore.methods.intervals import order_interval, widened, with_interval
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.screening import Screen, worst_by_floor
 from riskcore.methods.situation import Situation
@@ -36,10 +36,14 @@ SCREENED_DAYS = 64
 
 @dataclass(frozen=True, eq=False)
 class Rescaling:
-    """What each date's changes are multiplied by, (D, W). `working` is about the last of the D windows."""
+    """What each date's changes are multiplied by, (D, W).
+
+    `volatility_error` is the relative standard error of today's volatility. `working` is about the last window.
+    """
 
     volatility: Volatility
     multipliers: Floats
+    volatility_error: float
     working: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
 
@@ -89,7 +93,8 @@ class Filter:
             },
             notes=(*rescaling.notes, *thin_tail_notes(len(pnl), settings.confidence)),
         )
-        return with_interval(result, *order_interval(pnl, settings.confidence))
+        interval = order_interval(pnl, settings.confidence)
+        return with_interval(result, *widened(result.var, *interval, rescaling.volatility_error))
 
     def roll(self, rolling: Rolling) -> Forecasts:
         settings, count, past = rolling.settings, rolling.window, rolling.history.changes
