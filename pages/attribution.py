@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.common import results, shell
+from pages.common import results, shell, state
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose, choose_method, tabs
 from pages.common.text import escape, show_answer, show_notes
@@ -23,7 +23,7 @@ def render() -> None:
     books = results.portfolio().books
     left, middle, right = st.columns([3, 2, 3])
     with right:
-        method = choose_method("attribution-method", list(METHODS))
+        method = choose_method("attribution-method", list(METHODS), default=state.workspace().headline_method)
     with left:
         splits = {name: label for name, label in SPLITS.items() if books or name != "book"}
         by = choose(_("Split by"), splits, "attribution-by", widget=st.segmented_control)
@@ -70,8 +70,14 @@ def contributions(result: RiskResult, split: Components) -> None:
         else _("**Marginal** is the effect of holding a little more: at 2%, buying 100 more adds about 2.")
     )
     st.caption(_("**Components** add up to the total; a negative one is a hedge.") + " " + marginal)
-    if result.results[0].simulation:
-        st.caption(_("The VaR is split by the scenarios around it, so that no single scenario decides."))
+    if simulation := result.results[0].simulation:
+        st.caption(
+            _(
+                "The VaR is split by the scenarios around it, so that no single one decides. The ES rests on "
+                "the worst {count}: the fewer they are, the rougher its split.",
+                count=int((simulation.tail.es_weights > 0).sum()),
+            )
+        )
 
 
 def without_each(result: RiskResult, split: Components) -> None:
@@ -108,7 +114,8 @@ def hedges(result: RiskResult, method: str) -> None:
     st.caption(
         _(
             "Each row is one trade by itself: the one in that position that leaves the P&L least variable. "
-            "A negative trade is a sale. Costs and liquidity are not counted."
+            "A negative trade is a sale, and 0 means that it would not lower the VaR. "
+            "Costs and liquidity are not counted."
         )
     )
     if (count := len(result.portfolio.positions)) > MOST_RESIZED:

@@ -123,7 +123,7 @@ def reverse(result: RiskResult, history: History) -> None:
     usual = float(f"{max(3 * result.var, 0) or result.gross_value / 10 or 1:.0e}")
     loss = kept_input(
         st.number_input,
-        escape(with_unit(_("What would it take to lose this much?"), result.portfolio.currency)),
+        with_unit(_("What would it take to lose this much?"), escape(result.portfolio.currency)),
         f"reverse-loss-{usual:g}",
         usual,
         min_value=0.0,

@@ -66,7 +66,7 @@ def _ask_shock(result: RiskResult, target: str, label: object) -> dict[str, obje
     }
     size = kept_input(
         st.number_input,
-        escape(f"{label} ({UNITS[unit]})"),
+        f"{escape(label)} ({UNITS[unit]})",
         f"shock-{unit}-{target}",
         100.0 if unit == "bp" else -10.0,
         min_value=-float(LARGEST_SHOCK),

@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 
 from riskcore.analytics.attribution.parts import SPLITS
 from riskcore.analytics.stress import Outcome, Scenario, StressTest
-from riskcore.analytics.stress.battery import KINDS
 from riskcore.analytics.stress.outcome import times_var
 from riskcore.analytics.stress.readings import factor_moves, pnl_by
 from riskcore.analytics.stress.reverse import ReverseStress
@@ -66,7 +65,6 @@ def outcomes_table(outcomes: Sequence[Outcome], result: RiskResult) -> Table:
     labels = result.portfolio.labels
     return Table.of(
         (_("Scenario"), [str(one.name) for one in outcomes]),
-        (_("Kind"), [str(KINDS[one.kind]) for one in outcomes]),
         (_("From"), [one.start for one in outcomes]),
         (_("To"), [one.end for one in outcomes]),
         (with_unit(_("P&L"), result.portfolio.currency), [one.pnl for one in outcomes], "money"),
@@ -94,6 +92,7 @@ def stress_chart(test: StressTest, most: int = MOST_BARS) -> go.Figure:
 
 def breakdown_chart(outcome: Outcome, result: RiskResult, by: str = "position") -> go.Figure:
     pnl = pnl_by(result, outcome, by)["pnl"]
+    pnl = pnl[pnl != 0] if pnl.any() else pnl
     return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index))), result, with_var=False)
 
 

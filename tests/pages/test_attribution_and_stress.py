@@ -27,6 +27,10 @@ def workspace(prices, *positions):
 WORKSPACES = {
     "mixed": replace(Workspace.from_sample("mixed"), settings=Settings(scenarios=1000)),
     "one short, 30 days": workspace(simulated_prices(30, 1), Position("A0", -5)),
+    "only bills": workspace(
+        (simulated_prices(300, 1) / 20).set_axis(["CETES 91"], axis=1),
+        Position("CETES 91", 100, type="bill", days=91),
+    ),
     "constant": workspace(simulated_prices(300, 1).assign(A0=5.0)),
     "monthly, zero net": workspace(
         simulated_prices(40, 2, frequency="ME"), Position("A0", value=9), Position("A1", value=-9)

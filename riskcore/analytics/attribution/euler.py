@@ -56,7 +56,7 @@ def components(
     labels = situation.factors.names if by_factor else result.portfolio.labels
     notes: list[Note] = []
     if np.abs(totals).max() <= rounding:
-        split = np.zeros((2, len(sizes)))
+        split: Floats = np.zeros((2, len(sizes)))
     elif figures.simulation:
         split = _simulated(situation, figures, figures.simulation, by_factor, progress)
     elif figures.method in (delta_normal.NAME, student.NAME):

@@ -30,7 +30,7 @@ def incremental(
     figures, situation = parts.figures_of(result, split.method), result.situation
     labels = split.frame["var"].abs().sort_values(ascending=False, kind="stable").index[:most]
     if split.by == "factor":
-        without = np.empty((len(labels), 2))
+        without: Floats = np.empty((len(labels), 2))
         for place, name in enumerate(labels):
             frozen = parts.with_factors_scaled(situation, [situation.factors.column[name]], 0.0)
             without[place] = parts.measures(frozen, figures.method)
@@ -55,6 +55,7 @@ def best_hedges(
     times the position. Of the `most` that remove the most variance, the lowest `var_after` comes first.
 
     `multiple` is the trade over the position held, so −1 closes it; `quantity` and `value` are the trade's.
+    They are zero where that trade would not lower the VaR.
     """
     figures, situation = parts.figures_of(result, method), result.situation
     covariances, variances = (
@@ -64,6 +65,9 @@ def best_hedges(
     rows = moving[np.argsort(-(covariances[moving] ** 2) / variances[moving], kind="stable")[:most]]
     multiples = -covariances[rows] / variances[rows]
     after = _resized(situation, figures, [[row] for row in rows], 1 + multiples, progress)
+    # Less variance need not mean a lower percentile.
+    useless = after[:, 0] >= figures.var
+    multiples[useless], after[useless] = 0.0, (figures.var, figures.es)
     holdings = situation.holdings
     columns = {
         "held": holdings.values[rows],

@@ -14,7 +14,7 @@ def scenario_weights(figures: MethodResult, simulation: Simulation, confidence: 
     """(2, S), mostly zeros: the losses × the first row add up to the VaR, and × the second to the ES."""
     losses = -simulation.pnl
     near = _near_the_var(simulation, figures.var, confidence)
-    beyond = np.zeros(len(losses))
+    beyond: Floats = np.zeros(len(losses))
     beyond[simulation.tail.scenarios] = simulation.tail.es_weights
     if np.count_nonzero(beyond) < FEWEST_IN_TAIL:
         beyond = near

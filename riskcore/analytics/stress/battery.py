@@ -15,15 +15,6 @@ from riskcore.market.history import History
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, Note, message, warning
 
-KINDS = {
-    "own": message("Your scenario"),
-    "shock": message("Standard shock"),
-    "crisis": message("Past crisis"),
-    "worst": message("Worst period"),
-    "adverse": message("Worst moves at once"),
-    "reverse": message("Reverse stress"),
-}
-
 # Each class, with its name and its sizes in percent or, for rates, basis points.
 STANDARD_SHOCKS: dict[str, tuple[Callable[[int], Message], tuple[int, ...]]] = {
     "prices": (lambda size: message("Prices {size:+,.0f}%", size=size), (-20, -10, 10)),
@@ -121,9 +112,9 @@ def _from_history(result: RiskResult, history: History) -> Iterator[tuple[object
     horizon = min(result.settings.horizon, len(history.dates) - 1)
     for periods in sorted({1, horizon, 10 if history.frequency is Frequency.DAILY else 3}):
         if periods < len(history.dates):
-            yield KINDS["worst"], partial(_worst, result, history, periods)
+            yield message("Worst period"), partial(_worst, result, history, periods)
     if len(history.factors) > 1:
-        yield KINDS["adverse"], partial(past.worst_moves, result, history, horizon)
+        yield message("Worst moves at once"), partial(past.worst_moves, result, history, horizon)
 
 
 def _worst(result: RiskResult, history: History, periods: int) -> Outcome:

@@ -92,7 +92,8 @@ class _Search:
             if not len(reached) or not reached[0]:
                 return math.inf
             pair = slice(reached[0] - 1, reached[0] + 1)
-            ends, distances = distances[pair], np.linspace(*distances[pair], 12)
+            ends = distances[pair]
+            distances = np.linspace(ends[0], ends[1], 12)
         return float(np.interp(self.loss, -pnl[pair], ends))
 
     def refined(self, distance: float, direction: Floats) -> tuple[float, Floats]:

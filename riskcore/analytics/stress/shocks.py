@@ -56,13 +56,13 @@ def apply_shocks(result: RiskResult, scenario: Scenario) -> Outcome:
     if scenario.spread and shocked.any() and not shocked.all():
         covariance = situation.covariance if covariance is None else covariance
         levels = _spread(factors, today, levels, shocked, covariance, notes)
-    name = message("{name}", name=scenario.name)
+    label = message("{name}", name=scenario.name)
     return Outcome.at(
         result,
         levels[: len(own)],
         scenario.name,
         "own",
-        name,
+        label,
         valuation,
         scenario=scenario,
         notes=tuple(notes),

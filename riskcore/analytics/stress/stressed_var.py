@@ -11,6 +11,7 @@ from riskcore.analytics.attribution import Components, components
 from riskcore.arrays import Floats, batches
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
+from riskcore.market.factors import Role
 from riskcore.market.history import History
 from riskcore.methods import historical, monte_carlo
 from riskcore.methods.situation import Progress, no_progress
@@ -18,7 +19,7 @@ from riskcore.methods.tail import sample_measures
 from riskcore.risk.result import RiskResult, assess
 from riskcore.text import Note, message, note, warning
 
-DIRECTIONS = {"together": message("Towards +1"), "adverse": message("Against the portfolio")}
+DIRECTIONS = {"together": message("All assets together"), "adverse": message("Against the portfolio")}
 LARGEST_MULTIPLE = 10
 
 
@@ -87,8 +88,8 @@ def pushed_up(
     direction: str = "together",
     progress: Progress = no_progress,
 ) -> StressedVar:
-    """Monte Carlo with full revaluation. Correlations go the share `push` of the way to +1, or, in the
-    adverse `direction`, to whichever of +1 and −1 makes each pair of factors lose together."""
+    """Monte Carlo with full revaluation. Correlations go the share `push` of the way to all
+    assets' prices moving as one, or, in the adverse `direction`, to every factor losing together."""
     if not (1 <= multiple <= LARGEST_MULTIPLE and 0 <= push <= 1):
         raise InputError(
             "Volatilities are multiplied by 1 to {most}, and correlations pushed by 0 to 1.",
@@ -102,7 +103,9 @@ def pushed_up(
             choices=list(DIRECTIONS),
         )
     situation = result.situation.change(revaluation="full")
-    signs = np.where((situation.exposures < 0) & (direction == "adverse"), -1.0, 1.0)
+    # A yield rises as a bond's price falls, and an implied volatility as markets do.
+    opposite = [role in (Role.RATE, Role.VOLATILITY) for role in situation.factors.roles]
+    signs = np.where(situation.exposures < 0 if direction == "adverse" else opposite, -1.0, 1.0)
     covariance = pushed_covariance(situation.covariance, multiple, push, signs)
     stressed = assess(
         replace(situation, given=(covariance, situation.means)), monte_carlo.NAME, progress=progress

@@ -56,10 +56,17 @@ def test_the_best_hedge_is_where_the_normal_var_is_lowest():
 def test_a_simulated_hedge_is_the_regression_on_its_scenarios():
     returns = PRICES.pct_change().iloc[-500:]
     pnl = sum(returns[name] * value for name, value in VALUES.items())
-    hedge = best_hedges(risk("historical")).loc["A2"]
-    assert hedge["value"] == pytest.approx(-np.polyfit(returns["A2"], pnl, 1)[0])
-    assert hedge["quantity"] * PRICES["A2"].iloc[-1] == pytest.approx(hedge["value"])
-    assert hedge["var_after"] == pytest.approx(risk("historical", VALUES | {"A2": -200 + hedge["value"]}).var)
+    hedge = best_hedges(risk("historical")).loc["A1"]
+    assert hedge["value"] == pytest.approx(-np.polyfit(returns["A1"], pnl, 1)[0])
+    assert hedge["quantity"] * PRICES["A1"].iloc[-1] == pytest.approx(hedge["value"])
+    assert hedge["var_after"] == pytest.approx(risk("historical", VALUES | {"A1": 300 + hedge["value"]}).var)
+
+
+def test_no_hedge_is_offered_that_raises_the_var():
+    result = risk("historical", {"A0": 500.0, "A1": -350.0, "A2": -100.0, "A3": 10.0}, window=100)
+    hedges = best_hedges(result)
+    assert hedges["var_after"].max() == result.var
+    assert ((hedges["value"] == 0) == (hedges["var_change"] == 0)).all()
 
 
 @pytest.mark.parametrize("method", METHODS)

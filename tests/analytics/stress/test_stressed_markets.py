@@ -102,6 +102,15 @@ def test_pushed_volatilities_and_correlations(direction, push, correlation):
     assert bool(figures.notes) == (direction == "together")
 
 
+def test_pushed_together_a_bill_falls_with_the_shares():
+    market = GivenMarket({"Share": 1, "Yield": 0.05}, 1e-8 * np.eye(2))
+    rows = [Position("Share", 50), Position("Yield", 1, type="bill", face=100, days=180)]
+    result = value_at_risk(market, rows, "delta-normal")
+    assert pushed_up(result, 1, 1).stressed.var == pytest.approx(
+        result.diversification().undiversified, rel=3e-3
+    )
+
+
 def test_reverse_stress_of_a_linear_portfolio_is_the_closed_form():
     result, history = risk(price_changes="absolute", horizon=4)
     exposures, covariance = result.situation.exposures, 4 * result.situation.covariance
