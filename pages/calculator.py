@@ -4,10 +4,12 @@ import streamlit as st
 
 from pages.common import navigation, shell
 from pages.common.inputs import callback, tabs
-from pages.common.text import explaining_errors, say, show_answer
+from pages.common.text import say, show_answer, show_error
 from pages.parts import classroom_results
 from pages.parts.classroom_editor import CALCULATOR, show_editor
 from pages.parts.classroom_links import followed_link, write_link
+from riskcore.errors import InputError
+from riskcore.estimators.factorisation import invalidity
 from riskcore.learn.exercise import STARTER
 from riskcore.present.wording import headline
 from riskcore.text import _
@@ -30,17 +32,27 @@ def render() -> None:
             on_click=callback(lambda: CALCULATOR.load(STARTER)),
         )
         navigation.link("worked_examples", _("Start from a worked example"))
-    exercise, result = CALCULATOR.exercise, None
-    with explaining_errors():
+    exercise = CALCULATOR.exercise
+    try:
         classroom_results.show_validity(CALCULATOR)
         result = exercise.solve()
+    except InputError as error:
+        show_error(error)
+        with answer:
+            show_answer(say("There is no VaR yet. {problem}", problem=error.problems[0]))
+    else:
+        with answer:
+            show_answer(
+                say(
+                    "The formula gives a VaR of {var:money}, but **these correlations are impossible**. See "
+                    "why below the tables.",
+                    var=result.var,
+                )
+                if invalidity(result.situation.covariance)
+                else headline(result)
+            )
         classroom_results.show_totals(result)
         classroom_results.show_other_notes(result)
-    with answer:
-        show_answer(
-            headline(result) if result else say("There is no VaR yet. See what is needed below the tables.")
-        )
-    if result is not None:
         tabs(
             "calculator-section",
             {

@@ -11,9 +11,11 @@ import streamlit as st
 from pages.common import state
 from pages.common.inputs import bound, callback, fold
 from pages.common.text import explaining_errors
+from riskcore.errors import InputError
 from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row, with_factor
 from riskcore.learn.glossary import define
 from riskcore.learn.links import from_link, to_link
+from riskcore.learn.typed import read_number, write_number
 from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, parse_confidence
 from riskcore.text import _, formats
 
@@ -83,8 +85,16 @@ def _table(
         number, base = number + 1, sheet.exercise
         state.keep(slot, (identity, number, base))
     name = f"{slot}-{number}"
-    on_change = callback(lambda: state.keep(sheet.key, store(base, st.session_state[name])))
-    st.data_editor(frame(base), key=name, on_change=on_change, placeholder="", **options)
+
+    def keep_edits() -> None:
+        try:
+            state.keep(sheet.key, store(base, st.session_state[name]))
+        except InputError:
+            # A new editor shows again the numbers that the result is computed from.
+            state.keep(slot, (None, number, None))
+            raise
+
+    st.data_editor(frame(base), key=name, on_change=callback(keep_edits), placeholder="", **options)
 
 
 def _rows(sheet: Sheet) -> None:
@@ -93,13 +103,16 @@ def _rows(sheet: Sheet) -> None:
     def frame(base: Exercise) -> pd.DataFrame:
         rows = pd.DataFrame(map(asdict, base.rows), columns=[column.name for column in fields(Row)])
         rows["kind"] = rows["kind"].map({kind: label for label, kind in kinds.items()})
-        return rows.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, "string"))
+        rows[_NUMBERS] = rows[_NUMBERS].astype(float).map(write_number)
+        return rows.astype("string")
 
     def edited(row: Row, cells: Edits) -> Row:
-        known: Edits = {name: value for name, value in cells.items() if name in (*_TEXTS, *_NUMBERS)}
-        return replace(
-            row, **known | ({"kind": kinds.get(known["kind"], "asset")} if "kind" in known else {})
-        )
+        known: Edits = {name: cells[name] or None for name in _TEXTS if name in cells}
+        if "kind" in known:
+            known["kind"] = kinds.get(known["kind"], "asset")
+        for name in cells.keys() & _NUMBERS:
+            known[name] = read_number(cells[name], is_percent=name in ("level", "volatility", "mean"))
+        return replace(row, **known)
 
     def store(base: Exercise, edits: Edits) -> Exercise:
         kept = [number for number in range(len(base.rows)) if number not in edits["deleted_rows"]]
@@ -129,7 +142,7 @@ def _rows(sheet: Sheet) -> None:
 
 
 def _number(label: str, explanation: str | None = None) -> Any:
-    return st.column_config.NumberColumn(label, help=explanation, format="%.12g")
+    return st.column_config.TextColumn(label, help=explanation, alignment="right")
 
 
 def _columns(kinds: list[str], exercise: Exercise) -> dict[str, Any]:
@@ -159,12 +172,13 @@ def _matrix(sheet: Sheet) -> None:
     headings = {f"c{number}": name for number, name in enumerate(exercise.names)}
 
     def frame(base: Exercise) -> pd.DataFrame:
-        return pd.DataFrame(base.cells, columns=list(headings)).assign(name=exercise.names)
+        return pd.DataFrame(base.cells, columns=list(headings)).map(write_number).assign(name=exercise.names)
 
     def store(base: Exercise, edits: Edits) -> Exercise:
         matrix = base.cells
         for row, cells in edits["edited_rows"].items():
-            for column, value in cells.items():
+            for column, text in cells.items():
+                value = read_number(text)
                 matrix[int(row), int(column[1:])] = np.nan if value is None else value
         return sheet.exercise.with_cells(matrix)
 
@@ -250,7 +264,7 @@ def _main_settings(sheet: Sheet) -> None:
     with columns[2]:
         _setting(sheet, _("Horizon in days"), "horizon", step=1)
     with columns[3]:
-        periods = {0: _("Daily")} | {days: _("Annual, {days} days", days=days) for days in DAYS_A_YEAR}
+        periods = {0: _("Per day")} | {days: _("Per year of {days} days", days=days) for days in DAYS_A_YEAR}
         _select(
             sheet,
             _("Volatilities"),

@@ -86,4 +86,10 @@ PROFILES = {
         message("Needs much data, and ignores today's volatility."),
         message("Confidence levels above 99%."),
     ),
+    "delta-gamma": Profile(
+        message("Changes are normal, and the P&L is quadratic in them."),
+        message("Sees the curvature of options without simulating."),
+        message("Drifts off in large moves, and near an option's expiry."),
+        message("Options and bonds over a short horizon."),
+    ),
 }

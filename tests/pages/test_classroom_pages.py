@@ -81,7 +81,7 @@ def test_an_error_leaves_the_tables_as_typed():
     typed = replace(STARTER, rows=(*STARTER.rows, Row("![](x)", value=5)))
     app = open_page("calculator", calculator=typed)
     assert r"Row 3 \(\!\[\]\(x\)\)" in app.error[0].value
-    assert app.dataframe[0].value["value"].tolist() == [1e7, 5e6, 5]
+    assert app.dataframe[0].value["value"].tolist() == ["10,000,000", "5,000,000", "5"]
 
 
 def test_the_glossary_is_searched():

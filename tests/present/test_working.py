@@ -5,12 +5,16 @@ import pandas as pd
 import pytest
 
 from riskcore import GivenMarket, Portfolio, backtest_pnl, run_backtest, speaking, value_at_risk
+from riskcore.analytics.rates import map_cash_flows
 from riskcore.methods import METHODS
 from riskcore.present.tables import Table
 from riskcore.present.working import DERIVATIONS, method_steps, statistics, steps
 from riskcore.present.working.backtest import backtest_steps
 from riskcore.present.working.ewma import ewma_steps
+from riskcore.present.working.mapping import mapping_steps
 from riskcore.present.working.steps import Formula, tex
+from riskcore.readers import merge, read_upload
+from riskcore.samples import SAMPLES
 from tests.markets import simulated_prices
 from tests.present.formulas import chains, check_arithmetic
 
@@ -65,6 +69,16 @@ def test_the_arithmetic_shown_is_true_and_ends_in_the_result(method, settings, i
     shown = dict(chains(derivation))
     assert shown[r"\mathrm{VaR}"][-1] == pytest.approx(result.var, abs=0.005)
     assert shown[r"\mathrm{ES}"][-1] == pytest.approx(result.es, abs=0.005)
+
+
+@pytest.mark.parametrize("settings", SETTINGS[:2])
+def test_bills_bonds_options_and_currencies_give_true_arithmetic(settings, in_full):
+    sample = SAMPLES["mixed"]
+    market = merge(reading for upload in sample.uploads() for reading in read_upload(upload))
+    result = value_at_risk(market, sample.portfolio(), METHODS, scenarios=500, window=250, **settings)
+    for method in METHODS:
+        assert check_arithmetic(method_steps(result, method)) >= 1
+    assert check_arithmetic(mapping_steps(map_cash_flows(result.situation))) >= 6
 
 
 def test_the_check_catches_a_false_sum():

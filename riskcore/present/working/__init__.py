@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from riskcore.methods import METHODS
 from riskcore.methods.base import MethodResult
-from riskcore.present.working import delta_normal, drawn, replayed, scenarios, tails
+from riskcore.present.working import delta_gamma, delta_normal, drawn, replayed, scenarios, tails
 from riskcore.present.working.steps import Step, answer, equations, step
 from riskcore.risk.result import RiskResult
 from riskcore.text import message
@@ -22,6 +22,7 @@ DERIVATIONS: dict[str, Callable[[RiskResult, MethodResult], Iterable[Step]]] = {
     "monte-carlo-t": drawn.student_monte_carlo,
     "cornish-fisher": tails.cornish_fisher,
     "extreme-value": tails.extreme_value,
+    "delta-gamma": delta_gamma.steps,
 }
 
 

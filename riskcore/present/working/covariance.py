@@ -47,7 +47,7 @@ def left_out(shown: int, count: int) -> Message | None:
 
 def matrix_table(situation: Situation, columns: Integers, block: Floats) -> Table:
     """The same decimals throughout, enough for five digits of the smallest diagonal entry."""
-    names, diagonal = numbered(situation, columns), np.diag(block)
+    names, diagonal = numbered(situation, columns), np.abs(np.diag(block))
     smallest = diagonal[diagonal > 0].min(initial=np.inf)
     decimals = int(np.clip(4 - np.floor(np.log10(smallest)), 0, MOST_DECIMALS + 1))
     specification = f",.{decimals}f" if decimals <= MOST_DECIMALS else "number"

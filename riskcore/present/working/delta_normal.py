@@ -38,7 +38,7 @@ def volatility_steps(result: RiskResult, figures: MethodResult) -> Iterator[Step
     situation = result.situation
     columns = riskiest(situation)
     yield _values(result)
-    yield _sensitivities(situation, columns)
+    yield sensitivities_step(situation, columns)
     yield covariance_step(situation, columns)
     yield _absolute_covariance(situation, columns)
     yield _variance(result, figures)
@@ -81,7 +81,7 @@ def _scales(situation: Situation) -> Floats:
     return situation.factors.level_per_change(situation.holdings.levels)
 
 
-def _sensitivities(situation: Situation, columns: Integers) -> Step:
+def sensitivities_step(situation: Situation, columns: Integers) -> Step:
     exposures, scales, first = situation.exposures, _scales(situation), columns[0]
     rules = {**CHOICES["price_changes"], "simple": message("Relative (simple)")}
     return step(

@@ -1,0 +1,40 @@
+"""Numbers as a student types them into a table, in the page's locale.
+
+A grid's own number cells follow the browser instead, and silently drop an entry with thousands separators.
+"""
+
+import math
+import re
+
+import numpy as np
+
+from riskcore.errors import InputError
+from riskcore.text import formats
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+
+
+def read_number(text: str | None, *, is_percent: bool = False) -> float | None:
+    """A mark that cannot be separating thousands is the decimal mark, so 0.3 and 0,3 both work everywhere."""
+    digits = "".join((text or "").split()).replace("−", "-")
+    if not digits:
+        return None
+    decimal, group = formats.separators()
+    digits = digits.removesuffix("%") if is_percent else digits
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{group}]\d{{3}})+([{decimal}]\d*)?", digits):
+        digits = digits.replace(group, "")
+    digits = digits.replace(",", ".")
+    if not _PLAIN.fullmatch(digits) or not math.isfinite(float(digits)):
+        raise InputError(
+            "“{text}” is not a number, so the cell was left as it was. Write it like {example:,.2f}.",
+            text=text,
+            example=1234.56,
+        )
+    return float(digits)
+
+
+def write_number(value: float | None) -> str:
+    """Every digit, so that reading it back gives the same number."""
+    if value is None or math.isnan(value):
+        return ""
+    return formats.formatted(value, f",.{len(np.format_float_positional(value).partition('.')[2])}f")
