@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, batches
+from riskcore.errors import InputError
 from riskcore.market.factors import Factors, Rule
 from riskcore.methods.base import Method, MethodResult, Simulation
 from riskcore.methods.cornish_fisher import shape
@@ -20,6 +21,9 @@ from riskcore.settings import DEFAULT_SCENARIOS, Settings
 from riskcore.text import Note, message
 
 NAME = "bootstrap"
+
+# The paths are kept in memory, at two bytes a step.
+MOST_STEPS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +48,15 @@ class Paths:
     @cached_property
     def rows(self) -> Integers:
         """The row of the window that each path takes at each step: (periods, count)."""
+        if self.periods * self.count > MOST_STEPS:
+            raise InputError(
+                "{count} paths of {periods} steps are too many. Ask for at most {most} scenarios.",
+                count=self.count,
+                periods=self.periods,
+                most=MOST_STEPS // self.periods,
+            )
         generator = np.random.default_rng([self.settings.seed, 3])
-        rows = np.empty((self.periods, self.count), dtype=np.uint16 if self.window < 2**16 else int)
+        rows = np.empty((self.periods, self.count), dtype=np.uint16)
         for step in rows:
             step[:] = generator.permutation(np.resize(generator.permutation(self.window), self.count))
         return rows

@@ -45,9 +45,8 @@ def expansion(skewness: Floats, kurtosis: Floats, confidence: float) -> tuple[Fl
 def is_valid(skewness: Floats, kurtosis: Floats) -> Booleans:
     """Whether q is the quantile of any distribution at all."""
     z = CHECKED[:, None]
-    return (1 + z * skewness / 3 + (z**2 - 1) * kurtosis / 8 - (6 * z**2 - 5) * skewness**2 / 36 > 0).all(
-        axis=0
-    )
+    slope = 1 + z * skewness / 3 + (z**2 - 1) * kurtosis / 8 - (6 * z**2 - 5) * skewness**2 / 36
+    return slope.min(axis=0) > 0
 
 
 def forecast(situation: Situation) -> MethodResult:

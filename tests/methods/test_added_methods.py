@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, stats
 
-from riskcore import GivenMarket, MarketData, Position, run_backtest, value_at_risk
+from riskcore import GivenMarket, InputError, MarketData, Position, run_backtest, value_at_risk
 from riskcore.estimators import garch
 from riskcore.methods.cornish_fisher import expansion, is_valid
 from riskcore.methods.extreme_value import ParetoTail
@@ -92,6 +92,11 @@ def test_bootstrap_paths_compound_simple_returns():
     returns = pd.DataFrame({"A0": -0.1}, index=PRICES.index[:20])
     result = figures("bootstrap", MarketData.from_frame(returns, "return"), horizon=3, scenarios=500)
     assert result.var == approx(1_000 * (1 - 0.9**3))
+
+
+def test_paths_that_would_not_fit_in_memory_are_refused():
+    with pytest.raises(InputError, match="at most 800,000 scenarios"):
+        figures("bootstrap", horizon=250, scenarios=5_000_000)
 
 
 @pytest.mark.parametrize("degrees", [2.5, 5, 1_000])
