@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.held import exchange_rates, held
+from riskcore.analytics.rates.held import exchange_rates
 from riskcore.errors import InputError
 from riskcore.instruments.compounding import DAYS_IN_YEAR
 from riskcore.instruments.fixed_income import FixedIncome
@@ -32,8 +32,9 @@ def option_greeks(holdings: Holdings) -> pd.DataFrame:
     """
     valuation, fx = holdings.valuation, exchange_rates(holdings)
     groups: dict[object, dict[int, Option]] = defaultdict(dict)
-    for row, option in held(holdings, Option).items():
-        groups[option.group][row] = option
+    for row, option in enumerate(valuation.instruments):
+        if isinstance(option, Option):
+            groups[option.group][row] = option
     parts = []
     for options in groups.values():
         rows, pricer = list(options), Option.pricer(list(options.values()), valuation.factors.names)

@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import ClassVar, Self
 
 from riskcore.arrays import Floats
-from riskcore.instruments.curves import Curve, find_curves
+from riskcore.instruments.curves import Curve, choose_curve, find_curves
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.market.factors import Factor
@@ -22,10 +22,17 @@ class Context:
     market: MarketData
     as_of: date
     edited_curves: tuple[Curve, ...] = ()
+    _named: dict[str, Curve] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
         return find_curves(self.market, self.edited_curves)
+
+    def curve_named(self, text: str) -> Curve:
+        """Remembers its answers, since thousands of positions may ask for the same curve."""
+        if text not in self._named:
+            self._named[text] = choose_curve(text, self.curves, self.market)
+        return self._named[text]
 
     @cached_property
     def last_values(self) -> dict[str, float]:

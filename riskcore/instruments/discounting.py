@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from riskcore.arrays import Floats, as_slice, batches
+from riskcore.arrays import Booleans, Floats, as_slice, batches
 from riskcore.instruments.compounding import CONTINUOUS, DAYS_IN_YEAR, Compounding
 from riskcore.instruments.curves import Node
 from riskcore.market.factors import Factor, Role
@@ -23,6 +23,14 @@ def interpolation(knots: Floats, points: Floats) -> Floats:
     """Linear weights (knots, points), flat beyond the first and last knot."""
     place = np.interp(points, knots, np.arange(len(knots)))
     return np.maximum(1 - np.abs(np.arange(len(knots))[:, None] - place), 0)
+
+
+def _neighbours(knots: Floats, points: Floats) -> Booleans:
+    """Which knots have any weight in interpolating the points."""
+    place = np.interp(points, knots, np.arange(len(knots)))
+    used = np.zeros(len(knots), dtype=bool)
+    used[np.floor(place).astype(int)] = used[np.ceil(place).astype(int)] = True
+    return used
 
 
 @dataclass(frozen=True)
@@ -61,12 +69,13 @@ class Yields:
 
     def factors(self, days: Floats) -> tuple[Factor, ...]:
         """Only the nodes that payments on these days depend on."""
-        knots, quoted = self.knots(days.max())
-        needed = interpolation(knots, days).any(axis=1)
         if self.is_par:
-            needed |= (knots >= self.period) & (knots <= knots[needed][-1])
-        used = quoted[:, needed].any(axis=1)
-        return tuple(Factor(self.nodes[row].series, Role.RATE) for row in np.flatnonzero(used))
+            # A payment after the first coupon date depends on the par yield at every one up to its own.
+            last = math.ceil(days.max() / self.period)
+            short = np.append(self.tenors[self.tenors < self.period], self.period)
+            days = np.append(short[_neighbours(short, days)], self.period * np.arange(2, last + 1))
+        used = _neighbours(self.tenors, days)
+        return tuple(Factor(self.nodes[row].series, Role.RATE) for row in np.flatnonzero(used).tolist())
 
 
 class Discounter:

@@ -10,7 +10,7 @@ from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context
 from riskcore.instruments.compounding import COMPOUNDINGS, Compounding
-from riskcore.instruments.curves import CURVE_KINDS, Curve, Node, choose_curve
+from riskcore.instruments.curves import CURVE_KINDS, Curve, Node
 from riskcore.instruments.discounting import Yields
 from riskcore.instruments.position import Position
 from riskcore.instruments.quote import find_series
@@ -96,12 +96,14 @@ class Terms:
                 note("{name} is taken as one yield, with {compounding}.", name=name, compounding=own.label)
             )
             return Yields((Node(name, 0.0),), own)
-        curve = choose_curve(text, context.curves, context.market)
+        curve = context.curve_named(text)
         if curve.guessed and stated:
             return self._on_curve(curve, "zero", own)
         return self._on_curve(curve, curve.kind, COMPOUNDINGS[curve.compounding])
 
     def _on_curve(self, curve: Curve, kind: str, compounding: Compounding) -> Yields:
+        for node in curve.nodes:
+            self._check_is_yield(node.series)
         self.notes.append(
             note(
                 "The curve {name}, from {first:,.0f} to {last:,.0f} days, is taken as {kind} with {compounding}, "
@@ -145,12 +147,14 @@ class Terms:
             )
 
     def _check_is_yield(self, name: str) -> None:
-        kind, last = self.context.market.describe(name).kind, self.context.last_values.get(name, 0.0)
+        if (kind := self.context.market.describe(name).kind) is SeriesKind.RATE:
+            return
+        last = self.context.last_values.get(name, 0.0)
         if kind in RETURN_KINDS:
             raise InputError(
                 "{name} was read as returns. If it holds yields, declare it as an interest rate.", name=name
             )
-        if kind is SeriesKind.EXCHANGE_RATE or (kind is not SeriesKind.RATE and last > LARGEST_LIKELY_YIELD):
+        if kind is SeriesKind.EXCHANGE_RATE or last > LARGEST_LIKELY_YIELD:
             self.notes.append(
                 warning(
                     "{name} is used as a yield, but at {last} it looks like a price. "

@@ -84,6 +84,19 @@ def test_a_blank_in_a_node_that_is_not_needed_costs_no_dates():
     assert not {"CETES 364", "5 Yr"} & set(situation.factors.names)
 
 
+@pytest.mark.parametrize("days", [10, 91.25, 100, 182.5, 200, 365, 366, 730, 1000, 3650, 4000])
+@pytest.mark.parametrize("coupon", [0, 0.05])
+def test_the_nodes_used_are_exactly_those_that_move_the_price(days, coupon):
+    levels = {"1 Mo": 0.05, "3 Mo": 0.06, "9 Mo": 0.04, "2 Yr": 0.05, "5 Yr": 0.03, "10 Yr": 0.05}
+    bond = Position("curve", 1, type="bond", days=days, coupon=coupon)
+    alone = holdings_of(levels, bond)
+    every_node = [Position("curve", 0, type="bond", days=4400, coupon=0.05, frequency=12)]
+    together = holdings_of(levels, bond, *every_node)
+    assert together.valuation.factors.names == tuple(levels)
+    assert alone.values[0] == approx(together.values[0], rel=1e-12)
+    assert alone.valuation.factors.names == tuple(np.array(list(levels))[together.exposures != 0])
+
+
 def test_the_mixed_sample_is_what_its_script_writes_and_has_fat_clustered_tails():
     path = SAMPLE_FOLDER.parent / "scripts" / "make_mixed_sample.py"
     specification = importlib.util.spec_from_file_location("make_mixed_sample", path)

@@ -28,7 +28,7 @@ def workspace_of(*positions, frame=None, curves=()):
             [
                 "Precio sucio",
                 "BONO 5Y",
-                "Con duración y convexidad",
+                "Por duración y convexidad",
                 "Una raíz",
                 "Factor de descuento",
                 "Brecha acumulada",

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from riskcore.analytics.rates.held import exchange_rates, held
+from riskcore.analytics.rates.held import bills_and_bonds, exchange_rates
 from riskcore.analytics.rates.tenors import factor_tenors
+from riskcore.arrays import Floats
 from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import SMALLEST_NET_SHARE
@@ -47,7 +48,7 @@ class RateRisk:
         moves = np.asarray(moves, dtype=float)
         rows = self.positions if label is None else self.positions.loc[[label]]
         values = rows["value" if label is None else "dirty"]
-        instruments = dict(zip(self.positions.index, held(self.holdings, FixedIncome).values(), strict=True))
+        instruments = dict(zip(self.positions.index, bills_and_bonds(self.holdings).values(), strict=True))
         exact = np.zeros(len(moves))
         for name, units, rate in zip(
             rows.index, values / rows["dirty"], rows["yield"].fillna(0), strict=True
@@ -63,12 +64,12 @@ def rate_risk(holdings: Holdings) -> RateRisk:
     prices = holdings.valuation.prices(holdings.levels) / exchange_rates(holdings)
     rows = {
         labels[row]: _figures(instrument, float(prices[row]), float(holdings.values[row]))
-        for row, instrument in held(holdings, FixedIncome).items()
+        for row, instrument in bills_and_bonds(holdings).items()
     }
     return RateRisk(pd.DataFrame(list(rows.values()), list(rows), list(COLUMNS), dtype=float), holdings)
 
 
-def _figures(instrument: FixedIncome, dirty: float, value: float) -> tuple[float, ...]:
+def _figures(instrument: FixedIncome, dirty: float, value: float) -> tuple[float | Floats, ...]:
     rate = instrument.yield_from_price(dirty)
     # With no time left by its day count, it has no yield, and no duration at any.
     own, days, known = instrument.compounding, instrument.yield_days, np.nan_to_num(rate)

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.held import exchange_rates, held
+from riskcore.analytics.rates.held import bills_and_bonds, exchange_rates
 from riskcore.errors import InputError
-from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.portfolio.holdings import Holdings
 from riskcore.text import message
 
@@ -42,7 +41,7 @@ class Gap:
 
 def bands_of(holdings: Holdings, ends: Sequence[float] = BAND_ENDS) -> tuple[Band, ...]:
     """Each bill and bond reprices its face value at maturity. Longs are assets, and shorts liabilities."""
-    instruments = held(holdings, FixedIncome)
+    instruments = bills_and_bonds(holdings)
     units = (holdings.quantities * exchange_rates(holdings))[list(instruments)]
     faces = units * [one.face for one in instruments.values()]
     places = np.searchsorted(ends, [one.days[-1] for one in instruments.values()])

@@ -1,18 +1,16 @@
-"""The positions of one type, on one day."""
-
-from typing import TypeVar
+"""What is held on one day."""
 
 from riskcore.arrays import Floats
-from riskcore.instruments.base import Instrument
+from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.portfolio.blocks import Products
 from riskcore.portfolio.holdings import Holdings
 
-Kind = TypeVar("Kind", bound=Instrument)
 
-
-def held(holdings: Holdings, kind: type[Kind]) -> dict[int, Kind]:
+def bills_and_bonds(holdings: Holdings) -> dict[int, FixedIncome]:
     """By row of the portfolio."""
-    return {row: one for row, one in enumerate(holdings.valuation.instruments) if isinstance(one, kind)}
+    return {
+        row: one for row, one in enumerate(holdings.valuation.instruments) if isinstance(one, FixedIncome)
+    }
 
 
 def exchange_rates(holdings: Holdings) -> Floats:

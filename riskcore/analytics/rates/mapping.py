@@ -12,7 +12,7 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.held import exchange_rates, held
+from riskcore.analytics.rates.held import bills_and_bonds, exchange_rates
 from riskcore.arrays import Floats, sum_by
 from riskcore.estimators.covariance import volatilities_and_correlation
 from riskcore.instruments.discounting import Discounter, Yields
@@ -82,7 +82,7 @@ def variance_shares(
 def map_cash_flows(situation: Situation) -> CashFlowMapping | None:
     """None where no bill or bond is priced from a curve."""
     on_curve: dict[Yields, dict[int, FixedIncome]] = defaultdict(dict)
-    for row, instrument in held(situation.holdings, FixedIncome).items():
+    for row, instrument in bills_and_bonds(situation.holdings).items():
         if instrument.yields.curve is not None:
             on_curve[instrument.yields][row] = instrument
     if not on_curve:
@@ -93,7 +93,7 @@ def map_cash_flows(situation: Situation) -> CashFlowMapping | None:
     exposures = situation.exposures - mapped * is_rate + sum(part[2] for part in parts)
 
     def var(amounts: Floats) -> float:
-        deviation = math.sqrt(max(amounts @ situation.covariance @ amounts, 0))
+        deviation = math.sqrt(max(float(amounts @ situation.covariance @ amounts), 0))
         return _reach(situation) * deviation - float(amounts @ situation.means) * situation.settings.horizon
 
     flows, nodes = (pd.concat([part[side] for part in parts], ignore_index=True) for side in (0, 1))
