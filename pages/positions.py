@@ -13,6 +13,7 @@ from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.present import exposure_tables as tables
 from riskcore.present import style
 from riskcore.present.bars import largest_and_rest, signed_bars
+from riskcore.present.rates.tables import greeks_table
 from riskcore.present.wording import amount, method_name, terms, with_unit
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
@@ -54,6 +55,8 @@ def render() -> None:
         _("By currency"): lambda: currencies(result),
         _("By book"): lambda: books(result, method),
     }
+    if any(position.type == "option" for position in result.portfolio.positions):
+        sections[_("Options")] = lambda: options(result)
     tabs("positions-section", sections)
 
 
@@ -106,6 +109,11 @@ def books(result: RiskResult, method: str) -> None:
     st.caption(_("A book includes the books inside it, so the rows do not add up."))
     show_risks(result, amounts["var"].dropna().nlargest(15), method, "books")
     show_table(tables.long_and_short_table(result, _("Book"), list(amounts.index), amounts), "books")
+
+
+def options(result: RiskResult) -> None:
+    st.caption(define("gamma"))
+    show_table(greeks_table(result.situation.holdings), "greeks")
 
 
 shell.page(render)

@@ -7,6 +7,7 @@ from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import choose, choose_many, choose_method, kept_input, tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.working import show_working
+from riskcore.analytics.nonlinearity import nonlinearity_note
 from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.present import risk_charts, risk_tables
 from riskcore.present.style import method_colour
@@ -33,7 +34,8 @@ def render() -> None:
         )
     )
     show_cards(method_card(result, figures.method) for figures in result.results)
-    show_notes(result.notes)
+    nonlinear = results.cached("nonlinearity", lambda: nonlinearity_note(result))
+    show_notes([nonlinear, *result.notes] if nonlinear else result.notes)
     tabs(
         "var-section",
         {

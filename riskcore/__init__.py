@@ -10,6 +10,7 @@ from riskcore.backtest.run import backtest_pnl, run_backtest
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.estimators.factorisation import nearest_correlation, repair
+from riskcore.instruments.curves import Curve, Node
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.market.given import GivenMarket
@@ -24,9 +25,11 @@ from riskcore.version import __version__
 __all__ = [
     "AmbiguityError",
     "Backtest",
+    "Curve",
     "GivenMarket",
     "InputError",
     "MarketData",
+    "Node",
     "Portfolio",
     "Position",
     "RiskResult",

@@ -1,5 +1,6 @@
 """riskcore var"""
 
+from riskcore.analytics.nonlinearity import nonlinearity_note
 from riskcore.cli.inputs import add_inputs, read_inputs
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.cli.parsing import Arguments, Parser
@@ -16,11 +17,13 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: Arguments) -> int:
     market, portfolio, settings = read_inputs(arguments)
     result = value_at_risk(market, portfolio, arguments.method, settings=settings)
+    compared = "delta-normal" in result and "monte-carlo" in result
+    notes = [*filter(None, [nonlinearity_note(result) if compared else None]), *result.notes]
     if not arguments.json:
         print_sentence(headline(result))
         print_sentence(basis(result))
         print_table(methods_table(result))
-        print_notes(result.notes)
+        print_notes(notes)
         return 0
     keys = ("method", "var", "es", "standard_error", "interval")
     content = {
@@ -31,5 +34,5 @@ def run(arguments: Arguments) -> int:
         "frequency": result.situation.window.frequency.value,
         "results": [{key: getattr(figures, key) for key in keys} for figures in result.results],
     }
-    print_json(content, result.notes)
+    print_json(content, notes)
     return 0

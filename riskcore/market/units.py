@@ -1,13 +1,14 @@
 """From the numbers in a file to factor levels: percent to fractions, and returns to an index."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Booleans, Floats
 from riskcore.errors import InputError
-from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind
+from riskcore.market.data import RETURN_KINDS, MarketData, SeriesInfo, SeriesKind
 from riskcore.market.factors import Factors, Role
 from riskcore.text import Note, note
 
@@ -27,8 +28,11 @@ def percent_columns(market: MarketData, factors: Factors) -> tuple[Booleans, lis
             if info.in_percent is None:
                 undecided[info.source, role].append(name)
     notes = []
-    for (_source, role), names in undecided.items():
-        percent = bool(market.frame[names].abs().quantile(0.9).max() > _LARGEST_FRACTION[role])
+    for (source, role), names in undecided.items():
+        like = SeriesInfo(SeriesKind.RATE, None, source)
+        siblings = [name for name in market.names if replace(market.describe(name), description="") == like]
+        judged = list({*names, *siblings}) if role is Role.RATE else names
+        percent = bool(market.frame[judged].abs().quantile(0.9).max() > _LARGEST_FRACTION[role])
         in_percent[[factors.column[name] for name in names]] = percent
         last = float(market.frame[names[0]].dropna().iloc[-1])
         notes.append(

@@ -174,7 +174,9 @@ class PricedBlock(Block):
             return self._pricer.total(used[..., : self._own], quantities) * self._fx(used)
 
         today = levels[..., None, self._columns]
-        return total(self._used.shock(today, changes[..., self._columns])) - total(today)
+        return total(self._used.shock(today, changes[..., self._columns].astype(float, copy=False))) - total(
+            today
+        )
 
     def _fx(self, used: Floats) -> Floats:
         return np.prod(used[..., self._own :] ** self._fx_powers, axis=-1)

@@ -24,7 +24,11 @@ class Holdings:
         return cls(valuation, levels, valuation.quantities(valuation.prices(levels)))
 
     def __getitem__(self, days: int | slice) -> "Holdings":
-        return replace(self, levels=self.levels[days], quantities=self.quantities[days])
+        some = replace(self, levels=self.levels[days], quantities=self.quantities[days])
+        if isinstance(days, int):
+            # One day is asked for in a loop over all of them, and all days' exposures cost little more than one's.
+            vars(some)["exposures"] = self.exposures[days]
+        return some
 
     def only(self, rows: Sequence[int]) -> "Holdings":
         """The same with every other position closed: one book, say."""
@@ -60,6 +64,11 @@ class Holdings:
         matrix = np.zeros((len(self.quantities), len(self.valuation.factors)))
         np.add.at(matrix, (rows, columns), amounts)
         return matrix
+
+    def linear_pnl(self, change: Floats) -> Floats:
+        """On one day, each position's sensitivities × one change of the factors: (F) → (P)."""
+        rows, columns, amounts = self.sensitivities
+        return sum_by(amounts * change[columns], rows, len(self.quantities))
 
     def pnl(self, changes: Floats, blocks: Sequence[Block] | None = None) -> Floats:
         """P&L by full revaluation: changes (..., S, F) → (..., S)."""

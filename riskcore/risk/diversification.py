@@ -38,7 +38,9 @@ def diversification(situation: Situation, result: MethodResult, by: str) -> Dive
     elif by != "position":
         raise InputError("Stand-alone VaR is by position, or by factor for the delta-normal method.")
     elif method.name == delta_normal.NAME:
-        own = _normal_by_position(situation)
+        own = _normal(
+            situation, position_variances(situation), situation.holdings.linear_pnl(situation.means)
+        )
     elif method.shares_scenarios and result.simulation:
         own = _simulated_by_position(situation, result.simulation)
     else:
@@ -52,17 +54,15 @@ def _normal(situation: Situation, variances: Floats, means: Floats) -> Floats:
     return factor * np.sqrt(np.maximum(variances, 0)) - means * horizon
 
 
-def _normal_by_position(situation: Situation) -> Floats:
+def position_variances(situation: Situation) -> Floats:
+    """xᵢᵀΣxᵢ for each position i."""
     from scipy.sparse import csr_array
 
     rows, columns, amounts = situation.holdings.sensitivities
-    count = len(situation.holdings.quantities)
-    exposures = csr_array((amounts, (rows, columns)), shape=(count, len(situation.factors)))
-    variances = [
-        exposures[part].multiply(exposures[part] @ situation.covariance).sum(axis=1)
-        for part in batches(count, len(situation.factors))
-    ]
-    return _normal(situation, np.concatenate(variances), exposures @ situation.means)
+    count, covariance = len(situation.holdings.quantities), situation.covariance
+    own = csr_array((amounts, (rows, columns)), shape=(count, len(covariance)))
+    parts = batches(count, len(covariance))
+    return np.concatenate([own[part].multiply(own[part] @ covariance).sum(axis=1) for part in parts])
 
 
 def _simulated_by_position(situation: Situation, simulation: Simulation) -> Floats:

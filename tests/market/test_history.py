@@ -126,3 +126,13 @@ def test_every_bad_row_is_reported_at_once():
 @pytest.mark.parametrize("text", ["0.975", "97.5", "97,5 %", " 97.5%", 97.5])
 def test_confidence_as_people_type_it(text):
     assert Settings(confidence=parse_confidence(text)).confidence == 0.975
+
+
+def test_a_low_short_rate_takes_its_unit_from_the_rest_of_its_file():
+    yields = (
+        PRICES.iloc[:, :2].set_axis(["short", "long"], axis=1) / PRICES.iloc[-1, :2].to_numpy() * [0.05, 1.5]
+    )
+    bill = Position("short", 1, type="bill", face=100, days=360)
+    result, notes = assessed(MarketData.from_frame(yields, "rate"), [bill])
+    assert result.value == approx(100 / 1.0005)
+    assert "0.05 is read as 0.05% a year" in notes

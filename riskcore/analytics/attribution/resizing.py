@@ -12,6 +12,7 @@ from riskcore.methods import METHODS
 from riskcore.methods.base import MethodResult, Simulation
 from riskcore.methods.situation import Progress, Situation, no_progress
 from riskcore.methods.tail import sample_measures
+from riskcore.risk.diversification import position_variances
 from riskcore.risk.result import RiskResult
 
 # Each costs one more run of the method.
@@ -84,15 +85,9 @@ def best_hedges(
 
 def _moments(situation: Situation) -> tuple[Floats, Floats]:
     """Each position's covariance with the portfolio, and its variance."""
-    from scipy.sparse import csr_array
-
-    rows, columns, amounts = situation.holdings.sensitivities
-    count, covariance = len(situation.holdings.quantities), situation.covariance
-    own = csr_array((amounts, (rows, columns)), shape=(count, len(covariance)))
-    variances = [
-        own[part].multiply(own[part] @ covariance).sum(axis=1) for part in batches(count, len(covariance))
-    ]
-    return own @ (covariance @ situation.exposures), np.concatenate(variances)
+    return situation.holdings.linear_pnl(situation.covariance @ situation.exposures), position_variances(
+        situation
+    )
 
 
 def _simulated_moments(situation: Situation, simulation: Simulation) -> tuple[Floats, Floats]:
