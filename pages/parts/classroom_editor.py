@@ -120,6 +120,12 @@ def _rows(sheet: Sheet) -> None:
         rows = [edited(base.rows[number], changes.get(number, {})) for number in kept]
         return sheet.exercise.with_rows([*rows, *(edited(Row(), cells) for cells in edits["added_rows"])])
 
+    st.caption(
+        _(
+            "One row a risk factor. Give a quantity and a price, or just a value; negative is short. Click "
+            "below the last row to add one."
+        )
+    )
     hidden = {"volatility"} if exercise.given == "covariances" else set()
     columns = _columns(list(kinds), exercise)
     _table(
@@ -132,12 +138,6 @@ def _rows(sheet: Sheet) -> None:
         hide_index=True,
         column_config=columns,
         column_order=[name for name in columns if name not in hidden],
-    )
-    st.caption(
-        _(
-            "One row a risk factor. Give a quantity and a price, or just a value; negative is short. Click "
-            "below the last row to add one."
-        )
     )
 
 

@@ -1,6 +1,7 @@
 """The charts and tables of the lessons and of the worked examples."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,16 @@ def lesson_chart(finding: Finding) -> go.Figure:
     points = _points(finding)
     is_named = isinstance(points[0], str)
     hover = {"x": points, "yhoverformat": finding.y.specification}
+    # A bar of zero would be invisible without its figure.
+    written = {
+        "texttemplate": f"%{{y:{finding.y.specification}}}",
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
+    traces = [
+        _trace(curve, number) | hover | (written if is_named and curve.shape == "bars" else {})
+        for number, curve in enumerate(finding.curves)
+    ]
     marks: dict[str, Any] = {}
     if finding.mark:
         place, label = finding.mark
@@ -41,7 +52,7 @@ def lesson_chart(finding: Finding) -> go.Figure:
             ],
         }
     return style.chart(
-        [_trace(curve, number) | hover for number, curve in enumerate(finding.curves)],
+        traces,
         x=_axis(finding.x) | ({"type": "category"} if is_named else {}),
         y=_axis(finding.y),
         height=380,
@@ -59,7 +70,11 @@ def _trace(curve: Curve, number: int) -> dict[str, Any]:
         return common | {"type": "bar", "marker": {"color": colour, "pattern": pattern}}
     if curve.shape == "points":
         marker = {"color": colour, "size": 9, "symbol": _SYMBOLS[(number - 1) % len(_SYMBOLS)]}
-        return common | {"type": "scatter", "mode": "markers", "marker": marker}
+        return common | {
+            "type": "scatter",
+            "mode": "markers",
+            "marker": marker | {"line": {"color": "white", "width": 1}},
+        }
     line = {"color": colour, "width": 2.5, "dash": "dash" if curve.shape == "dashes" else "solid"}
     return common | {"type": "scatter", "mode": "lines", "line": line}
 
@@ -97,6 +112,16 @@ def as_computed(figure: Figure) -> str:
     return formats.formatted(figure.value, f",.{figure.decimals}f")
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _AsPrinted(Table):
+    """Each row is shown with its own decimals, as text, and downloaded as `numbers`."""
+
+    numbers: Table
+
+    def to_csv(self) -> bytes:
+        return self.numbers.to_csv()
+
+
 def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
     def remark(figure: Figure) -> str:
         if not figure.agrees:
@@ -111,10 +136,14 @@ def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
             else _("✓ Agrees but for rounding")
         )
 
-    return Table.of(
-        (_("Figure"), [str(figure.label) for figure in figures]),
-        (_("Computed now"), map(as_computed, figures)),
-        (_("Published"), [as_published(figure.published) for figure in figures]),
-        (_("Remark"), map(remark, figures)),
-        emphasis=(0,),
-    )
+    def table(computed: list[Any], published: list[Any]) -> Table:
+        return Table.of(
+            (_("Figure"), [str(figure.label) for figure in figures]),
+            (_("Computed now"), computed),
+            (_("Published"), published),
+            (_("Remark"), map(remark, figures)),
+        )
+
+    shown = table([as_computed(one) for one in figures], [as_published(one.published) for one in figures])
+    numbers = table([one.value for one in figures], [float(one.published or "nan") for one in figures])
+    return _AsPrinted(shown.frame, emphasis=(0,), numbers=numbers)

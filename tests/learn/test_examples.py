@@ -72,6 +72,10 @@ def test_the_unrounded_rate_of_example_9_by_hand():
     )
 
 
+def test_the_table_downloads_as_numbers():
+    assert b'361+",-7.0,7.0,' in figures_table(changed(21).figures, is_changed=False).to_csv()
+
+
 def test_the_table_follows_the_locale():
     with speaking("es_CO"):
         row = figures_table(changed(10).figures, is_changed=False).text_rows()[0]

@@ -80,7 +80,8 @@ def _diversification(correlation: float) -> Finding:
             correlation=correlation,
             var=parts.diversified,
             total=parts.undiversified,
-            benefit=parts.benefit,
+            # Rounded first, so that the three figures add up as they are shown.
+            benefit=round(parts.undiversified) - round(parts.diversified),
         ),
         Axis(message("Correlation ρ"), ".2f"),
         Axis(message("VaR at 99% over 1 day (pesos)"), limits=(0, 1.1 * parts.undiversified)),

@@ -67,7 +67,7 @@ def changes_table(result: RiskResult, simulation: Simulation, columns: Integers,
     names = numbered(result.situation, columns)
     return Table.of(
         scenario_column(simulation, rows),
-        *((name, changes[:, column], "number") for name, column in zip(names, columns, strict=True)),
+        *((name, changes[:, column], ",.7f") for name, column in zip(names, columns, strict=True)),
         emphasis=emphasis,
     )
 
@@ -231,7 +231,7 @@ def quantile_step(figures: MethodResult, simulation: Simulation) -> Step:
         None
         if figures.standard_error is None
         else message(
-            "Another sample would give a slightly different VaR: its standard error is {error:money}.",
+            "Another sample would give a different VaR: its standard error is {error:money}.",
             error=figures.standard_error,
         ),
     )
