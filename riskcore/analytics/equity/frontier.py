@@ -112,7 +112,7 @@ def _assets(past: Replay) -> tuple[pd.Series, pd.DataFrame, list[Note]]:
         )
     if not usable.all():
         notes.append(
-            note(
+            warning(
                 "The frontier mixes the shares, funds and currencies that are held and whose prices move, "
                 "and today's portfolio is that part alone. Left out: {labels}.",
                 labels=[labels[row] for row in np.flatnonzero(~usable)],

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.analytics.equity.regression import errors_in_margin, ratio, regress
-from riskcore.analytics.equity.returns import Replay, check_index, check_risk_free, replay
+from riskcore.analytics.equity.returns import Replay, check_index, check_risk_free, of_type, replay
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
@@ -118,8 +118,7 @@ def market_model(
 
 def sizes(past: Replay) -> Floats:
     """What each position's return is a share of. A forward is worth about nothing, so it has no return."""
-    positions = past.situation.holdings.valuation.portfolio.positions
-    return np.where([position.type == "forward" for position in positions], 0.0, past.values)
+    return np.where(of_type(past.situation.holdings, "forward"), 0.0, past.values)
 
 
 def regression_notes(past: Replay) -> Iterator[Note]:
@@ -143,6 +142,11 @@ def _carry_notes(past: Replay) -> Iterator[Note]:
         yield note(
             "Taken to earn the risk-free rate on top of their changes in value: {labels}.",
             labels=[labels[row] for row in np.flatnonzero(~past.is_priced)],
+        )
+    if of_type(past.situation.holdings, "option").any():
+        yield note(
+            "An option's time decay is taken to offset, on average, what it gains from curvature. Its beta is "
+            "large because it is leveraged, so the charts of betas leave it out."
         )
 
 

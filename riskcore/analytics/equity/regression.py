@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Booleans, Floats
 from riskcore.errors import InputError
 
 # Below this share of its own variance left unexplained, a regressor only repeats the others.
@@ -57,7 +57,7 @@ def errors_in_margin(freedom: int) -> float:
     return float(stdtrit(freedom, 0.975))
 
 
-def is_constant(series: Floats) -> Floats:
+def is_constant(series: Floats) -> Booleans:
     """For each column."""
     return np.ptp(series, axis=0) <= ROUNDING * np.abs(series).max(axis=0)
 

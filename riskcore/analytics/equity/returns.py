@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskcore.arrays import Booleans, Floats
+from riskcore.arrays import Booleans, Floats, sum_by
 from riskcore.errors import InputError
 from riskcore.instruments.asset import Asset
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
@@ -15,6 +15,7 @@ from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History, align
 from riskcore.methods.situation import Situation
+from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import SMALLEST_NET_SHARE
 from riskcore.settings import DEFAULT_WINDOW
 from riskcore.text import Note, note, warning
@@ -135,13 +136,32 @@ def replay(situation: Situation, market: MarketData | None = None, names: Sequen
         situation,
         history.dates,
         history.frequency,
-        situation.holdings.position_pnl(history.changes[:, : len(situation.factors)]),
+        _pnl_after_decay(situation.holdings, history.changes[:, : len(situation.factors)]),
         tuple(names),
         np.diff(levels, axis=0) / np.where(is_rate, 1.0, levels[:-1]),
         is_rate,
         np.array(is_priced),
         history.notes,
     )
+
+
+def _pnl_after_decay(holdings: Holdings, changes: Floats) -> Floats:
+    """Instant shocks give an option the gain from its curvature without the time decay that pays for it.
+
+    That would pass for alpha, so an option's mean P&L is set to that of its sensitivities.
+    """
+    pnl, valuation = holdings.position_pnl(changes), holdings.valuation
+    if (options := of_type(holdings, "option")).any():
+        factors, levels = valuation.factors, holdings.levels
+        moves = (factors.shock(levels, changes) - levels).mean(axis=0) / factors.level_per_change(levels)
+        rows, columns, amounts = holdings.sensitivities
+        linear = sum_by(amounts * moves[columns], rows, len(options))
+        pnl += np.where(options, linear - pnl.mean(axis=0), 0.0)
+    return pnl
+
+
+def of_type(holdings: Holdings, kind: str) -> Booleans:
+    return np.array([position.type == kind for position in holdings.valuation.portfolio.positions])
 
 
 def _joint_history(situation: Situation, market: MarketData, names: Sequence[str]) -> History:

@@ -1,5 +1,6 @@
 """The charts of the market model."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from riskcore.analytics.equity.factor_model import FactorModel
 from riskcore.analytics.equity.frontier import Efficient, Frontier
 from riskcore.analytics.equity.market_model import MarketModel
 from riskcore.analytics.equity.markowitz import Mix
+from riskcore.analytics.equity.returns import of_type
 from riskcore.present import style
 from riskcore.present.equity.tables import by_size
 from riskcore.text import _, formats
@@ -96,7 +98,8 @@ def _interval_chart(rows: pd.DataFrame, margin: float, title: str, height: int) 
 
 
 def beta_chart(model: MarketModel) -> go.Figure:
-    rows = by_size(model, MOST_BARS).dropna(subset="beta")
+    is_option = of_type(model.replay.situation.holdings, "option")
+    rows = by_size(replace(model, positions=model.positions[~is_option]), MOST_BARS).dropna(subset="beta")
     return _interval_chart(rows, model.errors_in_margin, _("Beta, with its 95% interval"), 380)
 
 

@@ -273,9 +273,16 @@ def _listing(listing: Listing) -> Iterator[Flowable]:
         *(("BACKGROUND", (0, row + 1), (-1, row + 1), look.TINT) for row in strong),
     ]
     body = [cells(row, number in strong) for number, row in enumerate(rows)]
-    # A title stays with its table, and a short table on one page.
+    # A title stays with its table, and a total with the rows above it.
     yield CondPageBreak(60 + 16 * min(len(rows), 8))
     yield _paragraph(listing.title, "heading")
-    yield Table([cells(headings, True), *body], widths, style=commands, repeatRows=1, spaceAfter=3)
+    yield Table(
+        [cells(headings, True), *body],
+        widths,
+        style=commands,
+        repeatRows=1,
+        rowSplitRange=(3, -3),
+        spaceAfter=3,
+    )
     if remark:
         yield _paragraph(remark, "remark")

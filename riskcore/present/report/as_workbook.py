@@ -6,7 +6,17 @@ import math
 from xlsxwriter import Workbook
 
 from riskcore.errors import InputError
-from riskcore.present.report.document import Block, Charts, Document, Heading, Listing, Text, Tiles, printable
+from riskcore.present.report.document import (
+    Block,
+    Charts,
+    Document,
+    Heading,
+    Listing,
+    Section,
+    Text,
+    Tiles,
+    printable,
+)
 from riskcore.present.report.drawing.layout import picture
 from riskcore.present.report.drawing.painters import PIXELS_PER_POINT, to_png
 from riskcore.present.report.live import add_live_sheets
@@ -15,36 +25,54 @@ from riskcore.present.report.sheets import LINE_HEIGHT, Book, Sheet, number_form
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 
-COLUMNS, FIRST_WIDTH, OTHER_WIDTH = 8, 38, 17
+# Widths are in characters.
+FIRST_WIDTH, OTHER_WIDTH, WIDEST, TEXT_WIDTH = 34, 17, 64, 135
 CHART_WIDTH, SCREEN_PIXELS_PER_POINT, ROW_PIXELS = 560, 1.7, 20
+_OPTIONS = {
+    "in_memory": True,
+    "nan_inf_to_errors": True,
+    "default_format_properties": {"font_name": "Arial", "font_size": 10},
+}
 _TEXT_STYLES = {"remark": "remark", "warning": "warning"}
 
 
 def render(document: Document, result: RiskResult) -> bytes:
     content = io.BytesIO()
-    with Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as workbook:
+    with Workbook(content, _OPTIONS) as workbook:
         workbook.set_properties({"title": document.title, "comments": document.footer})
         book = Book(workbook)
         for section in document.sections:
             sheet = book.sheet(section.title)
-            sheet.widths(FIRST_WIDTH, rest=OTHER_WIDTH)
+            sheet.widths(*_widths(section), rest=OTHER_WIDTH)
             sheet.put(0, 0, section.title, "title")
-            sheet.paragraph(1, f"{document.title}. {document.subtitle}", COLUMNS, "remark")
+            sheet.paragraph(1, f"{document.title}. {document.subtitle}", sheet.spanning(TEXT_WIDTH), "remark")
             row = 3
             for block in section.blocks:
                 row = _block(sheet, row, block)
         try:
             add_live_sheets(book, live_model(result))
         except InputError as error:
-            book.sheet(_("Live model")).paragraph(0, str(error), 2 * COLUMNS, "warning")
+            book.sheet(_("Live model")).paragraph(0, str(error), 12, "warning")
     return content.getvalue()
+
+
+def _widths(section: Section) -> list[float]:
+    """Each column fits the longest text that any of the section's tables has in it."""
+    widths = {0: FIRST_WIDTH}
+    for frame in (block.table.frame for block in section.blocks if isinstance(block, Listing)):
+        for column in range(frame.shape[1]):
+            texts = [len(value) + 3 for value in frame.iloc[:, column].tolist() if isinstance(value, str)]
+            widths[column] = min(max([widths.get(column, OTHER_WIDTH), *texts]), WIDEST)
+    return list(widths.values())
 
 
 def _block(sheet: Sheet, row: int, block: Block) -> int:
     """Gives the next free row."""
     match block:
         case Text():
-            sheet.paragraph(row, str(block), COLUMNS, _TEXT_STYLES.get(block.kind, "sentence"))
+            sheet.paragraph(
+                row, str(block), sheet.spanning(TEXT_WIDTH), _TEXT_STYLES.get(block.kind, "sentence")
+            )
             return row + 1
         case Heading():
             sheet.put(row + 1, 0, block.text, "heading")
@@ -52,9 +80,11 @@ def _block(sheet: Sheet, row: int, block: Block) -> int:
         case Tiles():
             for number, tile in enumerate(block.tiles):
                 sheet.put(row + 2 * number, 0, tile.label, "strong")
-                for column in range(1, COLUMNS):
+                for column in range(1, sheet.spanning(TEXT_WIDTH)):
                     sheet.put(row + 2 * number, column, tile.figure if column == 1 else None, "strong")
-                sheet.paragraph(row + 2 * number + 1, " ".join(map(str, tile.details)), COLUMNS)
+                sheet.paragraph(
+                    row + 2 * number + 1, " ".join(map(str, tile.details)), sheet.spanning(TEXT_WIDTH)
+                )
             return row + 2 * len(block.tiles)
         case Charts():
             for chart in block.charts:
@@ -81,9 +111,9 @@ def _listing(sheet: Sheet, top: int, listing: Listing) -> int:
     lines = [1] * (count + 1)
     for column in range(width):
         heading, is_number = str(table.frame.columns[column]), table.is_numeric(column)
-        room = (OTHER_WIDTH if column else FIRST_WIDTH) - 1
+        room = sheet.width(column) - 2
         sheet.head(top + 1, column, [heading], "right" if is_number else "left")
-        lines[0] = max(lines[0], math.ceil(len(heading) / (room - 2)))
+        lines[0] = max(lines[0], math.ceil(len(heading) / (room - 1)))
         number = number_format(table.specification(column))
         for row, value in enumerate(table.frame.iloc[:, column].tolist()):
             style = "strong" if row in strong else "plain"

@@ -140,6 +140,6 @@ def change_section(subject: Subject) -> Iterator[Block]:
         if change.trade_count > len(change.trades):
             counts = {"shown": len(change.trades), "count": change.trade_count}
             yield Text.of(_("The {shown} that weigh most, of {count}.", **counts), kind="remark")
-        yield Listing(_("By position"), review_tables.position_changes_table(review, change))
+        yield Listing(_("By position"), review_tables.position_changes_table(review, change), 40)
     if len(review.limits) > MOST_FIRST_PAGE_LIMITS + 1:
         yield Listing(_("Limits in detail"), review_tables.limits_table(review), len(review.limits))

@@ -189,7 +189,9 @@ def notes_section(subject: Subject) -> Iterator[Block]:
     )
     yield Listing(_("Positions"), held)
     yield Listing(
-        _("Series"), data_views.coverage_table(review.inputs.market, result.situation.factors.names), 15
+        _("The series loaded"),
+        data_views.coverage_table(review.inputs.market, result.situation.factors.names),
+        15,
     )
 
 

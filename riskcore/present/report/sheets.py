@@ -57,7 +57,7 @@ class Book:
 
     def format(self, style: str, number: str = "", align: str = "") -> Any:
         if (key := (style, number, align)) not in self._formats:
-            chosen = {"num_format": number, "align": align}
+            chosen = {"num_format": number, "align": align, "indent": int(align == "left")}
             self._formats[key] = self.workbook.add_format(
                 _STYLES[style] | {name: value for name, value in chosen.items() if value}
             )
@@ -87,6 +87,13 @@ class Sheet:
         for column, width in enumerate(widths):
             self.cells.set_column(column, column, width)
         self.cells.set_column(len(widths), len(self._widths), rest)
+
+    def width(self, column: int) -> float:
+        return self._widths[column]
+
+    def spanning(self, width: float) -> int:
+        """How many columns it takes to be that wide."""
+        return int(np.searchsorted(np.cumsum(self._widths), width)) + 1
 
     def put(
         self, row: int, column: int, value: Any, style: str = "plain", number: str = "", align: str = ""

@@ -91,6 +91,23 @@ def test_the_index_itself_a_constant_price_and_cash():
     assert model.positions["beta_error"].tolist() == [0, 0, 0]
 
 
+def test_an_options_curvature_is_not_alpha():
+    terms = {"type": "option", "strike": PRICES["A0"].iloc[-1], "days": 30, "volatility": 0.2, "rate": 0.0}
+    straddle = [Position("A0", 1, right=right, **terms) for right in ("call", "put")]
+    market, situation = day(values=straddle)
+    assert situation.pnl(situation.changes).mean() * 252 > situation.holdings.values.sum()
+    whole = market_model(market, situation, "A0").portfolio
+    from_delta = situation.exposures[0] * PRICES["A0"].pct_change().mean() * 252
+    assert whole["mean"] * whole["value"] == pytest.approx(from_delta)
+
+
+def test_a_bills_beta_to_its_yield_is_minus_its_duration():
+    prices = PRICES.assign(rate=PRICES["A3"] / PRICES["A3"].iloc[-1] * 8)
+    bill = [Position("rate", 100, type="bill", face=100, days=360)]
+    model = factor_model(*day(prices, bill, {"rate": "rate"}), ["rate"])
+    assert model.factors["beta"].item() == pytest.approx(-1 / 1.08, rel=1e-3)
+
+
 def test_a_book_with_no_net_value_is_measured_on_its_gross():
     market, situation = day(values={"A0": 500.0, "A1": -500.0})
     model = market_model(market, situation, "A4")

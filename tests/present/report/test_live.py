@@ -1,5 +1,6 @@
 """LibreOffice calculates every formula from nothing, and must arrive at the library's figures."""
 
+import math
 import os
 import shutil
 import subprocess
@@ -62,7 +63,7 @@ CASES = {
         {"horizon_rule": "square-root"},
     ),
     "singular": (PRICES[["A0"]].assign(flat=3.0, twin=PRICES["A0"] * 2), None, {"horizon": 3}, {}, {}),
-    "one": (PRICES[["A0"]], None, {}, {}, {}),
+    "one": (simulated_prices(days=180, assets=1), None, {"decay": 0.01}, {}, {}),
 }
 
 
@@ -109,9 +110,16 @@ def test_recalculated_figures_are_the_librarys(folder, name):
     )
     rows = values(folder / "calculated" / f"{name}.xlsx")[0][4:7]
     for method, row in zip(METHODS, rows, strict=True):
-        # For a singular covariance the library turns the same draws by another factor.
-        tolerance = 0.15 if (name, method) == ("singular", "monte-carlo") else 1e-9
-        assert row[1:3] == pytest.approx([expected[method].var, expected[method].es], rel=tolerance), method
+        # For a singular covariance the library turns the draws by another factor: see the next test.
+        if (name, method) != ("singular", "monte-carlo"):
+            assert row[1:3] == pytest.approx([expected[method].var, expected[method].es], rel=1e-9), method
+
+
+def test_twins_and_a_constant_simulate_as_one_asset(folder):
+    sheets = values(folder / "calculated" / "singular.xlsx")
+    volatility = value_at_risk(PRICES[["A0"]], None, METHODS[0]).volatilities["A0"]
+    second_lowest_draw = sorted(row[6] for row in sheets[-1][-DRAWS:])[1]
+    assert sheets[0][6][1] == pytest.approx(-2e6 / 3 * math.expm1(3**0.5 * volatility * second_lowest_draw))
 
 
 @pytest.mark.parametrize("name", ["written", "singular", "one"])

@@ -53,7 +53,7 @@ def picture(figure: go.Figure, width: float, height: float) -> Picture:
     top += LINE * any(one.get("yanchor") == "bottom" for one in layout.get("annotations", ()))
     y.start, y.end = height - LINE * (2.4 if x.title else 1.3), top
     rows = [
-        (value, look.shortened(text, TEXT_SIZE, width * 0.36))
+        (value, look.shortened(text, TEXT_SIZE, max(width * 0.36, 125)))
         for value, text in y.ticks(max(3, int((y.start - y.end) / 18)))
     ]
     x.start = max([0.0, *(width_of(text) for _value, text in rows)]) + 6 + 1.2 * LINE * bool(y.title)

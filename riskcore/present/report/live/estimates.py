@@ -9,6 +9,7 @@ from riskcore.estimators.covariance import Weighting, ewma_weights, volatilities
 from riskcore.estimators.factorisation import ROUNDING
 from riskcore.methods import delta_normal
 from riskcore.present import style
+from riskcore.present.report import look
 from riskcore.present.report.live.layout import CHANGES, FIRST, HEAD, SMALL, TINY, Layout
 from riskcore.present.report.sheets import Sheet, cell, fixed
 from riskcore.present.wording import with_unit
@@ -16,6 +17,11 @@ from riskcore.text import _
 
 # On the sheet of returns, two rows of means stand between the headings and the dates.
 CENTRE, MEAN, FIRST_CHANGE = FIRST, FIRST + 1, FIRST + 2
+
+
+def _decayed(age: str | int) -> str:
+    """LibreOffice gives an error for a power too small to hold, where Excel gives zero."""
+    return f"IFERROR(Decay^{age},0)"
 
 
 def write_prices(layout: Layout) -> None:
@@ -49,10 +55,10 @@ def write_changes(layout: Layout) -> None:
     in_centre = np.zeros(count) if weighting.mean_weights is None else weighting.mean_weights
     for step, changes in enumerate(situation.changes.tolist()):
         row = FIRST_CHANGE + step
-        unscaled = f"(1-Decay)*Decay^{cell(row, 1)}"
+        unscaled = f"(1-Decay)*{_decayed(cell(row, 1))}"
         sheet.put(row, 0, situation.window.dates[step + 1])
         sheet.put(row, 1, count - 1 - step)
-        weight = f"=CHOOSE(Weighting,{unscaled}/(1-Decay^{count}),1/({count}-1),{unscaled})"
+        weight = f"=CHOOSE(Weighting,{unscaled}/(1-{_decayed(count)}),1/({count}-1),{unscaled})"
         sheet.formula(row, 2, weight, weighting.weights[step], SMALL)
         sheet.formula(row, 3, f"=CHOOSE(Weighting,0,1/{count},{cell(row, 2)})", in_centre[step], SMALL)
         for factor, change in enumerate(changes):
@@ -134,20 +140,23 @@ def write_ewma(layout: Layout) -> None:
     pnl, decay = situation.changes @ situation.exposures, situation.settings.decay
     for step, outcome in enumerate(pnl):
         row = FIRST + step
-        variance = ewma_weights(step + 1, decay, scaled=False) @ pnl[: step + 1] ** 2
+        variance = float(ewma_weights(step + 1, decay, scaled=False) @ pnl[: step + 1] ** 2)
         changes = layout.factor_row(layout.changes, FIRST_CHANGE + step, CHANGES)
         before = f"Decay*{cell(row - 1, 2)}+" if step else ""
         sheet.put(row, 0, situation.window.dates[step + 1])
         sheet.formula(row, 1, f"=SUMPRODUCT(Sensitivities,{changes})", outcome, layout.money)
         sheet.formula(row, 2, f"={before}(1-Decay)*{cell(row, 1)}^2", variance, layout.money)
         volatility = np.sqrt(variance / (1 - decay ** (step + 1)))
-        sheet.formula(row, 3, f"=SQRT({cell(row, 2)}/(1-Decay^{step + 1}))", volatility, layout.money)
+        sheet.formula(row, 3, f"=SQRT({cell(row, 2)}/(1-{_decayed(step + 1)}))", volatility, layout.money)
     last = FIRST + layout.count - 1
     chart = layout.book.workbook.add_chart({"type": "line"})
     series = {"categories": [sheet.name, FIRST, 0, last, 0], "values": [sheet.name, FIRST, 3, last, 3]}
     chart.add_series(series | {"line": {"color": style.ACCENT, "width": 1.5}})
     chart.set_title({"name": [sheet.name, HEAD, 3], "name_font": {"size": 11}})
-    chart.set_x_axis({"date_axis": True, "num_format": "yyyy-mm"})
+    chart.set_x_axis({"date_axis": True, "num_format": "yyyy-mm-dd"})
+    chart.set_y_axis(
+        {"num_format": "#,##0", "major_gridlines": {"visible": True, "line": {"color": look.GRID}}}
+    )
     chart.set_legend({"none": True})
     sheet.cells.insert_chart(HEAD, 5, chart, {"x_scale": 1.3})
 

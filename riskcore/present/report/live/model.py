@@ -136,7 +136,7 @@ def live_model(result: RiskResult) -> LiveModel:
 
 
 def _rows_that_fit(holdings: Holdings) -> list[int]:
-    valuation, rows = holdings.valuation, []
+    valuation, rows = holdings.valuation, list[int]()
     used: set[str] = set()
     for row in np.argsort(-np.abs(holdings.values), kind="stable"):
         own = {factor.name for factor in valuation.instruments[row].factors}
