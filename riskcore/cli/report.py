@@ -73,6 +73,8 @@ def _workspace(arguments: Arguments) -> Workspace:
         WorkspaceStore(arguments.store or store_path()).load(clean_name(saved)).workspace if saved else None
     )
     workspace = read_workspace(arguments, base)
+    if base and workspace.portfolio:
+        workspace = replace(workspace, portfolio=base.with_positions(workspace.portfolio).portfolio)
     if arguments.name:
         workspace = replace(workspace, name=clean_name(arguments.name))
     if arguments.method:
