@@ -15,7 +15,7 @@ from pages.parts.review_limits import show_limits_editor
 from pages.parts.review_prices import show_prices_panel
 from pages.parts.review_remarks import show_remarks
 from riskcore.errors import InputError
-from riskcore.present.review_history import run_sentence
+from riskcore.present.review_history import run_sentence, signers
 from riskcore.present.review_wording import basis_sentence
 from riskcore.review.daily import Review
 from riskcore.review.runs import Run
@@ -75,7 +75,10 @@ def next_step(review: Review, run: Run | None) -> None:
     if not state.has_store():
         return
     if run:
-        panel_button("sign", _("Sign off"), "task_alt", primary=True)
+        is_signed = any(signers(one for one in state.run_store().remarks(run.name) if one.run == run.id))
+        panel_button(
+            "sign", _("Signed off") if is_signed else _("Sign off"), "task_alt", primary=not is_signed
+        )
     elif state.is_saved():
         store = callback(lambda: state.run_store().add(review))
         st.button(_("Store this review"), "store", on_click=store, icon=":material/save:", type="primary")

@@ -163,7 +163,7 @@ def stored_backtest(runs: Sequence[Run]) -> None:
         st.info(_("So few days can hardly tell a right model from a wrong one."), icon=":material/info:")
     else:
         show_table(backtest_tables.verdicts_table(result), "stored_tests")
-    show_table(backtest_tables.days_table(result), "stored_backtest")
+    show_table(review_history.tested_table(result, last.currency), "stored_backtest")
 
 
 def all_remarks(runs: Sequence[Run]) -> None:

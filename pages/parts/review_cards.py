@@ -122,6 +122,8 @@ def _limits(review: Figures) -> str:
         )
     badge = _badge(STATUS_LABELS[review.status], TONES[review.status])
     body = f'<div class="rows limits">{"".join(map(row, shown))}</div>'
+    if len(shown) < MOST_LIMITS:
+        body += _text(words.room_sentence(review), "short")
     return _card("limits", badge, body, " ".join(foot), alarm=review.status == "breach")
 
 
@@ -169,7 +171,9 @@ def _trust(review: Figures) -> str:
     elif review.warnings:
         checks.append(("yellow", review.warnings[0]))
     elif review.dating:
-        checks.append(("green", _("No doubtful data. {dating}", dating=review.dating)))
+        checks.append(
+            ("" if review.settings.as_of else "green", _("No doubtful data. {dating}", dating=review.dating))
+        )
     else:
         checks.append(("green", _("No stale or doubtful data.")))
     body = "".join(f'<div class="check">{_sign(tone)}{_text(text, "short")}</div>' for tone, text in checks)

@@ -1,7 +1,6 @@
 """Adding today's prices and positions. New prices wait until the user has seen what they would change."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -22,6 +21,10 @@ WAITING = "todays-prices"
 
 
 def show_prices_panel(close: Callable[[], None]) -> None:
+    if state.workspace().sample:
+        navigation.link(
+            "data", _("These would extend the sample. To review your own portfolio, load it here.")
+        )
     left, right = st.columns(2)
     with left:
         file_input(
@@ -57,7 +60,7 @@ def show_prices_panel(close: Callable[[], None]) -> None:
 
 
 def _use_positions(uploads: list[Upload]) -> None:
-    workspace = replace(state.workspace(), portfolio=read_positions(uploads[0]))
+    workspace = state.workspace().with_positions(read_positions(uploads[0]))
     # They may name series that arrive with the prices that are waiting.
     if not state.kept(WAITING):
         prepare(results.market(), workspace.held(results.market()), workspace.settings)

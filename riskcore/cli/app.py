@@ -54,7 +54,8 @@ def run(arguments: Arguments) -> int:
     from streamlit.web import cli
 
     # Streamlit would also look these up whenever a request came from an origin that it does not know.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
     if arguments.shared:
         os.environ[SHARED_VARIABLE] = "1"
         print(_("Shared server: each visitor's data stays in their session, and nothing is stored."))

@@ -1,16 +1,21 @@
 """riskcore daily"""
 
+import sys
 from dataclasses import asdict, replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
+from riskcore.cli import BAD_INPUT
 from riskcore.cli.history import add_store
 from riskcore.cli.inputs import add_inputs, read_workspace
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.cli.parsing import Arguments, Parser, number
+from riskcore.cli.report import check_not_an_input
 from riskcore.errors import InputError
 from riskcore.methods import find_methods
 from riskcore.present import review_tables, review_wording
+from riskcore.present.report import check_destination, write_report
 from riskcore.readers import read_upload
 from riskcore.review.appending import Read, add_prices
 from riskcore.review.daily import Review, build_review
@@ -20,7 +25,7 @@ from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path
 from riskcore.review.storage.workspaces import Saved, WorkspaceStore
 from riskcore.review.workspace import Workspace, clean_name
-from riskcore.text import Note, _, message
+from riskcore.text import Note, _, message, warning
 
 BREACH = 3
 DEFAULT_NAME = "default"
@@ -32,13 +37,24 @@ def add_arguments(parser: Parser) -> None:
     add = parser.add_argument_group(_("review")).add_argument
     add("--workspace", metavar="NAME", help=_("a saved workspace; files and --positions are saved into it"))
     add("--limit", metavar="AMOUNT", type=number, help=_("a limit on the whole portfolio's VaR"))
+    add("--output", metavar="FILE", type=Path, help=_("also write the report: .html, .pdf or .xlsx"))
     add_json(parser)
 
 
 def run(arguments: Arguments) -> int:
+    if arguments.output:
+        check_destination(arguments.output)
+        check_not_an_input(arguments)
     path, read = arguments.store or store_path(), cache(read_upload)
     saved = _saved_workspace(arguments, WorkspaceStore(path))
     workspace, notes = _workspace(arguments, saved, read)
+    if not saved and WorkspaceStore(path).stamp(workspace.name):
+        notes.append(
+            warning(
+                "The limits and settings of the saved workspace “{name}” were not used. For those, add --workspace.",
+                name=workspace.name,
+            )
+        )
     store = RunStore(path)
     review = build_review(workspace.market(read), workspace, store.past(workspace.name))
     review = replace(review, notes=(*notes, *review.notes))
@@ -50,7 +66,15 @@ def run(arguments: Arguments) -> int:
         print_json(_content(review, stored), review.notes)
     else:
         _print(review, stored)
-    return BREACH if review.status == "breach" else 0
+    status = BREACH if review.status == "breach" else 0
+    if arguments.output:
+        try:
+            write_report(arguments.output, review, workspace, methods=arguments.method)
+        except InputError as error:
+            # A report that is open in another program must not hide a breach.
+            print(error, file=sys.stderr)
+            return status or BAD_INPUT
+    return status
 
 
 def _saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None:
@@ -63,8 +87,10 @@ def _saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | Non
 def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[Workspace, list[Note]]:
     """What this run computes, and what the new files did to a saved workspace's data."""
     # A date left in the dashboard's sidebar must not freeze a scheduled run.
-    base = saved and replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None))
+    base = replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None)) if saved else None
     workspace, notes = read_workspace(arguments, base), list[Note]()
+    if base and workspace.portfolio:
+        workspace = replace(workspace, portfolio=base.with_positions(workspace.portfolio).portfolio)
     if base and arguments.files:
         addition = add_prices(base, workspace.uploads[len(base.uploads) :], read)
         notes += addition.notes
@@ -80,7 +106,7 @@ def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[W
 
 
 def _print(review: Review, stored: Run) -> None:
-    behind = review.change and review_wording.behind_sentence(review.change, review.currency)
+    behind = review_wording.behind_sentence(review.change, review.currency) if review.change else None
     details = (behind, review_wording.latest_pnl_sentence(review), review_wording.light_sentence(review))
     for sentence in (*review_wording.summary(review), *filter(None, details)):
         print_sentence(sentence)

@@ -14,6 +14,8 @@ from riskcore.review.daily import Figures, Review
 from riskcore.text import _
 
 LONGEST_LABEL = 38
+# A date axis counts in milliseconds.
+DAY = 86_400_000
 
 
 def _dates(dates: Any) -> list[str]:
@@ -49,6 +51,7 @@ def var_over_time(
     """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR."""
     dates, hover = _dates(rows.index), _hover(rows["var"].abs().max())
     stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
+    gap = rows.index.diff().min().days if len(rows) > 1 else 1
     ends = ["" if pd.isna(day) else _("to {date}", date=day) for day in rows["ends"]]
     traces: list[dict[str, Any]] = [
         {
@@ -57,13 +60,14 @@ def var_over_time(
             "x": dates,
             "y": -rows["pnl"].to_numpy(),
             "marker": {"color": style.NEUTRAL, "opacity": 0.55, "line": {"width": 0}},
+            "width": 0.7 * DAY * (gap if gap > 4 else 1),
             "customdata": ends,
             "hovertemplate": f"{hover} (%{{customdata}})",
         },
         {
             "type": "scatter",
             "mode": "lines",
-            "name": _("VaR") if rows["stored"].iloc[:-1].all() else _("VaR, reconstructed"),
+            "name": _("VaR") if len(stored) else _("VaR, reconstructed"),
             "x": dates,
             "y": rows["var"].to_numpy(),
             "line": style.method_line(method),
@@ -130,7 +134,15 @@ def _bars(names: Sequence[str], amounts: Sequence[float], colours: list[str], ti
         "showgrid": False,
         "zeroline": False,
     }
-    return style.chart([trace], x=title, y=y, height=100 + 30 * len(names), showlegend=False)
+    x: dict[str, Any] = {"title": title}
+    if (low := min([0.0, *amounts])) < (high := max([0.0, *amounts])):
+        # A short bar's figure is written beside it, where it must not run into the names.
+        room = 0.3 * (high - low) if low and high else 0.0
+        x["range"] = [
+            min(1.05 * low, low - room if low > -room else 0),
+            max(1.05 * high, high + room if high < room else 0),
+        ]
+    return style.chart([trace], x=x, y=y, height=100 + 30 * len(names), showlegend=False)
 
 
 def change_chart(review: Figures, change: Change) -> go.Figure:

@@ -8,10 +8,11 @@ from datetime import datetime
 
 import pandas as pd
 
+from riskcore.backtest.result import MethodBacktest
 from riskcore.instruments.position import COLUMNS
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.present.tables import Table
-from riskcore.present.wording import method_name
+from riskcore.present.wording import method_name, with_unit
 from riskcore.review.limits import STATUS_LABELS
 from riskcore.review.runs import REMARK_LABELS, Remark, Run
 from riskcore.settings import Settings
@@ -87,6 +88,17 @@ def remarks_table(remarks: Sequence[Remark], runs: Iterable[Run]) -> Table:
         (_("Reviewer"), [remark.author for remark in remarks]),
         (_("Recorded"), [moment(remark.made_at) for remark in remarks]),
         (_("Comment"), [remark.text for remark in remarks]),
+    )
+
+
+def tested_table(result: MethodBacktest, currency: str) -> Table:
+    days = result.days.iloc[::-1]
+    return Table.of(
+        (_("End of the P&L"), days.index),
+        (with_unit(_("VaR"), currency), days["var"], "money"),
+        (with_unit(_("P&L"), currency), days["pnl"], "money"),
+        (_("Exception"), days["exception"]),
+        emphasis=tuple(row for row, is_exception in enumerate(days["exception"]) if is_exception),
     )
 
 

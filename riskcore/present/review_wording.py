@@ -95,6 +95,20 @@ def limits_sentence(review: Figures) -> Message:
     return message("We are **inside every limit**.")
 
 
+def room_sentence(review: Figures) -> Message | None:
+    """How far the most used limit is, in money."""
+    use = next((use for use in worst_first(review.limits) if use.used is not None), None)
+    if use is None or use.used is None:
+        return None
+    facts = {
+        "name": limit_name(use.limit, review),
+        "amount": _amount(use.allowed - use.used, use.allowed, review.currency),
+    }
+    if use.status == "breach":
+        return message("{name} is over its limit by {amount}.", **facts)
+    return message("{name} has {amount} of room left.", **facts)
+
+
 def change_sentence(review: Figures) -> Message:
     if (change := review.change) is None:
         return message("There is no earlier VaR to compare with.")
@@ -202,6 +216,8 @@ def light_sentence(review: Figures) -> Message | None:
 def history_sentence(review: Figures) -> Message:
     """How much of the history is real."""
     track = review.track
+    if review.earlier_runs and not (track and track.stored):
+        return message("The history is reconstructed from the positions of the stored runs.")
     if track is None or not track.stored:
         return message("The history is reconstructed: today's positions on past dates.")
     if track.stored == track.observations:

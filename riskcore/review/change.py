@@ -5,6 +5,7 @@ after each. The differences add up to the whole change. `docs/review.md` explain
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -121,6 +122,13 @@ def _steps(earlier: Inputs, today: Inputs, trades: list[Trade]) -> Iterator[tupl
     step = Inputs(earlier.market, held.labelled(earlier.portfolio), settings, method)
     if (earlier.settings.change(as_of=then), earlier.method) != (settings, method):
         yield "settings", step.result
+
+    if step.portfolio.curves != today.portfolio.curves:
+        # A curve is a way of pricing. One that the earlier data cannot build stays with the trades.
+        with suppress(InputError):
+            redrawn = replace(step, portfolio=replace(step.portfolio, curves=today.portfolio.curves))
+            yield "settings", redrawn.result
+            step = redrawn
 
     untraded = None
     if unpriced := _unpriced(step.situation, today):

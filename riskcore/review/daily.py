@@ -132,7 +132,7 @@ def build_review(
     notes += _unchecked(limits, result)
     runs = past.runs if past else ()
     outcomes = record.settle(past, inputs) if past else {}
-    timeline = record.timeline(inputs, _reconstructed(inputs, notes, progress), runs, outcomes)
+    timeline = record.timeline(inputs, _reconstructed(inputs, past, notes, progress), runs, outcomes)
     backtest = record.tested(timeline, inputs.method, inputs.settings.confidence)
     change = _change(inputs, past, notes)
     stress, stress_notes = worst_stress(result, workspace.scenarios)
@@ -205,18 +205,20 @@ def _unchecked(limits: tuple[LimitUse, ...], result: RiskResult) -> Iterator[Not
             )
 
 
-def _reconstructed(inputs: Inputs, notes: list[Note], progress: Progress) -> pd.DataFrame | None:
+def _reconstructed(
+    inputs: Inputs, past: Past | None, notes: list[Note], progress: Progress
+) -> pd.DataFrame | None:
     try:
-        rows, backtest = record.reconstruct(inputs, progress)
+        rows, window = record.reconstruct(inputs, past, progress)
     except InputError as error:
         notes.append(note("The history cannot be reconstructed. {reason}", reason=error.problems[0]))
         return None
-    if backtest.window != len(inputs.situation.changes):
+    if window != len(inputs.situation.changes):
         notes.append(
             note(
                 "The history is short, so the reconstructed VaRs rest on a window of {window} changes, "
                 "and the latest on {count}.",
-                window=backtest.window,
+                window=window,
                 count=len(inputs.situation.changes),
             )
         )

@@ -1,24 +1,29 @@
 """The VaR's track record: stored figures where there are any, and reconstructed ones for the other dates."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.backtest.result import MethodBacktest
 from riskcore.backtest.run import assess_rolling, prepare_rolling
 from riskcore.backtest.trust import weigh_evidence
 from riskcore.errors import InputError
 from riskcore.market.history import align
+from riskcore.methods.rolling import Rolling
 from riskcore.methods.situation import Progress
+from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review.runs import Inputs, Outcome, Past, Run, latest_revisions
 from riskcore.text import Message
 
 FORECASTS = 250
 # Older runs that still have no P&L are of series that are no longer in the data.
 MOST_TO_SETTLE = 60
+# Each gap between stored runs is a backtest of its own; older gaps share the positions of the oldest kept.
+MOST_STRETCHES = 12
 # Enough earlier dates to tell the data's frequency by.
 _CONTEXT = 30
 _COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
@@ -98,12 +103,53 @@ def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple
     ]
 
 
-def reconstruct(today: Inputs, progress: Progress) -> tuple[pd.DataFrame, Backtest]:
-    """Today's positions on each of the latest dates."""
+def reconstruct(today: Inputs, past: Past | None, progress: Progress) -> tuple[pd.DataFrame, int]:
+    """The latest forecasts, and the window that they rest on.
+
+    Each date has the positions of the stored run before it, or else of the first; without runs, today's.
+    Otherwise a trade made today would seem to have been there all year.
+    """
     rolling = prepare_rolling(today.market, today.portfolio, today.settings, FORECASTS)
-    backtest = assess_rolling(rolling, today.method, progress=progress)
-    days = backtest.results[0].days.reset_index(names="ends")
-    return days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)[_COLUMNS], backtest
+    rows = _forecasts(rolling, today.method, progress)
+    for portfolio, dates in _stretches(today, past, pd.DatetimeIndex(rows["as_of"])) if past else ():
+        # Positions that today's data cannot value keep the forecasts made with today's.
+        with suppress(InputError):
+            own = prepare_rolling(today.market, portfolio, today.settings, FORECASTS)
+            if len(days := np.flatnonzero(own.history.dates[own.origins].isin(dates))):
+                span = slice(days[0], days[-1] + 1)
+                own = replace(own, origins=own.origins[span], holdings=own.holdings[span])
+                rows = pd.concat([rows, _forecasts(own, today.method, progress)])
+    return rows, rolling.window
+
+
+def _forecasts(rolling: Rolling, method: str, progress: Progress) -> pd.DataFrame:
+    days = assess_rolling(rolling, method, progress=progress).results[0].days.reset_index(names="ends")
+    return days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)[_COLUMNS]
+
+
+def _stretches(
+    today: Inputs, past: Past, dates: pd.DatetimeIndex
+) -> Iterator[tuple[Portfolio, pd.DatetimeIndex]]:
+    """The dates without a stored VaR, by the positions last known, where those are not today's."""
+    runs = [
+        run
+        for run in latest_revisions(past.runs)
+        if run.as_of < today.result.as_of and run.currency == today.portfolio.currency
+    ]
+    dates = dates.difference(pd.to_datetime([run.as_of for run in _like_today(runs, today)]))
+    if not runs or dates.empty:
+        return
+    owners = np.maximum(pd.to_datetime([run.as_of for run in runs]).searchsorted(dates, side="right") - 1, 0)
+    owners = np.maximum(owners, np.unique(owners)[-MOST_STRETCHES:][0])
+    for owner in np.unique(owners):
+        if (portfolio := past.portfolio(runs[owner])) != today.portfolio:
+            yield portfolio, dates[owners == owner]
+
+
+def _like_today(runs: Iterable[Run], today: Inputs) -> list[Run]:
+    like = today.situation.window.frequency, today.portfolio.currency
+    alike = comparable(runs, today.settings.confidence, today.settings.horizon, like)
+    return [run for run in alike if run.as_of < today.result.as_of]
 
 
 def stored_rows(runs: Iterable[Run]) -> pd.DataFrame:
@@ -130,14 +176,12 @@ def timeline(
         outcome = outcomes.get(run.id, run.outcome)
         return replace(run, outcome=outcome if outcome and outcome.ends <= result.as_of else None)
 
-    like = result.situation.window.frequency, result.portfolio.currency
-    earlier = [
-        run
-        for run in comparable(runs, settings.confidence, settings.horizon, like)
-        if run.as_of < result.as_of
-    ]
     now = [(result.as_of, result.var, result.es, result.value, None, np.nan, False)]
-    parts = [reconstructed, stored_rows(map(known_today, earlier)), pd.DataFrame(now, columns=_COLUMNS)]
+    parts = [
+        reconstructed,
+        stored_rows(map(known_today, _like_today(runs, today))),
+        pd.DataFrame(now, columns=_COLUMNS),
+    ]
     rows = pd.concat([_typed(part) for part in parts if part is not None])
     rows = rows.drop_duplicates("as_of", keep="last").set_index("as_of").sort_index()
     return rows.iloc[-FORECASTS * settings.horizon - 1 :]

@@ -96,6 +96,7 @@ class Past:
 
     runs: tuple[Run, ...]
     inputs: Callable[[Run], Inputs]
+    portfolio: Callable[[Run], Portfolio]
 
 
 def latest_revisions(runs: Iterable[Run]) -> list[Run]:

@@ -19,11 +19,12 @@ LONGEST_NAME = 100
 # Illustrations, so that a sample's review answers every question.
 SAMPLE_LIMITS = {
     "currencies": (
-        Limit(3_000_000),
+        Limit(3_500_000),
         Limit(2_500_000, "Liquidity"),
         Limit(1_000_000, "Trade"),
         Limit(1_500_000, "Funding"),
     ),
+    "mixed": (Limit(1_500_000), Limit(1_000_000, "Equities"), Limit(1_250_000, "Treasury")),
 }
 OTHER_SAMPLES_LIMITS = (Limit(0.05, is_share=True),)
 
@@ -74,6 +75,11 @@ class Workspace:
     def market(self, read: Callable[[Upload], Iterable[Reading]] = read_upload) -> MarketData:
         """The files, merged and with the remedies applied. `read` may keep readings between calls."""
         return apply_remedies(merge(one for upload in self.uploads for one in read(upload)), self.remedies)
+
+    def with_positions(self, portfolio: Portfolio) -> "Workspace":
+        """A positions file has no curves, so those that the user defined stay."""
+        curves = portfolio.curves or (self.portfolio.curves if self.portfolio else ())
+        return replace(self, portfolio=replace(portfolio, curves=curves))
 
     def held(self, market: MarketData) -> Portfolio:
         """The positions, or equal weights where there are none, with the workspace's total and currency."""

@@ -59,7 +59,8 @@ def encode(value: Any, files: dict[str, bytes]) -> Any:
     if isinstance(value, Message):
         return _encode_message(value)
     if is_dataclass(value):
-        own = ((one, getattr(value, one.name)) for one in _kept(type(value)))
+        kind: type = type(value)
+        own = ((one, getattr(value, one.name)) for one in _kept(kind))
         # Defaults are written too, since a later release may have others.
         return {one.name: encode(item, files) for one, item in own if not (item is None is one.default)}
     if isinstance(value, Mapping):
@@ -140,7 +141,10 @@ def _encode_message(text: Message) -> dict[str, Any]:
             return [tagged(item) for item in value]
         return encode(value, {}) if isinstance(value, Message | Real) else str(value)
 
-    content = {"template": text.template, "values": {name: tagged(one) for name, one in text.values.items()}}
+    content: dict[str, Any] = {
+        "template": text.template,
+        "values": {name: tagged(one) for name, one in text.values.items()},
+    }
     if isinstance(text, Note):
         content |= {"is_warning": text.is_warning, "series": list(text.series)}
     return content

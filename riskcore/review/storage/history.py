@@ -47,7 +47,7 @@ class RunStore:
             return tuple(map(_run, connection.execute(_RUNS, {"name": name})))
 
     def past(self, name: str) -> Past:
-        return Past(self.runs(name), lru_cache(2)(self.inputs))
+        return Past(self.runs(name), lru_cache(2)(self.inputs), self.portfolio)
 
     def add(self, review: Review) -> Run:
         """As the next revision of its date, under the review's name."""

@@ -1,0 +1,196 @@
+"""The Daily review, History and Workspaces pages, and the saving behind every page."""
+
+import subprocess
+import sys
+
+import pytest
+from streamlit import config
+from streamlit.testing.v1 import AppTest
+
+from riskcore import Portfolio, Position, Settings
+from riskcore.locations import APP_FOLDER
+from riskcore.review.limits import Limit
+from riskcore.review.storage.history import RunStore
+from riskcore.review.storage.location import store_path
+from riskcore.review.storage.workspaces import WorkspaceStore
+from tests.markets import as_upload
+from tests.pages.app import open_page, text_of
+from tests.review.desk import HOSTILE, PRICES, desk, hostile_desk, review_of
+
+
+@pytest.fixture(autouse=True)
+def listen_on():
+    """Sets the address that Streamlit says it listens on. Nothing listens."""
+    before = config.get_option("server.address")
+    config.set_option("server.address", "127.0.0.1")
+    yield lambda address: config.set_option("server.address", address)
+    config.set_option("server.address", before)
+
+
+@pytest.fixture
+def store():
+    return RunStore(store_path())
+
+
+@pytest.fixture
+def shelf():
+    return WorkspaceStore(store_path())
+
+
+def visit(route="daily_review", **query):
+    """A new visitor, with nothing in their session."""
+    app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120)
+    app.query_params.update(query)
+    app.switch_page(f"pages/{route}.py").run()
+    assert not app.exception
+    return app
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception, app.exception[0].stack_trace
+    return app
+
+
+def field(app, label):
+    return next(one for one in (*app.text_input, *app.number_input) if one.label.replace("\\", "") == label)
+
+
+def test_the_first_page_answers_four_questions_and_writes_nothing():
+    text = text_of(visit())
+    assert text.count('<section class="answer') == 4
+    assert "The history is reconstructed" in text and "limits are an illustration" in text
+    assert not store_path().parent.exists()
+
+
+def test_a_saved_workspace_returns_and_follows_every_change(shelf):
+    app = open_page("workspaces", desk(name=""))
+    field(app, "Name").set_value("Desk")
+    press(app, "Save").switch_page("pages/daily_review.py").run()
+    field(press(app, "Limits"), "Other (base currency)").set_value(5.0).run()
+    assert visit().session_state["workspace"] == desk(limits=(Limit(5, "Other"),))
+    assert visit(sample="shares").session_state["workspace"].sample == "shares"
+    assert visit(confidence="95").session_state["workspace"].settings.confidence == 0.95
+    press(app.switch_page("pages/workspaces.py").run(), "Undo every change since it was opened")
+    assert shelf.load("Desk").workspace == desk()
+
+
+def test_a_refused_limit_or_name_changes_nothing(shelf):
+    shelf.create(desk())
+    app = press(open_page("daily_review", desk(name="", limits=(Limit(7),))), "Limits")
+    assert "must be above 0" in text_of(field(app, "Total (base currency)").set_value(-1.0).run())
+    field(press(app, "Store this review"), "Name").set_value("Desk")
+    assert "already a workspace" in text_of(press(app, "Save and store"))
+    assert (app.session_state["workspace"].limits, shelf.load("Desk").workspace) == ((Limit(7),), desk())
+
+
+def test_an_open_page_takes_up_a_scheduled_runs_prices(shelf):
+    saved = shelf.create(desk(PRICES.iloc[:-1]))
+    app = visit()
+    shelf.update(saved, desk())
+    assert "As of 31 Dec 2024" in text_of(app.run())
+
+
+def test_a_sign_off_covers_only_what_was_stored(shelf):
+    shelf.create(desk())
+    app = press(press(visit(), "Store this review"), "Sign off")
+    assert "Give your name" in text_of(press(app, "Sign off this day"))
+    field(app, "Your name").set_value("Reviewer")
+    assert "Revision 1, signed off by Reviewer" in text_of(press(app, "Sign off this day"))
+    assert "Changed since revision 1" in text_of(field(app, "Horizon").set_value(2).run())
+    assert "Revision 2, stored" in text_of(press(app, "Store this review"))
+
+
+def test_a_damaged_store_is_explained_and_the_dashboard_goes_on():
+    store_path().parent.mkdir()
+    store_path().write_text("not a store")
+    text = text_of(visit())
+    assert "is damaged" in text and "How much can we lose?" in text
+    assert store_path().read_text() == "not a store"
+
+
+@pytest.mark.parametrize("address", ["0.0.0.0", None])
+def test_listening_beyond_loopback_switches_the_store_off(address, listen_on, shelf, store):
+    shelf.create(desk(name="Secret"))
+    store.add(review_of(desk(PRICES.iloc[:-1], name="Secret")))
+    listen_on(address)
+    assert visit("workspaces").session_state["workspace"].sample
+    for route in ("history", "workspaces"):
+        text = text_of(visit(route))
+        assert "shared server" in text and "Secret" not in text and str(store_path()) not in text
+    # A visitor can give their own workspace any name, by opening a file.
+    app = open_page("daily_review", desk(name="Secret"))
+    assert "reconstructed with today" in text_of(app)
+    assert [button.label for button in app.main.button] == ["Add today's prices", "Limits"]
+
+
+SCHEDULED_RUNS = """
+import sys, threading
+from riskcore.cli import main
+threading.Thread(target=sys.stdin.read, daemon=True).start()
+while threading.active_count() > 1:
+    assert main(["daily", "--workspace", "Desk", "--confidence", "95", "--json"]) == 0
+    sys.stdout.flush()
+"""
+
+
+def test_the_dashboard_and_the_command_line_can_write_at_once(shelf, store, tmp_path):
+    shelf.create(desk())
+    app, command = visit(), [sys.executable, "-c", SCHEDULED_RUNS]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as scheduled:
+        first = scheduled.stdout.readline()
+        for horizon in range(2, 5):
+            field(app, "Horizon").set_value(horizon).run()
+            assert not press(app, "Store this review").error
+        rest = scheduled.communicate()[0]
+    runs = store.runs()
+    assert scheduled.returncode == 0 and rest
+    assert [run.revision for run in runs] == list(range(1, len((first + rest).splitlines()) + 4))
+    assert [run.horizon for run in runs if run.confidence == 0.99] == [2, 3, 4]
+    assert all(store.inputs(run).result.var == run.var for run in runs[-5:])
+    assert shelf.load("Desk").workspace.settings.horizon == 4
+
+
+def assert_only_text(app):
+    marked = ("title", "subheader", "markdown", "caption", "warning", "error", "info", "success")
+    markdown = [element.value for kind in marked for element in app.get(kind)]
+    markdown += [one.label for kind in ("button", "number_input", "tab") for one in app.get(kind)]
+    assert not [text for text in markdown if "![](x)" in text or "<script>" in text]
+    drawn = [one.proto.body for one in app.get("html")] + [one.proto.spec for one in app.get("plotly_chart")]
+    assert not [text for text in drawn if "<script>" in text or "\\u003cscript" in text]
+
+
+def test_names_stay_text_in_every_part_of_the_review(shelf, store):
+    shelf.create(hostile_desk())
+    store.add(review_of(hostile_desk(traded=False), store))
+    store.add_remark(store.add(review_of(hostile_desk(), store)), "sign-off", HOSTILE, HOSTILE)
+    panels = ("prices", "limits", "sign", None, None)
+    views = [
+        ("daily_review", {"review_section": tab, "review_panel": panel}) for tab, panel in enumerate(panels)
+    ]
+    views += [("history", {"history_section": tab}) for tab in range(4)]
+    views += [("history", {"history_section": 1, "history_day_section": 1}), ("workspaces", {})]
+    for route, kept in views:
+        app = open_page(route, hostile_desk(), "es_CO", limit_options=True, **kept)
+        assert not app.error and "=1+1" in text_of(app)
+        assert_only_text(app)
+
+
+def test_a_past_day_opens_as_it_was(store):
+    first = store.add(review_of(desk(PRICES.iloc[:-1], limits=(Limit(1),))))
+    store.add(review_of(desk(portfolio=Portfolio((Position("A0", 1),)), settings=Settings(window=50)), store))
+    app = open_page("history", history_section=1, history_day=first.id, history_day_section=1)
+    assert f"{first.var:,.2f}" in text_of(app) and "A limit is breached" in text_of(app)
+    assert f"comes to {first.var:,.2f} again" in text_of(press(app, "Compute it again from the stored data"))
+
+
+def test_new_prices_wait_until_they_are_accepted():
+    new = PRICES.iloc[-2:] * [1.01, 1, 1]
+    app = open_page(
+        "daily_review",
+        desk(PRICES.iloc[:-1]),
+        review_panel="prices",
+        todays_prices=(as_upload(new, "new.csv"),),
+    )
+    assert "change 1 past value: A0 on 30 Dec 2024" in text_of(app) and "As of 30 Dec 2024" in text_of(app)
+    assert "As of 31 Dec 2024" in text_of(press(app, "Accept these prices"))

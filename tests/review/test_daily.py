@@ -1,0 +1,224 @@
+"""Limits, the track record and the sentences of a review."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from riskcore import InputError, Portfolio, Position, Settings, value_at_risk
+from riskcore.present import review_charts, review_tables, review_wording
+from riskcore.present.wording import plain
+from riskcore.review import record
+from riskcore.review.limits import Limit
+from riskcore.review.storage.history import RunStore
+from riskcore.review.workspace import Workspace
+from riskcore.samples import SAMPLES
+from riskcore.text import speaking
+from tests.markets import as_upload, simulated_prices
+from tests.review.desk import BOOKS, PRICES, desk, review_of
+
+
+@pytest.fixture
+def store(tmp_path):
+    return RunStore(tmp_path / "store.sqlite")
+
+
+def var_of(positions, **changes):
+    return value_at_risk(PRICES, positions, "delta-normal", window=100, **changes)
+
+
+@pytest.mark.parametrize(
+    ("use", "warn_from", "status"),
+    [
+        (0.79, 0.8, "fine"),
+        (0.801, 0.8, "warning"),
+        (0.85, 0.9, "fine"),
+        (1, 0.8, "warning"),
+        (1.001, 1, "breach"),
+    ],
+)
+def test_a_limit_is_fine_close_or_breached(use, warn_from, status):
+    var = review_of(desk()).var
+    review = review_of(desk(limits=(Limit(var / use),), warn_from=warn_from))
+    assert (review.status, review.limits[0].share) == (status, pytest.approx(use))
+
+
+def test_each_limit_measures_its_own_book_measure_and_terms():
+    limits = (
+        Limit(1, "Shares"),
+        Limit(1, "Shares/Hedge"),
+        Limit(1, measure="es", confidence=0.975, horizon=10),
+        Limit(0.05, is_share=True),
+    )
+    uses = {
+        use.limit: use
+        for use in review_of(desk(limits=limits, settings=Settings(window=100, confidence=0.9))).limits
+    }
+    assert uses[limits[0]].used == pytest.approx(var_of({"A0": 100, "A1": -40}).var)
+    assert uses[limits[1]].used == pytest.approx(var_of({"A1": -40}).var)
+    assert uses[limits[2]].used == pytest.approx(var_of(BOOKS, confidence=0.975, horizon=10).es)
+    assert uses[limits[3]].allowed == pytest.approx(0.05 * PRICES.iloc[-1] @ [100, -40, 70])
+
+
+def test_a_limit_on_a_book_that_is_gone_is_not_called_fine():
+    review = review_of(desk(limits=(Limit(1e9), Limit(5, "Closed"))))
+    assert review.status == "unchecked"
+    assert "No position is in the book Closed" in str(review.warnings[0])
+    assert "Closed could not be checked" in plain(review_wording.limits_sentence(review))
+
+
+@pytest.mark.parametrize("amount", [0, -1, float("nan"), float("inf")])
+def test_an_impossible_limit_is_refused(amount):
+    with pytest.raises(InputError, match="above 0"):
+        Limit(amount)
+
+
+def test_a_slight_breach_does_not_read_as_100_percent():
+    assert [review_wording.limit_share(share) for share in (1.002, 0.997, 1.2)] == [
+        "100.20%",
+        "99.70%",
+        "120%",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("last", "today", "is_stale"),
+    [
+        ("2024-12-27", "2024-12-30", False),
+        ("2024-12-27", "2024-12-31", True),
+        ("2024-12-31", "2024-12-31", False),
+    ],
+)
+def test_prices_older_than_the_last_weekday_are_stale(last, today, is_stale):
+    review = review_of(desk(PRICES.loc[:last]), today=date.fromisoformat(today))
+    assert any("The latest prices are from" in str(entry) for entry in review.warnings) == is_stale
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample_answers_all_four_questions_calmly(name):
+    review = review_of(Workspace.from_sample(name), today=date(2040, 1, 1))
+    assert review.has_sample_limits and review.status in ("fine", "warning")
+    assert review.change and review.track and review.stress and not review.dating.is_warning
+    assert sum(row.var for row in review.contributors) == pytest.approx(review.var)
+
+
+def test_doubtful_data_lowers_the_trust():
+    frozen = PRICES.copy()
+    frozen.iloc[-12:, 0] = frozen.iloc[-12, 0]
+    assert not any("A0" in str(entry) for entry in review_of(desk()).warnings)
+    review = review_of(desk(frozen))
+    assert (
+        any("A0" in str(entry) for entry in review.warnings) and review_wording.trust_level(review) != "green"
+    )
+
+
+def test_without_stored_runs_the_history_is_reconstructed():
+    review = review_of(desk())
+    yesterday = value_at_risk(PRICES.iloc[:-1], BOOKS, "delta-normal", window=100).var
+    assert (review.track.last_var, review.change.before, review.trend[-2]) == pytest.approx([yesterday] * 3)
+    assert review.track.last_pnl == pytest.approx(PRICES.diff().iloc[-1] @ [100, -40, 70])
+    assert "reconstructed" in str(review_wording.history_sentence(review))
+
+
+def test_a_stored_var_meets_the_pnl_of_the_positions_held_then(store):
+    first = store.add(review_of(desk(PRICES.iloc[:-1], Portfolio.from_values({"A0": 9000})), store))
+    review = review_of(desk(), store)
+    assert (review.track.last_is_stored, review.track.last_var, review.track.stored) == (True, first.var, 1)
+    assert review.track.last_pnl == pytest.approx(9000 * PRICES["A0"].pct_change().iloc[-1])
+    assert (review.change.is_stored, review.change.before) == (True, first.var)
+
+
+def test_dates_without_a_run_have_the_positions_last_known(store):
+    for back, quantity in ((6, 1), (3, 10)):
+        store.add(review_of(desk(PRICES.iloc[:-back], Portfolio.from_quantities({"A0": quantity})), store))
+    timeline = review_of(desk(portfolio=Portfolio.from_quantities({"A0": 100})), store).timeline.iloc[-9:]
+    for day, quantity in zip(timeline.index, [1] * 5 + [10] * 3 + [100], strict=True):
+        assert timeline["var"][day] == pytest.approx(var_of({"A0": quantity}, as_of=day).var)
+    assert list(np.flatnonzero(timeline["stored"])) == [2, 5]
+
+
+def test_runs_days_apart_are_tested_over_their_own_horizon(store):
+    store.add(review_of(desk(PRICES.iloc[:-6]), store))
+    store.add(review := review_of(desk(), store))
+    outcome = store.runs()[0].outcome
+    assert (outcome.ends, outcome.pnl) == (
+        PRICES.index[-6].date(),
+        pytest.approx(PRICES.diff().iloc[-6] @ [100, -40, 70]),
+    )
+    assert (review.track.last_ends, review.track.last_is_stored) == (review.as_of, False)
+
+
+def test_a_longer_horizon_waits_for_its_end_and_is_tested_without_overlap(store):
+    settings = Settings(window=100, horizon=3)
+    for back in range(7, -1, -1):
+        store.add(review := review_of(desk(PRICES.iloc[: len(PRICES) - back], settings=settings), store))
+    runs = store.runs()
+    assert [run.outcome is None for run in runs] == [False] * 5 + [True] * 3
+    assert [run.outcome.pnl for run in runs[:5]] == pytest.approx(
+        list(PRICES.diff(3).iloc[-5:] @ [100, -40, 70])
+    )
+    assert list(record.tested(record.stored_rows(runs).set_index("as_of"), "", 0.99).days["var"]) == [
+        runs[0].var,
+        runs[3].var,
+    ]
+    assert np.diff(PRICES.index.get_indexer(review.backtest.days.index)).min() >= 3
+
+
+def test_a_split_adjustment_is_no_pnl_and_a_corrected_close_is_settled_again(store):
+    store.add(review_of(desk(PRICES.iloc[:-1]), store))
+    mistyped = PRICES.copy()
+    mistyped.iloc[-1, 0] /= 2
+    store.add(review_of(desk(mistyped), store))
+    assert store.runs()[0].is_exception
+    store.add(review_of(desk(PRICES.assign(A0=PRICES["A0"] / 2)), store))
+    assert store.runs()[0].outcome.pnl == pytest.approx(PRICES.diff().iloc[-1] @ [100, -40, 70])
+    assert store.figures(store.runs()[1]).track.last_is_exception
+
+
+def test_stored_vars_at_other_terms_are_not_mixed_in(store):
+    store.add(review_of(desk(PRICES.iloc[:-1], settings=Settings(window=100, confidence=0.9)), store))
+    review = review_of(desk(), store)
+    assert review.track.stored == 0 and review.change.main_part == "settings"
+
+
+def test_a_trade_on_the_first_day_is_compared_with_that_days_run(store):
+    store.add(review_of(desk(), store))
+    change = review_of(desk(portfolio=Portfolio((*BOOKS.positions, Position("A0", 50)))), store).change
+    assert change.parts == {"trades": pytest.approx(change.total), "levels": 0, "volatility": 0}
+
+
+def test_a_past_date_knows_nothing_of_later_runs(store):
+    earlier = desk(settings=Settings(window=100, as_of=PRICES.index[-3]))
+    alone = review_of(earlier)
+    for back in (2, 1, 0):
+        store.add(review_of(desk(PRICES.iloc[: len(PRICES) - back]), store))
+    assert review_of(earlier, store).track == alone.track
+
+
+ODD = {
+    "one asset": (PRICES[["A0"]], None),
+    "a constant price": (PRICES[["A0"]] * 0 + 5, None),
+    "zero net value": (PRICES, Portfolio.from_values({"A0": 100, "A1": -100})),
+    "nothing held": (PRICES, Portfolio.from_quantities({"A0": 0})),
+    "only shorts": (PRICES, Portfolio.from_quantities({"A0": -5})),
+    "three days": (PRICES.iloc[:3], None),
+    "thirty days": (PRICES.iloc[:30], None),
+    "monthly": (simulated_prices(60, frequency="ME"), None),
+    "many positions": (PRICES, Portfolio(tuple(Position(f"A{row % 3}", row + 1) for row in range(60)))),
+}
+
+
+@pytest.mark.parametrize("case", ODD)
+def test_odd_portfolios_are_reviewed_shown_and_stored(case, store):
+    prices, portfolio = ODD[case]
+    workspace = Workspace(
+        name="Odd", uploads=(as_upload(prices),), portfolio=portfolio, limits=(Limit(0.1, is_share=True),)
+    )
+    run = store.add(review := review_of(workspace))
+    with speaking("es"):
+        said = [plain(sentence) for sentence in review_wording.summary(review)]
+        assert said == [plain(sentence) for sentence in review_wording.summary(store.figures(run))]
+        assert "nan" not in " ".join(said).lower().split()
+        assert len(review_tables.timeline_table(review).text_rows()) == len(review.timeline)
+        assert review_charts.timeline_chart(review).data and review_charts.contributors_chart(review).data
+    assert store.inputs(run).result.var == review.var
