@@ -10,6 +10,7 @@ from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import callback, choose, fold, kept_input, tabs
 from pages.common.text import say, show_answer, show_error, show_notes
 from pages.parts import rates_curve, rates_gap
+from pages.parts.working import show_mapping_working
 from riskcore.analytics.rates import RateRisk, key_rate_dv01, map_cash_flows, rate_risk
 from riskcore.errors import InputError
 from riskcore.present.rates import charts, sentences, tables
@@ -160,20 +161,11 @@ def mapping(risk: RateRisk) -> None:
     )
     show_table(tables.nodes_table(mapped, result), "mapped_nodes")
     st.subheader(_("Payment by payment"))
-    st.markdown(
-        _(
-            "A payment between two nodes takes a volatility σ between theirs. The share α that goes to the shorter "
-            "node keeps its value, its sign and its variance:"
-        )
-    )
-    st.latex(
-        r"\alpha^2\sigma_1^2 + 2\alpha(1-\alpha)\rho\,\sigma_1\sigma_2 + (1-\alpha)^2\sigma_2^2 = \sigma^2,"
-        r"\qquad 0 \le \alpha \le 1"
-    )
     on_curve = set(mapped.flows["position"])
     names = {name: name for name in largest(risk) if name in on_curve} | {"": _("All bills and bonds")}
     label = choose(_("Position"), names, "mapped-position", width=400) or None
     show_table(tables.flows_table(mapped, result, label), "mapped_payments")
+    show_mapping_working(mapped)
 
 
 shell.page(render)

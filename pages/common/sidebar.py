@@ -196,6 +196,6 @@ def _fit_decay() -> None:
 
 def _link() -> None:
     query = urlencode(st.query_params.to_dict() | state.link_parameters() | {"lang": state.locale()})
-    st.code(f"{st.context.url or ''}?{query}", language=None, wrap_lines=True)
+    st.code(f"{st.context.url or ''}?{query}", language=None)
     if not state.workspace().sample:
         st.caption(_("The link carries your settings, not your files."))

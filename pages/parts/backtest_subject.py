@@ -13,15 +13,14 @@ from pages.common.inputs import choose, choose_method
 from pages.common.text import say
 from pages.common.uploads import file_input
 from riskcore.backtest.result import Backtest, MethodBacktest, side_by_side
+from riskcore.backtest.run import DEFAULT_LATEST, MOST_SIMULATED
 from riskcore.backtest.supplied import backtest_file
 from riskcore.errors import InputError
 from riskcore.methods import DEFAULT_METHODS, METHODS, monte_carlo
 from riskcore.readers import AmbiguityError, Upload
 from riskcore.text import _, warning
 
-LATEST, DEFAULT_LATEST = (250, 500, 1_000, 2_500), 1_000
-# Factors or positions × forecasts. Past this, Monte Carlo takes over three seconds, and waits to be asked for.
-MOST_SIMULATED = 50_000
+LATEST = (250, 500, DEFAULT_LATEST, 2_500)
 COMPARED, FILE = "backtest-compared", "backtest-file"
 TEMPLATE = "date,pnl,var,es\n2024-01-02,1200.50,9800,11300\n2024-01-03,-10450.00,9750,11250\n"
 

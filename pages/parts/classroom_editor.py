@@ -15,7 +15,7 @@ from riskcore.errors import InputError
 from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row, with_factor
 from riskcore.learn.glossary import define
 from riskcore.learn.links import from_link, to_link
-from riskcore.learn.typed import read_number, write_number
+from riskcore.readers.typed import read_number, write_number
 from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, parse_confidence
 from riskcore.text import _, formats
 

@@ -9,7 +9,7 @@ import streamlit as st
 from pages.common import results, state
 from pages.common.figures import download_table
 from pages.common.inputs import bound, callback, choose
-from pages.common.text import escape, say
+from pages.common.text import escape, explaining_errors, say
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
@@ -17,9 +17,17 @@ from riskcore.instruments.curves import find_curves
 from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.instruments.position import Position
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
-from riskcore.present.position_rows import MEASURES, editor_columns, positions_file, to_rows, with_edits
+from riskcore.present.position_rows import (
+    MEASURES,
+    NUMBER_COLUMNS,
+    editor_columns,
+    positions_file,
+    to_rows,
+    with_edits,
+)
 from riskcore.present.wording import amount
 from riskcore.readers import AmbiguityError, Upload, read_positions
+from riskcore.readers.typed import with_numbers_read, with_numbers_written
 from riskcore.text import _, plural
 
 ASKING, EDITING = "ambiguous-positions", "edited-positions"
@@ -156,14 +164,16 @@ def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
         base, turn = positions, turn + 1
     own = [position for position in base if position.type == kind]
     edited = st.data_editor(
-        to_rows(own, kind),
+        with_numbers_written(to_rows(own, kind), NUMBER_COLUMNS),
         key=f"editor-{kind}-{turn}:{state.locale()}",
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
         column_config={column: _column(column, kind, own) for column in editor_columns(kind)},
     )
-    now = with_edits(base, kind, edited)
+    now = positions
+    with explaining_errors():
+        now = with_edits(base, kind, with_numbers_read(edited, NUMBER_COLUMNS, percent=["coupon"]))
     state.keep(EDITING, (base, now, turn))
     if now != positions:
         _hold(now)
@@ -190,7 +200,7 @@ def _column(column: str, kind: str, own: list[Position]) -> Any:
             )
             return choice(_("Series"), [*(curve.name for curve in curves), *market.names])
         case "amount":
-            return config.NumberColumn(_("Amount"), format="localized")
+            return config.TextColumn(_("Amount"), alignment="right")
         case "measure":
             labels = {name: str(label) for name, label in MEASURES.items()}
             return choice(

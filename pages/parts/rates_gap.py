@@ -13,6 +13,7 @@ from pages.common.text import say
 from riskcore.analytics.rates import Band, RateRisk, bands_of, repricing_gap
 from riskcore.analytics.rates.gap import BAND_ENDS
 from riskcore.present.rates import charts, sentences, tables
+from riskcore.readers.typed import with_numbers_read, with_numbers_written
 from riskcore.text import _
 
 TYPED, BASE = "typed-bands", "typed-bands-base"
@@ -74,18 +75,17 @@ def _typed_bands() -> tuple[Band, ...]:
     columns = {"days": _("Last day of the band"), "assets": _("Assets"), "liabilities": _("Liabilities")}
     base = pd.DataFrame(map(asdict, state.kept(BASE, EXAMPLE)), columns=list(columns), dtype=float)
     typed = st.data_editor(
-        base.replace(math.inf, math.nan),
+        with_numbers_written(base.replace(math.inf, math.nan), columns),
         key=key,
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
         width=640,
         column_config={
-            name: st.column_config.NumberColumn(label, min_value=0, format="localized")
-            for name, label in columns.items()
+            name: st.column_config.TextColumn(label, alignment="right") for name, label in columns.items()
         },
     )
-    rows = typed.astype(float).dropna(how="all").fillna({"days": math.inf}).fillna(0.0)
+    rows = with_numbers_read(typed, columns).dropna(how="all").fillna({"days": math.inf}).fillna(0.0)
     bands = tuple(Band(*row) for row in rows.to_numpy().tolist())
     state.keep(TYPED, bands)
     return bands

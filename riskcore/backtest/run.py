@@ -25,6 +25,10 @@ from riskcore.text import Note, note, warning
 
 # A loss that equals the VaR but for rounding, relative to the gross value, is no exception.
 ROUNDING = 1e-13
+# How many of the latest forecasts the Backtest page and the reports test unless asked otherwise.
+DEFAULT_LATEST = 1_000
+# Factors or positions × forecasts. Past this, they leave Monte Carlo, which takes seconds, to be asked for.
+MOST_SIMULATED = 50_000
 
 
 def run_backtest(

@@ -69,7 +69,7 @@ def test_an_edited_position_outlives_a_change_of_page(visitor, mexico):
     grid.click(position={"x": 80, "y": 52})
     visitor.page.keyboard.press("ArrowRight", delay=100)
     visitor.page.keyboard.press("Enter", delay=100)
-    visitor.page.locator(".gdg-input").fill("3000")
+    visitor.page.locator(".gdg-input").fill("3,000")
     visitor.page.keyboard.press("Enter", delay=100)
     visitor.sees("97,360.00 MXN").settle()
     visitor.go("Analyse", "Value at Risk").sees(

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskcore import InputError, speaking
-from riskcore.learn.typed import read_number, write_number
+from riskcore.readers.typed import read_number, write_number
 from riskcore.text import LOCALES
 
 

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from riskcore.analytics.attribution import components
 from riskcore.analytics.diagnostics import diagnose_portfolio
 from riskcore.analytics.stress import standard_stress
-from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.backtest.run import DEFAULT_LATEST, MOST_SIMULATED, assess_rolling, prepare_rolling
 from riskcore.backtest.trust import judge
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
@@ -49,11 +49,6 @@ from riskcore.settings import CHOICES, RANGES, Settings
 from riskcore.text import Message, _, formats, message
 from riskcore.text.messages import written
 from riskcore.version import __version__
-
-# As the Backtest page opens.
-FORECASTS_TESTED = 1_000
-# Factors or positions × forecasts. Past this, Monte Carlo is backtested only if it is asked for.
-MOST_SIMULATED = 50_000
 
 
 def _bar_chart(title: str, figure: go.Figure) -> Charts:
@@ -100,7 +95,7 @@ def attribution_section(subject: Subject) -> Iterator[Block]:
 
 def backtest_section(subject: Subject) -> Iterator[Block]:
     review, inputs = subject.review, subject.review.inputs
-    rolling = prepare_rolling(inputs.market, inputs.portfolio, inputs.settings, FORECASTS_TESTED)
+    rolling = prepare_rolling(inputs.market, inputs.portfolio, inputs.settings, DEFAULT_LATEST)
     size = max(len(inputs.portfolio.positions), len(rolling.history.factors)) * len(rolling)
     is_slow = size > MOST_SIMULATED and subject.others is None
     methods = [name for name in subject.methods if not (is_slow and name == "monte-carlo" != review.method)]

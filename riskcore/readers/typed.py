@@ -1,12 +1,14 @@
-"""Numbers as a student types them into a table, in the page's locale.
+"""Numbers as people type them into a table, in the page's locale.
 
 A grid's own number cells follow the browser instead, and silently drop an entry with thousands separators.
 """
 
 import math
 import re
+from collections.abc import Collection
 
 import numpy as np
+import pandas as pd
 
 from riskcore.errors import InputError
 from riskcore.text import formats
@@ -38,3 +40,22 @@ def write_number(value: float | None) -> str:
     if value is None or math.isnan(value):
         return ""
     return formats.formatted(value, f",.{len(np.format_float_positional(value).partition('.')[2])}f")
+
+
+def with_numbers_written(frame: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
+    """For an editor: those of `columns` that the frame has, as text."""
+    return frame.assign(
+        **{name: frame[name].map(write_number).astype("string") for name in frame if name in columns}
+    )
+
+
+def with_numbers_read(
+    frame: pd.DataFrame, columns: Collection[str], percent: Collection[str] = ()
+) -> pd.DataFrame:
+    """The reverse. The columns in `percent` may carry the sign."""
+
+    def numbers(name: str) -> pd.Series:
+        cells = [read_number(text, is_percent=name in percent) for text in frame[name].fillna("")]
+        return pd.Series(cells, frame.index, dtype=float)
+
+    return frame.assign(**{name: numbers(name) for name in frame if name in columns})
