@@ -59,7 +59,9 @@ def run(arguments: Arguments) -> int:
     review = build_review(workspace.market(read), workspace, store.past(workspace.name))
     review = replace(review, notes=(*notes, *review.notes))
     if saved and (arguments.files or arguments.positions):
-        brought = {name: getattr(workspace, name) for name in ("uploads", "portfolio", "total", "sample")}
+        brought = {
+            name: getattr(workspace, name) for name in ("uploads", "portfolio", "total", "sample", "accepted")
+        }
         WorkspaceStore(path).update(saved, replace(saved.workspace, **brought))
     stored = store.add(review)
     if arguments.json:
@@ -95,7 +97,7 @@ def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[W
         addition = add_prices(base, workspace.uploads[len(base.uploads) :], read)
         notes += addition.notes
         kept = base if addition.changes_nothing else addition.workspace
-        workspace = replace(workspace, uploads=kept.uploads, sample=kept.sample)
+        workspace = replace(workspace, uploads=kept.uploads, sample=kept.sample, accepted=kept.accepted)
     limits, settings = workspace.limits, workspace.settings
     if arguments.limit is not None:
         limit = Limit(arguments.limit, confidence=settings.confidence, horizon=settings.horizon)

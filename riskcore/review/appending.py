@@ -77,6 +77,9 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
     known = before.frame
     old, now = known.to_numpy(), after.frame.reindex_like(known).to_numpy()
     rows, columns = np.nonzero(~np.isnan(old) & ~np.isclose(old, now, SAME_WITHIN, 0))
+    if len(rows):
+        names = (reading.name for upload in new for reading in read(upload))
+        joined = replace(joined, accepted=tuple(dict.fromkeys([*joined.accepted, *names])))
     revisions = {"date": known.index[rows], "series": known.columns[columns]}
     current, last = known.iloc[-1].dropna().index, after.frame.iloc[-1].dropna().index
     return Addition(
@@ -88,6 +91,15 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
         int((np.isnan(old) & ~np.isnan(now)).sum()),
         pd.DataFrame(revisions | {"old": old[rows, columns], "new": now[rows, columns]}).iloc[::-1],
     )
+
+
+def calming_accepted(notes: Iterable[Note], workspace: Workspace) -> Iterator[Note]:
+    """A revision that was shown and accepted stays on record, but casts no doubt on every later review."""
+    for entry in notes:
+        is_revision = {"old", "new"} <= entry.values.keys() and entry.values.get(
+            "other"
+        ) in workspace.accepted
+        yield replace(entry, is_warning=False) if is_revision else entry
 
 
 def _read_like(upload: Upload, workspace: Workspace, read: Read) -> Upload:

@@ -13,6 +13,7 @@ from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.methods.situation import Progress, no_progress
 from riskcore.review import record
+from riskcore.review.appending import calming_accepted
 from riskcore.review.change import Change, explain_change
 from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
 from riskcore.review.limits import LimitUse, check_limits, worst_first
@@ -127,7 +128,7 @@ def build_review(
     inputs = Inputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
     result = inputs.result
     dating = _dating(inputs, today or date.today(), workspace.sample is not None)
-    notes = [*filter(None, [dating]), *result.notes]
+    notes = [*filter(None, [dating]), *calming_accepted(result.notes, workspace)]
     limits = check_limits(result, workspace.limits, workspace.warn_from)
     notes += _unchecked(limits, result)
     runs = past.runs if past else ()

@@ -35,6 +35,7 @@ class Workspace:
 
     `sample` names the sample that the files came from, if any. `currency` labels every amount.
     `method` is the one that the daily review and the limits go by; without it, the first default one.
+    `accepted` names the files whose changes to past values the user has been shown.
     """
 
     name: str = ""
@@ -49,6 +50,7 @@ class Workspace:
     limits: tuple[Limit, ...] = ()
     warn_from: float = DEFAULT_WARN_FROM
     method: str | None = None
+    accepted: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_warn_from(self.warn_from)

@@ -8,7 +8,7 @@ from riskcore import Settings
 from riskcore.readers import AmbiguityError, Upload
 from riskcore.review.appending import add_prices
 from tests.markets import as_upload
-from tests.review.desk import PRICES, desk
+from tests.review.desk import PRICES, desk, review_of
 
 YESTERDAY = desk(PRICES.iloc[:-1], settings=Settings(as_of="2024-12-02"))
 
@@ -29,6 +29,13 @@ def test_a_past_value_that_would_change_is_shown():
         pytest.approx(PRICES.iloc[-3, 1]),
         pytest.approx(new.iloc[0, 1]),
     )
+
+
+def test_an_accepted_revision_stays_a_note_and_no_longer_a_warning():
+    accepted = add_prices(YESTERDAY, [as_upload(PRICES.iloc[-2:] * [1.01, 1, 1], "today.csv")]).workspace
+    for workspace, is_warning in ((accepted, False), (replace(accepted, accepted=()), True)):
+        (entry,) = (entry for entry in review_of(workspace).notes if "disagree" in str(entry))
+        assert entry.is_warning == is_warning
 
 
 def test_a_misnamed_series_is_pointed_out():

@@ -201,6 +201,7 @@ ODD = {
     "zero net value": (PRICES, Portfolio.from_values({"A0": 100, "A1": -100})),
     "nothing held": (PRICES, Portfolio.from_quantities({"A0": 0})),
     "only shorts": (PRICES, Portfolio.from_quantities({"A0": -5})),
+    "only cash": (PRICES, Portfolio((Position(type="cash", quantity=1000),))),
     "three days": (PRICES.iloc[:3], None),
     "thirty days": (PRICES.iloc[:30], None),
     "monthly": (simulated_prices(60, frequency="ME"), None),
