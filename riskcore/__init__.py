@@ -5,6 +5,8 @@
 The names exported here are the public API. Modules below this one may change between releases.
 """
 
+from riskcore.analytics.attribution import components
+from riskcore.analytics.stress import Scenario, Shock, standard_stress
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.run import backtest_pnl, run_backtest
 from riskcore.errors import InputError
@@ -33,9 +35,12 @@ __all__ = [
     "Portfolio",
     "Position",
     "RiskResult",
+    "Scenario",
     "Settings",
+    "Shock",
     "__version__",
     "backtest_pnl",
+    "components",
     "decay_from_tolerance",
     "fit_decay",
     "nearest_correlation",
@@ -46,5 +51,6 @@ __all__ = [
     "repair",
     "run_backtest",
     "speaking",
+    "standard_stress",
     "value_at_risk",
 ]

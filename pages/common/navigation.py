@@ -38,12 +38,7 @@ GROUPS = {
         "workspaces": (message("Workspaces"), "folder_open"),
     },
 }
-PAGES = {
-    route: entry
-    for group in GROUPS.values()
-    for route, entry in group.items()
-    if (FOLDER / f"{route}.py").exists()
-}
+PAGES = {route: entry for group in GROUPS.values() for route, entry in group.items()}
 HOME = next(iter(PAGES))
 
 
@@ -54,13 +49,11 @@ def page(route: str, **options: Any) -> StreamlitPage:
 
 
 def current_page() -> StreamlitPage:
-    groups = {str(title): [page(route) for route in routes if route in PAGES] for title, routes in GROUPS.items()}
-    groups = {title: pages for title, pages in groups.items() if pages}
+    groups = {str(title): [page(route) for route in routes] for title, routes in GROUPS.items()}
     # Streamlit serves the default page at the root alone, so its own route needs a second, hidden entry.
     next(iter(groups.values())).append(page(HOME, url_path=HOME, visibility="hidden"))
     return st.navigation(groups, position="top")
 
 
 def link(route: str, label: str | None = None) -> None:
-    if route in PAGES:
-        st.page_link(page(route), label=label)
+    st.page_link(page(route), label=label)

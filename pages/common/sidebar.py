@@ -14,7 +14,7 @@ from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.learn.glossary import define
 from riskcore.market.frequency import Frequency
 from riskcore.samples import SAMPLES
-from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, DEFAULT_WINDOW, PRESETS, parse_confidence
+from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, DEFAULT_WINDOW, PRESETS, RANGES, parse_confidence
 from riskcore.text import LOCALES, _, formats
 
 
@@ -168,6 +168,8 @@ def _more_settings() -> None:
     )
     _choice(_("Random draws"), "sampling")
     _setting(st.number_input, _("Seed"), "seed", step=1)
+    for name, step in (("degrees_of_freedom", 1.0), ("age_decay", 0.005)):
+        _setting(st.number_input, str(RANGES[name].label), name, step=step, format="%g")
     st.markdown(f"**{_('Other ways to choose λ')}**")
     with explaining_errors():
         _decay_helpers()

@@ -36,6 +36,8 @@ def add_inputs(parser: Parser) -> None:
     add("--seed", metavar="N", type=number, help=_("the seed of the simulations"))
     add("--include-mean", action="store_true", default=None, help=_("use the window's mean change, not zero"))
     add("--normal-factor", metavar="F", type=number, help=_("a textbook's rounded factor, such as 1.65"))
+    add("--degrees-of-freedom", metavar="N", type=number, help=_("of the Student-t methods; 5 by default"))
+    add("--age-decay", metavar="L", type=number, help=_("of the age-weighted method; 0.99 by default"))
     add("--carry-forward", metavar="N", type=number, help=_("fill gaps of up to N dates with the last value"))
     for name, choices in CHOICES.items():
         default = _("{value} by default", value=getattr(Settings, name))

@@ -1,0 +1,126 @@
+"""The dashboard in Chromium beside an empty three-chart Streamlit page: `python -m benchmarks.dashboard`."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from riskcore import value_at_risk
+from riskcore.text import formats
+from tests.browser.driver import Visitor, browsing, serving
+from tests.markets import simulated_prices
+
+CHANGES = 9
+PAGES = {
+    "Daily review": "Review",
+    **dict.fromkeys(
+        (
+            "Value at Risk",
+            "Backtest",
+            "Attribution",
+            "Stress",
+            "Positions",
+            "Matrices",
+            "Market model",
+            "Assumptions",
+        ),
+        "Analyse",
+    ),
+}
+EMPTY_PAGE = """
+import numpy as np, plotly.graph_objects as go, streamlit as st
+st.set_page_config(layout="wide")
+st.title("Empty")
+seed = int(float(st.sidebar.text_input("Confidence", "99")) * 100)
+for draws in np.random.default_rng(seed).normal(size=(3, 500)):
+    st.plotly_chart(go.Figure(go.Scatter(y=draws)))
+"""
+# Takes the words of `riskcore app --no-browser --port N`, so that both servers are started and awaited alike.
+EMPTY_COMMAND = """
+import sys
+from streamlit.web import cli
+sys.argv = ["streamlit", "run", sys.argv[1], "--server.headless=true", "--server.port=" + sys.argv[-1]]
+cli.main()
+"""
+# From the key press until the script has run and the page has stopped changing; the wait for quiet is not counted.
+REDRAW = """() => { window.redrawn = new Promise(done => {
+    const app = document.querySelector('[data-testid=stApp]');
+    let start, last, ran = false;
+    document.addEventListener('keydown', () => start = performance.now(), {once: true, capture: true});
+    const watcher = new MutationObserver(changes => {
+        ran ||= changes.some(change => change.attributeName === 'data-test-script-state');
+        requestAnimationFrame(() => last = performance.now());
+    });
+    watcher.observe(app, {subtree: true, childList: true, characterData: true, attributeFilter: ['data-test-script-state', 'd']});
+    const timer = setInterval(() => {
+        if (ran && app.dataset.testScriptState === 'notRunning' && performance.now() - last > 700) {
+            clearInterval(timer); watcher.disconnect(); done((last - start) / 1000);
+        }
+    }, 50);
+}); }"""
+
+
+def redraw(visitor: Visitor, start: float) -> float:
+    """The median over changes of confidence that no cache has seen."""
+    seconds = []
+    for change in range(CHANGES):
+        field = visitor.page.locator('input[aria-label="Confidence"]')
+        field.fill(f"{start + change / 100:.2f}")
+        visitor.page.evaluate(REDRAW)
+        field.press("Enter")
+        seconds.append(visitor.page.evaluate("window.redrawn"))
+    visitor.settle()
+    return median(seconds)
+
+
+def launch(browser: Any, folder: Path, **how: Any) -> float:
+    visitor, start = Visitor(browser, ""), time.perf_counter()
+    with serving(folder, **how) as server:
+        visitor.page.goto(server.url)
+        visitor.page.locator(".js-plotly-plot .main-svg").first.wait_for()
+        seconds = time.perf_counter() - start
+    visitor.context.close()
+    return seconds
+
+
+def main(folder: Path, sizes: list[int]) -> None:
+    (folder / "empty.py").write_text(EMPTY_PAGE)
+    empty = {"command": (sys.executable, "-c", EMPTY_COMMAND, str(folder / "empty.py"))}
+    subprocess.run([sys.executable, "-m", "compileall", "-q", "riskcore", "pages"], check=True)
+    with browsing() as browser:
+        launches = [(launch(browser, folder, **empty), launch(browser, folder)) for _run in range(5)]
+        floor, ours = (median(times) for times in zip(*launches, strict=True))
+        print(
+            f"launch to first chart: {ours:.2f} s; empty page {floor:.2f} s; {ours / floor:.2f} times (target 1.5)"
+        )
+        with serving(folder, **empty) as server:
+            floor = redraw(Visitor(browser, server.url).open(), 97)
+        print(f"redraw of the empty page: {floor:.2f} s")
+        with serving(folder) as server:
+            for assets in sizes:
+                prices = simulated_prices(1_600, assets).round(4)
+                prices.to_csv(folder / "prices.csv")
+                visitor = (
+                    Visitor(browser, server.url).open("data").upload("Price files", folder / "prices.csv")
+                )
+                visitor.sees(f"Your data has {assets} series")
+                for number, (title, group) in enumerate(PAGES.items()):
+                    seconds = redraw(visitor.go(group, title), 97 + number / 10)
+                    print(
+                        f"redraw, {assets} assets, {title}: {seconds:.2f} s; {seconds / floor:.1f} times the empty page"
+                    )
+                visitor.go("Analyse", "Value at Risk").type("Confidence", 99).sees(
+                    formats.money(value_at_risk(prices).var)
+                )
+            seconds = redraw(Visitor(browser, server.url).open("interest_rates?sample=mixed"), 97)
+            print(
+                f"redraw, mixed sample, Interest rates: {seconds:.2f} s; {seconds / floor:.1f} times the empty page"
+            )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch), [int(size) for size in sys.argv[1:]] or [20, 500])
