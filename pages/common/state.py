@@ -23,8 +23,6 @@ _SAVED, _OPENED = "saved", "opened"
 
 def start() -> None:
     """On a visitor's first request: their browser's language, and their link's sample or their last workspace."""
-    # Set before the navigation, which would have the browser fetch each page's icon from the internet.
-    st.set_page_config(page_icon="📊")
     if _WORKSPACE in st.session_state:
         attempt(_follow_store)
         return

@@ -16,14 +16,6 @@ from tests.review.desk import HOSTILE, PRICES, desk, hostile_desk, review_of
 pytestmark = pytest.mark.browser
 
 
-def go(visitor, group, title):
-    visitor.page.get_by_test_id("stTopNavSection").filter(has_text=group).locator(
-        "visible=true"
-    ).first.click()
-    visitor.click(title, "menuitem").main.locator("h1").filter(has_text=title).wait_for()
-    return visitor.settle()
-
-
 def visitor_of(browser, server):
     """One whose requests to any other address are noted, and stopped before they leave."""
     visitor = Visitor(browser, server.url)
@@ -48,7 +40,7 @@ def test_two_days(browser, tmp_path):
     with serving(tmp_path / "home") as server:
         manager = visitor_of(browser, server).open("data")
         manager.upload("Price files", tmp_path / "history.csv").upload("Positions", tmp_path / "first.csv")
-        go(manager, "Review", "Daily review").sees(f"{first:,.2f}").sees("The history is reconstructed")
+        manager.go("Review", "Daily review").sees(f"{first:,.2f}").sees("The history is reconstructed")
         manager.click("Limits").page.get_by_label("Total").fill(str(round(1.5 * first)))
         manager.page.keyboard.press("Enter")
         manager.sees("inside every limit").click("Store this review")
@@ -69,7 +61,7 @@ def test_two_days(browser, tmp_path):
     with serving(tmp_path / "home") as server:
         manager = visitor_of(browser, server).open()
         manager.sees(f"{second:,.2f}").sees("A limit is breached").sees("signed off by Reviewer")
-        go(manager, "Review", "History").sees("2 days stored").sees(f"{first:,.0f}")
+        manager.go("Review", "History").sees("2 days stored").sees(f"{first:,.0f}")
         manager.click("Open a day", "tab").sees("To be sold tomorrow").sees("mainly from trades")
         manager.open("?lang=es").sees("Se excede un límite")
         assert fits_without_scrolling(manager)
@@ -86,12 +78,12 @@ def test_a_shared_server_keeps_visitors_apart_and_its_store_shut(browser, tmp_pa
     with serving(tmp_path, "--shared", "--address", "127.0.0.1") as server:
         student = visitor_of(browser, server).open("workspaces").sees("shared server")
         student.upload("Open a workspace file", tmp_path / "own.riskcore")
-        go(student, "Review", "Daily review")
+        student.go("Review", "Daily review")
         student.sees(HOSTILE.replace("/", "")).click("Limits")
         assert not student.main.locator("script, .katex, img:not([src^='data:'])").count()
         assert not [url for url in student.requests if url.endswith("/x") or not url.startswith(server.url)]
         other = visitor_of(browser, server).open("history?lang=es").sees("servidor compartido")
-        go(other, "Revisar", "Revisión diaria").sees("ilustrativos")
+        other.go("Revisar", "Revisión diaria").sees("ilustrativos")
         text = other.page.inner_text("body")
         assert "Secret" not in text and "=1+1" not in text and fits_without_scrolling(other)
         for visitor in (student, other):
