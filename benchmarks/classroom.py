@@ -21,7 +21,8 @@ CHANGE = """([moment, figure]) => { window.waited = new Promise(done => setTimeo
     field.dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', code: 'Enter', keyCode: 13, bubbles: true}));
     const timer = setInterval(() => {
         const shown = document.querySelector('[data-testid=stMain]').textContent.includes(figure);
-        if (shown || Date.now() - moment > 120000) { clearInterval(timer); done(shown ? (Date.now() - moment) / 1000 : null); }
+        const seconds = (Date.now() - moment) / 1000;
+        if (shown || seconds > 120) { clearInterval(timer); done(shown ? seconds : null); }
     }, 100);
 }, moment - Date.now())); }"""
 

@@ -54,7 +54,8 @@ REDRAW = """() => { window.redrawn = new Promise(done => {
         ran ||= changes.some(change => change.attributeName === 'data-test-script-state');
         requestAnimationFrame(() => last = performance.now());
     });
-    watcher.observe(app, {subtree: true, childList: true, characterData: true, attributeFilter: ['data-test-script-state', 'd']});
+    const attributeFilter = ['data-test-script-state', 'd'];
+    watcher.observe(app, {subtree: true, childList: true, characterData: true, attributeFilter});
     const timer = setInterval(() => {
         if (ran && app.dataset.testScriptState === 'notRunning' && performance.now() - last > 700) {
             clearInterval(timer); watcher.disconnect(); done((last - start) / 1000);

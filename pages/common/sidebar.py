@@ -93,7 +93,6 @@ def _main_settings() -> None:
             "decay",
             step=0.01,
             format="%g",
-            disabled=not settings.covariance.startswith("ewma"),
             help=define("decay"),
         )
     with right:

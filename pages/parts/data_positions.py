@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -45,9 +46,7 @@ def show_uploader() -> None:
         st.info(escape(doubt), icon=":material/help:")
         for value, label in doubt.choices.items():
             answered = Upload.of(upload, **{doubt.option: value})
-            st.button(
-                escape(label), f"positions-answer-{value}", on_click=callback(lambda one=answered: _load(one))
-            )  # type: ignore[misc]
+            st.button(escape(label), f"positions-answer-{value}", on_click=callback(partial(_load, answered)))
 
 
 def _load(upload: Upload) -> None:
@@ -94,7 +93,6 @@ def show_editor() -> None:
             on_click=callback(lambda: _hold(known)),
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        store = lambda new: state.update(currency=new.strip())  # noqa: E731
         help_text = _(
             "Only a label: every amount is in the currency of the prices, after each position's exchange rate."
         )
@@ -102,7 +100,7 @@ def show_editor() -> None:
             st.text_input,
             _("Base currency"),
             workspace.currency,
-            store,
+            lambda new: state.update(currency=new.strip()),
             "currency",
             max_chars=12,
             width=150,

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from riskcore.arrays import Floats, Integers
 from riskcore.methods.base import Method, MethodResult, Simulation, day_by_day
 from riskcore.methods.draws import NormalScenarios
+from riskcore.methods.resampled import with_fewer_scenarios
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
 from riskcore.methods.tail import Tail, tail_size, thin_tail_notes
-from riskcore.settings import DEFAULT_BACKTEST_SCENARIOS
-from riskcore.text import message, note
+from riskcore.text import message
 
 NAME = "monte-carlo"
 
@@ -59,15 +60,7 @@ def sampling_error(pnl: Floats, var: float, confidence: float, slices: Integers 
 
 
 def roll(rolling: Rolling) -> Forecasts:
-    if rolling.settings.scenarios:
-        return day_by_day(simulate, rolling)
-    count = max(DEFAULT_BACKTEST_SCENARIOS, math.ceil(round(20 / (1 - rolling.settings.confidence), 6)))
-    forecasts = day_by_day(simulate, replace(rolling, settings=rolling.settings.change(scenarios=count)))
-    fewer = note(
-        "Each day of the backtest draws {count} scenarios. Set the number of scenarios to change that.",
-        count=count,
-    )
-    return replace(forecasts, notes=(fewer, *forecasts.notes))
+    return with_fewer_scenarios(partial(day_by_day, simulate), rolling)
 
 
 METHOD = Method(

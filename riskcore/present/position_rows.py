@@ -49,7 +49,7 @@ def to_rows(positions: Sequence[Position], kind: str) -> pd.DataFrame:
 
 def from_row(row: Mapping[str, Any], kind: str) -> Position | None:
     """None for a row with nothing in it. Whatever else was typed is kept, even if it cannot be priced yet."""
-    given = {
+    given: dict[str, Any] = {
         name: value.strip() if isinstance(value, str) else value
         for name, value in row.items()
         if not pd.isna(value)

@@ -101,7 +101,7 @@ def check_lags(names: Sequence[str], changes: Floats) -> Iterator[Finding]:
     same = correlation(signs, signs[:, leaders])[0]
     lagged, score = correlation(signs[1:], signs[:-1, leaders])
     gains = np.where((score > 4.5) & (np.abs(lagged) > 0.25), np.abs(lagged) - np.abs(same), 0)
-    for follower in np.flatnonzero(gains.max(axis=1) > 0.1):
+    for follower in np.flatnonzero(gains.max(axis=1) > 0.1).tolist():
         leader = gains[follower].argmax()
         text = warning(
             "{name} seems dated a day late: its correlation with {other} is about {same:.2f} as dated, and "
