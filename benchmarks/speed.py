@@ -117,7 +117,8 @@ def monte_carlo_error() -> None:
 def monte_carlo_memory() -> None:
     program = (
         "import riskcore, time; from tests.markets import simulated_prices as prices; start = time.perf_counter();"
-        f"riskcore.value_at_risk(prices(1001, {ASSETS}), None, 'monte-carlo', scenarios=10**6, covariance='equal', window=1000);"
+        f"riskcore.value_at_risk(prices(1001, {ASSETS}), None, 'monte-carlo',"
+        "scenarios=10**6, covariance='equal', window=1000);"
         "peak = [line for line in open('/proc/self/status') if 'VmHWM' in line][0].split()[1];"
         "print(f'{int(peak) / 1000:.0f} MB (target 700), {time.perf_counter() - start:.1f} s')"
     )

@@ -12,11 +12,10 @@ from pages.common.cache import shared
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.run import assess_rolling, prepare_rolling
 from riskcore.market.data import MarketData
-from riskcore.market.remedies import apply_remedies
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.methods.situation import Progress, Situation
 from riskcore.portfolio.portfolio import Portfolio
-from riskcore.readers import Reading, Upload, merge, read_upload
+from riskcore.readers import Reading, Upload, read_upload
 from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
@@ -35,13 +34,7 @@ def readings(upload: Upload) -> tuple[Reading, ...]:
 def market(workspace: Workspace | None = None) -> MarketData:
     """The files, merged and with the remedies applied."""
     chosen = workspace or state.workspace()
-
-    def read() -> MarketData:
-        return apply_remedies(
-            merge(one for upload in chosen.uploads for one in readings(upload)), chosen.remedies
-        )
-
-    return shared.get(("market", _data_key(chosen)), read)
+    return shared.get(("market", _data_key(chosen)), lambda: chosen.market(readings))
 
 
 def portfolio() -> Portfolio:

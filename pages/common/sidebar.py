@@ -40,11 +40,14 @@ def _portfolio() -> None:
     workspace = state.workspace()
     if workspace.sample:
         sample = SAMPLES[workspace.sample]
-        st.markdown(f"**{escape(_('Sample: {name}', name=sample.label))}**", help=escape(sample.origin))
+        title = workspace.name or _("Sample: {name}", name=sample.label)
+        st.markdown(f"**{escape(title)}**", help=escape(sample.origin))
         navigation.link("data", _("Use your own files"))
     else:
         st.markdown(f"**{escape(workspace.name or _('Your portfolio'))}**")
         navigation.link("data", _("Prices and positions"))
+        if not state.is_saved():
+            navigation.link("workspaces", _("Not saved yet"))
 
 
 def _setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:

@@ -70,7 +70,9 @@ def _limit(subject: Subject, as_share: bool) -> tuple[float | None, bool]:
     stated = own and (formats.level(own.amount) if own.is_share else formats.money(own.amount))
     typed = kept_input(
         st.number_input,
-        _("Limit to draw (% of value)") if as_share else with_unit(_("Limit to draw"), subject.currency),
+        _("Limit to draw (% of value)")
+        if as_share
+        else escape(with_unit(_("Limit to draw"), subject.currency)),
         "backtest-limit-share" if as_share else "backtest-limit",
         None,
         min_value=0.0,

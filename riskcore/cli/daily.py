@@ -11,20 +11,18 @@ from riskcore.cli.history import add_store
 from riskcore.cli.inputs import add_inputs, read_workspace
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.cli.parsing import Arguments, Parser, number
-from riskcore.cli.report import check_not_an_input
+from riskcore.cli.reviewing import check_output, saved_workspace, undated, with_review_options
 from riskcore.errors import InputError
-from riskcore.methods import find_methods
 from riskcore.present import review_tables, review_wording
-from riskcore.present.report import check_destination, write_report
+from riskcore.present.report import write_report
 from riskcore.readers import read_upload
 from riskcore.review.appending import Read, add_prices
 from riskcore.review.daily import Review, build_review
-from riskcore.review.limits import Limit, with_limit
 from riskcore.review.runs import Run
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path
 from riskcore.review.storage.workspaces import Saved, WorkspaceStore
-from riskcore.review.workspace import Workspace, clean_name
+from riskcore.review.workspace import Workspace
 from riskcore.text import Note, _, message, warning
 
 BREACH = 3
@@ -43,10 +41,9 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Arguments) -> int:
     if arguments.output:
-        check_destination(arguments.output)
-        check_not_an_input(arguments)
+        check_output(arguments)
     path, read = arguments.store or store_path(), cache(read_upload)
-    saved = _saved_workspace(arguments, WorkspaceStore(path))
+    saved = saved_workspace(arguments, WorkspaceStore(path))
     workspace, notes = _workspace(arguments, saved, read)
     if not saved and WorkspaceStore(path).stamp(workspace.name):
         notes.append(
@@ -79,32 +76,16 @@ def run(arguments: Arguments) -> int:
     return status
 
 
-def _saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None:
-    if arguments.workspace and arguments.sample:
-        raise InputError("Give --workspace or --sample, not both.")
-    name = arguments.workspace or (None if arguments.files or arguments.sample else arguments.name)
-    return store.load(clean_name(name)) if name else None
-
-
 def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[Workspace, list[Note]]:
     """What this run computes, and what the new files did to a saved workspace's data."""
-    # A date left in the dashboard's sidebar must not freeze a scheduled run.
-    base = replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None)) if saved else None
+    base = undated(saved)
     workspace, notes = read_workspace(arguments, base), list[Note]()
-    if base and workspace.portfolio:
-        workspace = replace(workspace, portfolio=base.with_positions(workspace.portfolio).portfolio)
     if base and arguments.files:
         addition = add_prices(base, workspace.uploads[len(base.uploads) :], read)
         notes += addition.notes
         kept = base if addition.changes_nothing else addition.workspace
         workspace = replace(workspace, uploads=kept.uploads, sample=kept.sample, accepted=kept.accepted)
-    limits, settings = workspace.limits, workspace.settings
-    if arguments.limit is not None:
-        limit = Limit(arguments.limit, confidence=settings.confidence, horizon=settings.horizon)
-        limits = with_limit(() if workspace.has_sample_limits else limits, limit)
-    method = find_methods(arguments.method)[0].name if arguments.method else workspace.method
-    name = clean_name(arguments.name or workspace.name or arguments.sample or DEFAULT_NAME)
-    return replace(workspace, name=name, limits=limits, method=method), notes
+    return with_review_options(workspace, arguments, arguments.sample or DEFAULT_NAME), notes
 
 
 def _print(review: Review, stored: Run) -> None:

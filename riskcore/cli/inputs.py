@@ -6,10 +6,10 @@ from riskcore.cli.parsing import Arguments, Parser, number
 from riskcore.cli.reading import add_reading, read_positions_file, reading_options
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
-from riskcore.market.remedies import Remedy, apply_remedy
+from riskcore.market.remedies import Remedy
 from riskcore.methods import METHODS
 from riskcore.portfolio.portfolio import Portfolio
-from riskcore.readers import Upload, read_market
+from riskcore.readers import Upload
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.settings import CHOICES, Settings, parse_confidence
@@ -61,10 +61,9 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
             "Give at least one file of prices, or try --sample {name}.", name=next(iter(SAMPLES))
         )
     return replace(
-        base,
+        base.with_positions(read_positions_file(arguments)) if arguments.positions else base,
         uploads=uploads,
         remedies=base.remedies + ((Remedy("drop-nonpositive"),) if arguments.drop_nonpositive else ()),
-        portfolio=read_positions_file(arguments) if arguments.positions else base.portfolio,
         total=base.total if arguments.value is None else arguments.value,
         currency=arguments.currency or base.currency,
         settings=settings,
@@ -73,7 +72,5 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
 
 def read_inputs(arguments: Arguments) -> tuple[MarketData, Portfolio, Settings]:
     workspace = read_workspace(arguments)
-    market = read_market(*workspace.uploads)
-    for remedy in workspace.remedies:
-        market = apply_remedy(market, remedy)
+    market = workspace.market()
     return market, workspace.held(market), workspace.settings

@@ -23,10 +23,8 @@ def tail_size(count: int, confidence: float) -> float:
 def rank_weights(count: int, settings: Settings) -> tuple[Floats, Floats]:
     """The weight of the worst, second worst, … outcome in the VaR and in the ES."""
     size = tail_size(count, settings.confidence)
-    if settings.quantile == "worst-k":
-        place = float(math.ceil(size) - 1)
-    else:
-        place = tail_size(count - 1, settings.confidence)
+    interpolated = settings.quantile == "linear"
+    place = tail_size(count - 1, settings.confidence) if interpolated else float(math.ceil(size) - 1)
     ranks = np.arange(max(math.ceil(size), math.ceil(place) + 1))
     return np.maximum(1 - np.abs(ranks - place), 0), np.clip(size - ranks, 0, 1) / size
 

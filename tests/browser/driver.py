@@ -12,6 +12,8 @@ from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# A page that asked for another host would be caught by `outside_requests`, and its request never leaves.
+LOCAL_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 PATIENCE = int(os.environ.get("BROWSER_PATIENCE", 60_000))
 
 expect.set_options(timeout=PATIENCE)
@@ -45,7 +47,7 @@ def serving(data_folder, *flags, command=(sys.executable, "-m", "riskcore")):
 @contextmanager
 def browsing():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, LOCAL_ONLY])
         yield browser
         browser.close()
 

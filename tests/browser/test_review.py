@@ -1,6 +1,5 @@
 """A manager's two days, and a shared server."""
 
-import re
 from datetime import date
 
 import pandas as pd
@@ -14,13 +13,6 @@ from tests.browser.driver import Visitor, serving
 from tests.review.desk import HOSTILE, PRICES, desk, hostile_desk, review_of
 
 pytestmark = pytest.mark.browser
-
-
-def visitor_of(browser, server):
-    """One whose requests to any other address are noted, and stopped before they leave."""
-    visitor = Visitor(browser, server.url)
-    visitor.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
-    return visitor
 
 
 def fits_without_scrolling(visitor):
@@ -38,7 +30,7 @@ def test_two_days(browser, tmp_path):
     second = value_at_risk(prices, {"A0": 3000, "A1": -100}).var
 
     with serving(tmp_path / "home") as server:
-        manager = visitor_of(browser, server).open("data")
+        manager = Visitor(browser, server.url).open("data")
         manager.upload("Price files", tmp_path / "history.csv").upload("Positions", tmp_path / "first.csv")
         manager.go("Review", "Daily review").sees(f"{first:,.2f}").sees("The history is reconstructed")
         manager.click("Limits").page.get_by_label("Total").fill(str(round(1.5 * first)))
@@ -59,7 +51,7 @@ def test_two_days(browser, tmp_path):
         manager.context.close()
 
     with serving(tmp_path / "home") as server:
-        manager = visitor_of(browser, server).open()
+        manager = Visitor(browser, server.url).open()
         manager.sees(f"{second:,.2f}").sees("A limit is breached").sees("signed off by Reviewer")
         manager.go("Review", "History").sees("2 days stored").sees(f"{first:,.0f}")
         manager.click("Open a day", "tab").sees("To be sold tomorrow").sees("mainly from trades")
@@ -76,13 +68,13 @@ def test_a_shared_server_keeps_visitors_apart_and_its_store_shut(browser, tmp_pa
     (tmp_path / "own.riskcore").write_bytes(export_workspace(hostile_desk()))
 
     with serving(tmp_path, "--shared", "--address", "127.0.0.1") as server:
-        student = visitor_of(browser, server).open("workspaces").sees("shared server")
+        student = Visitor(browser, server.url).open("workspaces").sees("shared server")
         student.upload("Open a workspace file", tmp_path / "own.riskcore")
         student.go("Review", "Daily review")
         student.sees(HOSTILE.replace("/", "")).click("Limits")
         assert not student.main.locator("script, .katex, img:not([src^='data:'])").count()
         assert not [url for url in student.requests if url.endswith("/x") or not url.startswith(server.url)]
-        other = visitor_of(browser, server).open("history?lang=es").sees("servidor compartido")
+        other = Visitor(browser, server.url).open("history?lang=es").sees("servidor compartido")
         other.go("Revisar", "Revisión diaria").sees("ilustrativos")
         text = other.page.inner_text("body")
         assert "Secret" not in text and "=1+1" not in text and fits_without_scrolling(other)

@@ -80,6 +80,9 @@ def test_names_stay_text(route):
             for kind in ("markdown", "caption", "warning", "info", "error")
             for element in app.get(kind)
         ]
+        markdown += [
+            node.label for node in app if getattr(node, "type", "") != "tab" and hasattr(node, "label")
+        ]
         markup = [element.proto.body for element in app.get("html")] + [
             chart.proto.spec for chart in app.get("plotly_chart")
         ]

@@ -1,5 +1,4 @@
 """Small files in each vendor's layout. The figures are made up."""
-# ruff: noqa: E501
 
 import pytest
 
