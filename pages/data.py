@@ -78,6 +78,7 @@ def series_used() -> tuple[str, ...]:
     if not state.workspace().sample:
         with st.container(horizontal=True, vertical_alignment="center"):
             navigation.link("value_at_risk", _("See the VaR"))
+            navigation.link("daily_review")
             if state.workspace().portfolio is None:
                 st.caption(_("Until you give positions, the series are held in equal parts."))
     return situation.factors.names

@@ -71,7 +71,7 @@ def nonlinearity_note(result: RiskResult) -> Note | None:
     linear, simulation = delta_normal.forecast(situation).var, full.simulation
     assert simulation is not None
     rounding = 1e-12 * result.gross_value
-    if not abs(full.var - linear) > MATERIAL * max(abs(full.var), abs(linear)) + rounding:
+    if not abs(full.var - linear) > MATERIAL * max(abs(full.var), abs(linear), full.volatility) + rounding:
         return None
     changes = simulation.changes(simulation.tail.scenarios[-200:]).astype(float)
     missed = holdings.position_exposures() @ changes.mean(axis=0) - holdings.position_pnl(changes).mean(

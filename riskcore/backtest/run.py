@@ -137,9 +137,10 @@ def assess_rolling(
 def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
     """Test a VaR made elsewhere. `table` has dates, and the columns pnl, var and optionally es.
 
-    Each row's VaR is the one forecast for that row's P&L.
+    Each row's VaR is the one forecast for that row's P&L. A confidence that `read_pnl` found in the
+    VaR's heading prevails.
     """
-    settings = Settings(confidence=confidence)
+    settings = Settings(confidence=table.attrs.get("confidence") or confidence)
     if missing := [column for column in ("pnl", "var") if column not in table]:
         raise InputError(
             "The table needs the columns date, pnl and var. Missing: {columns}.", columns=missing
@@ -149,6 +150,11 @@ def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
         source.frame.dropna(subset=["var", "pnl"]).rename_axis("date"),
         [*table.attrs.get("notes", ()), *source.notes],
     )
+    if settings.confidence != confidence:
+        confidence = settings.confidence
+        notes.append(
+            note("The VaR's heading says {confidence:level}, so it is tested at that.", confidence=confidence)
+        )
     if days.empty:
         raise InputError("No row has both a P&L and a VaR. Fill in the columns pnl and var.")
     if blank := len(source.frame) - len(days):

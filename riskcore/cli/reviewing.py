@@ -32,7 +32,7 @@ def saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None
 
 def undated(saved: Saved | None) -> Workspace | None:
     """A date left in the dashboard's sidebar must not freeze a scheduled run."""
-    return saved and replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None))
+    return replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None)) if saved else None
 
 
 def with_review_options(workspace: Workspace, arguments: Arguments, default_name: str = "") -> Workspace:

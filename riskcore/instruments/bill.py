@@ -21,10 +21,13 @@ class Bill(FixedIncome):
 
     @classmethod
     def from_position(cls, position: Position, context: Context) -> Self:
-        terms, stated = Terms(position, context), position.convention is not None
+        terms = Terms(position, context)
         days = np.array([terms.days()])
-        own = COMPOUNDINGS[terms.choice("convention", cls.conventions) if stated else cls.conventions[0]]
-        yields = terms.yields(str(terms.given("series")), own, stated=stated)
+        convention = (
+            terms.choice("convention", cls.conventions) if position.convention else cls.conventions[0]
+        )
+        own = COMPOUNDINGS[convention]
+        yields = terms.yields(str(terms.given("series")), own, beats_guess=True)
         terms.check_reach(yields, days)
         is_cetes = "cete" in f"{position.series} {position.name} {yields.curve}".casefold()
         face = read_face(terms, CETES_FACE if is_cetes else DEFAULT_FACE)

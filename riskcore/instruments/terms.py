@@ -16,7 +16,7 @@ from riskcore.instruments.position import Position
 from riskcore.instruments.quote import find_series
 from riskcore.instruments.tenors import LONGEST_DAYS
 from riskcore.market.data import RETURN_KINDS, SeriesKind
-from riskcore.text import Note, note, warning
+from riskcore.text import Note, message, note, warning
 
 # A payment may lie this many times the last node's tenor away, and still take that node's yield.
 FURTHEST_REACH = 1.25
@@ -86,8 +86,8 @@ class Terms:
             raise InputError("It matures in {days} days, over 100 years. Correct its maturity.", days=days)
         return days
 
-    def yields(self, text: str, own: Compounding, *, stated: bool = False) -> Yields:
-        """One yield in the instrument's `own` compounding, or a curve. If that was `stated`, it beats a guess."""
+    def yields(self, text: str, own: Compounding, *, beats_guess: bool = False) -> Yields:
+        """One yield in the instrument's `own` compounding, or a curve. A bill's own `beats_guess` about a curve."""
         context = self.context
         name = find_series(text, context.names)
         if name and not any(curve.name == text for curve in context.edited_curves):
@@ -97,7 +97,7 @@ class Terms:
             )
             return Yields((Node(name, 0.0),), own)
         curve = context.curve_named(text)
-        if curve.guessed and stated:
+        if curve.guessed and beats_guess:
             return self._on_curve(curve, "zero", own)
         return self._on_curve(curve, curve.kind, COMPOUNDINGS[curve.compounding])
 
@@ -154,15 +154,16 @@ class Terms:
             raise InputError(
                 "{name} was read as returns. If it holds yields, declare it as an interest rate.", name=name
             )
-        if kind is SeriesKind.EXCHANGE_RATE or last > LARGEST_LIKELY_YIELD:
-            self.notes.append(
-                warning(
-                    "{name} is used as a yield, but at {last} it looks like a price. "
-                    "To hold something by its price, set its type to asset.",
-                    name=name,
-                    last=last,
-                )
-            )
+        doubt = message(
+            "{name} is used as a yield, but at {last} it looks like a price. To hold something by its price, "
+            "set its type to asset; if it is a yield, declare it as an interest rate.",
+            name=name,
+            last=last,
+        )
+        if last > LARGEST_LIKELY_YIELD:
+            raise InputError(doubt)
+        if kind is SeriesKind.EXCHANGE_RATE:
+            self.notes.append(warning(doubt))
 
 
 def _date(value: object) -> date:

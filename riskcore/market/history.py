@@ -19,6 +19,7 @@ from riskcore.text import Message, Note, message, note, plural, warning
 
 # A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
 LONG_GAP = 12
+LARGEST_LEVEL = 1e40
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +125,16 @@ def _too_little_history(
 
 def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> None:
     problems: list[Message] = []
-    for column in np.flatnonzero(levels.min(axis=0) <= 0):
+    lowest = levels.min(axis=0)
+    extreme = (np.maximum(levels.max(axis=0), -lowest) > LARGEST_LEVEL) | (
+        (lowest > 0) & (lowest < 1 / LARGEST_LEVEL)
+    )
+    for column in np.flatnonzero(extreme):
+        text = message(
+            "{name} has values above 1e40 or below 1e-40. Correct them.", name=factors.names[column]
+        )
+        problems.append(text)
+    for column in np.flatnonzero(lowest <= 0):
         role, is_absolute = factors.roles[column], factors.rules[column] is Rule.ABSOLUTE
         if role is Role.RATE and is_absolute:
             continue

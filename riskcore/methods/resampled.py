@@ -4,14 +4,25 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from riskcore.errors import InputError
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.settings import DEFAULT_BACKTEST_SCENARIOS
 from riskcore.text import note
 
+MOST_DRAWN = 500_000_000
+
 
 def with_fewer_scenarios(roll: Callable[[Rolling], Forecasts], rolling: Rolling) -> Forecasts:
     """Unless the user chose a number, each day draws fewer scenarios than a single figure does."""
-    if rolling.settings.scenarios:
+    if (asked := rolling.settings.scenarios) and asked * len(rolling) > MOST_DRAWN:
+        raise InputError(
+            "{scenarios} scenarios for each of {count} forecasts would take too long. Use at most {most}, "
+            "or test fewer forecasts.",
+            scenarios=asked,
+            count=len(rolling),
+            most=MOST_DRAWN // len(rolling),
+        )
+    if asked:
         return roll(rolling)
     count = max(DEFAULT_BACKTEST_SCENARIOS, math.ceil(round(20 / (1 - rolling.settings.confidence), 6)))
     forecasts = roll(replace(rolling, settings=rolling.settings.change(scenarios=count)))

@@ -1,6 +1,7 @@
 """From a portfolio's rows to instruments, risk factors and blocks that can be priced."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -54,7 +55,7 @@ class Valuation:
         for number, position in enumerate(portfolio.positions, start=1):
             try:
                 _check_row(position)
-                quotes.append(Quote.parse(position.fx, context.names))
+                quotes.append(_exchange_rate(position, context))
                 instruments.append(INSTRUMENTS[position.type].from_position(position, context))
             except InputError as error:
                 problems += [position.locate(problem, number) for problem in error.problems]
@@ -149,6 +150,19 @@ class Valuation:
             )
 
 
+def _exchange_rate(position: Position, context: Context) -> Quote:
+    if position.fx and position.fx not in context.names and re.fullmatch(r"[\d.,]+", position.fx):
+        raise InputError("Its “fx” must name a series, not a fixed rate. Load that exchange rate's history.")
+    quote = Quote.parse(position.fx, context.names)
+    for name, _power in quote.powers:
+        if context.market.describe(name).kind is SeriesKind.RATE:
+            raise InputError(
+                "Its “fx” is {name}, which was read as an interest rate. Name an exchange rate, or declare it as one.",
+                name=name,
+            )
+    return quote
+
+
 def _check_row(position: Position) -> None:
     if position.type not in INSTRUMENTS:
         raise InputError(
@@ -203,8 +217,12 @@ def _weight_notes(portfolio: Portfolio) -> Iterator[Note]:
         yield note(
             "No total value was given, so the weights are shares of {total:money}.", total=DEFAULT_TOTAL
         )
-    if not math.isclose(sum(weights), 1, abs_tol=1e-3):
+    if math.isclose(sum(weights), 100, abs_tol=0.5):
         yield warning(
             "The weights add up to {total:percent}, not 100%, and were used as given. Write 40% or 0.4, not 40.",
             total=sum(weights),
+        )
+    elif not math.isclose(sum(weights), 1, abs_tol=1e-3):
+        yield warning(
+            "The weights add up to {total:percent}, not 100%, and were used as given.", total=sum(weights)
         )

@@ -36,7 +36,7 @@ def change_unit(factors: Factors, name: str) -> tuple[float, str]:
 def volatility_table(result: RiskResult) -> Table:
     window, volatilities = result.situation.window, result.volatilities
     scales, units = zip(*(change_unit(window.factors, name) for name in volatilities.index), strict=True)
-    shown = volatilities * scales
+    shown = volatilities * np.array(scales)
     return Table.of(
         (_("Risk factor"), volatilities.index),
         (_("Volatility over {span}", span=window.frequency.span(1)), shown, ",.3f"),

@@ -133,12 +133,7 @@ def test_par_yields_that_imply_a_negative_discount_factor_name_the_row():
 
 
 def test_every_default_leaves_a_note():
-    notes = "\n".join(
-        map(
-            str,
-            holdings_of(LEVELS | {"P": 98}, BILL, BOND, OPTION, replace(BILL, series="P")).valuation.notes,
-        )
-    )
+    notes = "\n".join(map(str, holdings_of(LEVELS, BILL, BOND, OPTION).valuation.notes))
     for expected in (
         "zero-coupon yields with simple interest, ACT/360",
         "bill gives no face value, it is 10 a unit",
@@ -147,7 +142,6 @@ def test_every_default_leaves_a_note():
         "twice a year",
         "CETES 364 is taken as one yield, with semiannual compounding",
         "gives no rate, it is 0%",
-        "P is used as a yield, but at 98 it looks like a price",
     ):
         assert expected in notes
 

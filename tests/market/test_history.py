@@ -136,3 +136,26 @@ def test_a_low_short_rate_takes_its_unit_from_the_rest_of_its_file():
     result, notes = assessed(MarketData.from_frame(yields, "rate"), [bill])
     assert result.value == approx(100 / 1.0005)
     assert "0.05 is read as 0.05% a year" in notes
+
+
+@pytest.mark.parametrize(
+    ("position", "words"),
+    [
+        (Position("A0", 1, fx="A1"), "read as an interest rate"),
+        (Position("A0", 1, fx="18.5"), "not a fixed rate"),
+        (Position("A2", 1, type="bond", days=900, coupon=0.05), "at 98 it looks like a price"),
+        (Position("huge", 1), "above 1e40"),
+    ],
+)
+def test_a_series_in_the_wrong_role_is_refused(position, words):
+    with pytest.raises(InputError, match=words):
+        assessed(MarketData.from_frame(PRICES.assign(A2=98.0, huge=1e300), {"A1": "rate"}), [position])
+
+
+def test_a_blank_convention_is_simple_360_on_a_curve_too():
+    curve = MarketData.from_frame((PRICES / 20).set_axis(["3M", "2Y", "10Y"], axis=1), "rate", "percent")
+    blank, stated = (
+        assessed(curve, [Position("curve", 1, type="bill", days=365, convention=one)])[0]
+        for one in (None, "simple-360")
+    )
+    assert (blank.value, blank.var) == (stated.value, stated.var)

@@ -92,3 +92,8 @@ def test_a_loss_equal_to_the_var_is_no_exception():
     ]
     assert record.exceptions == 0
     assert record.days["pnl"].min() == approx(-record.days["var"].max())
+
+
+def test_a_backtest_that_would_take_hours_is_refused():
+    with pytest.raises(InputError, match="at most 3,030,303"):
+        run_backtest(PRICES, None, "monte-carlo", scenarios=5_000_000)

@@ -14,6 +14,7 @@ from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.market.history import History
 from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.valuation import LARGEST_AMOUNT
 from riskcore.risk.result import RiskResult
 from riskcore.text import message
 
@@ -36,8 +37,8 @@ class ReverseStress:
 
 
 def reverse_stress(result: RiskResult, loss: float, history: History | None = None) -> ReverseStress:
-    if not 0 < loss < math.inf:
-        raise InputError("The loss to reach must be an amount above zero.")
+    if not 0 < loss <= LARGEST_AMOUNT:
+        raise InputError("The loss to reach must be an amount above zero, and at most 1e18.")
     situation, horizon = result.situation, result.settings.horizon
     search = _Search(situation.holdings, situation.factorisation.matrix * math.sqrt(horizon), loss)
     with np.errstate(all="ignore"):
