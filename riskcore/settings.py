@@ -110,7 +110,11 @@ class Settings:
             if value is None and allowed.optional:
                 continue
             number = float(value) if isinstance(value, Real) else float("nan")
-            facts = {"setting": allowed.label, "value": str(value), "lowest": allowed.lowest}
+            facts = {
+                "setting": allowed.label,
+                "value": number if isinstance(value, Real) else str(value),
+                "lowest": allowed.lowest,
+            }
             if name == "confidence" and 50 <= number < 100:
                 yield message(
                     "Confidence is a fraction: pass {fraction}, not {value}.",

@@ -10,7 +10,9 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.text import escape, explaining_errors
+from riskcore.errors import InputError
 from riskcore.methods import METHODS
+from riskcore.readers.typed import read_number, write_number
 from riskcore.text import _, speaking
 
 Option = TypeVar("Option")
@@ -36,15 +38,55 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows `value` and calls `store` with a new one. If `store` refuses it, the old one returns."""
+    if getattr(widget, "func", widget) == st.number_input:
+        _bound_number(label, value, store, key, **getattr(widget, "keywords", {}), **options)
+        return
     name = f"{key}:{state.locale()}"
     if name not in st.session_state or st.session_state[name] != value:
         st.session_state[name] = value
     widget(label, key=name, on_change=callback(lambda: store(st.session_state[name])), **options)
 
 
+def _bound_number(
+    label: str, value: float | None, store: Callable[[Any], object], key: str, /, **options: Any
+) -> None:
+    """Takes the options of `st.number_input`, but is a text box read in the page's locale.
+
+    Streamlit's own box follows the browser, and can take 4,5 for 45 and 5.000.000 for 5 without a word.
+    """
+    lowest, highest = options.pop("min_value", None), options.pop("max_value", None)
+    known = [one for one in (options.pop("step", None), lowest, value) if one is not None]
+    is_whole = bool(known) and all(isinstance(one, int) for one in known)
+    may_be_blank = value is None or options.pop("value", 0) is None or "placeholder" in options
+
+    def read(text: str) -> None:
+        number = read_number(text, is_percent="%" in label)
+        if number is None:
+            if may_be_blank:
+                store(None)
+        elif is_whole and not number.is_integer():
+            raise InputError("{setting} must be a whole number, not {value}.", setting=label, value=number)
+        elif lowest is not None and number < lowest:
+            raise InputError(
+                "{setting} must be {limit} or more, not {value}.", setting=label, limit=lowest, value=number
+            )
+        elif highest is not None and number > highest:
+            raise InputError(
+                "{setting} must be {limit} or less, not {value}.", setting=label, limit=highest, value=number
+            )
+        else:
+            store(int(number) if is_whole else number)
+
+    shown = write_number(None if value is None else float(f"{value:.13g}"))
+    rest = {name: option for name, option in options.items() if name not in ("value", "format")}
+    bound(st.text_input, label, shown, read, key, **rest)
+
+
 def kept_input(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
     """Any widget without translated options: a slider, a number, a toggle, a text."""
     value = state.kept(key, default)
+    if default is None and widget == st.number_input:
+        options["value"] = None
     bound(widget, label, value, lambda new: state.keep(key, new), key, **options)
     return value
 

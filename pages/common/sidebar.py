@@ -166,7 +166,7 @@ def _more_settings() -> None:
         "scenarios",
         value=None,
         step=1000,
-        placeholder=str(DEFAULT_SCENARIOS),
+        placeholder=formats.number(DEFAULT_SCENARIOS),
     )
     _choice(_("Random draws"), "sampling")
     _setting(st.number_input, _("Seed"), "seed", step=1)

@@ -28,7 +28,10 @@ def start() -> None:
         return
     asked = st.query_params.to_dict()
     st.session_state[_KEPT] = {}
-    set_locale(closest_locale(asked.get("lang") or st.context.locale))
+    browser = st.context.locale or "en"
+    wanted = asked.get("lang") or browser
+    # A link that says only `es` leaves a Colombian reader their decimal comma.
+    set_locale(closest_locale(browser if browser.startswith(wanted) else wanted))
     replace_workspace(Workspace.from_sample(DEFAULT_SAMPLE))
     if "sample" in asked:
         attempt(lambda: replace_workspace(Workspace.from_sample(asked["sample"])))

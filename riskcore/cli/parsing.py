@@ -4,12 +4,18 @@ import argparse
 import math
 import re
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from riskcore.errors import InputError, nearest_names
 from riskcore.text import _
+from riskcore.text.formats import separators
 
 Arguments = argparse.Namespace
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: str | None = None) -> None:
+        super().add_usage(usage, actions, groups, _("usage") + ": ")
 
 
 class Parser(argparse.ArgumentParser):
@@ -19,12 +25,15 @@ class Parser(argparse.ArgumentParser):
             program,
             usage=f"{program} [{_('options')}] …",
             description=description,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_Formatter,
             allow_abbrev=False,
             add_help=False,
         )
+        self._positionals.title, self._optionals.title = _("arguments"), _("options")
         self.add_argument("-h", "--help", action="help", help=_("show this help"))
-        self.add_argument("--lang", metavar="en|es", help=_("language; es-CO writes numbers as 1.234,56"))
+        self.add_argument(
+            "--lang", metavar="en|es|es-CO", help=_("language; es-CO writes numbers as 1.234,56")
+        )
 
     def read(self, words: Sequence[str]) -> Arguments:
         arguments, unknown = self.parse_known_intermixed_args(words)
@@ -43,7 +52,9 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         if bad := re.fullmatch(r"argument (\S+): invalid \w+ value: '(.*)'", message, re.DOTALL):
             raise InputError(
-                "{flag} needs a number such as 10 or 0.94, not “{value}”.", flag=bad[1], value=bad[2]
+                "{flag} needs a number without thousands separators, not “{value}”.",
+                flag=bad[1],
+                value=bad[2],
             )
         if bare := re.fullmatch(r"argument (\S+): expected .*", message):
             raise InputError(
@@ -58,7 +69,10 @@ class Parser(argparse.ArgumentParser):
 
 def number(text: str) -> int | float:
     """An argument type. Whether it must be whole, and its range, are for the library to say."""
-    value = float(text)
+    if separators()[0] == "," and re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", text):
+        raise ValueError(text)
+    # A decimal comma is welcome wherever it cannot be separating thousands.
+    value = float(text if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text) else text.replace(",", "."))
     if not math.isfinite(value):
         raise ValueError(text)
     return int(value) if value.is_integer() else value

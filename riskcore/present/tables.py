@@ -110,9 +110,11 @@ class Table:
         return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
 
     def to_csv(self) -> bytes:
-        """Every digit, ISO dates, and a byte-order mark so that Excel reads the accents."""
+        """Every digit and ISO dates. For Excel, a byte-order mark, and semicolons where the comma is decimal."""
         text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
+        writer = csv.writer(
+            text, lineterminator="\n", delimiter=";" if formats.separators()[0] == "," else ","
+        )
         writer.writerow(map(_exported, self.frame.columns))
         writer.writerows(map(_exported, row) for row in self.frame.itertuples(index=False, name=None))
         return text.getvalue().encode("utf-8-sig")
@@ -124,7 +126,7 @@ def _exported(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, Real | np.bool_):
-        return value
+        return str(value).replace(".", formats.separators()[0])
     # A spreadsheet would run a name such as =1+1.
     text = str(value)
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

@@ -20,7 +20,7 @@ def test_the_published_figure_as_json(command, confidence):
 
 def test_every_option_reaches_the_library(command, mexico):
     flags = (
-        "--horizon 5 --window 60 --lambda 0.9 --as-of 2003-06-13 --scenarios 2000 --seed 7 --quantile linear"
+        "--horizon 5 --window 60 --lambda 0,9 --as-of 2003-06-13 --scenarios 2000 --seed 7 --quantile linear"
     )
     answer = command("var", PRICES, *flags.split(), "--value", 500, "--include-mean", "--json")[1]
     settings = {"horizon": 5, "window": 60, "decay": 0.9, "as_of": "2003-06-13", "scenarios": 2000, "seed": 7}
@@ -44,6 +44,8 @@ def test_text_leads_with_the_answer_in_the_language_asked(command):
         (["var", PRICES, "--confidnce", 9], "--confidence"),
         (["var", PRICES, "--confidence", 100], "Confidence must be from"),
         (["var", PRICES, "--horizon", "ten"], "--horizon needs a number"),
+        (["var", PRICES, "--value", "500,000"], "without thousands separators"),
+        (["var", PRICES, "--value", "500.000", "--lang", "es-CO"], "sin separadores de miles"),
         (["var", PRICES, "--horizon"], "--horizon needs a value"),
         (["var", PRICES, "--lambda", "nan"], "--lambda needs a number"),
         (["var", PRICES, "--scenarios", 10**12], "5,000,000"),

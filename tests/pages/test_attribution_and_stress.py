@@ -56,7 +56,7 @@ def test_attribution_shows_the_worked_figures():
 
 def test_a_scenario_is_built_saved_edited_and_removed():
     app = open_page("stress", stress_section=1)
-    app.number_input(key="shock-percent-class:prices:en").set_value(-50).run()
+    app.text_input(key="shock-percent-class:prices:en").set_value("-50").run()
     app.text_input(key="shock-name:en").set_value("Crash *1*").run()
     app.button(key="shock-name-save").click().run()
     assert app.session_state["workspace"].scenarios == (
@@ -65,7 +65,7 @@ def test_a_scenario_is_built_saved_edited_and_removed():
     assert "is “Crash *1*”: a loss of **27,730.00 MXN**" in text_of(app)
     app.session_state["kept"] = {"stress-section": 5}
     app.run().button(key="scenario-edit").click().run()
-    assert app.number_input(key="shock-percent-class:prices:en").value == -50
+    assert app.text_input(key="shock-percent-class:prices:en").value == "−50"
     app.session_state["kept"] = {"stress-section": 5}
     app.run().button(key="scenario-remove").click().run()
     assert app.session_state["workspace"].scenarios == ()

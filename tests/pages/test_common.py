@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 from pages.common.cache import Cache
 from riskcore import MarketData
 from tests.markets import simulated_prices
+from tests.pages.app import open_page
 
 
 def test_the_cache_is_bounded_in_bytes_and_keeps_what_is_in_use():
@@ -22,3 +24,21 @@ def test_one_changed_cell_changes_the_key():
     edited.iloc[1234, 17] += 1e-9
     digests = [MarketData.from_frame(frame).digest for frame in (prices, prices.copy(), edited)]
     assert digests[0] == digests[1] != digests[2]
+
+
+@pytest.mark.parametrize(
+    ("locale", "setting", "typed", "meant"),
+    [
+        ("es_CO", "decay", "0,97", 0.97),
+        ("es_CO", "decay", "0.97", 0.97),
+        ("es_CO", "window", "1.000", 1000),
+        ("es_MX", "window", "1,000", 1000),
+        ("en", "horizon", "2.5", 1),
+        ("en", "horizon", "ten", 1),
+    ],
+)
+def test_a_number_is_read_in_the_pages_locale_or_refused(locale, setting, typed, meant):
+    app = open_page("matrices", locale=locale)
+    app.text_input(key=f"setting-{setting}:{locale}").set_value(typed).run()
+    assert getattr(app.session_state["workspace"].settings, setting) == meant
+    assert bool(app.error) == (setting == "horizon")

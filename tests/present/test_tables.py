@@ -27,3 +27,8 @@ def test_a_download_keeps_every_digit_and_runs_no_formula():
     assert list(back["Name"]) == ["<script>", "'=1+1", "'-2+3", "ñandú"]
     assert back["Amount"].equals(TABLE.frame["Amount"])
     assert back["Date"][0] == "2024-03-01"
+
+
+def test_a_download_for_a_spreadsheet_with_a_decimal_comma():
+    with speaking("es-CO"):
+        assert TABLE.to_csv().decode("utf-8-sig").splitlines()[1] == "<script>;1234567,891;2024-03-01"
