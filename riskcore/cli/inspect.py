@@ -15,7 +15,7 @@ from riskcore.text import _, message
 
 
 def add_arguments(parser: Parser) -> None:
-    add_reading(parser)
+    add_reading(parser, positions=False)
     add_json(parser)
 
 

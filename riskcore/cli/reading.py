@@ -5,18 +5,22 @@ from typing import Any
 
 from riskcore.cli.parsing import Arguments, Parser, number
 from riskcore.portfolio.portfolio import Portfolio
-from riskcore.readers import OPTION_CHOICES, AmbiguityError, ReadOptions, read_positions
-from riskcore.readers.options import flag, spelled
+from riskcore.readers import OPTION_CHOICES, ReadOptions, read_positions
+from riskcore.readers.options import POSITIONS_FLAGS, chosen_value, flag, spelled
 from riskcore.text import _
 
+_FOR_POSITIONS = ("decimal", "date_order")
 
-def add_reading(parser: Parser) -> None:
+
+def add_reading(parser: Parser, positions: bool = True) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help=_("files of prices or rates"))
-    group = parser.add_argument_group(_("reading files (each is guessed unless given, for all the files)"))
+    group = parser.add_argument_group(
+        _("reading files (each is guessed unless given, for all the price files)")
+    )
 
-    def add(option: str, explanation: str, metavar: str = "", **more: Any) -> None:
+    def add(option: str, explanation: str, metavar: str = "", prefix: str = "--", **more: Any) -> None:
         metavar = metavar or "|".join(spelled(option, choice) for choice in OPTION_CHOICES[option])
-        group.add_argument(flag(option), metavar=metavar, help=explanation, **more)
+        group.add_argument(flag(option, prefix), metavar=metavar, help=explanation, **more)
 
     add("sheet", _("the sheet of a workbook; * reads them all"), "NAME")
     add("encoding", _("the encoding of a text file, such as utf-8 or cp1252"), "NAME")
@@ -31,6 +35,9 @@ def add_reading(parser: Parser) -> None:
     add("kind", _("what the series are"))
     add("rate_unit", _("the unit of yields and returns"))
     add("row_order", _("the order of the rows in a table without dates"))
+    if positions:
+        add("decimal", _("the decimal mark of the positions file"), prefix=POSITIONS_FLAGS)
+        add("date_order", _("the order of the dates in the positions file"), prefix=POSITIONS_FLAGS)
 
 
 def reading_options(arguments: Arguments) -> dict[str, Any]:
@@ -39,12 +46,10 @@ def reading_options(arguments: Arguments) -> dict[str, Any]:
 
 
 def read_positions_file(arguments: Arguments) -> Portfolio:
-    """The flags describe the price files, so they reach the positions file only to settle a doubt in it."""
-    answers: dict[str, Any] = {}
-    while True:
-        try:
-            return read_positions(arguments.positions, **answers)
-        except AmbiguityError as question:
-            if question.option in answers or getattr(arguments, question.option) is None:
-                raise
-            answers[question.option] = getattr(arguments, question.option)
+    """The positions file has flags of its own, so that settling a doubt in it changes no price."""
+    options = {
+        option: chosen_value(option, given, POSITIONS_FLAGS)
+        for option in _FOR_POSITIONS
+        if (given := getattr(arguments, f"positions_{option}")) is not None
+    }
+    return read_positions(arguments.positions, **options)

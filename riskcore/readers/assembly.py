@@ -17,9 +17,11 @@ from riskcore.market.data import (
 )
 from riskcore.readers import limits
 from riskcore.readers.body import Block
+from riskcore.readers.evidence import Evidence, worked_out
 from riskcore.readers.grid import Grid
-from riskcore.readers.kinds import Evidence, guess_kinds, guess_percent
+from riskcore.readers.kinds import Guess, guess_kinds
 from riskcore.readers.layouts import Extraction, Found
+from riskcore.readers.meanings import net_returns, settle
 from riskcore.readers.naming import short_name
 from riskcore.readers.options import NoTableError, ReadOptions
 from riskcore.readers.vocabulary import Role, could_be_ticker, role_of
@@ -39,34 +41,26 @@ def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_
         )
     dates, table = _align(grid, found, options)
     series = [item for _block, item in found]
-    evidence = [
-        _evidence(item, values, default_name, len(series)) for item, values in zip(series, table, strict=True)
-    ]
-    kinds = guess_kinds(evidence)
-    spare = _spare_columns(series, kinds, table, options)
-    if spare:
+    dated = parts[0].block.dates is not None
+    days = dates.view(np.int64) if dated else None
+    evidence = _evidence(series, table, days, default_name)
+    gross = {series[number] for number in net_returns(evidence, options)}
+    guesses = guess_kinds(evidence)
+    if spare := _spare_columns(series, evidence, [guess.kind for guess in guesses], options):
         left_out += [series[number].heading.label for number in spare]
         kept = [number for number in range(len(series)) if number not in spare]
-        table, series, kinds = (
-            table[kept],
-            [series[number] for number in kept],
-            [kinds[number] for number in kept],
-        )
-        evidence = [
-            _evidence(item, values, default_name, len(series))
-            for item, values in zip(series, table, strict=True)
-        ]
+        table, series = table[kept], [series[number] for number in kept]
+        evidence, guesses = _evidence(series, table, days, default_name), [guesses[number] for number in kept]
     if options.kind is not None:
-        kinds = [SeriesKind(options.kind)] * len(series)
-    names, notes = _unique_names(grid, evidence, kinds)
-    units = guess_percent(evidence, kinds)
-    if options.rate_unit is not None:
-        units = [(options.rate_unit == "percent", True)] * len(series)
+        guesses = [Guess(SeriesKind(options.kind))] * len(series)
+    names, notes = _unique_names(grid, evidence, [guess.kind for guess in guesses])
+    netted = [name for name, item in zip(names, series, strict=True) if item in gross]
+    meanings = settle(grid.name, dict(zip(names, evidence, strict=True)), guesses, netted, options)
     info = {
-        name: SeriesInfo(kind, in_percent, grid.name, _description(item, name))
-        for name, item, kind, (in_percent, _sure) in zip(names, evidence, kinds, units, strict=True)
+        name: SeriesInfo(kind, unit.in_percent, grid.name, _description(item, name))
+        for name, item, kind, unit in zip(names, evidence, meanings.kinds, meanings.units, strict=True)
     }
-    notes += _unit_notes(grid, names, kinds, units) + _series_notes(names, series)
+    notes += meanings.notes + _series_notes(names, series)
     if left_out:
         notes.append(
             note(
@@ -75,7 +69,6 @@ def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_
                 columns=left_out,
             )
         )
-    dated = parts[0].block.dates is not None
     blank = np.isnan(table).all(axis=0)
     if blank.any():
         notes.append(
@@ -173,23 +166,31 @@ def _one_a_day(
     return slot[last], values[last]
 
 
-def _evidence(item: Found, values: np.ndarray, default_name: str, count: int) -> Evidence:
-    heading = item.heading
-    if (
-        count == 1
-        and role_of(heading.name) is not None
-        and not heading.field
-        and heading.name not in ("LOW", "OPEN")
-    ):
-        heading = replace(heading, name="", field=heading.name)
-    name = heading.name or (
-        default_name if count == 1 or heading.field else f"{default_name}_{heading.column + 1}"
-    )
-    return Evidence(name, heading.field, heading.description, heading.unit, item.percent_sign, values)
+def _evidence(
+    series: list[Found], table: np.ndarray, days: np.ndarray | None, default_name: str
+) -> list[Evidence]:
+    """Each one's values are a view of its row of `table`."""
+    evidence, alone = [], len(series) == 1
+    for item, values in zip(series, table, strict=True):
+        heading = item.heading
+        if (
+            alone
+            and role_of(heading.name) is not None
+            and not heading.field
+            and heading.name not in ("LOW", "OPEN")
+        ):
+            heading = replace(heading, name="", field=heading.name)
+        name = heading.name or (
+            default_name if alone or heading.field else f"{default_name}_{heading.column + 1}"
+        )
+        evidence.append(
+            Evidence(name, heading.field, heading.description, heading.unit, item.percent_sign, values, days)
+        )
+    return evidence
 
 
 def _spare_columns(
-    series: list[Found], kinds: list[SeriesKind], table: np.ndarray, options: ReadOptions
+    series: list[Found], evidence: list[Evidence], kinds: list[SeriesKind], options: ReadOptions
 ) -> set[int]:
     """Returns worked out beside their prices would count each holding twice, so only one side is kept."""
     returns = [number for number, kind in enumerate(kinds) if kind in RETURN_KINDS]
@@ -197,24 +198,16 @@ def _spare_columns(
     if not returns or not levels:
         return set()
     if options.kind in RETURN_KINDS:
-        return {number for number in levels if np.nanmedian(table[number]) > 1}
+        return {number for number in levels if np.nanmedian(evidence[number].values) > 1}
     names = {series[number].heading.name for number in levels}
-    with np.errstate(all="ignore"):
-        changes = _standardised(table[levels, 1:] / table[levels, :-1] - 1)
-        spare = set()
-        for number in returns:
-            heading = series[number].heading
-            both_ways = _standardised(np.array([table[number, 1:], table[number, :-1]]))
-            worked_out = table.shape[1] > 3 and np.abs(both_ways @ changes.T).max() > 0.98
-            labelled = Role.RETURN in (heading.role, *map(role_of, heading.name.split()[:1]))
-            if worked_out or heading.name in names or (labelled and not could_be_ticker(heading.name)):
-                spare.add(number)
+    derived = worked_out([evidence[number] for number in returns], [evidence[number] for number in levels])
+    spare = set()
+    for number, matches in zip(returns, derived, strict=True):
+        heading = series[number].heading
+        labelled = Role.RETURN in (heading.role, *map(role_of, heading.name.split()[:1]))
+        if matches.any() or heading.name in names or (labelled and not could_be_ticker(heading.name)):
+            spare.add(number)
     return spare
-
-
-def _standardised(rows: np.ndarray) -> np.ndarray:
-    rows = np.where(np.isfinite(rows), rows, 0.0)
-    return np.nan_to_num(rows / np.linalg.norm(rows, axis=1, keepdims=True))
 
 
 def _unique_names(
@@ -261,28 +254,3 @@ def _series_notes(names: list[str], series: list[Found]) -> list[Note]:
             notes[key] = entry
             about[key].append(name)
     return [entry.about(*about[key]) for key, entry in notes.items()]
-
-
-def _unit_notes(
-    grid: Grid, names: list[str], kinds: list[SeriesKind], units: list[tuple[bool | None, bool]]
-) -> list[Note]:
-    groups = defaultdict(list)
-    for name, kind, (in_percent, sure) in zip(names, kinds, units, strict=True):
-        if kind == SeriesKind.RATE or kind in RETURN_KINDS:
-            groups[kind, in_percent, sure].append(name)
-    contents = {
-        SeriesKind.RATE: message("interest rates"),
-        SeriesKind.RETURN: message("simple returns"),
-        SeriesKind.LOG_RETURN: message("log returns"),
-    }
-    notes = []
-    for (kind, in_percent, sure), group in groups.items():
-        text = message(
-            "{file}: read as {content} {unit}: {names}. If that is wrong, set --kind or --rate-unit.",
-            file=grid.name,
-            content=contents[kind],
-            unit=message("in percent (5 is 5%)") if in_percent else message("as fractions (0.05 is 5%)"),
-            names=group,
-        )
-        notes.append((note(text) if sure else warning(text)).about(*group))
-    return notes

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from riskcore.errors import InputError
 from riskcore.readers.grid import Column, Grid
-from riskcore.readers.options import OPTION_CHOICES, AmbiguityError
+from riskcore.readers.options import AmbiguityError, ask, flag
+from riskcore.readers.swapped_dates import is_sorted, unswapped
 from riskcore.readers.vocabulary import MONTHS, WEEKDAYS, unaccented
-from riskcore.text import Message, message, note, warning
+from riskcore.text import Note, message, note, warning
 
 ORDERS = ("dmy", "mdy", "ymd")
 NO_DATE = np.iinfo(np.int64).min
@@ -166,18 +167,22 @@ class DateColumn:
         days = self.days[rows]
         if (days[:, 0] == days[:, 1]).all() and (days[:, 0] == days[:, 2]).all():
             return days[:, 0].astype("datetime64[D]"), None
-        order = order or self._guess(rows, hint, series)
+        given, order = order, order or self._guess(rows, hint, series, self.grid.notes)
         chosen = days[:, ORDERS.index(order)]
         if (chosen == NO_DATE).any():
             row = rows[(chosen == NO_DATE).argmax()]
             raise InputError(
-                "{place}: “{text}” is not a date in the order {order}. Correct it, or set --date-order.",
+                "{place}: “{text}” is not a date in the order {order}. Correct it, or set {flag}.",
+                flag=flag("date_order", self.grid.flag_prefix),
                 place=self.grid.place(row),
                 text=self.column.cell(row),
                 order=order,
             )
+        if given:
+            self._check_option(rows, given, hint, series)
         if series:
-            chosen = self._unswapped(rows, chosen)
+            converted = (days == chosen[:, None]).all(axis=1)
+            chosen = unswapped(self.grid, self.column.take(rows), chosen, converted)
         return chosen.astype("datetime64[D]"), order
 
     def seconds(self, rows: np.ndarray) -> np.ndarray:
@@ -195,7 +200,26 @@ class DateColumn:
                 seconds[number] = float(cell)
         return seconds
 
-    def _guess(self, rows: np.ndarray, hint: str | None, series: bool) -> str:
+    def _check_option(self, rows: np.ndarray, given: str, hint: str | None, series: bool) -> None:
+        """Warn if the file, left to itself, would have given other dates with no doubt."""
+        try:
+            own = self.days[rows, ORDERS.index(self._guess(rows, hint, series, []))]
+        except AmbiguityError:
+            return
+        differs = own != self.days[rows, ORDERS.index(given)]
+        if differs.any() and (own != NO_DATE).all():
+            row = rows[differs.argmax()]
+            overruled = warning(
+                "{place}: by the file itself “{text}” is {value}, but {option} overrules that. "
+                "Leave that option out unless you are sure.",
+                place=self.grid.place(row),
+                text=self.column.cell(row),
+                value=own[differs.argmax()].astype("datetime64[D]").item(),
+                option=f"{flag('date_order', self.grid.flag_prefix)} {given}",
+            )
+            self.grid.notes.append(overruled)
+
+    def _guess(self, rows: np.ndarray, hint: str | None, series: bool, notes: list[Note]) -> str:
         days = dict(zip(ORDERS, self.days[rows].T, strict=True))
         possible = [order for order in ORDERS if (days[order] != NO_DATE).all()]
         if hint in possible:
@@ -206,12 +230,11 @@ class DateColumn:
             if not usual:
                 return "ymd"
             problem = message(
-                "{place}: “{text}” may have its year first. Choose with --date-order: {orders}.",
+                "{place}: “{text}” may have its year first.",
                 place=self.grid.place(rows[0]),
                 text=self.column.cell(rows[0]),
-                orders=possible,
             )
-            raise AmbiguityError(problem, "date_order", _choices(possible))
+            raise ask(problem, "date_order", possible, self.grid.flag_prefix)
         if not usual:
             # The order that fits most rows, so that the odd one out is the one reported.
             return max(ORDERS[:2], key=lambda order: (days[order] != NO_DATE).sum())
@@ -228,37 +251,17 @@ class DateColumn:
                 text=self.column.cell(row),
                 date=both[best],
             )
-            self.grid.notes.append(assumed)
+            notes.append(assumed)
             return best
         problem = message(
             "{place}: “{text}” can be {day_first} or {month_first}, and nothing else in the file tells "
-            "which. "
-            "Choose with --date-order dmy or --date-order mdy.",
+            "which.",
             place=self.grid.place(row),
             text=self.column.cell(row),
             day_first=both["dmy"],
             month_first=both["mdy"],
         )
-        raise AmbiguityError(problem, "date_order", _choices(usual))
-
-    def _unswapped(self, rows: np.ndarray, days: np.ndarray) -> np.ndarray:
-        """A spreadsheet of another locale turns 03/04 into the wrong date and leaves 13/04 as text."""
-        if self.column.stored is None or _is_sorted(days):
-            return days
-        converted = (self.days[rows] == days[:, None]).all(axis=1)
-        swapped = days.copy()
-        for number in np.flatnonzero(converted):
-            day = days[number].astype("datetime64[D]").item()
-            swapped[number] = _day(str(day.year), day.day, day.month)
-        if (swapped == NO_DATE).any() or not _is_sorted(swapped):
-            return days
-        repaired = warning(
-            "{file}: the spreadsheet had swapped day and month in {count} dates, and they were swapped back.",
-            file=self.grid.name,
-            count=int((swapped != days).sum()),
-        )
-        self.grid.notes.append(repaired)
-        return swapped
+        raise ask(problem, "date_order", usual, self.grid.flag_prefix)
 
 
 def order_in(heading: str) -> str | None:
@@ -267,19 +270,10 @@ def order_in(heading: str) -> str | None:
     return stated and ("dmy" if stated[1] else "mdy" if stated[2] else "ymd")
 
 
-def _choices(orders: list[str]) -> dict[str, Message]:
-    return {order: OPTION_CHOICES["date_order"][order] for order in orders}
-
-
 def _year_may_lead(days: np.ndarray, rivals: list[np.ndarray]) -> bool:
     """24/01/15 rarely starts with the year: only if that makes the dates far more compact, or orderly."""
     compact = bool(rivals) and all(2 * np.ptp(days) < np.ptp(rival) for rival in rivals)
-    return compact or (_is_sorted(days) and not any(map(_is_sorted, rivals)))
-
-
-def _is_sorted(days: np.ndarray) -> bool:
-    steps = np.diff(days)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+    return compact or (is_sorted(days) and not any(map(is_sorted, rivals)))
 
 
 def _widest_gap(days: np.ndarray) -> tuple[float, float]:

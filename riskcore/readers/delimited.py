@@ -23,6 +23,8 @@ _NO_SEPARATOR = "\x1f"
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t]*$', re.IGNORECASE)
 _LINE_END = re.compile(r"\r*\n|\r")
 _SPACED_FIELD = re.compile(r'"([^"]*)"|(\d{4}-\d\d-\d\d \d\d:\S+|Adj Close|\S+)')
+# A whole line quoted as one cell. Its end may have been cut off.
+_WRAPPED = re.compile(r'"(?:[^"]|"")*+"?')
 _CELLS_AT_ONCE = 500_000
 
 
@@ -77,6 +79,8 @@ def _guess_separator(name: str, lines: list[str]) -> str:
     # Titles and footnotes have commas of their own, so the lines with figures have the say.
     figures = [line for line in lines if re.search(r"\d", line[:2000])] or lines
     figures = [line[:5000] for line in figures[-30:]]
+    if sum(bool(_WRAPPED.fullmatch(line.strip())) for line in figures) > len(figures) / 2:
+        return _NO_SEPARATOR
     support = {separator: sum(len(_fields(line, separator)) > 1 for line in figures) for separator in "\t;|,"}
     enough = max(0.6 * max(support.values()), 0.3 * len(figures), 1)
     found = [separator for separator, count in support.items() if count >= enough]
@@ -101,14 +105,10 @@ def _is_one_column(name: str, lines: list[str], figures: list[str]) -> bool:
     headings = [line for line in lines if not is_number(line)]
     if headings or len(Counter(line.count(",") for line in lines)) > 1:
         return not headings or "," not in headings[-1]
-    problem = message(
-        "{file}: “{text}” can be one number or two. Say which with --separator comma (two) "
-        "or --separator semicolon (one).",
-        file=name,
-        text=shortened(lines[0]),
-    )
+    question = message("{file}: “{text}” can be one number or two.", file=name, text=shortened(lines[0]))
+    advice = message("Say which with --separator comma (two) or --separator semicolon (one).")
     choices = {separator: OPTION_CHOICES["separator"][separator] for separator in ",;"}
-    raise AmbiguityError(problem, "separator", choices)
+    raise AmbiguityError(question, "separator", choices, advice)
 
 
 def _regular(name: str, text: bytes, head: list[str], separator: str, height: int) -> Grid | None:

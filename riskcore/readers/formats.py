@@ -22,7 +22,7 @@ from riskcore.readers.delimited import split_text
 from riskcore.readers.grid import Column, Grid
 from riskcore.readers.markup import table_rows
 from riskcore.readers.options import ALL_SHEETS, NoTableError, ReadOptions, Upload
-from riskcore.text import Message, message
+from riskcore.text import Message, message, note
 
 Result = TypeVar("Result")
 
@@ -194,7 +194,10 @@ def _resplit(grid: Grid, options: ReadOptions) -> Grid:
         return grid
     lines = "\n".join(used[0].cell(row) for row in range(grid.height))
     split = split_text(grid.name, lines.encode(), options.separator)
-    return split if len(split.columns) > 1 else grid
+    if len(split.columns) < 2:
+        return grid
+    split.notes.append(note("{file} has each line in one cell, so the lines were split.", file=grid.name))
+    return split
 
 
 def _workbook(name: str, content: bytes, options: ReadOptions) -> Document:

@@ -69,7 +69,10 @@ class Column:
 
 @dataclass(eq=False)
 class Grid:
-    """The cells of one text file or sheet. `widths` counts the fields on each line of a text file."""
+    """The cells of one text file or sheet. `widths` counts the fields on each line of a text file.
+
+    `flag_prefix` starts the flags that apply to this file, for messages to name.
+    """
 
     name: str
     columns: list[Column]
@@ -79,6 +82,7 @@ class Grid:
     encoding: str | None = None
     separator: str | None = None
     text_lines: tuple[str, ...] = ()
+    flag_prefix: str = "--"
     notes: list[Note] = field(default_factory=list)
     _rows: dict[int, list[str]] = field(default_factory=dict)
 

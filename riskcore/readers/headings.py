@@ -210,7 +210,11 @@ def _single_row(headings: list[Heading]) -> list[Heading]:
     lone = len(roles) == len(quotes) == 1
     if any(role_of(name) is None for name in tickers):
         quotes = [role for role in quotes if role <= Role.MID]
-    is_quote = lone or only_details or (quotes and (full_quote or several_closes or mostly_fields))
+    # In SDMX, the format of central banks, every other column describes the observation.
+    observed = any(heading.name.upper() == "OBS_VALUE" for heading in headings)
+    is_quote = (
+        observed or lone or only_details or (quotes and (full_quote or several_closes or mostly_fields))
+    )
     if is_quote and not _is_volatility(headings, details):
         return [replace(heading, name="", field=heading.name) for heading in headings]
     return headings

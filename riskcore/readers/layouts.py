@@ -10,7 +10,7 @@ from riskcore.readers import limits
 from riskcore.readers.body import Block
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.headings import Heading, read_headings
-from riskcore.readers.long_tables import find_name_columns, names_in, tickers_of_quotes
+from riskcore.readers.long_tables import find_name_columns, names_in, tickers_of_quotes, titles_of
 from riskcore.readers.numbers import NumberReader, Numbers
 from riskcore.readers.options import AmbiguityError, ReadOptions
 from riskcore.readers.vocabulary import Role, could_be_ticker, fold, role_of
@@ -82,6 +82,9 @@ def extract(grid: Grid, block: Block, reader: NumberReader, options: ReadOptions
             for item in series
             if (ticker := tickers[item.heading.name])
         ]
+    if titles := titles_of(grid, block, codes, names):
+        for item in series:
+            item.heading = replace(item.heading, description=titles.get(item.heading.name, ""))
     fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
     used = {heading.field for heading in chosen}
     return Extraction(
@@ -119,7 +122,10 @@ def _unheaded_quote(headings: list[Heading], reader: NumberReader) -> list[Headi
         return headings
     opening, high, low, close = (reader.read(heading.column).values for heading in numeric[:4])
     inside = (high >= np.maximum(opening, close)) & (low <= np.minimum(opening, close))
-    if not (inside.all() and (close > opening).any() and (close < opening).any()):
+    # Four prices may keep such an order by chance, unless two cross or the candle's closing time follows.
+    timed = len(headings) > 5 and reader.has_numbers(headings[5].column)
+    timed = timed and bool((reader.read(headings[5].column).values % 1000 == 999).all())
+    if not (inside.all() and (timed or ((close > opening).any() and (close < opening).any()))):
         return headings
     fields = ["Open", "High", "Low", "Close"]
     return [replace(heading, field=name) for heading, name in zip(numeric, fields, strict=False)]
@@ -195,13 +201,11 @@ def _best_field(grid: Grid, fields: list[Heading], options: ReadOptions) -> list
     unknown = [heading for heading in fields if heading.role is None]
     if len(unknown) == 1 or (not unknown and fields[0].name):
         return unknown
-    problem = message(
-        "{file} has no column of closing prices. Choose one of {columns} with --value-column.",
-        file=grid.name,
-        columns=labels,
-    )
     raise AmbiguityError(
-        problem, "value_column", {label: message("Column {name}", name=label) for label in labels}
+        message("{file} has no column of closing prices.", file=grid.name),
+        "value_column",
+        {label: message("Column {name}", name=label) for label in labels},
+        message("Choose one of {columns} with --value-column.", columns=labels),
     )
 
 

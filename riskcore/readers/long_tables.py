@@ -21,6 +21,8 @@ def find_name_columns(
     if block.dates is None:
         return []
     ranks = {heading.column: name_rank(heading.field or heading.name) for heading in headings}
+    if (title := _title_column(grid, block)) is not None:
+        ranks[title] = 1
     days = pd.factorize(block.dates)[0]
     repeated = len(days) - days.max() - 1
     titled = sorted(
@@ -68,6 +70,21 @@ def names_in(grid: Grid, block: Block, columns: list[int]) -> tuple[np.ndarray, 
         names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs]
     renumbered, distinct = pd.factorize(np.array([name or None for name in names], dtype=object))
     return renumbered[codes], list(distinct)
+
+
+def titles_of(grid: Grid, block: Block, codes: np.ndarray, names: list[str]) -> dict[str, str]:
+    """The title that an SDMX table gives beside each key."""
+    column = _title_column(grid, block)
+    if column is None:
+        return {}
+    firsts = zip(*np.unique(codes, return_index=True), strict=True)
+    titles = {names[code]: grid.columns[column].cell(block.rows[row]) for code, row in firsts if code >= 0}
+    return {name: title for name, title in titles.items() if title != name}
+
+
+def _title_column(grid: Grid, block: Block) -> int | None:
+    headings = [heading.upper() for heading in grid.row(block.header)] if block.header >= 0 else []
+    return headings.index("TITLE") if {"TITLE", "OBS_VALUE"} <= set(headings) else None
 
 
 def tickers_of_quotes(

@@ -55,6 +55,10 @@ def name_from_file(path: str) -> str:
 
 def short_name(heading: str, description: str, is_rate: bool) -> str:
     """A yield's issuer and tenor, or the acronym that ends a long title; failing those, the heading."""
+    # The ECB names each series by its key, alone or at the end of its title.
+    for label in (heading, description):
+        if pair := re.search(r"(?:^|\()EXR\.\w\.([A-Z]{3})\.([A-Z]{3})\.[\w.]+\)?$", label):
+            return pair[2] + pair[1]
     text = description or (heading if len(heading) > _LONG_NAME else "")
     if not text:
         return heading
@@ -63,9 +67,6 @@ def short_name(heading: str, description: str, is_rate: bool) -> str:
     issuer = next((name for words, name in _ISSUERS.items() if re.search(words, plain)), None)
     if is_rate and len(tenors) == 1 and issuer:
         return f"{issuer} {tenors[0][0]}{_TENOR_LETTERS[tenors[0][1]]}"
-    # The ECB ends each title with the key of its series.
-    if pair := re.search(r"\(EXR\.\w\.([A-Z]{3})\.([A-Z]{3})\.[\w.]+\)$", text):
-        return pair[2] + pair[1]
     acronym = re.search(r"\(([A-Z]{2,8})\)$", text)
     return acronym[1] if acronym and acronym[1] not in CURRENCIES else heading
 

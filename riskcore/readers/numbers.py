@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from riskcore.readers.grid import INVISIBLE, Column, Grid, mask, shortened
-from riskcore.readers.options import OPTION_CHOICES, AmbiguityError
+from riskcore.readers.options import AmbiguityError, ask, flag, spelled
 from riskcore.readers.vocabulary import CURRENCIES
-from riskcore.text import message, note
+from riskcore.text import Note, message, note, warning
 
 # These patterns serve both Python, for one cell, and Arrow, for a whole column.
 _BLANK = (
@@ -43,6 +43,8 @@ _DOUBTFUL = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _COMMON_BLANKS = ("null", "NA", "N/A", "N/E", "ND", ".", "-", "#N/A", "#N/A N/A", "")
 _COMPILED_TIDYING = [(re.compile(pattern), replacement) for pattern, replacement in _TIDYING]
 _LONGEST_NUMBER = 60
+# The headings of central banks' SDMX tables, which never group thousands.
+_SDMX = re.compile("TIME[ _]PERIOD|OBS_VALUE")
 
 
 def is_blank(text: str) -> bool:
@@ -173,6 +175,7 @@ class NumberReader:
         self.grid, self.rows, self.columns, self.decimal = grid, rows, list(columns), decimal
         self.marks: set[str] = set()
         self._cells: dict[int, _Cells] = {}
+        self._overruled = False
 
     def has_numbers(self, column: int) -> bool:
         """Whether most of a column's written cells are numbers, with whichever mark."""
@@ -180,7 +183,9 @@ class NumberReader:
 
     def read(self, column: int) -> Numbers:
         cells = self._column(column)
-        mark = self.decimal or self._mark(cells)
+        mark = self.decimal or self._mark(cells, self.grid.notes)
+        if self.decimal and not self._overruled:
+            self._check_option(cells, self.decimal)
         if mark:
             self.marks.add(mark)
         return cells.read(mark or ".")
@@ -190,18 +195,43 @@ class NumberReader:
             self._cells[column] = _Cells(self.grid.columns[column].take(self.rows))
         return self._cells[column]
 
-    def _mark(self, cells: _Cells) -> str | None:
+    def _check_option(self, cells: _Cells, given: str) -> None:
+        """Warn if the file, left to itself, would have been read with the other mark and no doubt."""
+        assumed: list[Note] = []
+        try:
+            own = self._mark(cells, assumed)
+        except AmbiguityError:
+            return
+        if own in (None, given) or assumed:
+            return
+        theirs, ours = cells.read(given).values, cells.read(_OTHER_MARK[given]).values
+        # A number misread matters more than one left unread, which has a warning of its own.
+        differs = (theirs != ours) & ~np.isnan(ours)
+        misread = differs & ~np.isnan(theirs)
+        row = int((misread if misread.any() else differs).argmax())
+        self._overruled = True
+        overruled = warning(
+            "{place}: by the file itself “{text}” is {value}, but {option} overrules that. "
+            "Leave that option out unless you are sure.",
+            place=self.grid.place(self.rows[row]),
+            text=shortened(cells.column.cell(row)),
+            value=float(ours[row]),
+            option=f"{flag('decimal', self.grid.flag_prefix)} {spelled('decimal', given)}",
+        )
+        self.grid.notes.append(overruled)
+
+    def _mark(self, cells: _Cells, notes: list[Note]) -> str | None:
         if len(cells.evidence) == 2:
             first, second = sorted(cells.evidence.values())
             problem = message(
                 "{place}: “{text}” has another decimal mark than “{other}” on line {line:d}. "
-                "Correct one of them, or choose with --decimal point or --decimal comma.",
+                "Correct one of them, or say which mark is right.",
                 place=self.grid.place(self.rows[second]),
                 text=shortened(cells.column.cell(second)),
                 other=shortened(cells.column.cell(first)),
                 line=self.grid.line(self.rows[first]),
             )
-            raise AmbiguityError(problem, "decimal", OPTION_CHOICES["decimal"])
+            raise ask(problem, "decimal", ".,", self.grid.flag_prefix)
         if cells.evidence or not len(cells.doubtful):
             return next(iter(cells.evidence), None)
         if len(self._table_marks) == 1:
@@ -214,23 +244,25 @@ class NumberReader:
             # Nobody pads every decimal with zeros, but round thousands are common.
             if all(re.search(r",\d\d0", cells.column.cell(row)) for row in cells.doubtful):
                 assumed = note(
-                    "{place}: the comma in “{text}” is taken to separate thousands. If not, use --decimal "
-                    "comma.",
+                    "{place}: the comma in “{text}” is taken to separate thousands. If not, use {flag} comma.",
+                    flag=flag("decimal", self.grid.flag_prefix),
                     place=self.grid.place(self.rows[row]),
                     text=text,
                 )
-                self.grid.notes.append(assumed)
+                notes.append(assumed)
                 return "."
         problem = message(
             "{place}: the mark in “{text}” can separate decimals or thousands, and nothing else in the file "
-            "tells which. Choose with --decimal point or --decimal comma.",
+            "tells which.",
             place=self.grid.place(self.rows[row]),
             text=text,
         )
-        raise AmbiguityError(problem, "decimal", OPTION_CHOICES["decimal"])
+        raise ask(problem, "decimal", ".,", self.grid.flag_prefix)
 
     def _is_bare_decimal(self, cells: _Cells, text: str) -> bool:
         """Between commas, programs write 1.234. With quotation marks or a sign, or beside 987, it may be formatted."""
+        if any(_SDMX.search(line) for line in self.grid.text_lines[:1]):
+            return "." in text
         quoted = any(f'"{text}"' in line for line in self.grid.text_lines)
         hundreds = pc.any(pc.match_substring_regex(cells.trimmed, r"^-?[0-9]{3}$")).as_py()
         small = abs(cells.readings["."][cells.doubtful[0]]) < 10

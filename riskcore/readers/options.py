@@ -1,7 +1,7 @@
 """What a reader is given, and the question it asks when a file can be read in two ways."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,8 @@ from riskcore.readers import limits
 from riskcore.text import Message, message
 
 ALL_SHEETS = "*"
+# What the flags for the positions file start with.
+POSITIONS_FLAGS = "--positions-"
 
 # The options that take one of a few values, with a label for each value.
 OPTION_CHOICES: dict[str, dict[str, Message]] = {
@@ -64,20 +66,10 @@ class ReadOptions:
     row_order: str | None = None
 
     def __post_init__(self) -> None:
-        for option, choices in OPTION_CHOICES.items():
+        for option in OPTION_CHOICES:
             given = getattr(self, option)
-            if given is None:
-                continue
-            words = _SPELLED_OUT.get(option, {})
-            value = words.get(str(given).lower(), str(given).lower())
-            if value not in choices:
-                raise InputError(
-                    "{flag} cannot be “{value}”. Use one of {choices}.",
-                    flag=flag(option),
-                    value=str(given),
-                    choices=[spelled(option, choice) for choice in choices],
-                )
-            object.__setattr__(self, option, value)
+            if given is not None:
+                object.__setattr__(self, option, chosen_value(option, given))
         if self.header_row is not None and not (isinstance(self.header_row, int) and self.header_row >= 0):
             raise InputError("--header-row must be a line number, or 0 for a table without headings.")
 
@@ -130,23 +122,50 @@ class Upload:
 
 
 class AmbiguityError(InputError):
-    """A file with several fair readings. Setting `option` to one of `choices` settles it."""
+    """A file with several fair readings. Setting `option` to one of `choices` settles it.
 
-    def __init__(self, problem: Message, option: str, choices: Mapping[str, Message]) -> None:
-        super().__init__(problem)
+    `question` states the doubt alone, for a page with buttons. The error's text adds `advice` on flags.
+    """
+
+    def __init__(
+        self, question: Message, option: str, choices: Mapping[str, Message], advice: Message
+    ) -> None:
+        super().__init__(message("{question} {advice}", question=question, advice=advice))
+        self.question, self.advice = question, advice
         self.option = option
         self.choices = dict(choices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.problems[0], self.option, self.choices)
+        return type(self), (self.question, self.option, self.choices, self.advice)
 
 
 class NoTableError(InputError):
     """A sheet or file without the kind of table that was wanted, as opposed to a faulty one."""
 
 
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+def flag(option: str, prefix: str = "--") -> str:
+    return prefix + option.replace("_", "-")
+
+
+def chosen_value(option: str, given: Any, prefix: str = "--") -> str:
+    """The one of `OPTION_CHOICES` that was typed."""
+    value = _SPELLED_OUT.get(option, {}).get(str(given).lower(), str(given).lower())
+    if value not in OPTION_CHOICES[option]:
+        raise InputError(
+            "{flag} cannot be “{value}”. Use one of {choices}.",
+            flag=flag(option, prefix),
+            value=str(given),
+            choices=[spelled(option, choice) for choice in OPTION_CHOICES[option]],
+        )
+    return value
+
+
+def ask(question: Message, option: str, values: Iterable[str], prefix: str) -> AmbiguityError:
+    """The question that one of these values of an option answers."""
+    choices = {value: OPTION_CHOICES[option][value] for value in values}
+    *others, last = (f"{flag(option, prefix)} {spelled(option, value)}" for value in choices)
+    advice = message("Choose with {others} or {last}.", others=others, last=last)
+    return AmbiguityError(question, option, choices, advice)
 
 
 def spelled(option: str, value: str) -> str:

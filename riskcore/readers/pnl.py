@@ -16,7 +16,7 @@ from riskcore.readers.numbers import NumberReader
 from riskcore.readers.options import NoTableError, ReadOptions, Upload
 from riskcore.readers.reshaping import check_widths
 from riskcore.readers.vocabulary import fold
-from riskcore.text import message
+from riskcore.text import message, warning
 
 _HEADINGS = {
     "pnl": r"pnl|p ?l|p and l|p ?y? ?g|profit( (and )?loss)?|ganancias?( [yo])?( perdidas?)?"
@@ -30,7 +30,8 @@ _MOST_REPORTED = 20
 def read_pnl(source: str | Path | Upload, **options: Any) -> pd.DataFrame:
     """Columns `pnl`, `var` and, if the file has it, `es`, by date, oldest first. A blank is NaN.
 
-    What was assumed or left out in reading is in `attrs["notes"]`.
+    What was assumed or left out in reading is in `attrs["notes"]`. `attrs["confidence"]` is the confidence
+    that the VaR's heading states, as “VaR 95%” does, or None.
     """
     upload = Upload.of(source, **options)
     return read_single(upload, lambda grid: _table(grid, upload.options))
@@ -77,8 +78,40 @@ def _table(grid: Grid, options: ReadOptions) -> pd.DataFrame:
         name: np.where(cells.percent, cells.values / 100, cells.values) for name, cells in numbers.items()
     }
     table = pd.DataFrame(values, index=dates).sort_index()
+    stated = {name: _confidence(headings[column]) for name, column in columns.items()}
+    if stated["var"] and stated.get("es") not in (None, stated["var"]):
+        differing = warning(
+            "{file}: {es} and {var} state different confidence levels, but the tests of ES assume the same.",
+            file=grid.name,
+            es=headings[columns["es"]],
+            var=headings[columns["var"]],
+        )
+        grid.notes.append(differing)
+    table.attrs["confidence"] = stated["var"]
     table.attrs["notes"] = tuple(grid.notes)
     return table
+
+
+def _confidence(heading: str) -> float | None:
+    """From “VaR 99%”, “var975”, “VaR 0.99” or the tail in “VaR 1%”, but not from “VaR 10d” or “VaR 250”."""
+    found = set()
+    for digits, after in re.findall(
+        r"(\d+(?:[.,_]\d(?!\d|\s*d)|[.,]\d+)?) ?-?(%|[^\W\d_]*)", heading.lower()
+    ):
+        number = float(re.sub("[,_]", ".", digits))
+        if after in ("%", "pct"):
+            share = number / 100
+        elif re.fullmatch(r"d|days?|d[ií]as?|obs", after):
+            continue
+        elif number in (975, 995, 999):
+            share = number / 1000
+        elif number < 1 or 90 <= number < 100:
+            share = number if number < 1 else number / 100
+        else:
+            continue
+        if 0 < share <= 0.1 or 0.5 < share < 1:
+            found.add(round(max(share, 1 - share), 10))
+    return found.pop() if len(found) == 1 else None
 
 
 def _column(grid: Grid, headings: dict[int, str], name: str) -> int | None:

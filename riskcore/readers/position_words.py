@@ -43,6 +43,10 @@ HEADINGS = _listed(
         "side": "side, lado, sentido, direction, long short, compra venta",
     }
 )
+CURRENCY_HEADINGS = (
+    "currency", "ccy", "curr", "crncy", "currency code", "local currency", "moneda", "moneda de origen",
+    "moneda local", "tipo de moneda", "moeda",
+)  # fmt: skip
 TERMS = {
     "type": _meanings(
         {

@@ -15,11 +15,11 @@ from riskcore.readers.dates import DateColumn, order_in
 from riskcore.readers.formats import read_single
 from riskcore.readers.grid import Grid, shortened
 from riskcore.readers.numbers import NumberReader, is_blank, is_number
-from riskcore.readers.options import AmbiguityError, NoTableError, ReadOptions, Upload
-from riskcore.readers.position_words import FREQUENCIES, HEADINGS, SIDES, TERMS
+from riskcore.readers.options import POSITIONS_FLAGS, AmbiguityError, NoTableError, ReadOptions, Upload
+from riskcore.readers.position_words import CURRENCY_HEADINGS, FREQUENCIES, HEADINGS, SIDES, TERMS
 from riskcore.readers.reshaping import misaligned_rows
 from riskcore.readers.vocabulary import fold
-from riskcore.text import Message, message, note
+from riskcore.text import Message, message, note, warning
 
 _SIZES = ("quantity", "value", "weight")
 _NUMBERS = (*_SIZES, "face", "days", "coupon", "frequency", "strike")
@@ -38,6 +38,7 @@ def read_positions(source: str | Path | Upload, **options: Any) -> Portfolio:
 
 
 def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
+    grid.flag_prefix = POSITIONS_FLAGS
     header, columns = _find_headings(grid, options)
     rows = _position_rows(grid, header, columns)
     problems: Problems = misaligned_rows(grid, rows, header)
@@ -63,6 +64,7 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
         raise InputError([problem for _row, problem in sorted(problems, key=lambda pair: pair[0])])
     if questions:
         raise questions[0]
+    _check_currencies(grid, header, rows, table.get("fx", [None] * len(rows)))
     positions = [
         Position(
             **{name: values[number] for name, values in table.items() if values[number] is not None},
@@ -204,13 +206,7 @@ def _numbers(reader: NumberReader, name: str, column: int, heading: str, problem
         value = float(numbers.values[number])
         text = cells.cell(row) if numbers.unreadable[number] or percent[number] else ""
         if percent[number] and name not in _SHARES:
-            problem = message(
-                "{place}: {column} cannot be a percentage, as “{text}” is. Use the weight column for shares.",
-                place=reader.grid.place(row),
-                column=heading,
-                text=text,
-            )
-            problems.append((row, problem))
+            problems.append((row, _no_percentage(name, reader.grid.place(row), heading, text)))
         if not numbers.unreadable[number]:
             values.append(
                 None if np.isnan(value) else float(f"{value / 100:.15g}") if percent[number] else value
@@ -229,6 +225,45 @@ def _numbers(reader: NumberReader, name: str, column: int, heading: str, problem
             )
             problems.append((row, problem))
     return values
+
+
+def _no_percentage(name: str, place: Message, heading: str, text: str) -> Message:
+    if name in _SIZES:
+        advice = message("Use the weight column for shares.")
+    elif name == "strike":
+        advice = message("Write the strike as a price, in the units of its series.")
+    else:
+        advice = message("Write it as a plain number.")
+    return message(
+        "{place}: {column} cannot be a percentage, as “{text}” is. {advice}",
+        place=place,
+        column=heading,
+        text=text,
+        advice=advice,
+    )
+
+
+def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[Any]) -> None:
+    """A currency's name converts nothing, though whoever wrote it may expect so."""
+    for heading, cells in zip(grid.row(header), grid.columns, strict=True):
+        if fold(heading) not in CURRENCY_HEADINGS:
+            continue
+        named = [
+            (_word("currency", cells.cell(row).upper()), rate) for row, rate in zip(rows, rates, strict=True)
+        ]
+        bare = {currency for currency, rate in named if currency and rate is None}
+        converted = {currency for currency, rate in named if currency and rate is not None}
+        # Where every currency but one has its exchange rate, that one is the base.
+        if bare and not (len(bare) == 1 and converted and not bare & converted):
+            unconverted = warning(
+                "{file}: the column {column} converts nothing, so positions in {currencies} were added up as "
+                "they are. Each one that is not in the base currency needs its exchange rate series in a "
+                "column fx.",
+                file=grid.name,
+                column=heading,
+                currencies=sorted(bare),
+            )
+            grid.notes.append(unconverted)
 
 
 def _maturities(

@@ -1,14 +1,17 @@
 import json
 
+import pytest
+
 from riskcore.cli import inspect
+from riskcore.cli.inputs import add_inputs
 from riskcore.cli.parsing import Parser
 from riskcore.cli.reading import read_positions_file
+from riskcore.errors import InputError
 
 
 def arguments(*words):
     parser = Parser("riskcore inspect", "")
     inspect.add_arguments(parser)
-    parser.add_argument("--positions")
     return parser.read(list(map(str, words)))
 
 
@@ -23,9 +26,20 @@ def test_flags_reach_the_reader(tmp_path, capsys):
     assert "--separator semicolon --decimal comma" in capsys.readouterr().out
 
 
-def test_flags_reach_the_positions_file_only_to_settle_a_doubt(tmp_path):
-    file = tmp_path / "book.csv"
-    for text, quantity in [("1.500", 1500), ("1.5", 1.5)]:
-        file.write_text(f"series;quantity\nA;{text}\n")
-        portfolio = read_positions_file(arguments("--positions", file, "--decimal", "comma"))
-        assert portfolio.positions[0].quantity == quantity
+def test_the_positions_file_has_flags_of_its_own(tmp_path):
+    def positions(text, *flags):
+        file = tmp_path / "book.csv"
+        file.write_text(text)
+        parser = Parser("riskcore var", "")
+        add_inputs(parser)
+        return read_positions_file(parser.read(["--positions", str(file), *flags])).positions[0]
+
+    size, bond = "serie;cantidad\nA;1.000\n", "series,quantity,maturity\nA,1,03/04/2030\n"
+    with pytest.raises(InputError, match="--positions-decimal point or --positions-decimal comma"):
+        positions(size, "--decimal", "comma")
+    with pytest.raises(InputError, match="--positions-date-order dmy or --positions-date-order mdy"):
+        positions(bond, "--date-order", "dmy")
+    with pytest.raises(InputError, match="--positions-decimal cannot be"):
+        positions(size, "--positions-decimal", "x")
+    assert positions(size, "--positions-decimal", "comma").quantity == 1000
+    assert positions(bond, "--positions-date-order", "dmy").maturity.month == 4

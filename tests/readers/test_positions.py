@@ -64,6 +64,36 @@ def test_doubts_are_asked(text, option):
     assert raised.value.option == option
 
 
+def test_code_fences_and_totals_over_several_columns_are_no_positions():
+    held = (Position("A", 10), Position("B", 5))
+    assert read("```csv\nseries,quantity\nA,10\nB,5\n```\n").positions == held
+    portfolio = read("series,quantity,face,days\nA,10,,\nB,5,,\nTotal,15,200,56\n")
+    assert portfolio.positions == held
+    assert "totals" in str(portfolio.notes[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "currencies"),
+    [
+        ("serie,cantidad,Moneda\nA,1,usd\nB,1,MXN\n", ["MXN", "USD"]),
+        ("series,quantity,currency,fx\nA,1,USD,FIX\nB,1,USD,\n", ["USD"]),
+        ("series,quantity,currency,fx\nA,1,USD,FIX\nB,1,MXN,\n", None),
+    ],
+)
+def test_a_currency_without_its_exchange_rate_is_a_warning(text, currencies):
+    found = [entry.values["currencies"] for entry in read(text).notes if entry.is_warning]
+    assert found == ([currencies] if currencies else [])
+
+
+@pytest.mark.parametrize(
+    ("row", "advice"),
+    [("A,9%,1,1", "weight column"), ("A,1,9%,1", "strike as a price"), ("A,1,1,9%", "plain")],
+)
+def test_a_misplaced_percentage_gets_advice_for_its_column(row, advice):
+    with pytest.raises(InputError, match=advice):
+        read(f"series,quantity,strike,face\n{row}\n")
+
+
 def test_a_price_file_is_not_a_positions_file():
     with pytest.raises(InputError, match="date, A"):
         read("date,A\n2024-01-15,1\n")
@@ -75,6 +105,24 @@ def test_pnl():
     assert list(table.columns) == ["pnl", "var", "es"]
     assert table.index[0].date() == date(2024, 1, 15)
     np.testing.assert_equal(table.to_numpy(), [[10, 2.5, 3], [-1200.5, np.nan, 3]])
+
+
+@pytest.mark.parametrize(
+    ("heading", "confidence"),
+    [
+        ("VaR 95%", 0.95), ("VaR (97,5 %)", 0.975), ("var99", 0.99), ("VaR_975", 0.975), ("var_97_5", 0.975),
+        ("VaR 0.99", 0.99), ("VaR 1%", 0.99), ("VaR 10d 99%", 0.99), ("var_99_1d", 0.99), ("var_1_99", 0.99),
+        ("VaR 1 día 95%", 0.95), ("VaR", None), ("VaR (%)", None), ("VaR 90 days", None), ("VaR 250", None),
+    ],
+)  # fmt: skip
+def test_the_heading_of_the_var_states_its_confidence(heading, confidence):
+    table = read_pnl(Upload("f.csv", f"date;pnl;{heading}\n2024-01-15;1;164.5\n".encode()))
+    assert (table.attrs["confidence"], table["var"].item()) == (confidence, 164.5)
+
+
+def test_an_es_at_another_confidence_is_a_warning():
+    table = read_pnl(Upload("f.csv", b"date,pnl,VaR 99%,ES 97.5%\n2024-01-15,1,2,3\n"))
+    assert [entry.is_warning for entry in table.attrs["notes"]] == [True]
 
 
 @pytest.mark.parametrize(

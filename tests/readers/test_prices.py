@@ -1,7 +1,9 @@
 import gzip
 import io
+import pickle
 import zipfile
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -209,6 +211,97 @@ def test_dates_that_a_spreadsheet_swapped_are_restored():
     market = read(workbook(S=[["Fecha", "A"], *([cell, 1] for cell in cells)]))
     assert days(market) == list(map(str, real))
     assert "swapped" in warnings(market)
+
+
+def mixed_dates(days):
+    return [f"{day.month}/{day.day}/{day:%y}" if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
+
+
+@pytest.mark.parametrize("tickers", ["A", "ABC"])
+def test_swapped_dates_are_restored_in_text_too(tickers):
+    real = pd.bdate_range("2023-05-08", periods=200)
+    rows = [
+        f"{text},{name},{100 + number}" for name in tickers for number, text in enumerate(mixed_dates(real))
+    ]
+    market = read("\n".join(["Date,ticker,close", *rows]))
+    assert list(market.frame.index) == list(real)
+    assert market.frame["A"].tolist() == list(range(100, 300))
+    assert "swapped back" in warnings(market)
+
+
+def test_shuffled_dates_are_left_alone_and_doubted_only_in_two_spellings():
+    real = pd.bdate_range("2023-05-08", periods=60)[np.random.default_rng(0).permutation(60)]
+    market = read("Date,A\n" + "".join(f"{day:%d/%m/%Y},{day.day_of_year}\n" for day in real))
+    assert (market.frame["A"].tolist(), warnings(market)) == (sorted(real.day_of_year), "")
+    assert "scrambles" in warnings(read("Date,A\n" + "".join(f"{text},5\n" for text in mixed_dates(real))))
+
+
+def test_an_option_that_overrules_a_clear_file_is_a_warning():
+    plain = "date,A\n2024-01-15,58.721\n2024-01-16,58.366\n"
+    overruled = read(plain, decimal="comma")
+    assert overruled.frame["A"].tolist() == [58721, 58366]
+    assert "--decimal comma overrules" in warnings(overruled)
+    assert warnings(read(plain, decimal="point")) == ""
+    assert warnings(read(plain.replace(",", ";"), decimal="comma")) == ""
+    monthly = "date,A\n01.11.2023,1\n01.12.2023,2\n01.01.2024,3\n01.02.2024,4\n"
+    assert "--date-order mdy overrules" in warnings(read(monthly, date_order="mdy"))
+    assert warnings(read(monthly, date_order="dmy")) == ""
+    assert warnings(read("date,A\n01/02/2024,1\n02/02/2024,2\n", date_order="mdy")) == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,A\n01/02/2024,1\n", "date,A\n24/01/15,1\n24/01/16,1\n24/01/17,1\n", "date;A\n2024-01-15;1.234\n",
+        "date;A\n2024-01-15;1,5\n2024-01-16;2.5\n", "date,Open,High\n2024-01-15,1,2\n", "10,5\n11,5\n",
+    ],
+)  # fmt: skip
+def test_a_question_can_be_shown_without_its_flags(text):
+    with pytest.raises(AmbiguityError) as raised:
+        read(text)
+    doubt = pickle.loads(pickle.dumps(raised.value))
+    assert "--" not in str(doubt.question)
+    assert str(doubt).startswith(str(doubt.question))
+    assert "--" + doubt.option.replace("_", "-") in str(doubt)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "KEY,FREQ,TIME_PERIOD,OBS_VALUE,DECIMALS,TITLE,UNIT_MULT\n"
+        "EXR.D.MXN.EUR.SP00.A,D,2023-05-08,15.837,4,Peso/Euro,0\n",
+        '"DATE","TIME PERIOD","Peso/Euro (EXR.D.MXN.EUR.SP00.A)"\n"2023-05-08","08 May 2023","15.837"\n',
+    ],
+)
+def test_ecb_exchange_rates(text):
+    market = read(text)
+    assert market.frame.to_dict("list") == {"EURMXN": [15.837]}
+    assert market.describe("EURMXN").kind == "fx"
+
+
+def test_sdmx_titles_name_and_describe():
+    row = "2023-05-08,2.415,3,Yield curve spot rate\n"
+    assert read(f"TIME_PERIOD,OBS_VALUE,DECIMALS,TITLE\n{row}").names == ("Yield curve spot rate",)
+    market = read(f"KEY,TIME_PERIOD,OBS_VALUE,DECIMALS,TITLE\nYC.B.U2,{row}")
+    assert [(name, info.kind) for name, info in market.info.items()] == [("YC.B.U2", "rate")]
+
+
+def test_candles_that_all_rise():
+    candle = "{0}00000,10,15,9,{1},99.226,{0}99999,5555.1,100,1.1,2.2,0\n".format
+    assert read(candle(16835040, 11) + candle(16835904, 12)).frame.to_dict("list") == {"f": [11, 12]}
+
+
+def test_lines_quoted_whole_are_unwrapped():
+    text = '"Date,""Price"",""Open"",""Change %"""\n"06/28/2024,""1,234.56"",""1,200.00"",""0.1%"""\n'
+    market = read(text)
+    assert market.frame.to_dict("list") == {"f": [1234.56]}
+    assert "one cell" in str(market.notes[0])
+
+
+def test_old_excel_workbook():
+    market = read_market(Path(__file__).with_name("prices.xls"))
+    assert days(market) == ["2024-01-15", "2024-01-16"]
+    assert market.frame.to_dict("list") == {"Peñoles": [1.234, 2.5]}
 
 
 def test_open_document_spreadsheet():
