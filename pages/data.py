@@ -8,7 +8,7 @@ import streamlit as st
 from pages.common import navigation, results, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose_many, kept_input, tabs
-from pages.common.text import say, show_answer, show_error
+from pages.common.text import escape, say, show_answer, show_error
 from pages.parts import data_files, data_positions, data_quality
 from riskcore.errors import InputError
 from riskcore.locations import SAMPLE_FOLDER
@@ -25,7 +25,7 @@ SERIES_DRAWN = 6
 def render() -> None:
     st.title(_("Prices and positions"))
     market = results.market()
-    show_answer(summary())
+    answer = st.container()
     left, right = st.columns(2)
     with left:
         data_files.show_uploader()
@@ -33,13 +33,15 @@ def render() -> None:
         data_positions.show_uploader()
     with st.container():
         data_files.show_waiting()
-        used = series_used()
+        used = series_used() or market.names
+    with answer:
+        show_answer(summary(used))
     tabs(
         "data-section",
         {
-            _("Series"): lambda: series(used or market.names),
+            _("Series"): lambda: series(used),
             _("Positions"): data_positions.show_editor,
-            _("Quality"): lambda: data_quality.show_quality(used or market.names),
+            _("Quality"): lambda: data_quality.show_quality(used),
             _("How the files were read"): data_files.show_files,
             _("Paste a table"): data_files.show_paste,
             _("Samples and templates"): samples,
@@ -47,7 +49,7 @@ def render() -> None:
     )
 
 
-def summary() -> str:
+def summary(used: tuple[str, ...]) -> str:
     market, sample = results.market(), state.workspace().sample
     facts = {"count": len(market.names), "first": market.frame.index[0], "last": market.frame.index[-1]}
     loaded = (
@@ -58,7 +60,7 @@ def summary() -> str:
         if sample
         else say("Your data has **{count} series**, from {first} to {last}.", **facts)
     )
-    if doubts := len(data_quality.current_findings()):
+    if doubts := len(data_quality.current_findings(used)[0]):
         doubtful = plural(
             "**{count} point** needs a look, under Quality.",
             "**{count} points** need a look, under Quality.",
@@ -73,7 +75,14 @@ def series_used() -> tuple[str, ...]:
     try:
         situation = results.situation()
     except InputError as error:
-        show_error(error)
+        if state.workspace().portfolio is None:
+            st.info(
+                _("Next, say what you hold: upload a positions file, or use the Positions tab."),
+                icon=":material/arrow_forward:",
+            )
+            st.caption(escape(error))
+        else:
+            show_error(error)
         return ()
     if not state.workspace().sample:
         with st.container(horizontal=True, vertical_alignment="center"):

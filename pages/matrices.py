@@ -78,7 +78,13 @@ def answer(result: RiskResult) -> Message:
 def show_matrix(
     result: RiskResult, matrix: pd.DataFrame, name: str, figures: str, limit: float | None = None
 ) -> None:
-    shown = charts.largest_factors(result, charts.MOST_IN_HEAT_MAP)
+    sizes = [size for size in charts.HEAT_MAP_SIZES if size < len(matrix)]
+    sizes = list(dict.fromkeys([*sizes, min(len(matrix), charts.HEAT_MAP_SIZES[-1])]))
+    label, usual = _("Factors drawn"), sizes[:2][-1]
+    count = (
+        choose(label, sizes, "heat-map-size", usual, widget=st.segmented_control) if len(sizes) > 1 else usual
+    )
+    shown = charts.largest_factors(result, count)
     if len(shown) < len(matrix):
         st.caption(
             _(

@@ -12,7 +12,7 @@ from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.present import risk_charts, risk_tables
 from riskcore.present.style import method_colour
 from riskcore.present.tables import Table
-from riskcore.present.wording import amount, basis, headline, method_name, terms, with_unit
+from riskcore.present.wording import amount, basis, headline, largest_amount, method_name, terms, with_unit
 from riskcore.risk.readings import var_against
 from riskcore.risk.result import RiskResult
 from riskcore.text import _, formats
@@ -49,13 +49,17 @@ def render() -> None:
 
 
 def method_card(result: RiskResult, method: str) -> Card:
-    figures, currency = result[method], result.portfolio.currency
+    figures, currency, largest = result[method], result.portfolio.currency, largest_amount(result)
     return Card(
         f"{method_name(method)} · {terms(result)}",
-        amount(figures.var, currency),
+        amount(figures.var, currency, largest),
         (
             _("VaR, {share:percent} of the portfolio", share=result.share(figures.var)),
-            _("ES {es} ({share:percent})", es=amount(figures.es, currency), share=result.share(figures.es)),
+            _(
+                "ES {es} ({share:percent})",
+                es=amount(figures.es, currency, largest),
+                share=result.share(figures.es),
+            ),
         ),
         method_colour(method),
         str(METHODS[method].summary),

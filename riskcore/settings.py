@@ -121,6 +121,12 @@ class Settings:
                     fraction=f"{number / 100:g}",
                     value=f"{number:g}",
                 )
+            elif name == "confidence" and not allowed.lowest <= number <= allowed.highest:
+                yield message(
+                    "Confidence must be from {lowest:level} to {highest:level}.",
+                    lowest=allowed.lowest,
+                    highest=allowed.highest,
+                )
             elif not allowed.lowest <= number <= allowed.highest:
                 yield message(
                     "{setting} must be from {lowest} to {highest}, not {value}.",
@@ -172,6 +178,9 @@ PRESETS = {
         {"confidence": 0.95, "horizon": 1, "covariance": "ewma", "decay": 0.94},
     ),
     "basel": Preset(message("Basel: 99%, 10 days"), {"confidence": 0.99, "horizon": 10}),
-    "frtb": Preset(message("FRTB: ES 97.5%, 10 days"), {"confidence": 0.975, "horizon": 10}),
+    "frtb": Preset(
+        message("FRTB: ES {confidence:level}, 10 days", confidence=0.975),
+        {"confidence": 0.975, "horizon": 10},
+    ),
     "colombia": Preset(message("Colombia: 98%, 10 days"), {"confidence": 0.98, "horizon": 10}),
 }

@@ -28,6 +28,19 @@ def callback(change: Callable[[], object]) -> Callable[[], None]:
     return run
 
 
+def _mirror(key: str, value: Any) -> str:
+    """Give a widget its value, and return its Streamlit key.
+
+    The value is sent only when needed, since sending it wipes what the user is typing. A new page needs it:
+    the browser draws its widgets afresh, with their defaults, though the server remembers their values.
+    """
+    name, page = f"{key}:{state.locale()}", state.visit()
+    if name not in st.session_state or st.session_state[name] != value or state.kept(f"{name}:sent") != page:
+        st.session_state[name] = value
+        state.keep(f"{name}:sent", page)
+    return name
+
+
 def bound(
     widget: Callable[..., Any],
     label: str,
@@ -41,9 +54,7 @@ def bound(
     if getattr(widget, "func", widget) == st.number_input:
         _bound_number(label, value, store, key, **getattr(widget, "keywords", {}), **options)
         return
-    name = f"{key}:{state.locale()}"
-    if name not in st.session_state or st.session_state[name] != value:
-        st.session_state[name] = value
+    name = _mirror(key, value)
     widget(label, key=name, on_change=callback(lambda: store(st.session_state[name])), **options)
 
 
@@ -140,10 +151,9 @@ def _labels(choices: Mapping[Option, object] | Sequence[Option], as_markdown: bo
 
 def tabs(key: str, sections: Mapping[str, Callable[[], None]]) -> None:
     """Tabs by translated title, of which only the open one is computed."""
-    titles, name = list(sections), f"{key}:{state.locale()}"
+    titles = list(sections)
     chosen = min(state.kept(key, 0), len(titles) - 1)
-    if st.session_state.get(name) != titles[chosen]:
-        st.session_state[name] = titles[chosen]
+    name = _mirror(key, titles[chosen])
     drawn = st.tabs(titles, key=name, on_change=lambda: state.keep(key, titles.index(st.session_state[name])))
     with drawn[chosen], explaining_errors():
         sections[titles[chosen]]()
@@ -151,9 +161,8 @@ def tabs(key: str, sections: Mapping[str, Callable[[], None]]) -> None:
 
 def fold(label: str, key: str, content: Callable[[], None], icon: str | None = None) -> None:
     """A fold-out that is computed only while it is open."""
-    name, is_open = f"{key}:{state.locale()}", state.kept(key, False)
-    if st.session_state.get(name) != is_open:
-        st.session_state[name] = is_open
+    is_open = state.kept(key, False)
+    name = _mirror(key, is_open)
     with st.expander(label, key=name, icon=icon, on_change=lambda: state.keep(key, st.session_state[name])):
         if is_open:
             with explaining_errors():

@@ -24,6 +24,7 @@ def run() -> None:
             # An icon of our own, set first: for a page's Material icon the browser would ask Google's servers.
             st.set_page_config(page_icon=_LOGO, layout="wide")
             current = navigation.current_page()
+            state.enter(current.url_path)
             st.set_page_config(page_title=f"{current.title} · riskcore")
             st.html(f"<style>{_STYLE}{_uploader_style()}</style>")
             current.run()

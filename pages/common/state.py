@@ -178,6 +178,17 @@ def set_locale(new: str) -> None:
     st.session_state[_LOCALE] = new
 
 
+def enter(route: str) -> None:
+    if kept("route") != route:
+        keep("route", route)
+        keep("visit", visit() + 1)
+
+
+def visit() -> int:
+    """A number that changes with every change of page."""
+    return kept("visit", 0)
+
+
 def kept(name: str, default: Any = None) -> Any:
     """A page's own choice, which outlives changes of page and of language."""
     return st.session_state[_KEPT].get(name, default)

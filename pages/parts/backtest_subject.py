@@ -114,7 +114,7 @@ def _supplied() -> Subject | None:
     try:
         return Subject(_test_file(upload))
     except AmbiguityError as doubt:
-        st.warning(say(doubt.problems[0]), icon=":material/help:")
+        st.warning(say(doubt.question), icon=":material/help:")
         for value, reading in doubt.choices.items():
             settled = Upload.of(upload, **{doubt.option: value})
             st.button(

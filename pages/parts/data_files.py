@@ -98,7 +98,7 @@ def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -
         state.keep(WAITING, (*waiting[:number], changed, *waiting[number + 1 :]))
 
     if isinstance(error, AmbiguityError):
-        st.info(escape(error), icon=":material/help:")
+        st.info(escape(error.question), icon=":material/help:")
     else:
         show_error(error)
     with st.container(horizontal=True):

@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import download_table
-from pages.common.inputs import bound, callback, choose
+from pages.common.inputs import bound, callback, choose, choose_many
 from pages.common.text import escape, explaining_errors, say
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
@@ -17,6 +17,7 @@ from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.curves import find_curves
 from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.instruments.position import Position
+from riskcore.portfolio.plausibility import level_of
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.present.position_rows import (
     MEASURES,
@@ -29,7 +30,7 @@ from riskcore.present.position_rows import (
 from riskcore.present.wording import amount
 from riskcore.readers import AmbiguityError, Upload, read_positions
 from riskcore.readers.typed import with_numbers_read, with_numbers_written
-from riskcore.text import _, plural
+from riskcore.text import _, formats, plural
 
 ASKING, EDITING = "ambiguous-positions", "edited-positions"
 
@@ -43,7 +44,7 @@ def show_uploader() -> None:
     )
     if asking := state.kept(ASKING):
         upload, doubt = asking
-        st.info(escape(doubt), icon=":material/help:")
+        st.info(escape(doubt.question), icon=":material/help:")
         for value, label in doubt.choices.items():
             answered = Upload.of(upload, **{doubt.option: value})
             st.button(escape(label), f"positions-answer-{value}", on_click=callback(partial(_load, answered)))
@@ -81,6 +82,8 @@ def _positions() -> tuple[Position, ...]:
 def show_editor() -> None:
     positions, workspace = _positions(), state.workspace()
     _show_summary(positions)
+    if workspace.portfolio is None:
+        _choose_series()
     counts = Counter(position.type for position in positions)
     kinds = {kind: f"{instrument.label}" for kind, instrument in INSTRUMENTS.items()}
     first = next((kind for kind in kinds if counts[kind]), None)
@@ -124,6 +127,15 @@ def show_editor() -> None:
             download_table(positions_file(positions), "positions", _("Download the positions file"))
 
 
+def _choose_series() -> None:
+    names = choose_many(
+        _("Or hold only these series, in equal parts"), results.market().names, "held-series", []
+    )
+    if names:
+        equal = tuple(Position(name, weight=1 / len(names)) for name in names)
+        st.button(_("Hold these"), on_click=callback(partial(_hold, equal)), type="primary")
+
+
 def _set_total(total: float) -> None:
     # Building the portfolio checks the total before it is kept.
     replace(results.portfolio(), total=total)
@@ -135,13 +147,13 @@ def _show_summary(positions: tuple[Position, ...]) -> None:
         str(INSTRUMENTS[one.type].label) if one.type in INSTRUMENTS else one.type for one in positions
     )
     try:
-        value = float(results.situation().holdings.values.sum())
+        holdings = results.situation().holdings
     except InputError:
         st.markdown(
             _("The positions cannot be valued yet; the reason is above. What you have entered is kept.")
         )
         return
-    worth = amount(value, state.workspace().currency)
+    worth = amount(float(holdings.values.sum()), state.workspace().currency)
     kinds = [f"{label}: {count}" for label, count in counts.items()]
     sentence = plural(
         "**{count} position** worth {value} ({kinds}).",
@@ -153,6 +165,12 @@ def _show_summary(positions: tuple[Position, ...]) -> None:
     st.markdown(
         f"{say(sentence)} {_('Edit any cell, or add a row at the bottom. A negative amount is a short position.')}"
     )
+    valuation = holdings.valuation
+    quotes = [fx for fx in dict.fromkeys(valuation.fx) if fx.powers]
+    if rates := [
+        f"{fx} = {formats.number(level_of(fx, valuation.factors, holdings.levels))}" for fx in quotes
+    ]:
+        st.caption(say("One foreign unit is worth, in the base currency: {rates}.", rates=rates))
 
 
 def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
@@ -196,7 +214,7 @@ def _column(column: str, kind: str, own: list[Position]) -> Any:
                 if issubclass(instrument, FixedIncome)
                 else ()
             )
-            return choice(_("Series"), [*(curve.name for curve in curves), *market.names])
+            return choice(_("Series"), [*(curve.name for curve in curves), *market.names], width="medium")
         case "amount":
             return config.TextColumn(_("Amount"), alignment="right")
         case "measure":

@@ -10,6 +10,7 @@ from pages.common import results, state
 from pages.common.figures import download_table
 from pages.common.inputs import bound, callback, choose, fold, kept_input
 from pages.common.text import escape, say
+from riskcore.errors import InputError
 from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind
 from riskcore.market.quality import alignment, findings
 from riskcore.market.quality.finding import Finding
@@ -21,34 +22,47 @@ from riskcore.text import Note, _
 MOST_FINDINGS = 20
 
 
-def current_findings() -> list[Finding]:
+def current_findings(used: tuple[str, ...]) -> tuple[list[Finding], list[Finding]]:
+    """Those about the series in use, and the rest."""
+
     def find() -> list[Finding]:
         market = results.market()
         return [Finding("reading", note) for note in market.notes if note.is_warning] + findings(market)
 
-    return results.cached_for_data("findings", find)
+    own, others, in_use = list[Finding](), list[Finding](), set(used)
+    for finding in results.cached_for_data("findings", find):
+        (own if in_use.intersection(finding.note.series or used) else others).append(finding)
+    return own, others
 
 
 def show_quality(used: tuple[str, ...]) -> None:
-    market, found = results.market(), current_findings()
-    # Those that touch the portfolio come first.
-    found = sorted(found, key=lambda finding: not set(finding.note.series or used).intersection(used))
-    if not found:
-        st.success(_("No doubtful values or dates were found."), icon=":material/check_circle:")
+    market, (own, others) = results.market(), current_findings(used)
+    _show_applied(market)
+    if not own:
+        st.success(
+            _("No doubtful values or dates were found in the series in use."), icon=":material/check_circle:"
+        )
+    _show_findings(own, "findings", held=state.workspace().portfolio is not None)
+    if others:
+        label = _("In series that the portfolio does not use: {count}", count=len(others))
+        fold(label, "other-findings", lambda: _show_findings(others, "other_findings"))
+    _show_alignment(market, used)
+    fold(_("Change a series yourself"), "own-remedy", lambda: _show_own_remedy(market), ":material/build:")
+
+
+def _show_findings(found: list[Finding], key: str, held: bool = False) -> None:
     for number, finding in enumerate(found[:MOST_FINDINGS]):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(f":orange[:material/warning:] {escape(finding.note)}", width="stretch")
-            for remedy in finding.remedies:
+            # Leaving out a series that a position needs would only turn a doubt into an error.
+            for remedy in (one for one in finding.remedies if not (held and one.action == "remove")):
                 label = str(ACTIONS[remedy.action].label)
                 st.button(
-                    label, f"remedy-{number}-{remedy.action}", on_click=callback(partial(_apply, remedy))
+                    label, f"{key}-{number}-{remedy.action}", on_click=callback(partial(_apply, remedy))
                 )
     if len(found) > MOST_FINDINGS:
         st.caption(_("…and {count} more.", count=len(found) - MOST_FINDINGS))
-        download_table(Table.of((_("Finding"), [str(finding.note) for finding in found])), "findings")
-    _show_applied(market)
-    _show_alignment(market, used)
-    fold(_("Change a series yourself"), "own-remedy", lambda: _show_own_remedy(market), ":material/build:")
+        download_table(Table.of((_("Finding"), [str(finding.note) for finding in found])), key)
 
 
 def _renaming(old: str | None, new: str | None) -> dict[str, Any]:
@@ -61,6 +75,13 @@ def _renaming(old: str | None, new: str | None) -> dict[str, Any]:
 
 def _apply(remedy: Remedy) -> None:
     apply_remedy(results.market(), remedy)
+    if remedy.action == "invert" and (portfolio := state.workspace().portfolio):
+        for position in (one for one in portfolio.positions if (one.fx or "").endswith(f"/{remedy.series}")):
+            raise InputError(
+                "{position} already divides by {name}, which would then be inverted twice. Change its exchange rate first.",
+                position=position.label,
+                name=remedy.series,
+            )
     followers = _renaming(remedy.series, remedy.text) if remedy.action == "rename" else {}
     state.update(remedies=(*state.workspace().remedies, remedy), **followers)
 

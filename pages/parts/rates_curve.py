@@ -1,6 +1,7 @@
 """Showing and editing a yield curve."""
 
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 import streamlit as st
@@ -47,9 +48,17 @@ def show_curve() -> None:
         )
     )
     fold(_("Edit this curve, or save it under another name"), "curve-editor", lambda: _show_editor(curve))
-    as_of, structure = term_structure(curve, market, state.settings().as_of)
+    as_of, structure = term_structure(curve, market, _valuation_date())
     show_chart(charts.curve_chart(structure, as_of), "curve")
     show_table(tables.curve_table(structure), "curve")
+
+
+def _valuation_date() -> date | None:
+    """The portfolio's, so that the curve is the one that priced it."""
+    try:
+        return results.situation().window.dates[-1].date()
+    except InputError:
+        return state.settings().as_of
 
 
 def _edited() -> tuple[Curve, ...]:

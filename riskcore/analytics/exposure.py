@@ -11,6 +11,7 @@ from riskcore.instruments.derivative import Derivative
 from riskcore.market.factors import Role
 from riskcore.methods import METHODS
 from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.plausibility import level_of
 from riskcore.risk.result import RiskResult
 
 BASE_CURRENCY = ""
@@ -55,7 +56,7 @@ def currency_exposures(holdings: Holdings) -> list[tuple[int, str, float]]:
 
 
 def by_position(holdings: Holdings) -> pd.DataFrame:
-    """Quantity, price, value, and the P&L of `unit_moves` in all prices, currencies, rates and volatilities."""
+    """Quantity, exchange rate, value, and the P&L of `unit_moves` in all prices, currencies, rates and volatilities."""
     valuation, count = holdings.valuation, len(holdings.quantities)
     rows, columns, amounts = holdings.sensitivities
     pnl, roles = (
@@ -69,7 +70,9 @@ def by_position(holdings: Holdings) -> pd.DataFrame:
         by_role[Role.EXCHANGE_RATE.value][row] += amount / 100 * (currency != BASE_CURRENCY)
     held = {
         "quantity": holdings.quantities,
-        "unit_price": valuation.prices(holdings.levels),
+        "fx_level": [
+            level_of(fx, valuation.factors, holdings.levels) if fx.powers else np.nan for fx in valuation.fx
+        ],
         "value": holdings.values,
     }
     return pd.DataFrame(held | by_role, index=valuation.portfolio.labels)

@@ -59,7 +59,11 @@ def nonlinearity_note(result: RiskResult) -> Note | None:
     """
     situation = result.situation.change(revaluation="full", sampling="stratified", normal_factor=None)
     holdings, settings = situation.holdings, result.settings
-    if monte_carlo.NAME in result and settings == situation.settings:
+    if (
+        monte_carlo.NAME in result
+        and settings == situation.settings
+        and (settings.scenarios or SCENARIOS) >= SCENARIOS
+    ):
         full = result[monte_carlo.NAME]
     else:
         try:

@@ -19,6 +19,7 @@ from riskcore.text import Message, Note, message, note, plural, warning
 
 # A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
 LONG_GAP = 12
+MANY_DROPPED = 0.15
 LARGEST_LEVEL = 1e40
 
 
@@ -94,11 +95,12 @@ def align(
     if in_percent.any():
         levels = levels / np.where(in_percent, 100.0, 1.0)
     span = slice(0 if wants_earlier else kept[0], None)
+    ending = [factors.names[column] for column in np.flatnonzero(~usable[np.flatnonzero(listed)[-1]])]
     notes = (
         *market.notes_about(factors.names),
         *unit_notes,
         *_calendar_notes(factors, dates[span], present[span], usable[span], kept[0] - span.start),
-        *_date_notes(dates[kept], dates[listed][-1], as_of),
+        *_date_notes(dates[kept], dates[listed][-1], as_of, ending),
     )
     return History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes)
 
@@ -117,7 +119,7 @@ def _too_little_history(
         )
     return InputError(
         "Too little history. Dates with a value for every series used: {count}; at least 3 are needed. "
-        "Load more history, choose a later valuation date or leave a series out: {coverage}.",
+        "Hold fewer series, load more history or choose a later valuation date: {coverage}.",
         count=count,
         coverage=coverage,
     )
@@ -179,7 +181,8 @@ def _calendar_notes(
             names=culprits(~usable[before]),
         )
     if (dropped := ~early & ~complete & present.any(axis=1)).any():
-        yield note(
+        # Each such date joins two periods' moves into one change.
+        yield (warning if dropped.sum() > MANY_DROPPED * (~early & complete).sum() else note)(
             plural(
                 "{count} date was left out because it has no value for {names}.",
                 "{count} dates were left out because they have no value for {names}.",
@@ -204,7 +207,9 @@ def _calendar_notes(
         )
 
 
-def _date_notes(dates: pd.DatetimeIndex, last_listed: pd.Timestamp, as_of: date | None) -> Iterator[Note]:
+def _date_notes(
+    dates: pd.DatetimeIndex, last_listed: pd.Timestamp, as_of: date | None, ending: list[str]
+) -> Iterator[Note]:
     gaps = np.diff(dates.to_numpy("datetime64[D]")).astype(int)
     if gaps.max() > LONG_GAP * np.median(gaps):
         longest = int(gaps.argmax())
@@ -214,8 +219,15 @@ def _date_notes(dates: pd.DatetimeIndex, last_listed: pd.Timestamp, as_of: date 
             end=dates[longest + 1],
         )
     wanted = last_listed if as_of is None else pd.Timestamp(as_of)
-    if dates[-1] < wanted:
-        make = warning if dates[-1] < last_listed or (wanted - dates[-1]).days > 4 else note
+    if ending:
+        yield warning(
+            "The figures are as of {last}, not {wanted}, for want of later values of {names}.",
+            last=dates[-1],
+            wanted=last_listed,
+            names=ending,
+        )
+    elif dates[-1] < wanted:
+        make = warning if (wanted - dates[-1]).days > 4 else note
         yield make(
             message(
                 "The figures are as of {last}, the last date up to {wanted} with a value for every series used.",

@@ -112,7 +112,11 @@ def _fallback_note(count: int) -> Note:
 METHOD = Method(
     NAME,
     message("Recommended"),
-    message("Replays past changes at today's volatility. Keeps the real fat tails, and reacts quickly."),
+    message(
+        "Replays past changes at today's volatility. Keeps the real fat tails, and reacts quickly. "
+        "With under {count} changes, it simulates a fat tail instead.",
+        count=FEWEST_CHANGES,
+    ),
     forecast,
     roll,
 )

@@ -32,6 +32,11 @@ def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
         (_("Position"), held.index),
         (_("Type"), held["type"]),
         (_("Quantity"), held["quantity"], "number"),
+        *(
+            [(_("Exchange rate applied"), held["fx_level"], "number")]
+            if held["fx_level"].notna().any()
+            else []
+        ),
         (with_unit(_("Value"), currency), held["value"], "money"),
         *(
             (with_unit(move, currency), held[role.value], "money")

@@ -13,8 +13,8 @@ from riskcore.present.tables import Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 
-MOST_IN_HEAT_MAP = 100
 MOST_WITH_FIGURES = 12
+HEAT_MAP_SIZES = (MOST_WITH_FIGURES, 30, 100)
 
 
 def largest_factors(result: RiskResult, count: int) -> list[str]:

@@ -19,7 +19,7 @@ def editor_columns(kind: str) -> list[str]:
     """Only what the type needs. One `amount` and its `measure` stand for quantity, value and weight."""
     terms = [column for column in INSTRUMENTS[kind].columns if column != "series"]
     series = ["series"] if "series" in INSTRUMENTS[kind].columns else []
-    return [*(series or ["fx"]), "amount", "measure", *terms, *(["fx"] if series else []), "name", "book"]
+    return [*(series or ["fx"]), "amount", "measure", *(["fx"] if series else []), *terms, "name", "book"]
 
 
 def to_rows(positions: Sequence[Position], kind: str) -> pd.DataFrame:

@@ -3,23 +3,24 @@
 import numpy as np
 
 from riskcore.present.tables import Table
-from riskcore.present.wording import method_name, share_heading, with_unit
+from riskcore.present.wording import method_name, share_heading, terms, with_unit
 from riskcore.risk.diversification import Diversification
 from riskcore.risk.readings import normal_reading, simulation_of, worst_scenarios
 from riskcore.risk.result import RiskResult
-from riskcore.text import _, formats
+from riskcore.text import _
 
 
 def methods_table(result: RiskResult) -> Table:
     rows, currency = result.results, result.portfolio.currency
-    intervals = [" – ".join(map(formats.money, row.interval)) if row.interval else None for row in rows]
+    low, high = zip(*(row.interval or (np.nan, np.nan) for row in rows), strict=True)
     return Table.of(
-        (_("Method"), [method_name(row.method) for row in rows]),
+        (f"{_('Method')} ({terms(result)})", [method_name(row.method) for row in rows]),
         (with_unit(_("VaR"), currency), [row.var for row in rows], "money"),
         (f"{_('VaR')}, {share_heading(result)}", [result.share(row.var) for row in rows], "percent"),
         (with_unit(_("ES"), currency), [row.es for row in rows], "money"),
         (f"{_('ES')}, {share_heading(result)}", [result.share(row.es) for row in rows], "percent"),
-        (_("95% interval of the VaR"), intervals),
+        (_("VaR's 95% interval, from"), low, "money"),
+        (_("VaR's 95% interval, to"), high, "money"),
     )
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -116,7 +117,16 @@ class Table:
             text, lineterminator="\n", delimiter=";" if formats.separators()[0] == "," else ","
         )
         writer.writerow(map(_exported, self.frame.columns))
-        writer.writerows(map(_exported, row) for row in self.frame.itertuples(index=False, name=None))
+        frame = self.frame.copy()
+        for column, heading in enumerate(frame.columns):
+            # Shares are fractions, unless the heading promises a percentage.
+            if (
+                self.formats.get(heading) == "percent"
+                and re.search(r"(?<!\d)%", heading)
+                and self.is_numeric(column)
+            ):
+                frame.isetitem(column, frame.iloc[:, column] * 100)
+        writer.writerows(map(_exported, row) for row in frame.itertuples(index=False, name=None))
         return text.getvalue().encode("utf-8-sig")
 
 

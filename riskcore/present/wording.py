@@ -9,9 +9,14 @@ def method_name(method: str) -> str:
     return str(METHODS[method].label) if method in METHODS else _("Your VaR")
 
 
-def amount(value: float, currency: str) -> str:
-    """1,234.56 MXN"""
-    return f"{formats.money(value)} {currency}".rstrip()
+def amount(value: float, currency: str, beside: float = 0.0) -> str:
+    """1,234.56 MXN. Amounts shown together pass the largest as `beside`, and so share their decimals."""
+    decimals = formats.money_decimals(max(abs(value), abs(beside)))
+    return f"{formats.formatted(value, f',.{decimals}f')} {currency}".rstrip()
+
+
+def largest_amount(result: RiskResult) -> float:
+    return max(abs(figures.es) for figures in result.results)
 
 
 def with_unit(label: str, currency: str) -> str:
@@ -34,8 +39,8 @@ def headline(result: RiskResult, method: str | None = None) -> Message:
     facts = {
         "confidence": result.settings.confidence,
         "horizon": result.horizon,
-        "var": amount(figures.var, currency),
-        "es": amount(figures.es, currency),
+        "var": amount(figures.var, currency, largest_amount(result)),
+        "es": amount(figures.es, currency, largest_amount(result)),
         "share": result.share(figures.var),
         "rest": 1 - result.settings.confidence,
     }

@@ -18,6 +18,7 @@ from riskcore.market.history import History, align
 from riskcore.market.quality import quality_notes
 from riskcore.methods.situation import Situation
 from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.plausibility import implausible_terms
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
 from riskcore.portfolio.valuation import Valuation
 from riskcore.settings import DEFAULT_WINDOW, Settings
@@ -69,7 +70,7 @@ def value_on_history(
         if history.dates[-1].date() == as_of:
             break
         as_of = history.dates[-1].date()
-    doubts = quality_notes(market, history)
+    doubts = (*implausible_terms(valuation, history.levels[-1]), *quality_notes(market, history))
     return valuation, history.noting((*valuation.notes, *history.notes, *doubts))
 
 
@@ -81,7 +82,8 @@ def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -
     for row in range(len(frame) - 1, -1, -1):
         if not np.isnan(values[row, named]).any():
             return frame.index[row].date()
-    return settings.as_of or frame.index[-1].date()
+    # They share no date, and `align` will say so. The earliest date keeps a maturity from being blamed first.
+    return market.frame.index[0].date()
 
 
 def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings: Settings) -> Situation:

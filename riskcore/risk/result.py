@@ -1,8 +1,10 @@
 """Value at Risk by several methods, with everything that stands behind the figures."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from riskcore.risk.diversification import Diversification, diversification
 from riskcore.risk.prepare import MarketLike, PortfolioLike, prepare
 from riskcore.risk.running import credited, run_methods
 from riskcore.settings import Settings
-from riskcore.text import Message, Note, message, note
+from riskcore.text import Message, Note, message, note, warning
 
 # Where longs and shorts nearly cancel, a percentage of the net value says nothing.
 SMALLEST_NET_SHARE = 0.1
@@ -169,11 +171,19 @@ def assess(
     results, failures = run_methods(methods, forecast, progress, skip_failures=skip_failures)
     own_notes = credited((METHODS[result.method], result.notes) for result in results)
     notes = [*situation.window.notes, *failures, *own_notes]
-    if situation.settings.normal_factor:
-        notes.append(
-            note(
-                "The normal factor is {factor}, as given, instead of the exact quantile.",
-                factor=situation.settings.normal_factor,
-            )
-        )
+    notes += _factor_notes(situation.settings)
     return RiskResult(tuple(results), tuple(notes), situation)
+
+
+def _factor_notes(settings: Settings) -> Iterator[Note]:
+    if not settings.normal_factor:
+        return
+    tail = NormalDist().cdf(-settings.normal_factor)
+    is_rounding = math.isclose(tail, 1 - settings.confidence, rel_tol=0.1)
+    yield (note if is_rounding else warning)(
+        message(
+            "The normal factor is {factor}, as given, which stands for a confidence of {implied:percent}.",
+            factor=settings.normal_factor,
+            implied=1 - tail,
+        )
+    )

@@ -98,6 +98,9 @@ class Visitor:
         field.press("Enter")
         return self.settle()
 
+    def reads(self, *labels):
+        return [self.page.locator(f'input[aria-label="{label}"]').input_value() for label in labels]
+
     def select(self, label, option):
         self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").first.click()
         self.page.get_by_role("option", name=option).first.click()

@@ -34,8 +34,11 @@ def test_from_upload_to_backtest_with_a_change_of_language(visitor, files):
     visitor.go("Analyse", "Matrices").click("Cholesky factor", "tab").sees(
         f"{result.cholesky.iloc[2, 1]:.6f}"
     )
+    assert visitor.reads("Confidence", "Horizon", "Decay λ") == ["97.5%", "5", "0.9"]
     record = run_backtest(PRICES, HELD, **SETTINGS).results[0]
     visitor.go("Analyse", "Backtest").sees(f"{record.exceptions} in {record.observations}")
+
+    assert visitor.reads("Confidence", "Horizon", "Decay λ") == ["97.5%", "5", "0.9"]
 
     visitor.go("Analyse", "Value at Risk").select("Weighting", "Equal weights").click(
         "Diversification", "tab"

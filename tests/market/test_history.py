@@ -43,7 +43,7 @@ def test_values_are_carried_forward_up_to_the_limit():
 def test_a_late_series_moves_the_valuation_date_with_a_warning():
     result, _notes = assessed(with_gaps(58, 59))
     assert result.as_of == PRICES.index[57].date()
-    assert any(note.is_warning and "figures are as of" in str(note) for note in result.notes)
+    assert any(note.is_warning and "for want of later values of A1" in str(note) for note in result.notes)
 
 
 def test_nothing_after_the_valuation_date_is_used():
@@ -159,3 +159,32 @@ def test_a_blank_convention_is_simple_360_on_a_curve_too():
         for one in (None, "simple-360")
     )
     assert (blank.value, blank.var) == (stated.value, stated.var)
+
+
+@pytest.mark.parametrize(
+    ("positions", "settings", "words"),
+    [
+        (
+            [Position("A0", 1, fx="A1"), Position("A0", 1, fx="1/A1")],
+            {},
+            "converted at 1/A1 and others at A1",
+        ),
+        (
+            [Position("A0", 1, type="option", right="put", strike=9e3, days=30, volatility=0.2)],
+            {},
+            "very far",
+        ),
+        ([Position("A2", 1, type="bill", days=30)], {}, "over 100% a year: A2"),
+        ({"A0": 1}, {"normal_factor": 1.65}, "confidence of 95.05%"),
+    ],
+)
+def test_a_likely_slip_gives_a_warning(positions, settings, words):
+    result, _notes = assessed(
+        MarketData.from_frame(PRICES, {"A2": "rate"}, "fraction"), positions, **settings
+    )
+    assert any(note.is_warning and words in str(note) for note in result.notes)
+
+
+def test_losing_a_day_every_week_is_a_warning():
+    result, _notes = assessed(with_gaps(*range(1, 56, 5)))
+    assert any(note.is_warning and "11 dates were left out" in str(note) for note in result.notes)

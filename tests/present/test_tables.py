@@ -18,6 +18,11 @@ def test_a_column_of_amounts_shares_its_decimals():
         assert [row[1] for row in TABLE.text_rows()] == ["1.234.568", "0", "–", "0"]
 
 
+def test_a_heading_that_promises_percent_gets_percent():
+    table = Table.of(("% of value", [0.25], "percent"), ("Rate at 99%", [0.25], "percent"))
+    assert table.to_csv().decode().splitlines()[1] == "25.0,0.25"
+
+
 def test_names_stay_text_in_html():
     assert "<td>&lt;script&gt;</td>" in TABLE.to_html()
 

@@ -78,11 +78,15 @@ def is_named_as_index(name: str) -> bool:
 
 
 def likely_index(market: MarketData, situation: Situation) -> str:
-    """A series named like an index; failing that one that is not held; failing that the first."""
+    """Among those with the window's dates: one named like an index; failing that one that is not held; failing that the first."""
     choices = index_choices(market)
     if not choices:
         raise InputError("The data holds no prices, so there is no index to compare with. Load one.")
-    return min(choices, key=lambda name: (not is_named_as_index(name), name in situation.factors.column))
+    covered = market.frame.reindex(situation.window.dates).notna().mean() > 0.5
+    return min(
+        choices,
+        key=lambda name: (not covered[name], not is_named_as_index(name), name in situation.factors.column),
+    )
 
 
 def likely_factors(market: MarketData, situation: Situation, index: str) -> list[str]:

@@ -30,9 +30,7 @@ def findings(market: MarketData) -> list[Finding]:
         found += calendar.check_evenness(name, dates)
         if kind not in RETURN_KINDS:
             found += calendar.check_weekends(name, dates, own)
-            found += (values.check_rates if kind is SeriesKind.RATE else values.check_prices)(
-                name, dates, own
-            )
+            found += values.check_values(name, dates, own, kind)
     found += calendar.check_frequencies(frequencies)
     daily = [name for name, frequency in frequencies.items() if frequency is Frequency.DAILY]
     levels = market.frame.loc[
@@ -67,9 +65,7 @@ def _findings_in(market: MarketData, history: History) -> Iterator[Finding]:
         name, own = factors.names[column], history.levels[:, column]
         if market.describe(name).kind not in RETURN_KINDS:
             yield from calendar.check_weekends(name, dates, own) if has_sundays else ()
-            yield from (values.check_rates if factors.roles[column] is Role.RATE else values.check_prices)(
-                name, dates, own
-            )
+            yield from values.check_values(name, dates, own, factors.roles[column])
     yield from calendar.check_evenness(factors.names[0], dates) if len(factors) == 1 else ()
     if history.frequency is Frequency.DAILY:
         yield from calendar.check_lags(factors.names, changes)

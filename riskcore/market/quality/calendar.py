@@ -12,7 +12,7 @@ from riskcore.market.remedies import PERIODS, Remedy
 from riskcore.text import warning
 
 LATEST_CHANGES = 750
-MOST_PAIRWISE = 60
+MOST_PAIRWISE = 200
 
 
 def check_weekends(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Floats
+from riskcore.market.data import SeriesKind
 from riskcore.market.quality.finding import Finding
 from riskcore.market.remedies import Remedy
 from riskcore.text import warning
@@ -20,7 +21,7 @@ SHORTEST_STALE_PRICE, SHORTEST_STALE_RATE = 5, 20
 MOST_JUMPS = 10
 
 
-def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[Finding]:
+def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats, may_split: bool) -> Iterator[Finding]:
     if (bad := values <= 0).any():
         text = warning("{name} is zero or negative on {dates}.", name=name, dates=list(dates[bad]))
         yield Finding("nonpositive", text.about(name), (Remedy("drop-nonpositive", name),))
@@ -36,7 +37,7 @@ def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator
                 "{name} moves {move:+.1%} on {date} and comes straight back: a wrong value?", **facts
             )
             yield Finding("spike", text.about(name), (drop,))
-        elif ratio := _split_ratio(changes[place]):
+        elif may_split and (ratio := _split_ratio(changes[place])):
             text = warning(
                 "{name} moves {move:+.1%} on {date} and stays there, like a split of {new} for {old} that "
                 "was not adjusted for.",
@@ -50,6 +51,13 @@ def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator
                 "{name} moves {move:+.1%} on {date}, far more than around it. Check that value.", **facts
             )
             yield Finding("jump", text.about(name), (drop,) if place == len(changes) - 1 else ())
+
+
+def check_values(name: str, dates: pd.DatetimeIndex, values: Floats, kind: str) -> Iterator[Finding]:
+    """`kind` is a SeriesKind or a Role, which spell these two alike."""
+    if kind == SeriesKind.RATE:
+        return check_rates(name, dates, values)
+    return check_prices(name, dates, values, may_split=kind != SeriesKind.EXCHANGE_RATE)
 
 
 def check_rates(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[Finding]:
