@@ -12,7 +12,6 @@ from riskcore.analytics.stress import StressTest, standard_stress
 from riskcore.analytics.stress.past import whole_history
 from riskcore.analytics.stress.reverse import reverse_stress
 from riskcore.analytics.stress.stressed_var import DIRECTIONS, StressedVar, pushed_up, worst_year
-from riskcore.errors import InputError
 from riskcore.market.history import History
 from riskcore.present import stress as present
 from riskcore.present.bars import MOST_BARS
@@ -76,9 +75,8 @@ def stressed_var(result: RiskResult, history: History) -> None:
     kinds = {"year": _("The worst year"), "pushed": _("Higher volatilities and correlations")}
     if choose(_("Stressed market"), kinds, "stressed-kind", widget=st.segmented_control) == "year":
         if len(history.changes) <= history.frequency.periods_per_year:
-            raise InputError(
-                "The history is a year or less, so there is no worst year to find. Load more of it."
-            )
+            st.info(_("The history is a year or less, so there is no worst year to find. Load more of it."))
+            return
         figures = results.cached("worst-year", lambda: worst_year(result, history))
     else:
         figures = pushed(result)

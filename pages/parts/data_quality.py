@@ -78,7 +78,8 @@ def _apply(remedy: Remedy) -> None:
     if remedy.action == "invert" and (portfolio := state.workspace().portfolio):
         for position in (one for one in portfolio.positions if (one.fx or "").endswith(f"/{remedy.series}")):
             raise InputError(
-                "{position} already divides by {name}, which would then be inverted twice. Change its exchange rate first.",
+                "{position} already divides by {name}, which would then be inverted twice. "
+                "Change its exchange rate first.",
                 position=position.label,
                 name=remedy.series,
             )

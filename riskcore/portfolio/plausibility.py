@@ -36,7 +36,8 @@ def implausible_terms(valuation: Valuation, levels: Floats) -> Iterator[Note]:
     ]
     if far:
         yield warning(
-            "The strike of {positions} is very far from the price. It must be in the same currency and unit as its series.",
+            "The strike of {positions} is very far from the price. "
+            "It must be in the same currency and unit as its series.",
             positions=far,
         )
     rates = zip(factors.names, factors.roles, levels, strict=True)

@@ -78,7 +78,7 @@ def is_named_as_index(name: str) -> bool:
 
 
 def likely_index(market: MarketData, situation: Situation) -> str:
-    """Among those with the window's dates: one named like an index; failing that one that is not held; failing that the first."""
+    """Among those with the window's dates: one named like an index, else one that is not held, else the first."""
     choices = index_choices(market)
     if not choices:
         raise InputError("The data holds no prices, so there is no index to compare with. Load one.")
