@@ -1,5 +1,7 @@
 """Do the changes behave as the methods assume?"""
 
+from datetime import date
+
 import streamlit as st
 
 from pages.common import navigation, results, shell, state
@@ -7,10 +9,11 @@ from pages.common.figures import Card, download_table, show_cards, show_chart, s
 from pages.common.inputs import choose, tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from riskcore.analytics.diagnostics import Diagnostics, diagnose_portfolio, diagnose_series
+from riskcore.backtest.coverage import SIGNIFICANCE
 from riskcore.present import assumption_views as views
 from riskcore.present import assumption_wording as wording
-from riskcore.present.backtest_tables import outcomes_table
-from riskcore.settings import RANGES
+from riskcore.risk.prepare import value_on_history
+from riskcore.settings import DEFAULT_WINDOW, RANGES
 from riskcore.text import _
 
 # The portfolio's key among the series, none of which has an empty name.
@@ -19,9 +22,9 @@ PORTFOLIO = ""
 
 def render() -> None:
     st.title(_("Assumptions"))
-    diagnostics = choose_diagnostics()
+    diagnostics, since = choose_diagnostics()
     show_answer(wording.conclusion(diagnostics))
-    st.caption(escape(basis(diagnostics)))
+    st.caption(escape(wording.basis(diagnostics, since)))
     show_cards(
         Card(
             str(one.question),
@@ -44,7 +47,8 @@ def render() -> None:
     navigation.link("backtest", _("See which method held in the backtest"))
 
 
-def choose_diagnostics() -> Diagnostics:
+def choose_diagnostics() -> tuple[Diagnostics, date]:
+    """With the date of the first price used."""
     market, (left, right) = results.market(), st.columns(2)
     with left:
         subjects = {PORTFOLIO: _("This portfolio")} | {name: name for name in market.names}
@@ -56,22 +60,15 @@ def choose_diagnostics() -> Diagnostics:
     if period == "all":
         settings = settings.change(window=RANGES["window"].highest)
 
-    def diagnose() -> Diagnostics:
+    def diagnose() -> tuple[Diagnostics, date]:
         if name != PORTFOLIO:
-            return diagnose_series(market, name, settings)
-        return diagnose_portfolio(market, results.portfolio(), settings)
+            found, dates = diagnose_series(market, name, settings), market.frame[name].dropna().index
+            return found, dates[dates < found.changes.index[0]][-1]
+        portfolio = results.portfolio()
+        history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)[1]
+        return diagnose_portfolio(market, portfolio, settings), history.dates[0]
 
     return results.cached("diagnostics", diagnose, name, period)
-
-
-def basis(diagnostics: Diagnostics) -> str:
-    dates = diagnostics.changes.index
-    facts = {"span": diagnostics.frequency.span(diagnostics.count), "first": dates[0], "last": dates[-1]}
-    if diagnostics.unit == "money":
-        return _("The P&L of today's positions under each change in {span}, from {first} to {last}.", **facts)
-    return _(
-        "The changes of {name} in {span}, from {first} to {last}.", name=diagnostics.changes.name, **facts
-    )
 
 
 def explain(finding: wording.Finding) -> None:
@@ -115,10 +112,11 @@ def correlogram(diagnostics: Diagnostics, of: str) -> None:
 
 
 def tests(diagnostics: Diagnostics) -> None:
-    show_table(outcomes_table(diagnostics.tests.values()), "assumption_tests")
+    show_table(views.tests_table(diagnostics), "assumption_tests")
     st.caption(
         _(
-            "A test fails when its p-value is below 0.05. Ljung-Box takes the first {lags} lags.",
+            "A test fails when its p-value is below {level}. Ljung-Box takes the first {lags} lags.",
+            level=SIGNIFICANCE,
             lags=diagnostics.tests["ljung_box"].working["degrees"],
         )
     )

@@ -35,6 +35,8 @@ def entry(term: Term) -> None:
     # Much of the literature is in English, so a translated term keeps its original beside it.
     original = "" if str(term.name) == term.name.template else f" · *{escape(term.name.template)}*"
     st.markdown(f"**{escape(term.name)}**{original}  \n{escape(term.meaning)}")
+    if term.synonyms:
+        st.caption(say("Also: {synonyms}.", synonyms=term.synonyms))
     if term.lesson:
         st.page_link(
             navigation.page("lessons"),

@@ -6,9 +6,9 @@ from contextlib import suppress
 import streamlit as st
 
 from pages.common import navigation, shell, state
-from pages.common.figures import download_table, show_chart, show_table
+from pages.common.figures import download_table, show_chart
 from pages.common.inputs import callback, choose, fold, kept_input
-from pages.common.text import say, show_answer
+from pages.common.text import escape, say, show_answer
 from pages.parts.classroom_links import followed_link, write_link
 from riskcore.learn.lessons import LESSONS
 from riskcore.present.classroom import comparison_table, lesson_chart, lesson_table
@@ -96,7 +96,16 @@ def comparison() -> None:
             "hold for your data."
         )
     )
-    show_table(comparison_table(), "methods_compared")
+    table = comparison_table()
+    headings, rows = table.frame.columns[1:], table.text_rows()
+    for first in range(0, len(rows), 2):
+        for column, (name, *texts) in zip(st.columns(2), rows[first : first + 2], strict=False):
+            lines = (
+                f"- **{escape(one)}:** {escape(text)}" for one, text in zip(headings, texts, strict=True)
+            )
+            with column.container(border=True, height="stretch"):
+                st.markdown(f"##### {escape(name)}\n" + "\n".join(lines), anchors=False)
+    download_table(table, "methods_compared")
     navigation.link("backtest", _("Backtest them on your portfolio"))
 
 

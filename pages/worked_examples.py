@@ -7,17 +7,20 @@ import streamlit as st
 
 from pages.common import navigation, shell, state
 from pages.common.figures import show_chart, show_table
-from pages.common.inputs import bound, callback, choose
+from pages.common.inputs import bound, callback, choose, fold
 from pages.common.text import explaining_errors, say, show_answer
 from pages.parts import classroom_results, working
 from pages.parts.classroom_editor import CALCULATOR, Sheet, show_editor
 from pages.parts.classroom_links import followed_link, write_link
+from pages.parts.classroom_style import lead
+from riskcore.errors import InputError
 from riskcore.learn.examples import EXAMPLES, SOURCES
-from riskcore.learn.examples.base import Inputs, Solution
+from riskcore.learn.examples.base import Example, Inputs, Solution
 from riskcore.learn.examples.record import LIMIT
 from riskcore.present import classroom
 from riskcore.present.backtest_charts import pnl_against_var
 from riskcore.present.risk_tables import readings_table
+from riskcore.present.wording import terms
 from riskcore.text import _
 
 FIELDS_IN_ROW = 4
@@ -38,27 +41,42 @@ def render() -> None:
         on_click=callback(lambda: state.keep("example", number + 1)),
     )
     example, typed = EXAMPLES[number], inputs(number)
-    is_changed, solution = typed != example.inputs, None
-    st.markdown(say(example.question))
-    # Its height is fixed, so that the inputs do not move under the cursor.
-    answer = st.container(height=40, border=False)
-    shown = show_inputs(number, is_changed)
-    with explaining_errors():
-        if example.exercises:
-            classroom_results.show_validity(sheets(number)[shown])
+    is_changed, solution = not example.is_as_published(typed), None
+    st.markdown(
+        _(
+            "You have changed the inputs, so the published question, figures and conclusions no longer "
+            "apply. They return with the published inputs."
+        )
+        if is_changed
+        else say(example.question)
+    )
+    answer = lead("example")
+    shown = show_inputs(number, typed != example.inputs)
+    exercise = typed.exercises[shown] if typed.exercises else None
+    try:
         solution = example.solve(typed)
         show_table(classroom.figures_table(solution.figures, is_changed=is_changed), f"example_{number}")
+    except InputError as error:
+        classroom_results.show_problems(error, exercise)
     with answer:
-        show_answer(sentence(solution))
-    st.info(say(example.explanation), icon=":material/lightbulb:")
-    if example.slip:
-        st.warning(
-            say("**About the published figures.** {slip}", slip=example.slip), icon=":material/edit_note:"
-        )
+        if impossible := exercise and classroom_results.impossibility(exercise):
+            st.warning(impossible, icon=":material/warning:")
+        if solution or not impossible:
+            show_answer(sentence(solution, is_changed))
+    show_commentary(example, is_changed)
     if solution:
         show_details(solution, shown)
     st.caption(say(SOURCES))
     write_link("examples", link(number))
+
+
+def show_commentary(example: Example, is_changed: bool) -> None:
+    texts = (example.explanation, None if is_changed else example.conclusion)
+    st.info(" ".join(say(text) for text in texts if text), icon=":material/lightbulb:")
+    if example.slip and not is_changed:
+        st.warning(
+            say("**About the published figures.** {slip}", slip=example.slip), icon=":material/edit_note:"
+        )
 
 
 def sheets(number: int) -> list[Sheet]:
@@ -161,11 +179,17 @@ def show_inputs(number: int, is_changed: bool) -> int:
     return shown
 
 
-def sentence(solution: Solution | None) -> str:
+def sentence(solution: Solution | None, is_changed: bool) -> str:
     if solution is None:
         return say("There is no answer yet. See what is needed below the inputs.")
     figure = solution.figures[0]
     facts = {"label": figure.label, "value": classroom.as_computed(figure)}
+    if is_changed and solution.results:
+        return say(
+            "With your data ({terms}). {label}: **{value}**.", **facts, terms=terms(solution.results[0])
+        )
+    if is_changed:
+        return say("With your data. {label}: **{value}**.", **facts)
     if figure.published is None:
         return say("{label}: **{value}**.", **facts)
     return say(
@@ -198,6 +222,12 @@ def show_details(solution: Solution, shown: int) -> None:
     if solution.results:
         result = solution.results[shown]
         if "historical" in result:
+            fold(
+                _("The closing prices"),
+                "example-prices",
+                lambda: show_table(classroom.prices_table(result), "prices"),
+                ":material/table:",
+            )
             st.markdown(_("The same scenarios can also be read through their volatility, as some texts do:"))
             show_table(readings_table(result, "historical"), "readings")
         classroom_results.show_other_notes(result)

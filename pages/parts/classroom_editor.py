@@ -14,6 +14,7 @@ from pages.common.text import explaining_errors
 from riskcore.errors import InputError
 from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row, with_factor
 from riskcore.learn.glossary import define
+from riskcore.learn.impossible import clash
 from riskcore.learn.links import from_link, to_link
 from riskcore.readers.typed import read_number, write_number
 from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, parse_confidence
@@ -59,10 +60,11 @@ CALCULATOR = Sheet("calculator", STARTER)
 
 
 def show_editor(sheet: Sheet) -> None:
-    _main_settings(sheet)
     _rows(sheet)
     if len(sheet.exercise.rows) > 1 or sheet.exercise.given == "covariances":
         _matrix(sheet)
+        _offer_repair(sheet)
+    _main_settings(sheet)
     fold(_("More settings"), f"{sheet.key}-more", lambda: _more_settings(sheet), ":material/tune:")
 
 
@@ -128,6 +130,10 @@ def _rows(sheet: Sheet) -> None:
     )
     hidden = {"volatility"} if exercise.given == "covariances" else set()
     columns = _columns(list(kinds), exercise)
+    # A phone shows only the first few, so those that the exercise starts with filled come first.
+    unused = {name for name in columns if all(getattr(row, name) is None for row in sheet.start.rows)} | {
+        "kind"
+    }
     _table(
         sheet,
         "rows",
@@ -137,7 +143,7 @@ def _rows(sheet: Sheet) -> None:
         num_rows="dynamic",
         hide_index=True,
         column_config=columns,
-        column_order=[name for name in columns if name not in hidden],
+        column_order=[name for name in sorted(columns, key=unused.__contains__) if name not in hidden],
     )
 
 
@@ -148,7 +154,6 @@ def _number(label: str, explanation: str | None = None) -> Any:
 def _columns(kinds: list[str], exercise: Exercise) -> dict[str, Any]:
     return {
         "name": st.column_config.TextColumn(_("Name"), max_chars=60),
-        "kind": st.column_config.SelectboxColumn(_("Type"), options=kinds, default=kinds[0]),
         "quantity": _number(_("Quantity")),
         "level": _number(
             _("Price or rate"), _("For a bill, its yield in percent. For a currency, base currency per unit.")
@@ -157,12 +162,13 @@ def _columns(kinds: list[str], exercise: Exercise) -> dict[str, Any]:
         "volatility": _number(
             _("Annual σ (%)") if exercise.days_a_year else _("Daily σ (%)"), define("volatility")
         ),
-        "mean": _number(_("Mean (%)"), _("The expected change, over the same period as σ. Blank is zero.")),
+        "kind": st.column_config.SelectboxColumn(_("Type"), options=kinds, default=kinds[0]),
         "currency": st.column_config.TextColumn(
             _("Currency"), help=_("For a foreign holding, the name of the row that gives its exchange rate.")
         ),
         "days": _number(_("Days"), _("A bill's days to maturity.")),
         "face": _number(_("Face"), _("What one bill pays at maturity.")),
+        "mean": _number(_("Mean (%)"), _("The expected change, over the same period as σ. Blank is zero.")),
     }
 
 
@@ -206,6 +212,23 @@ def _matrix(sheet: Sheet) -> None:
             variance=0.0004,
         )
     )
+
+
+def _offer_repair(sheet: Sheet) -> None:
+    """Offers the nearest valid matrix for an impossible one, without touching what was typed."""
+    exercise = sheet.exercise
+    if clash(exercise) is None:
+        return
+    bound(
+        st.toggle,
+        _("Use the nearest valid matrix"),
+        exercise.repaired,
+        lambda wanted: sheet.change(repaired=wanted),
+        f"{sheet.key}-repaired",
+        help=define("eigenvalue"),
+    )
+    if exercise.repaired:
+        st.caption(_("The results use the nearest valid matrix. The table keeps what was typed."))
 
 
 def _select(

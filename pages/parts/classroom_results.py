@@ -6,50 +6,54 @@ import streamlit as st
 
 from pages.common.cache import shared
 from pages.common.figures import Card, show_cards, show_chart, show_table
-from pages.common.inputs import bound, choose
+from pages.common.inputs import choose
 from pages.common.results import progress_bar
-from pages.common.text import escape, say, show_notes
-from pages.parts.classroom_editor import Sheet
+from pages.common.text import say, show_error, show_notes
 from pages.parts.working import show_working
+from riskcore.errors import InputError
 from riskcore.estimators.factorisation import invalidity
 from riskcore.learn.exercise import Exercise
 from riskcore.learn.glossary import define
-from riskcore.learn.impossible import explain_impossible
+from riskcore.learn.impossible import clash
 from riskcore.present import risk_charts, risk_tables
 from riskcore.present.style import GAIN, method_colour
 from riskcore.present.tables import Table
-from riskcore.present.wording import terms
+from riskcore.present.wording import headline, terms
+from riskcore.present.working.steps import cents
 from riskcore.risk.result import RiskResult, assess
-from riskcore.text import _, formats
+from riskcore.text import Message, _, formats
 
 
-def show_validity(sheet: Sheet) -> None:
-    """Explains an impossible matrix, and offers the nearest valid one without touching what was typed."""
-    exercise = sheet.exercise
-    typed = replace(exercise, repaired=False).market()
-    if (reason := explain_impossible(typed)) is None:
-        return
-    (st.info if exercise.repaired else st.warning)(
-        f"{escape(invalidity(typed.covariance))}\n\n{escape(reason)}", icon=":material/warning:"
-    )
-    bound(
-        st.toggle,
-        _("Use the nearest valid matrix"),
-        exercise.repaired,
-        lambda wanted: sheet.change(repaired=wanted),
-        f"{sheet.key}-repaired",
-    )
+def impossibility(exercise: Exercise) -> str | None:
+    """What a page leads with while the matrix in use is impossible."""
+    if exercise.repaired or (reason := clash(exercise)) is None:
+        return None
+    return f"{say(reason)} {say('Correct the matrix, or use the nearest valid one.')}"
+
+
+def show_problems(error: InputError, exercise: Exercise | None) -> None:
+    """Unless the page already leads with the reason."""
+    said = str(invalidity(exercise.market().covariance)) if exercise and impossibility(exercise) else None
+    if list(map(str, error.problems)) != [said]:
+        show_error(error)
 
 
 def show_other_notes(result: RiskResult) -> None:
-    """All but the one about an impossible matrix, which `show_validity` gives in full."""
+    """All but the one about an impossible matrix, which `impossibility` gives in full."""
     impossible = str(invalidity(result.situation.covariance) or "")
     show_notes(entry for entry in result.notes if not impossible or impossible not in str(entry))
 
 
 def to_the_cent(value: float) -> str:
-    """Homework is checked to the cent, however large the amount."""
-    return formats.formatted(value, f",.{max(formats.money_decimals(value), 2)}f")
+    return formats.formatted(value, cents(value))
+
+
+def sentence(result: RiskResult) -> Message:
+    """The usual headline, with its amounts as on the cards."""
+    usual = headline(result)
+    return replace(
+        usual, values={**usual.values, "var": to_the_cent(result.var), "es": to_the_cent(result.es)}
+    )
 
 
 def show_totals(result: RiskResult) -> None:
@@ -85,8 +89,11 @@ def show_standalone(result: RiskResult) -> None:
     splits = {"position": _("Position"), "factor": _("Risk factor")}
     by = choose(_("Split by"), splits, "calculator-by", widget=st.segmented_control)
     parts = result.diversification(by=by)
-    show_chart(risk_charts.diversification_chart(parts, result, "delta-normal"), "standalone")
-    show_table(risk_tables.diversification_table(parts, splits[by], ""), "standalone_var")
+    chart = risk_charts.diversification_chart(parts, result, "delta-normal")
+    chart.data[0].text = [to_the_cent(size) for size in chart.data[0].x]
+    show_chart(chart, "standalone")
+    table = risk_tables.diversification_table(parts, splits[by], "")
+    show_table(replace(table, formats=dict.fromkeys(table.formats, cents(result.var))), "standalone_var")
     show_working(result, "delta-normal", "calculator-working")
 
 
@@ -98,6 +105,9 @@ def show_matrices(result: RiskResult) -> None:
         ("cholesky", _("Cholesky factor")),
     ):
         st.markdown(f"**{title}**", help=define(name))
+        if name == "cholesky" and invalidity(result.situation.covariance):
+            st.info(_("An impossible matrix has no Cholesky factor."))
+            return
         show_table(Table.of_frame(getattr(result, name), heading), name)
     show_notes(result.situation.factorisation.notes)
 
@@ -118,13 +128,13 @@ def show_simulation(exercise: Exercise, normal: RiskResult) -> None:
     st.markdown(
         say(
             "From {count} scenarios, the Monte Carlo VaR at {terms} is **{var:money}**, with a standard "
-            "error of {error:money}. Delta-normal gives {normal:money}; Monte Carlo differs by luck, and "
+            "error of {error:money}. Delta-normal gives {normal}; Monte Carlo differs by luck, and "
             "because it reprices each position in full.",
             count=len(figures.simulation.pnl),
             terms=terms(result),
             var=figures.var,
             error=figures.standard_error,
-            normal=normal.var,
+            normal=to_the_cent(normal.var),
         )
     )
     if exercise.settings.normal_factor:

@@ -7,8 +7,10 @@ import streamlit as st
 from pages.common.figures import show_table
 from pages.common.inputs import fold
 from pages.common.text import escape, say
+from pages.parts.classroom_style import use_style
 from riskcore.analytics.rates import CashFlowMapping
 from riskcore.backtest.result import Backtest
+from riskcore.methods import METHODS
 from riskcore.present.tables import Table
 from riskcore.present.wording import method_name
 from riskcore.present.working import method_steps
@@ -29,7 +31,8 @@ def show_ewma_working(result: RiskResult, series_name: str, key: str = "working-
 
 
 def show_backtest_working(backtest: Backtest, method: str, key: str = "working-backtest") -> None:
-    _fold(method_name(method), key, lambda: backtest_steps(backtest, method))
+    subject = method_name(method) if method in METHODS else _("Backtesting")
+    _fold(subject, key, lambda: backtest_steps(backtest, method))
 
 
 def show_mapping_working(
@@ -43,12 +46,19 @@ def _fold(subject: str, key: str, steps: Callable[[], Iterable[Step]]) -> None:
     fold(label, key, lambda: show_steps(steps(), key), ":material/function:")
 
 
+def _wrapping(sides: tuple[str, ...]) -> str:
+    first, *rest = sides
+    return " ".join(rf"$\displaystyle {side}$" for side in (first, *(rf"=\nobreak {one}" for one in rest)))
+
+
 def show_steps(steps: Iterable[Step], key: str) -> None:
+    use_style()
     for number, one in enumerate(steps, start=1):
         st.markdown(f"##### {number}\\. {escape(one.title)}", anchors=False)
         for place, part in enumerate(one.parts):
             if isinstance(part, Formula):
-                st.latex(part.latex)
+                with st.container(key=f"formula-{key}-{number}-{place}"):
+                    st.markdown("\n\n".join(map(_wrapping, part.rows)))
             elif isinstance(part, Table):
                 show_table(part, f"{key}-{number}-{place}")
             else:

@@ -1,5 +1,6 @@
 """The terms of the field, each in a sentence or two. They also serve as tooltips."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ class Term:
     name: Message
     meaning: Message
     lesson: str | None = None
+    synonyms: Message | None = None
 
 
 GLOSSARY: dict[str, Term] = {
@@ -28,9 +30,10 @@ GLOSSARY: dict[str, Term] = {
         message("Expected shortfall (ES)"),
         message(
             "The average loss in the worst cases, those from the VaR outwards: the worst 1% at 99% "
-            "confidence. It is never below the VaR. Also called conditional VaR."
+            "confidence. It is never below the VaR."
         ),
         "meaning",
+        synonyms=message("CVaR, conditional VaR, tail VaR (TVaR), expected tail loss"),
     ),
     "confidence": Term(
         message("Confidence level"),
@@ -64,6 +67,7 @@ GLOSSARY: dict[str, Term] = {
             usual=0.94,
         ),
         "ghost",
+        synonyms=message("lambda, smoothing constant"),
     ),
     "weighting": Term(
         message("Weighting"),
@@ -87,6 +91,7 @@ GLOSSARY: dict[str, Term] = {
             "The standard deviation σ of the changes: the size of a typical move. An annual volatility is "
             "the daily one times √252."
         ),
+        synonyms=message("standard deviation, sigma"),
     ),
     "covariance": Term(
         message("Covariance"),
@@ -150,6 +155,7 @@ GLOSSARY: dict[str, Term] = {
             expected=2.5,
         ),
         "backtest",
+        synonyms=message("breach, violation, exceedance"),
     ),
     "backtest": Term(
         message("Backtesting"),
@@ -158,6 +164,7 @@ GLOSSARY: dict[str, Term] = {
             "whether exceptions were as rare and as scattered as promised."
         ),
         "backtest",
+        synonyms=message("back-testing, model validation"),
     ),
     "traffic_light": Term(
         message("Basel traffic light"),
@@ -216,6 +223,7 @@ GLOSSARY: dict[str, Term] = {
         message(
             "The money lost when interest rates rise by one basis point, a hundredth of a percentage point."
         ),
+        synonyms=message("PV01, basis point value"),
     ),
     "mapping": Term(
         message("Cash-flow mapping"),
@@ -249,6 +257,7 @@ GLOSSARY: dict[str, Term] = {
             "The P&L of today's portfolio under one severe scenario, past or imagined. Unlike the VaR, it "
             "comes with no probability."
         ),
+        synonyms=message("stress testing, scenario analysis"),
     ),
     "limit": Term(
         message("Risk limit"),
@@ -293,6 +302,7 @@ GLOSSARY: dict[str, Term] = {
             "The natural logarithm of a price divided by the one before. It is close to the percentage "
             "change for small moves, and adds up over time."
         ),
+        synonyms=message("log return, continuously compounded return"),
     ),
     "normal_factor": Term(
         message("Normal factor F"),
@@ -336,6 +346,96 @@ GLOSSARY: dict[str, Term] = {
             "Most market prices have them."
         ),
         "fat-tails",
+        synonyms=message("heavy tails, leptokurtosis"),
+    ),
+    "delta_normal": Term(
+        message("Delta-normal method"),
+        message(
+            "Takes the changes as normal and the P&L as linear in them, so that VaR = F × the portfolio's"
+            " volatility, which comes from the exposures and the covariance matrix."
+        ),
+        "short-option",
+        synonyms=message("parametric VaR, variance-covariance, analytical VaR"),
+    ),
+    "historical": Term(
+        message("Historical simulation"),
+        message(
+            "Applies each past change to today's portfolio, sorts the results, and reads the VaR among "
+            "the worst: the fifth worst of 500 at 99%. It assumes no distribution."
+        ),
+        "meaning",
+        synonyms=message("historical VaR, non-parametric VaR"),
+    ),
+    "monte_carlo": Term(
+        message("Monte Carlo simulation"),
+        message(
+            "Draws thousands of random changes with the estimated volatilities and correlations, prices "
+            "the portfolio in each, and reads the VaR among the worst results."
+        ),
+        "convergence",
+    ),
+    "filtered": Term(
+        message("Filtered historical simulation"),
+        message(
+            "Historical simulation with each past change rescaled from the volatility of its day to "
+            "today's, by an EWMA or a GARCH model."
+        ),
+    ),
+    "kupiec": Term(
+        message("Kupiec test"),
+        message(
+            "Tests whether the number of exceptions fits the confidence level. Both too many and too few "
+            "reject the model; when they happened does not count."
+        ),
+        "backtest",
+        synonyms=message("proportion of failures (POF), unconditional coverage"),
+    ),
+    "christoffersen": Term(
+        message("Christoffersen tests"),
+        message(
+            "The independence test asks whether an exception is likelier right after another. The "
+            "conditional coverage test adds its statistic to Kupiec's, to judge number and timing "
+            "together."
+        ),
+        "backtest",
+    ),
+    "jarque_bera": Term(
+        message("Jarque-Bera test"),
+        message("Tests whether the skewness and kurtosis of the changes are those of a normal distribution."),
+        "fat-tails",
+        synonyms=message("normality test"),
+    ),
+    "ljung_box": Term(
+        message("Ljung-Box test"),
+        message(
+            "Tests whether the first autocorrelations are all zero. On squared changes, it detects "
+            "clusters of volatility."
+        ),
+        "square-root",
+    ),
+    "kurtosis": Term(
+        message("Kurtosis"),
+        message(
+            "How much of the variance comes from rare, large moves. A normal distribution has 3; excess "
+            "kurtosis subtracts that, so above 0 it points to fat tails."
+        ),
+        "fat-tails",
+    ),
+    "skewness": Term(
+        message("Skewness"),
+        message(
+            "How lopsided a distribution is. It is 0 for a normal one, and negative when the large moves "
+            "are mostly falls."
+        ),
+        synonyms=message("skew, asymmetry"),
+    ),
+    "cetes": Term(
+        message("CETES"),
+        message(
+            "Mexico's Treasury bills. They pay no coupon, only their face of 10 pesos at maturity, and "
+            "are priced at face ÷ (1 + yield × days ÷ 360)."
+        ),
+        synonyms=message("T-bills, zero-coupon bonds"),
     ),
 }
 
@@ -346,18 +446,25 @@ def define(key: str) -> str:
 
 
 def find_terms(words: str = "") -> list[Term]:
-    """In alphabetical order, those with the words in their name first. Case and accents do not count."""
-    wanted = _plain(words).split()
+    """Those with the words in their name, then in a synonym, then in their meaning; each lot in alphabetical order.
 
-    def has_words(text: str) -> bool:
-        return all(word in _plain(text) for word in wanted)
+    Case, accents, spaces and hyphens do not count, and English names work in any language.
+    """
+    wanted = _words(words)
 
-    found = [
-        term for term in GLOSSARY.values() if has_words(f"{term.name} {term.name.template} {term.meaning}")
-    ]
-    return sorted(found, key=lambda term: (not has_words(str(term.name)), _plain(str(term.name))))
+    def has_words(*texts: Message | None) -> bool:
+        known = _words(" ".join(f"{text} {text.template}" for text in texts if text))
+        # From each word on and without spaces, so that montecarlo finds Monte Carlo.
+        starts = ["".join(known[place : place + 3]) for place in range(len(known))]
+        return all(any(start.startswith(word) for start in starts) for word in wanted)
+
+    def order(term: Term) -> tuple[bool, bool, list[str]]:
+        return not has_words(term.name), not has_words(term.name, term.synonyms), _words(str(term.name))
+
+    found = (term for term in GLOSSARY.values() if has_words(term.name, term.synonyms, term.meaning))
+    return sorted(found, key=order)
 
 
-def _plain(text: str) -> str:
+def _words(text: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.findall(r"\w+", "".join(letter for letter in letters if not unicodedata.combining(letter)))

@@ -1,18 +1,29 @@
 """Why a correlation matrix is impossible, in terms that a student can check by hand."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
+from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
 from riskcore.estimators.factorisation import ROUNDING, invalidity
+from riskcore.learn.exercise import Exercise
 from riskcore.market.given import GivenMarket
 from riskcore.text import Message, message
 
 
+def clash(exercise: Exercise) -> Message | None:
+    """Why the matrix as typed is impossible. An unfinished exercise has other things to hear first."""
+    try:
+        return explain_impossible(replace(exercise, repaired=False).market())
+    except InputError:
+        return None
+
+
 def explain_impossible(market: GivenMarket) -> Message | None:
-    """The three correlations that clash most; failing that, a portfolio with a negative variance."""
+    """The three correlations that clash most; failing that, a portfolio with a negative variance. Has bold marks."""
     if invalidity(market.covariance) is None:
         return None
     names, correlation = list(market.levels), volatilities_and_correlation(market.covariance)[1]
@@ -23,9 +34,8 @@ def explain_impossible(market: GivenMarket) -> Message | None:
         one, other = correlation[first, second], correlation[first, third]
         reach = math.sqrt(max((1 - one**2) * (1 - other**2), 0))
         return message(
-            "{first} has a correlation of {one} with {second} and of {other} with {third}. That leaves "
-            "{second} and {third} a correlation from {lowest:.3f} to {highest:.3f}, but the matrix says "
-            "{given}.",
+            "**{second} and {third} cannot have a correlation of {given}.** {first} has {one} with {second} "
+            "and {other} with {third}, which leaves them from {lowest:.3f} to {highest:.3f}.",
             first=names[first],
             second=names[second],
             third=names[third],
@@ -38,8 +48,8 @@ def explain_impossible(market: GivenMarket) -> Message | None:
     eigenvalues, vectors = np.linalg.eigh(correlation)
     weights = vectors[:, 0] * np.sign(vectors[np.abs(vectors[:, 0]).argmax(), 0])
     return message(
-        "Any three of them fit together, but not all at once. A portfolio with these signed volatilities "
-        "would have a variance of {variance:.3g}: {parts}.",
+        "**These correlations cannot all hold at once**, though any three can. A portfolio with these signed "
+        "volatilities would have a variance of {variance:.3g}: {parts}.",
         variance=eigenvalues[0],
         parts=[
             message("{name} ({weight:+.3f})", name=names[row], weight=weights[row])

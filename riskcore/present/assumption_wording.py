@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 
 from riskcore.analytics.diagnostics import Diagnostics
 from riskcore.backtest.coverage import Verdict
 from riskcore.methods.tail import FEWEST_IN_TAIL, tail_size
-from riskcore.text import Message, message
+from riskcore.text import Message, formats, message
 
 # On fewer changes, finding nothing shows little.
 FEWEST_TO_CONFIRM = 100
 # Excess kurtosis under this, after scaling by volatility, barely moves a 99% VaR.
 SLIGHT_KURTOSIS = 0.5
+SMALLEST_P_VALUE = 0.0001
 
 ANSWER_LABELS = {
     "holds": message("Plausible"),
@@ -30,6 +32,34 @@ class Finding:
     evidence: tuple[Message, ...]
     for_method: Message
     for_horizon: Message
+
+
+def p_value_text(p_value: float) -> str:
+    """A tiny probability is not zero."""
+    if p_value < SMALLEST_P_VALUE:
+        return f"< {formats.formatted(SMALLEST_P_VALUE, '.4f')}"
+    return formats.formatted(p_value, ".4f")
+
+
+def basis(diagnostics: Diagnostics, since: date) -> Message:
+    """`since` is the date of the first price, from which every page dates its window."""
+    facts = {
+        "count": diagnostics.count,
+        "period": diagnostics.frequency.span(1),
+        "first": since,
+        "last": diagnostics.changes.index[-1],
+    }
+    if diagnostics.unit == "money":
+        return message(
+            "The P&L of today's positions under each of {count} changes over {period}, with prices from "
+            "{first} to {last}.",
+            **facts,
+        )
+    return message(
+        "The {count} changes of {name} over {period}, with data from {first} to {last}.",
+        name=diagnostics.changes.name,
+        **facts,
+    )
 
 
 def _answer(diagnostics: Diagnostics, test: Verdict) -> str:
@@ -107,7 +137,7 @@ def normality(diagnostics: Diagnostics) -> Finding:
 
 def steady_volatility(diagnostics: Diagnostics) -> Finding:
     test, question = diagnostics.tests["ljung_box_squares"], message("Steady volatility?")
-    figure = message("Ljung-Box on squares: p-value {p_value:.4f}", p_value=test.p_value)
+    figure = message("Ljung-Box on squares: p-value {p_value}", p_value=p_value_text(test.p_value))
     answer = _answer(diagnostics, test)
     if answer == "unknown":
         return _undecided(question, figure)

@@ -9,7 +9,9 @@ import plotly.graph_objects as go
 from riskcore.present import style
 from riskcore.text import _, formats
 
-MOST_BARS, LONGEST_LABEL = 15, 42
+MOST_BARS, LONGEST_LABEL, LONGEST_LINE = 15, 42, 22
+# In pixels: the figures' size, and the most that a digit of that size takes.
+FIGURE_SIZE, DIGIT_WIDTH = 12, 7
 
 
 def largest_and_rest(amounts: pd.Series, most: int = MOST_BARS) -> tuple[list[str], list[float]]:
@@ -21,6 +23,16 @@ def largest_and_rest(amounts: pd.Series, most: int = MOST_BARS) -> tuple[list[st
     return [*amounts.index[shown], rest], [*amounts[shown], float(amounts[~shown].sum())]
 
 
+def _label(name: str) -> str:
+    """A long name goes on two lines, which leaves a phone room for the bars."""
+    name = name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…"
+    spaces = [place for place, letter in enumerate(name) if letter == " "]
+    if len(name) <= LONGEST_LINE or not spaces:
+        return style.as_text(name)
+    middle = min(spaces, key=lambda place: abs(2 * place - len(name)))
+    return "<br>".join(style.labels([name[:middle], name[middle + 1 :]]))
+
+
 def signed_bars(
     names: Sequence[str],
     amounts: Sequence[float],
@@ -29,11 +41,16 @@ def signed_bars(
     reaching: float = 0.0,
     **layout: Any,
 ) -> go.Figure:
-    """`colours` are those of positive and of negative amounts. The axis extends to `reaching` too."""
+    """`colours` are those of positive and of negative amounts. The axis extends to `reaching` too.
+
+    On screen the figures have a column of their own between the names and the bars, so that no width cuts
+    one short. A report knows its width, and writes the bars' `text` where it fits.
+    """
     low, high = min(0, reaching, *amounts), max(0, reaching, *amounts)
     decimals, room = formats.money_decimals(max(-low, high)), 0.16 * (high - low) or 1.0
     texts = [formats.formatted(size, f",.{decimals}f") for size in amounts]
-    short = [name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…" for name in names]
+    labels, column = list(map(_label, names)), DIGIT_WIDTH * max(map(len, texts), default=0) + 6
+    ends = [low - room * (low < 0), high + room * (high > 0 or not low)]
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -41,21 +58,34 @@ def signed_bars(
         "x": list(amounts),
         "marker": {"color": [colours[bool(size < 0)] for size in amounts]},
         "text": texts,
-        "textposition": "outside",
-        "cliponaxis": False,
+        "textposition": "none",
         "hovertext": [f"{name}: {text}" for name, text in zip(style.labels(names), texts, strict=True)],
         "hoverinfo": "text",
     }
+    figures = {
+        "type": "scatter",
+        "mode": "text",
+        "x": [ends[0]] * len(names),
+        "y": bars["y"],
+        "text": texts,
+        "textposition": "middle left",
+        "textfont": {"size": FIGURE_SIZE, "weight": 600},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
     return style.chart(
-        [bars],
-        x={"title": title, "range": [low - room * (low < 0), high + room * (high > 0 or not low)]},
+        [bars, figures],
+        x={"title": title, "range": ends},
         y={
             "tickvals": bars["y"],
-            "ticktext": style.labels(short),
+            "ticktext": labels,
+            "ticklabelstandoff": column,
             "range": [len(names) - 0.4, -0.6],
             "showgrid": False,
             "zeroline": False,
         },
-        height=110 + 28 * len(names),
+        height=110 + (34 if any("<br>" in label for label in labels) else 28) * len(names),
+        margin={"l": column + 10, "r": 10, "t": 30, "b": 10},
+        showlegend=False,
         **layout,
     )

@@ -14,6 +14,7 @@ from riskcore.methods import METHODS
 from riskcore.present import style
 from riskcore.present.tables import Table
 from riskcore.present.wording import method_name
+from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats
 
 _TONES = {"main": style.ACCENT, "other": style.NEUTRAL, "loss": style.LOSS}
@@ -97,11 +98,17 @@ def comparison_table() -> Table:
     profiles = PROFILES.values()
     return Table.of(
         (_("Method"), map(method_name, PROFILES)),
-        (_("Assumes that"), [str(profile.assumes) for profile in profiles]),
+        (_("Assumption"), [str(profile.assumes) for profile in profiles]),
         (_("Strength"), [str(profile.strength) for profile in profiles]),
         (_("Weakness"), [str(profile.weakness) for profile in profiles]),
         (_("Suits"), [str(profile.suits) for profile in profiles]),
     )
+
+
+def prices_table(result: RiskResult) -> Table:
+    window = result.situation.window
+    prices = zip(window.factors.names, window.levels.T, strict=True)
+    return Table.of((_("Date"), window.dates), *((name, levels, ",.2f") for name, levels in prices))
 
 
 def as_published(text: str | None) -> str:
@@ -123,9 +130,11 @@ class _AsPrinted(Table):
 
 
 def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
+    """With changed inputs, the published figures answer another question, and are left out."""
+
     def remark(figure: Figure) -> str:
         if not figure.agrees:
-            return _("Differs, with your inputs") if is_changed else _("Differs")
+            return _("Differs")
         if not figure.is_published:
             return _("For comparison")
         if figure.printed:
@@ -137,8 +146,11 @@ def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
         )
 
     def table(computed: list[Any], published: list[Any]) -> Table:
+        labels = (_("Figure"), [str(figure.label) for figure in figures])
+        if is_changed:
+            return Table.of(labels, (_("With your data"), computed))
         return Table.of(
-            (_("Figure"), [str(figure.label) for figure in figures]),
+            labels,
             (_("Computed now"), computed),
             (_("Published"), published),
             (_("Remark"), map(remark, figures)),

@@ -1,4 +1,5 @@
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -45,7 +46,24 @@ def test_figures_are_computed_from_the_inputs(number):
         numbers["variance"] = 1
     figures = example.solve(Inputs(numbers, exercises)).figures
     assert not figures[0].agrees
-    assert figures_table(figures, is_changed=True).frame.iloc[0, -1] == "Differs, with your inputs"
+    assert not example.is_as_published(Inputs(numbers, exercises))
+    assert list(figures_table(figures, is_changed=True).frame) == ["Figure", "With your data"]
+
+
+def test_another_seed_answers_the_same_question():
+    (own,) = EXAMPLES[15].exercises
+    drawn = replace(own, settings=own.settings.change(seed=7, scenarios=5000))
+    assert EXAMPLES[15].is_as_published(Inputs({}, [drawn]))
+
+
+@pytest.mark.parametrize("number", [2, 3, 4, 5, 15])
+def test_a_short_question_states_its_data(number):
+    example = EXAMPLES[number]
+    stated = {float(text) for text in re.findall(r"\d+\.?\d*", str(example.question).replace(",", ""))}
+    (exercise,) = example.exercises
+    needed = {one for row in exercise.rows for one in (row.level, row.volatility, row.mean)}
+    # A holding given by its value has a price of 1.
+    assert needed | {exercise.settings.normal_factor, abs(exercise.cells[-1, 0])} <= stated | {None, 1}
 
 
 @pytest.mark.parametrize(

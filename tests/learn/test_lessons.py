@@ -121,4 +121,22 @@ def test_the_glossary_links_to_lessons_and_is_searched_in_both_languages():
         assert "0,94" in define("decay")
         assert find_terms("PERDIDA esperada")[0] is GLOSSARY["es"]
         assert GLOSSARY["es"] in find_terms("shortfall")
-    assert find_terms("no such words") == []
+    assert find_terms("no such thingamy") == []
+
+
+@pytest.mark.parametrize(
+    ("words", "key"),
+    [
+        ("simulación histórica", "historical"),
+        ("kupiec", "kupiec"),
+        ("curtosis", "kurtosis"),
+        ("sesgo", "skewness"),
+        ("CVaR", "es"),
+        ("parametrico", "delta_normal"),
+        ("montecarlo", "monte_carlo"),
+        ("cetes", "cetes"),
+    ],
+)
+def test_a_term_is_found_by_the_words_a_student_uses(words, key):
+    with speaking("es_CO"):
+        assert find_terms(words)[0] is GLOSSARY[key]

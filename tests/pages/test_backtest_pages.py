@@ -67,7 +67,7 @@ def test_a_file_of_ones_own_without_exceptions_passes_nothing_that_was_not_teste
         (holding(PRICES[:30], {"A0": -1}, confidence=0.9), "no basta", "pocos datos"),
         (holding(PRICES[["A0"]] * 0 + 10, window=100), "cero en todo", "iguales en todo"),
         (holding(PRICES.assign(A1=PRICES["A0"]), {"A0": 1, "A1": -1}), "cero en todo", "iguales en todo"),
-        (holding(simulated_prices(80, frequency="ME"), horizon=3), "periodos de 3 meses", "79 meses"),
+        (holding(simulated_prices(80, frequency="ME"), horizon=3), "periodos de 3 meses", "79 variaciones"),
     ],
 )
 def test_awkward_portfolios_in_spanish(workspace, backtest, assumptions):

@@ -1,11 +1,13 @@
+import re
 from dataclasses import replace
 
 import pytest
 
 from riskcore.learn.examples import EXAMPLES
-from riskcore.learn.exercise import STARTER, Row
+from riskcore.learn.exercise import STARTER, Exercise, Row, lower_triangle
 from riskcore.learn.lessons import LESSONS
 from riskcore.learn.links import to_link
+from riskcore.present.assumption_wording import p_value_text
 from tests.pages.app import open_page, text_of
 
 
@@ -33,15 +35,17 @@ def test_each_kind_of_example_is_drawn_with_its_working(number):
     app = open_page("worked_examples", example=number, **dict.fromkeys(folds, True))
     assert "✓ Agrees" in text_of(app)
     assert "Differs" not in text_of(app)
-    assert bool(app.latex) == (number not in (7, 17, 21))
+    assert ("displaystyle" in text_of(app)) == (number not in (7, 17, 21))
 
 
 def test_an_example_is_changed_linked_and_reset():
     app = follow("worked_examples", example="19", coupon="9")
-    assert "<td>100.000</td><td>107.594</td>" in text_of(app)
-    app.main.number_input[1].set_value(0).run()
+    assert "<td>Price</td><td>100.000</td></tr>" in text_of(app)
+    for published in ("107.594", "pays 12 a year", "The coupon is above the yield"):
+        assert published not in text_of(app)
+    app.main.text_input[1].set_value("0").run()
     assert "Years must be from 1 to 50" in text_of(app)
-    assert app.main.number_input[0].value == 9
+    assert app.main.text_input[0].value == "9"
     app.main.button[1].click().run()
     assert "<td>107.594</td><td>107.594</td>" in text_of(app)
     assert "coupon" not in app.query_params
@@ -71,10 +75,38 @@ def test_links(route, query, words):
 
 def test_the_calculator_simulates_only_after_a_repair():
     app = open_page("calculator", calculator=EXAMPLES[6].exercises[0], calculator_section=2)
-    assert "That leaves C and D" in text_of(app)
+    assert text_of(app).count("C and D cannot have") == 1
+    assert "cannot all hold" not in text_of(app)
     assert "Nothing can be simulated" in text_of(app)
     app.main.toggle[0].set_value(True).run()
     assert "the Monte Carlo VaR at 99%, 1 day is" in text_of(app)
+
+
+def test_a_negative_variance_is_explained_once():
+    rows = tuple(Row(name, value=1, volatility=1) for name in "ABC")
+    app = open_page("calculator", calculator=Exercise(rows, lower_triangle([-0.9, -0.9], [-0.9], diagonal=1)))
+    assert text_of(app).count("cannot") == 1
+    assert not app.error
+
+
+def test_a_repaired_example_no_longer_asks_for_a_repair():
+    app = open_page("worked_examples", example=6)
+    app.main.toggle[0].set_value(True).run()
+    assert "With your data (99%, 1 day)" in text_of(app)
+    assert not app.main.warning
+
+
+def test_the_calculator_writes_its_var_one_way():
+    text = text_of(open_page("calculator", locale="es_CO", calculator_working_delta_normal=True))
+    assert text.count("512.324,97") == 3
+    assert "512.325" not in text
+
+
+def test_assumptions_dates_its_window_as_the_other_pages_do():
+    since = re.search(r"since (\d+ \w+ \d+)", text_of(open_page("value_at_risk")))[1]
+    assert f"from {since} to" in text_of(open_page("assumptions"))
+    assert f"from {since} to" in text_of(open_page("assumptions", assumptions_subject="ALFA-A"))
+    assert [p_value_text(value) for value in (0.00004, 0.0312)] == ["< 0.0001", "0.0312"]
 
 
 def test_an_error_leaves_the_tables_as_typed():

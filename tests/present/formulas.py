@@ -43,9 +43,7 @@ def evaluate(side):
 def chains(steps):
     """Each equation's name, with the values of its sides that are all numbers."""
     for formula in (part for step in steps for part in step.parts if isinstance(part, Formula)):
-        latex = re.sub(r"\\(begin|end)\{aligned\}", "", formula.latex)
-        for row in re.sub(r"\\\\\[4pt\]\s+&", "", latex).split(r"\\[4pt]"):
-            name, *sides = re.split(r" &?= ", row)
+        for name, *sides in formula.rows:
             yield name.strip(), [value for value in map(evaluate, sides) if value is not None]
 
 

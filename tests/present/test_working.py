@@ -46,9 +46,13 @@ def parts(derivation, kind):
     return [part for step in derivation for part in step.parts if isinstance(part, kind)]
 
 
+def latex(formula):
+    return "\n".join(map(" = ".join, formula.rows))
+
+
 def written(derivation):
     texts = (
-        part.latex if isinstance(part, Formula) else part.to_html() if isinstance(part, Table) else str(part)
+        latex(part) if isinstance(part, Formula) else part.to_html() if isinstance(part, Table) else str(part)
         for step in derivation
         for part in step.parts
     )
@@ -120,7 +124,7 @@ def test_odd_data_gives_true_arithmetic(prices, in_full):
 def test_500_assets_stay_readable(method):
     derivation = method_steps(value_at_risk(simulated_prices(210, 500), None, method, scenarios=2000), method)
     assert max(max(table.frame.shape) for table in parts(derivation, Table)) <= 16
-    assert max(len(formula.latex) for formula in parts(derivation, Formula)) < 1500
+    assert max(len(latex(formula)) for formula in parts(derivation, Formula)) < 1500
     assert "of the 500 risk factors" in written(derivation)
 
 
@@ -129,7 +133,7 @@ def test_names_never_enter_a_formula():
     result = value_at_risk(prices, Portfolio.from_values(dict.fromkeys(prices, 100)), METHODS, scenarios=200)
     derivation = [step for method in METHODS for step in method_steps(result, method)]
     derivation += ewma_steps(result, prices.columns[0])
-    assert not any("href" in formula.latex for formula in parts(derivation, Formula))
+    assert not any("href" in latex(formula) for formula in parts(derivation, Formula))
 
 
 def test_numbers_follow_the_locale():
@@ -142,6 +146,15 @@ def test_numbers_follow_the_locale():
     ]
     with speaking("es_CO"):
         assert tex(-1234.56) == "-1.234{,}56"
+
+
+def test_the_amounts_of_a_formula_have_the_same_decimals():
+    with speaking("es_CO"):
+        formula = steps.equation("x", f"{tex(-17394.0)} + {tex(-4060.35)} + {tex(17394.04)}", tex(123456.7))
+        assert latex(formula) == "x = -17.394{,}00 + -4.060{,}35 + 17.394{,}04 = 123.456{,}70"
+        assert latex(steps.equation("x", steps.product(1000, 0.125))) == r"x = 1.000 \times 0{,}125"
+    assert latex(steps.equation("x", tex(2000), tex(1000.5))) == "x = 2{,}000.00 = 1{,}000.50"
+    assert steps.amounts([-17394, 523.456]) == ["(-17{,}394.00)", "523.46"]
 
 
 @pytest.mark.parametrize("covariance", ["ewma", "ewma-centered", "equal"])

@@ -186,30 +186,32 @@ EXAMPLES = {
             "A ten-year bond of face 100 pays 4 a year and yields 8%. What is it worth, and what does it "
             "lose if the yield rises 400 basis points?"
         ),
-        message(
-            "The relative change in price is about −modified duration × Δy + ½ × convexity × Δy². For so "
-            "large a move, duration alone overstates the loss by five points; with convexity, the estimate "
-            "is within one."
-        ),
+        message("The relative change in price is about −modified duration × Δy + ½ × convexity × Δy²."),
         _duration,
         _terms(4, 10, 8) | {"move": Field(message("Move (basis points)"), 400, -2000, 2000)},
+        conclusion=message(
+            "For so large a move, duration alone overstates the loss by five points; with convexity, the "
+            "estimate is within one."
+        ),
     ),
     18: Example(
         message("What moves a duration"),
         message(
-            "Take the bond of example 17. What happens to its Macaulay duration with a higher coupon, or "
-            "with a later maturity?"
+            "A ten-year bond of face 100 pays 4 a year and yields 8%. What happens to its Macaulay "
+            "duration with a coupon of {coupon:level}, or with a maturity of 12 years?",
+            coupon=0.055,
         ),
-        message(
-            "A higher coupon returns more of the value early, so the duration falls. Two more years raise "
-            "it by less than two, since distant payments weigh little."
-        ),
+        message("Macaulay duration is the average time to the payments, weighted by their present values."),
         _variations,
         _terms(4, 10, 8)
         | {
             "other-coupon": Field(message("Other coupon (%)"), 5.5, 0, 50),
             "other-years": Field(message("Other maturity (years)"), 12, 1, 50, whole=True),
         },
+        conclusion=message(
+            "A higher coupon returns more of the value early, so the duration falls. Two more years raise"
+            " it by less than two, since distant payments weigh little."
+        ),
     ),
     19: Example(
         message("Convexity of a short bond"),
@@ -217,21 +219,22 @@ EXAMPLES = {
             "A three-year bond of face 100 pays 12 a year and yields 9%. What are its price and convexity?"
         ),
         message(
-            "Multiply each payment's present value by t × (t + 1), add them up, and divide by the price × "
-            "(1 + y)². The coupon is above the yield, so the price is above 100."
+            "Multiply each payment's present value by t × (t + 1), add them up, and divide by the price ×"
+            " (1 + y)²."
         ),
         _convexity,
         _terms(12, 3, 9),
+        conclusion=message("The coupon is above the yield, so the price is above 100."),
     ),
     20: Example(
         message("A bond with half-yearly coupons"),
         message(
-            "A ten-year bond of face 100 pays 4 every half-year. What is it worth at a yield of 10%, and "
-            "then at 11%?"
+            "A ten-year bond of face 100 has a coupon of 8% a year, paid in two halves. What is it worth "
+            "at a yield of 10% a year, compounded half-yearly, and then at 11%?"
         ),
         message(
-            "Count in half-years: twenty coupons and the face, each discounted at half the annual yield a "
-            "period."
+            "Count in half-years: each pays half the annual coupon, and is discounted at half the annual "
+            "yield."
         ),
         _half_yearly,
         _terms(8, 10, 10) | {"new-yield": Field(message("New yield (%)"), 11, 0, 50)},
@@ -244,13 +247,11 @@ EXAMPLES = {
     21: Example(
         message("A bank's repricing gap"),
         message(
-            "A bank sorts its assets and liabilities by when their rates are reset. Where is it exposed to "
-            "a change in rates?"
+            "A bank with a capital of 50 has the assets and liabilities below, sorted by the days until "
+            "their rates are reset. What is each band's gap, and where is the bank exposed to a change in"
+            " rates?"
         ),
-        message(
-            "A band's gap is its assets minus its liabilities. Here assets reprice sooner in the first 90 "
-            "days, so a fall in rates would squeeze the margin at first."
-        ),
+        message("A band's gap is its assets minus its liabilities."),
         _gap,
         _bands((307, 361, 389, 179, 36, 35, 75), (279, 314, 348, 239, 54, 55, 100))
         | {"capital": Field(message("Capital"), 50)},
@@ -258,12 +259,18 @@ EXAMPLES = {
             "The source drops the minus sign of the last cumulative gap: 18 − 25 is −7. Its own ratio of "
             "assets to liabilities, below 1, confirms it."
         ),
+        conclusion=message(
+            "Here assets reprice sooner in the first 90 days, so a fall in rates would squeeze the margin"
+            " at first."
+        ),
     ),
     22: Example(
         message("The beta of a share"),
         message(
-            "A share's covariance with the market index is known, and so is the index's variance. What is "
-            "its beta?"
+            "A share's covariance with the market index is {covariance:.7f}, and the index's variance is "
+            "{variance:.7f}. What is its beta?",
+            covariance=6.5570059,
+            variance=9.1189274,
         ),
         message(
             "β = covariance ÷ variance of the index, the slope of the share's returns against the market's. "

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from riskcore.analytics.rates import CashFlowMapping
 from riskcore.backtest.result import Backtest
 from riskcore.errors import InputError
-from riskcore.learn.exercise import Exercise
+from riskcore.learn.exercise import TEXTBOOK_SETTINGS, Exercise
 from riskcore.learn.lessons.base import Finding
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, message
@@ -93,7 +93,10 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Example:
-    """`slip` explains where the source's figures differ from the right ones. Several `exercises` need `variants`."""
+    """`explanation` holds for any inputs; `question`, `conclusion` and `slip` only for the published ones.
+
+    `slip` explains where the source's figures differ from the right ones. Several `exercises` need `variants`.
+    """
 
     title: Message
     question: Message
@@ -102,11 +105,28 @@ class Example:
     fields: Mapping[str, Field] = field(default_factory=dict)
     exercises: tuple[Exercise, ...] = ()
     variants: tuple[Message, ...] = ()
+    conclusion: Message | None = None
     slip: Message | None = None
 
     @property
     def inputs(self) -> Inputs:
         return Inputs({name: one.value for name, one in self.fields.items()}, self.exercises)
+
+    def is_as_published(self, inputs: Inputs) -> bool:
+        """Other random draws still answer the published question."""
+
+        def problem(exercise: Exercise) -> Exercise:
+            return replace(
+                exercise,
+                settings=exercise.settings.change(
+                    seed=0, scenarios=None, sampling=TEXTBOOK_SETTINGS.sampling
+                ),
+            )
+
+        return inputs.numbers == self.inputs.numbers and all(
+            problem(typed) == problem(own)
+            for typed, own in zip(inputs.exercises, self.exercises, strict=True)
+        )
 
     def solve(self, inputs: Inputs | None = None) -> Solution:
         inputs = inputs or self.inputs

@@ -166,8 +166,10 @@ EXAMPLES = {
     8: Example(
         message("A 91-day bill"),
         message(
-            "Fifteen million bills of face 10 yield a simple 8%. The rate moves by 7% of itself a day. What "
-            "is the VaR at 95% over 1 day?"
+            "Fifteen million bills of face 10 mature in 91 days and yield a simple 8% on a year of 360 "
+            "days. Restated as continuous on 365 days, the rate has a daily volatility of 7% of itself. "
+            "What is the VaR at 95% over 1 day, with F = {factor}?",
+            factor=1.645,
         ),
         message(
             "The risk factor is the rate r, restated as continuous, so that V = face × exp(−r × t) and "
@@ -182,8 +184,12 @@ EXAMPLES = {
     9: Example(
         message("A bill between two nodes"),
         message(
-            "Bills of face 10 mature in 13 days, but the curve has continuous rates only for 1 and 28 days. "
-            "What is the VaR at 95% over 1 day?"
+            "Fifteen million bills of face 10 mature in 13 days. The curve has continuous rates, on 365 "
+            "days, only for 1 day ({short:level}) and 28 days ({long:level}). The rate has a daily "
+            "volatility of 9% of itself. What is the VaR at 95% over 1 day, with F = {factor}?",
+            short=0.0788,
+            long=0.0801,
+            factor=1.645,
         ),
         message(
             "Read the rate from the straight line between the two nodes, then go on as for any bill: VaR = "
@@ -202,8 +208,15 @@ EXAMPLES = {
     10: Example(
         message("Mapping a cash flow"),
         message(
-            "Bills of face 10 mature in 28, 50 and 91 days, but volatilities are known only at 28 and 91. "
-            "What is the VaR at 95% over 1 day?"
+            "You hold {short}, {middle} and {long} bills of face 10 that mature in 28, 50 and 91 days. "
+            "The continuous rates, on 365 days, are 7% at 28 days and 8% at 91. Their daily volatilities "
+            "are 6% and 9% of themselves, and their correlation is {correlation}. What is the VaR at 95% "
+            "over 1 day, with F = {factor}?",
+            short=3_800_000,
+            middle=3_200_000,
+            long=2_500_000,
+            correlation=0.8,
+            factor=1.645,
         ),
         message(
             "The middle bill's rate and σ are interpolated. Its sensitivity is then shared between the "

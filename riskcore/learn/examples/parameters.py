@@ -24,14 +24,14 @@ ROUNDED = TEXTBOOK_SETTINGS.change(normal_factor=1.645)
 def _one_share(inputs: Inputs) -> Solution:
     exercise = inputs.exercise
     result = exercise.solve()
+    rounded = Figure(
+        message("VaR with F = {factor}", factor=1.645), exercise.solve(normal_factor=1.645).var, "6217.52"
+    )
     return Solution(
         [
             Figure(VAR, result.var, "6236.41"),
-            Figure(
-                message("VaR with F = {factor}", factor=1.645),
-                exercise.solve(normal_factor=1.645).var,
-                "6217.52",
-            ),
+            # That factor belongs to one confidence.
+            *([rounded] if exercise.settings.confidence == ROUNDED.confidence else []),
             Figure(
                 message("VaR with the exact quantile"),
                 exercise.solve(normal_factor=None).var,
@@ -120,7 +120,9 @@ EXAMPLES = {
     1: Example(
         message("One share"),
         message(
-            "Ten thousand shares at 30 have a volatility of 20% a year. What is their VaR at 95% over 1 day?"
+            "Ten thousand shares at 30 have a volatility of 20% a year, of 252 days. What is the VaR at "
+            "95% over 1 day, with F = {factor}?",
+            factor=1.65,
         ),
         message(
             "VaR = F × value × daily σ, and the daily σ is the annual one ÷ √252. Books round F in "
@@ -137,7 +139,14 @@ EXAMPLES = {
     ),
     2: Example(
         message("A position in dollars"),
-        message("A peso investor holds half a million dollars. What is the VaR at 95% over 1 day?"),
+        message(
+            "A peso investor holds half a million dollars, at {rate:.2f} pesos each. The exchange rate "
+            "has a daily volatility of {volatility:level}. What is the VaR at 95% over 1 day, with F = "
+            "{factor}?",
+            rate=9.5,
+            volatility=0.008,
+            factor=1.645,
+        ),
         message(
             "A currency is an asset whose price is the exchange rate. Convert the dollars to pesos, then "
             "multiply by F and σ."
@@ -148,8 +157,15 @@ EXAMPLES = {
     3: Example(
         message("A foreign share: two risk factors"),
         message(
-            "A peso investor holds ADRs, shares quoted in dollars. What is the VaR at 95% over 1 day, and "
-            "how much comes from each factor?"
+            "A peso investor holds {count} ADRs, shares quoted at 20 dollars with a daily volatility of "
+            "4%. The dollar is at {rate} pesos, with a daily volatility of {volatility:level}, and their "
+            "correlation is {correlation}. What is the VaR at 95% over 1 day, with F = {factor}, and how "
+            "much comes from each factor?",
+            count=200_000,
+            rate=10.22,
+            volatility=0.038,
+            correlation=0.8,
+            factor=1.645,
         ),
         message(
             "The value is quantity × price × exchange rate, so a 1% move in either factor moves all of it "
@@ -170,7 +186,13 @@ EXAMPLES = {
     4: Example(
         message("With and without the mean"),
         message(
-            "One share has a small expected daily gain. How much does that change its VaR at 95% over 1 day?"
+            "One share at {price:.2f} has a daily volatility of {volatility:level} and an expected daily "
+            "gain of {mean:level}. What is the VaR at 95% over 1 day, with F = {factor}, with and without"
+            " that mean?",
+            price=24.2,
+            volatility=0.035988,
+            mean=0.000307,
+            factor=1.645,
         ),
         message(
             "The expected gain is subtracted: VaR = value × (F × σ − mean). Over a day it is tiny beside σ "
@@ -183,8 +205,15 @@ EXAMPLES = {
     5: Example(
         message("Two shares and their Cholesky factor"),
         message(
-            "You hold one each of two correlated shares. What is the VaR at 95% over 1 day, and which "
-            "matrix would simulate them?"
+            "You hold one share of A at {first:.2f} and one of B at {second:.2f}. Their daily "
+            "volatilities are {one:level} and {other:level}, and their correlation is {correlation}. What"
+            " is the VaR at 95% over 1 day, with F = {factor}, and which matrix would simulate them?",
+            first=24.2,
+            second=50.8,
+            one=0.035988,
+            other=0.041942,
+            correlation=0.36801,
+            factor=1.645,
         ),
         message(
             "For two assets, the Cholesky factor has the rows (σ₁, 0) and (ρσ₂, σ₂√(1 − ρ²)). The second "
@@ -202,8 +231,10 @@ EXAMPLES = {
     6: Example(
         message("Five assets and an impossible matrix"),
         message(
-            "Five assets have annual volatilities and a correlation matrix. What is the VaR at 99% over 1 "
-            "day, and what does diversification save?"
+            "Five assets have the values, annual volatilities and correlations in the tables below. With "
+            "252 days a year and F = {factor}, what is the VaR at 99% over 1 day, and what does "
+            "diversification save?",
+            factor=2.326,
         ),
         message(
             "Each stand-alone VaR is F × value × daily σ. With v the list of them and C the correlations, "

@@ -181,31 +181,28 @@ EXAMPLES = {
     11: Example(
         message("Three shares by historical simulation"),
         message(
-            "You hold a thousand each of three Mexican shares, with 101 real closing prices from 2003. What "
-            "is the VaR at 95% over 1 day?"
+            "You hold a thousand each of three Mexican shares. Their 101 real closing prices from 2003 "
+            "are in a fold-out below. What is the historical VaR at 95% over 1 day, taking each P&L as "
+            "value × log change?"
         ),
         message(
-            "Multiply each day's log changes by today's values, sort the 100 results, and take the fifth "
-            "worst. Repricing in full gives a slightly smaller loss, because a log change overstates a "
-            "fall."
+            "Multiply each day's log changes by today's values, sort the 100 results, and count from the "
+            "worst: at 95%, the VaR is the fifth."
         ),
         _historical,
         {name.lower(): Field(message("Shares of {name}", name=name), 1000, -1e12) for name in SHARES}
         | {"level": CONFIDENCE},
+        conclusion=message(
+            "Repricing in full gives a slightly smaller loss, because a log change overstates a fall."
+        ),
     ),
     12: Example(
         message("Three shares from a covariance matrix"),
         message(
-            "The same three shares come with a daily covariance matrix. What is the VaR at 95% over 1 day, "
-            "by formula and by simulation?"
+            "You hold a thousand each of three shares, with the prices and daily covariances in the "
+            "tables below. What is the VaR at 95% over 1 day, by formula and by simulation?"
         ),
-        message(
-            "VaR = F × √(xᵀΣx), with x the values held. The source also prints ten Monte Carlo runs of a "
-            "thousand scenarios, from {lowest:money} to {highest:money}: that spread is sampling error, not "
-            "a mistake.",
-            lowest=1131.88,
-            highest=1207.90,
-        ),
+        message("VaR = F × √(xᵀΣx), with x the values held."),
         _given_covariance,
         exercises=(
             Exercise(
@@ -223,17 +220,23 @@ EXAMPLES = {
             "The source's VaR is within the rounding of its printed matrix. That matrix also differs a "
             "little from the one its own prices give, which is why example 11 has another delta-normal VaR."
         ),
+        conclusion=message(
+            "The source also prints ten Monte Carlo runs of a thousand scenarios, from {lowest:money} to "
+            "{highest:money}: that spread is sampling error, not a mistake.",
+            lowest=1131.88,
+            highest=1207.9,
+        ),
     ),
     13: Example(
         message("Seven risk factors"),
         message(
-            "A portfolio holds three shares, three bills and dollars. What is its VaR at 95% over 1 day, "
-            "with equal weights and with an EWMA?"
+            "A portfolio holds the three shares, three bills and dollars in the table below. The bills' "
+            "rates are continuous, on 365 days, and both matrices are daily covariances of log changes. "
+            "What is the VaR at 95% over 1 day, with equal weights and with an EWMA?"
         ),
         message(
-            "The bills are most of the value, but the dollars are the largest risk. The EWMA matrix, with λ "
-            "= {decay}, stresses the latest weeks, which were calmer for every factor but TLEVISA.",
-            decay=0.938,
+            "VaR = F × √(xᵀΣx), once with each matrix. For a share or a currency, x is its value; for a "
+            "bill, −value × years × rate."
         ),
         _seven_factors,
         exercises=tuple(
@@ -241,17 +244,20 @@ EXAMPLES = {
             for matrix in (seven_factors.EQUAL, seven_factors.EWMA)
         ),
         variants=_WEIGHTINGS,
+        conclusion=message(
+            "The bills are most of the value, but the dollars are the largest risk. The EWMA matrix, with"
+            " λ = {decay}, stresses the latest weeks, which were calmer for every factor but TLEVISA.",
+            decay=0.938,
+        ),
     ),
     14: Example(
         message("Shares and bills: a lost sign"),
         message(
-            "A small portfolio holds two shares and two bills. What is its VaR at 95% over 1 day, by "
-            "formula and by simulation?"
+            "A portfolio holds the two shares and two bills in the tables below. The bills' yields are "
+            "simple, on 360 days, and their volatilities are percentages of the yield. What is the VaR at"
+            " 95% over 1 day, by formula and by simulation?"
         ),
-        message(
-            "The shares tend to fall when rates rise, and so do the bills. The negative correlation between "
-            "shares and rates is therefore a positive one between the two kinds of position."
-        ),
+        message("A bill loses when its rate rises, so its exposure enters the formula with a minus sign."),
         _shares_and_bills,
         {
             f"change-{number}": Field(message("Log change of {name}", name=name), change, -1, 1)
@@ -275,16 +281,26 @@ EXAMPLES = {
             "seem to hedge the shares and the VaR comes out too low. Its Monte Carlo figures come from only "
             "a thousand draws, and differ by sampling error."
         ),
+        conclusion=message(
+            "The shares tend to fall when rates rise, and so do the bills. The negative correlation "
+            "between shares and rates is therefore a positive one between the two kinds of position."
+        ),
     ),
     15: Example(
         message("Foreign bonds over ten days"),
         message(
-            "An investor in Colombian pesos holds bonds priced in dollars. What is the Monte Carlo VaR at "
-            "95% over 10 days?"
+            "An investor in Colombian pesos holds bonds worth {value} dollars, at {rate:,.2f} pesos a "
+            "dollar. The daily volatilities are {bonds:level} for the bonds and {dollar:level} for the "
+            "dollar, and their correlation is {correlation}. What is the Monte Carlo VaR at 95% over 10 "
+            "days?",
+            value=10_183_908,
+            rate=2389.75,
+            bonds=0.022,
+            dollar=0.0042,
+            correlation=-0.8,
         ),
         message(
-            "The bonds' price and the exchange rate are simulated together over ten days, and multiplied. "
-            "The dollar tends to rise when the bonds fall, which cushions the loss in pesos."
+            "The bonds' price and the exchange rate are simulated together over the horizon, and multiplied."
         ),
         _foreign_bonds,
         exercises=(
@@ -302,5 +318,6 @@ EXAMPLES = {
             "is less than two of those from the true one: bad luck, not a mistake. To see it, choose that "
             "many plain draws under More settings, and change the seed."
         ),
+        conclusion=message("The dollar tends to rise when the bonds fall, which cushions the loss in pesos."),
     ),
 }

@@ -173,9 +173,14 @@ def _cholesky_entry(covariance: Floats, lower: Floats, row: int, column: int) ->
             symbols.append(f"L_{{{i},{k + 1}}} L_{{{j},{k + 1}}}")
             numbers.append(product(lower[row, k], lower[column, k]))
     rests = " - ".join(symbols), " - ".join(numbers)
+    # A long sum cannot wrap under a root sign or over a fraction bar.
+    is_long = column > 1
     if row == column:
-        sides = [rf"\sqrt{{{rest}}}" for rest in rests]
+        sides = [f"({rest})^{{1/2}}" if is_long else rf"\sqrt{{{rest}}}" for rest in rests]
     else:
         divisors = f"L_{{{j},{j}}}", tex(lower[column, column])
-        sides = [rf"\frac{{{rest}}}{{{divisor}}}" for rest, divisor in zip(rests, divisors, strict=True)]
+        sides = [
+            f"({rest}) / {divisor}" if is_long else rf"\frac{{{rest}}}{{{divisor}}}"
+            for rest, divisor in zip(rests, divisors, strict=True)
+        ]
     return f"L_{{{i},{j}}}", *sides, tex(lower[row, column])

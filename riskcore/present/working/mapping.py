@@ -108,10 +108,14 @@ def _share(payment: pd.Series, nodes: pd.DataFrame) -> Iterator[Part]:
         ),
     }[Split(payment["split"])]
     one, other = f"({product(share, first)})", f"({product(1 - share, second)})"
-    check = (
-        rf"\sqrt{{{one}^2 + {other}^2 + 2 \times {term(payment['correlation'])} \times {one} \times {other}}}"
-    )
-    rows = [(r"\alpha", tex(share)), (r"\sigma", check), ("", tex(payment["volatility"]))]
+    # A root sign over the whole sum could not wrap on a phone.
+    check = rf"{one}^2 + {other}^2 + 2 \times {term(payment['correlation'])} \times {one} \times {other}"
+    variance = tex(payment["volatility"] ** 2)
+    rows = [
+        (r"\alpha", tex(share)),
+        (r"\sigma^2", check, variance),
+        (r"\sigma", rf"\sqrt{{{variance}}}", tex(payment["volatility"])),
+    ]
     yield equations(*rows[: 1 if payment["split"] == Split.NO_ROOT else None])
 
 

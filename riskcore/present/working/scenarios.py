@@ -16,6 +16,7 @@ from riskcore.present.working.steps import (
     MOST_COLUMNS,
     Step,
     added,
+    amounts,
     answer,
     equation,
     equations,
@@ -136,16 +137,17 @@ def _levels_step(result: RiskResult, simulation: Simulation, columns: Integers) 
 def _pnl_step(result: RiskResult, simulation: Simulation) -> Step:
     situation, changes = result.situation, followed_changes(simulation)
     own, total = situation.position_pnl(changes[None])[0], simulation.pnl[simulation.tail.scenario]
-    _rows, labels, amounts = by_position(result, own)
+    _rows, labels, shown = by_position(result, own)
+    unscaled = total / simulation.scale
+    *written, whole = amounts(np.append(own, unscaled))
     if result.settings.revaluation == "linear":
         how = message("Revaluation is linear: each exposure x times its factor's change r.")
         symbols = r"\textstyle\sum_i x_i\,r_i"
         terms = added(len(changes), lambda column: product(situation.exposures[column], changes[column]), 3)
     else:
         how = message("Each position is priced again at those levels. Its P&L is that value less today's.")
-        symbols, terms = r"\textstyle\sum (V^{*} - V)", added(len(own), lambda row: term(own[row]))
-    unscaled = total / simulation.scale
-    rows: list[tuple[str, ...]] = [(r"\Delta V", symbols, terms, tex(unscaled))]
+        symbols, terms = r"\textstyle\sum (V^{*} - V)", added(len(own), written.__getitem__)
+    rows: list[tuple[str, ...]] = [(r"\Delta V", symbols, terms, whole.strip("()"))]
     if simulation.scale != 1:
         rows.append((r"\Delta V_h", r"\Delta V \sqrt{h}", product(unscaled, simulation.scale), tex(total)))
     return step(
@@ -154,7 +156,7 @@ def _pnl_step(result: RiskResult, simulation: Simulation) -> Step:
         equations(*rows),
         Table.of(
             (_("Position"), labels),
-            (with_unit(_("P&L"), result.portfolio.currency), amounts, "money"),
+            (with_unit(_("P&L"), result.portfolio.currency), shown, "money"),
             emphasis=(-1,),
         ),
     )

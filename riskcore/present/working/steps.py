@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +14,13 @@ from riskcore.text import Message, formats
 MOST_ROWS = 10
 MOST_COLUMNS = 7
 MOST_TERMS = 4
-# In characters, about what a laptop's screen holds.
-LONGEST_LINE = 105
 
 
 @dataclass(frozen=True)
 class Formula:
-    latex: str
+    """Equations, each as its sides in LaTeX, so that a narrow page can break before any sign."""
+
+    rows: tuple[tuple[str, ...], ...]
 
 
 Part = Message | Formula | Table
@@ -41,13 +41,19 @@ def _as_latex(text: str) -> str:
 
 
 def tex(value: float, digits: int = 6) -> str:
-    """At least `digits` significant digits, with the locale's separators and no trailing zeros."""
+    """At least `digits` significant digits, with the locale's separators.
+
+    From a thousand up it is whole or has its cents; `equations` then gives the whole ones theirs.
+    """
     if not math.isfinite(value):
         return r"\text{–}" if math.isnan(value) else r"\infty" if value > 0 else r"-\infty"
     magnitude = math.floor(math.log10(abs(value))) if value else 0
-    if not -10 < magnitude < 15:
+    if not -10 < magnitude < 13:
         return rf"{tex(value / 10.0**magnitude, digits)} \cdot 10^{{{magnitude}}}"
-    decimals = len(f"{value:.{max(digits - 1 - magnitude, 0)}f}".partition(".")[2].rstrip("0"))
+    most = max(digits - 1 - magnitude, 2)
+    decimals = len(f"{value:.{most}f}".partition(".")[2].rstrip("0"))
+    if decimals and magnitude >= 3:
+        decimals = max(decimals, 2)
     return _as_latex(formats.formatted(value, f",.{decimals}f"))
 
 
@@ -65,9 +71,20 @@ def product(*values: float) -> str:
     return r" \times ".join(map(term, values))
 
 
+def cents(size: float) -> str:
+    """The format of amounts of this size. Homework is checked to the cent, however large they are."""
+    return f",.{max(formats.money_decimals(size), 2)}f"
+
+
+def amounts(values: Floats) -> list[str]:
+    """Terms of a sum of money, all with the same decimals."""
+    specification = cents(float(np.abs(values).max(initial=0)))
+    texts = (_as_latex(formats.formatted(value, specification)) for value in values)
+    return [f"({text})" if text.startswith("-") else text for text in texts]
+
+
 def answer(value: float) -> str:
-    """A final amount, rounded as on the rest of the page."""
-    return rf"\mathbf{{{_as_latex(formats.money(value))}}}"
+    return rf"\mathbf{{{_as_latex(formats.formatted(value, cents(value)))}}}"
 
 
 def added(count: int, write: Callable[[int], str], most: int = MOST_TERMS) -> str:
@@ -78,24 +95,25 @@ def added(count: int, write: Callable[[int], str], most: int = MOST_TERMS) -> st
 
 
 def equation(*sides: str) -> Formula:
-    return Formula(" = ".join(sides)) if len(list(_lines(sides))) == 1 else equations(sides)
+    return equations(sides)
 
 
 def equations(*rows: Sequence[str]) -> Formula:
-    """Several equations, lined up at their first sign. An empty first side continues the row above."""
-    lines = r" \\[4pt] ".join(f"{line[0]} &= {' = '.join(line[1:])}" for row in rows for line in _lines(row))
-    return Formula(rf"\begin{{aligned}} {lines} \end{{aligned}}")
+    """An empty first side continues the row above."""
+    joined: list[tuple[str, ...]] = []
+    for first, *rest in rows:
+        joined.append((first, *rest) if first else (*joined.pop(), *rest))
+    return Formula(tuple(map(_with_even_cents, joined)))
 
 
-def _lines(sides: Sequence[str]) -> Iterator[list[str]]:
-    """A long equation goes on at its next sign on a new line, since LaTeX does not wrap."""
-    line = list(sides[:2])
-    for side in sides[2:]:
-        if len(re.sub(r"\\[a-z]+|[{}_^]", "", " = ".join([*line, side]))) > LONGEST_LINE:
-            yield line
-            line = [""]
-        line.append(side)
-    yield line
+def _with_even_cents(sides: tuple[str, ...]) -> tuple[str, ...]:
+    """Beside 4.060,35, a bare 17.394 would read as a decimal."""
+    decimal, group = map(_as_latex, formats.separators())
+    mark, separator = re.escape(decimal), re.escape(group)
+    thousands = re.compile(rf"(\d+(?:{separator}\d{{3}})+)({mark}\d+)?")
+    if not any(found[2] for side in sides for found in thousands.finditer(side)):
+        return sides
+    return tuple(thousands.sub(lambda found: found[1] + (found[2] or f"{decimal}00"), side) for side in sides)
 
 
 def largest(sizes: Floats, most: int) -> Integers:
