@@ -88,7 +88,11 @@ def _guess_separator(name: str, lines: list[str]) -> str:
         return max(found, key=lambda separator: _share_of_values(figures, separator))
     spaced = sum(len(_fields(line, " ")) > 1 for line in figures) > len(figures) / 2
     rival = "," if found else _NO_SEPARATOR
-    if spaced and _share_of_values(figures, " ") > _share_of_values(figures, rival) + 0.2:
+    if (
+        spaced
+        and (len(lines) > 1 or not found)
+        and _share_of_values(figures, " ") > _share_of_values(figures, rival) + 0.2
+    ):
         return " "
     return _NO_SEPARATOR if not found or _is_one_column(name, lines, figures) else ","
 

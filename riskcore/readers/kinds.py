@@ -82,7 +82,7 @@ def _beside_returns(returns: list[Evidence], guesses: dict[Evidence, Guess]) -> 
     }
     if not small:
         return {}
-    priced = worked_out(returns, list(small)).any(axis=0)
+    priced = [column.any() for column in worked_out(returns, list(small)).T]
     return {
         item: Guess(guesses[returns[0]].kind if size <= reach else SeriesKind.RATE, False)
         for (item, size), is_price in zip(small.items(), priced, strict=True)

@@ -211,11 +211,10 @@ class NumberReader:
         row = int((misread if misread.any() else differs).argmax())
         self._overruled = True
         overruled = warning(
-            "{place}: by the file itself “{text}” is {value}, but {option} overrules that. "
-            "Leave that option out unless you are sure.",
+            "{place}: {option} overrules the file, which plainly uses the other decimal mark, as in “{text}”. "
+            "Figures may be 1,000 times off. Leave that option out unless you are sure.",
             place=self.grid.place(self.rows[row]),
             text=shortened(cells.column.cell(row)),
-            value=float(ours[row]),
             option=f"{flag('decimal', self.grid.flag_prefix)} {spelled('decimal', given)}",
         )
         self.grid.notes.append(overruled)

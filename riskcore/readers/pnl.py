@@ -78,6 +78,15 @@ def _table(grid: Grid, options: ReadOptions) -> pd.DataFrame:
         name: np.where(cells.percent, cells.values / 100, cells.values) for name, cells in numbers.items()
     }
     table = pd.DataFrame(values, index=dates).sort_index()
+    signed = [headings[columns[name]] for name, cells in numbers.items() if cells.percent.any()]
+    if 0 < len(signed) < len(numbers):
+        unlike = warning(
+            "{file}: percent signs are only in {columns}, where 5% was read as 0.05. Check that the P&L and "
+            "the VaR are in the same unit.",
+            file=grid.name,
+            columns=signed,
+        )
+        grid.notes.append(unlike)
     stated = {name: _confidence(headings[column]) for name, column in columns.items()}
     if stated["var"] and stated.get("es") not in (None, stated["var"]):
         differing = warning(

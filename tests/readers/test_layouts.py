@@ -1,5 +1,8 @@
 """Small files in each vendor's layout. The figures are made up."""
 
+# One line a layout reads best.
+# ruff: noqa: E501
+
 import pytest
 
 from riskcore.readers import Upload, read_upload

@@ -120,8 +120,9 @@ def test_the_heading_of_the_var_states_its_confidence(heading, confidence):
     assert (table.attrs["confidence"], table["var"].item()) == (confidence, 164.5)
 
 
-def test_an_es_at_another_confidence_is_a_warning():
-    table = read_pnl(Upload("f.csv", b"date,pnl,VaR 99%,ES 97.5%\n2024-01-15,1,2,3\n"))
+@pytest.mark.parametrize("text", ["VaR 99%,ES 97.5%\n2024-01-15,1,2,3", "var\n2024-01-15,100,2%"])
+def test_columns_that_do_not_match_are_a_warning(text):
+    table = read_pnl(Upload("f.csv", f"date,pnl,{text}\n".encode()))
     assert [entry.is_warning for entry in table.attrs["notes"]] == [True]
 
 

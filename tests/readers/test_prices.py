@@ -116,6 +116,7 @@ def test_thousands_or_decimals_is_asked_unless_another_column_tells():
     [
         ("", "is empty"),
         ("date,A\n", "no rows of figures"),
+        ("date,A,B,CETES 28\n", "no rows of figures"),
         (CLEAN + "2024-02-30,3\n", "line 4.*2024-02-30"),
         ("date,A\n2024-02-30,3\n2024-03-01,3\n2024-03-02,3\n", "line 2.*2024-02-30"),
         ("date,A\n13/01/2024,1\n14/01/2024,1\n01/15/2024,1\n", "line 4.*01/15/2024"),
