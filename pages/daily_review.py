@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import shell, state
+from pages.common import navigation, shell, state
 from pages.common.inputs import callback, tabs
-from pages.common.text import escape, show_error, show_notes
+from pages.common.text import escape, show_error
 from pages.parts import review_details
-from pages.parts.review_cards import show_review
-from pages.parts.review_current import current_review, is_stored_as, runs_of_the_day
+from pages.parts.review_cards import show_notes_below, show_review
+from pages.parts.review_current import current_review, current_standing
 from pages.parts.review_limits import show_limits_editor
 from pages.parts.review_prices import show_prices_panel
 from pages.parts.review_remarks import show_remarks
@@ -18,7 +18,7 @@ from riskcore.errors import InputError
 from riskcore.present.review_history import run_sentence, signers
 from riskcore.present.review_wording import basis_sentence
 from riskcore.review.daily import Review
-from riskcore.review.runs import Run
+from riskcore.review.runs import Run, Standing
 from riskcore.text import _
 
 PANEL = "review-panel"
@@ -30,7 +30,10 @@ def render() -> None:
         header.title(_("Daily review"), width="stretch")
         status, panel = st.empty(), st.empty()
         with header:
-            panel_button("prices", _("Add today's prices"), "add")
+            if not is_trying_a_sample():
+                panel_button("prices", _("Add today's prices"), "add")
+            elif st.button(_("Use your own files"), icon=":material/upload_file:", type="primary"):
+                st.switch_page(navigation.page("data"))
         try:
             review = current_review()
         except InputError as error:
@@ -41,19 +44,23 @@ def render() -> None:
                 show_prices_panel(close_panel)
             show_error(error)
             return
-        runs = runs_of_the_day(review)
-        run = runs[-1] if runs and is_stored_as(review, runs[-1]) else None
+        standing = current_standing(review)
         with header:
             panel_button("limits", _("Limits"), "speed")
-            next_step(review, run)
-        status.caption(escape(f"{basis_sentence(review)} {standing(runs, run)}"))
+            next_step(review, standing)
+        sample = f":blue-badge[{_('Sample data, not your portfolio')}] " if state.workspace().sample else ""
+        status.caption(sample + escape(f"{basis_sentence(review)} {where_it_stands(standing)}"))
         if state.kept(PANEL):
             with panel.container(border=True):
-                show_panel(review, run)
+                show_panel(review, standing.run)
         show_review(review)
-    show_notes(review.notes)
+    show_notes_below(review)
     timeline = {_("VaR and P&L over time"): partial(review_details.show_timeline, review)}
     tabs("review-section", timeline | review_details.sections(review))
+
+
+def is_trying_a_sample() -> bool:
+    return state.workspace().sample is not None and not state.is_saved()
 
 
 def close_panel() -> None:
@@ -71,28 +78,30 @@ def panel_button(panel: str, label: str, icon: str, *, primary: bool = False) ->
     )
 
 
-def next_step(review: Review, run: Run | None) -> None:
+def next_step(review: Review, standing: Standing) -> None:
     if not state.has_store():
         return
-    if run:
-        is_signed = any(signers(one for one in state.run_store().remarks(run.name) if one.run == run.id))
+    if run := standing.run:
+        is_signed = any(signers(one for one in standing.remarks if one.run == run.id))
         panel_button(
             "sign", _("Signed off") if is_signed else _("Sign off"), "task_alt", primary=not is_signed
         )
-    elif state.is_saved():
+    elif not state.is_saved():
+        panel_button("name", _("Store this review"), "save", primary=not is_trying_a_sample())
+    elif doubts(review):
+        panel_button("confirm", _("Store this review"), "save", primary=True)
+    else:
         store = callback(lambda: state.run_store().add(review))
         st.button(_("Store this review"), "store", on_click=store, icon=":material/save:", type="primary")
-    else:
-        panel_button("name", _("Store this review"), "save", primary=True)
 
 
-def standing(runs: list[Run], run: Run | None) -> str:
-    if not state.has_store():
+def where_it_stands(standing: Standing) -> str:
+    if not state.has_store() or is_trying_a_sample():
         return ""
-    if run:
-        return str(run_sentence(run, state.run_store().remarks(run.name)))
-    if runs:
-        return _("Changed since revision {revision} was stored.", revision=runs[-1].revision)
+    if standing.run:
+        return str(run_sentence(standing.run, standing.remarks))
+    if standing.revisions:
+        return _("Changed since revision {revision} was stored.", revision=standing.revisions[-1].revision)
     return _("Not stored yet.")
 
 
@@ -106,9 +115,31 @@ def show_panel(review: Review, run: Run | None) -> None:
             show_remarks(run, review, close_panel)
         case "name" if not state.is_saved():
             ask_for_name()
+        case "confirm" if doubts(review):
+            confirm_storing(review)
         case _:
             close_panel()
             st.rerun()
+
+
+def doubts(review: Review) -> list[str]:
+    """Why storing may be a slip: the sidebar is also for looking around."""
+    found = []
+    if review.new_terms:
+        advice = _("Scheduled runs use these terms too. If you were only looking, change them back.")
+        found.append(f"{review.new_terms} {advice}")
+    if review.has_later_runs:
+        found.append(_("This would store today's positions and limits under a past date."))
+    return found
+
+
+def confirm_storing(review: Review) -> None:
+    def store() -> None:
+        state.run_store().add(review)
+        close_panel()
+
+    st.warning(escape(" ".join(doubts(review))), icon=":material/warning:")
+    st.button(_("Store anyway"), on_click=callback(store))
 
 
 def ask_for_name() -> None:

@@ -8,14 +8,14 @@ import streamlit as st
 from pages.common import navigation, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import choose, kept_input, tabs
-from pages.common.text import escape, say, show_answer, show_notes
+from pages.common.text import escape, say, show_answer
 from pages.parts import review_details
-from pages.parts.review_cards import show_review
+from pages.parts.review_cards import show_notes_below, show_review
 from pages.parts.review_remarks import show_remarks
 from riskcore.backtest.traffic_light import ZONE_LABELS
 from riskcore.present import backtest_tables, review_history
 from riskcore.present.review_charts import var_over_time
-from riskcore.present.review_wording import basis_sentence
+from riskcore.present.review_wording import TIMELINE_CAPTION, basis_sentence
 from riskcore.present.wording import amount, with_unit
 from riskcore.review import record
 from riskcore.review.runs import Run, latest_revisions
@@ -51,7 +51,7 @@ def render() -> None:
 
 def summary(runs: Sequence[Run]) -> str:
     days = latest_revisions(runs)
-    signed = {remark.run for remark in state.run_store().remarks(days[0].name) if remark.kind == "sign-off"}
+    signed = {remark.run for remark in state.run_store().remarks(days[0].name) if remark.is_sign_off}
     stored = plural(
         "{name} has **{count} day** stored: {last}.",
         "{name} has **{count} days** stored, from {first} to {last}.",
@@ -66,7 +66,8 @@ def summary(runs: Sequence[Run]) -> str:
         exceptions=sum(bool(run.is_exception) for run in days),
         unsigned=sum(run.id not in signed for run in days),
     )
-    return f"{say(stored)} {counts}"
+    cleared = review_history.earlier_breaches_sentence(runs)
+    return f"{say(stored)} {counts} {say(cleared) if cleared else ''}".rstrip()
 
 
 def like_the_latest(runs: Sequence[Run]) -> list[Run]:
@@ -86,11 +87,14 @@ def all_days(runs: Sequence[Run]) -> None:
             record.stored_rows(alike).set_index("as_of"),
             last.method,
             with_unit(title, last.currency),
+            last.frequency,
+            last.horizon,
             limit=[run.limit for run in alike],
             warn_from=store.figures(last).warn_from,
             height=320,
         )
         show_chart(figure, "history")
+        st.caption(say(TIMELINE_CAPTION))
     every = kept_input(st.toggle, _("Show earlier revisions"), "history-revisions", False)
     remarks = store.remarks(last.name)
     show_table(
@@ -112,7 +116,7 @@ def one_day(runs: Sequence[Run]) -> None:
         escape(f"{basis_sentence(review)} {review_history.run_sentence(run, store.remarks(run.name))}")
     )
     show_review(review)
-    show_notes(review.notes)
+    show_notes_below(review)
     own = {
         _("Sign off"): partial(show_remarks, run, review),
         _("What it was computed from"): partial(inputs, run),
@@ -146,21 +150,24 @@ def stored_backtest(runs: Sequence[Run]) -> None:
     if (result := record.tested(rows, last.method, last.confidence, len(rows))) is None:
         st.markdown(_("No stored VaR has its P&L yet. It arrives when a later day is stored."))
         return
-    st.markdown(
-        say(
-            "Stored VaRs tested at {level:level}, {horizon}: **{count}**. Exceptions: **{exceptions}**, with "
-            "{expected:.1f} expected. Traffic light: **{zone}**.",
-            level=last.confidence,
-            horizon=last.frequency.span(last.horizon),
-            count=result.observations,
-            exceptions=result.exceptions,
-            expected=result.expected_exceptions,
-            zone=ZONE_LABELS[result.zone],
-        )
+    is_short = result.expected_exceptions < 1
+    counts = say(
+        "Stored VaRs tested at {level:level}, {horizon}: **{count}**. Exceptions: **{exceptions}**, with "
+        "{expected:.2f} expected.",
+        level=last.confidence,
+        horizon=last.frequency.span(last.horizon),
+        count=result.observations,
+        exceptions=result.exceptions,
+        expected=result.expected_exceptions,
     )
+    light = "" if is_short else say("Traffic light: **{zone}**.", zone=ZONE_LABELS[result.zone])
+    st.markdown(f"{counts} {light}")
     st.caption(_("Each VaR is compared with the P&L, over its own horizon, of the positions held then."))
-    if result.expected_exceptions < 1:
-        st.info(_("So few days can hardly tell a right model from a wrong one."), icon=":material/info:")
+    if is_short:
+        st.info(
+            _("So few days cannot tell a right model from a wrong one, so there is no traffic light yet."),
+            icon=":material/info:",
+        )
     else:
         show_table(backtest_tables.verdicts_table(result), "stored_tests")
     show_table(review_history.tested_table(result, last.currency), "stored_backtest")

@@ -9,7 +9,7 @@ from pages.common import results, shell, state
 from pages.common.cache import shared
 from pages.common.inputs import choose_many, fold
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts.review_current import current_review
+from pages.parts.review_current import current_review, current_standing
 from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.methods.situation import Progress, no_progress
 from riskcore.present.report import ALWAYS, FORMATS, SECTIONS, Report, build_report
@@ -26,7 +26,7 @@ OFFERS = {
     "xlsx": (
         "Excel",
         "table_view",
-        message("Every table in full, and sheets where the VaR is live formulas over your prices."),
+        message("Every table in full, and the three classic methods as live formulas over your prices."),
     ),
     "html": ("HTML", "language", message("One file for any browser or phone. It works offline.")),
 }
@@ -41,16 +41,22 @@ def render() -> None:
         escape(f"{basis_sentence(review)} {_('The report follows the settings and language on the left.')}")
     )
     show_notes(review.warnings)
-    offers = st.container()
+    standing, offers = current_standing(review), st.container()
     sections, methods = choices()
 
     # A download runs outside the page, where neither the state nor the language can be read.
     def report(progress: Progress = no_progress) -> Report:
         build = partial(
-            build_report, review, workspace, methods=methods, sections=sections, progress=progress
+            build_report,
+            review,
+            workspace,
+            methods=methods,
+            sections=sections,
+            standing=standing,
+            progress=progress,
         )
         with speaking(locale):
-            return shared.get(("report", review, locale, sections, methods), build)
+            return shared.get(("report", review, locale, sections, methods, standing), build)
 
     def content(kind: str) -> bytes:
         return report().render(kind)

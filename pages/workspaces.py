@@ -103,6 +103,15 @@ def exchange() -> None:
         _("One file that a colleague can open. It has your prices and positions, and not the history.")
     )
     file_input(_("Open a workspace file"), "workspace-file", open_file)
+    if opened := state.kept("opened-file"):
+        st.success(say("{file} is now open.", file=opened), icon=":material/check:")
+        state.keep("opened-file", None)
+    st.caption(
+        _(
+            "Without the sender's history, the review is reconstructed from today's positions. The VaR is the "
+            "same, but its change, the P&L and the exceptions can differ from theirs."
+        )
+    )
     navigation.link("daily_review", _("Go to the daily review"))
 
 
@@ -117,7 +126,7 @@ def open_file(uploads: list[Upload]) -> None:
         state.save_workspace(replace(workspace, name=next(name for name in names if name not in taken)))
     else:
         state.replace_workspace(workspace)
-    st.toast(say("{file} is now open.", file=uploads[0].name), icon=":material/check:")
+    state.keep("opened-file", uploads[0].name)
 
 
 shell.page(render, uses_settings=False)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from pages.common.text import show_notes
 from riskcore.present import review_wording as words
 from riskcore.present.style import method_colour
 from riskcore.present.wording import amount
@@ -24,6 +25,12 @@ def show_review(review: Figures) -> None:
     sentences = " ".join(map(_with_bold, words.summary(review)))
     cards = "".join(card(review) for card in (_loss, _limits, _change, _trust))
     st.html(f'{_STYLE}<p class="review-summary">{sentences}</p><div class="answers">{cards}</div>')
+
+
+def show_notes_below(review: Figures) -> None:
+    """Without a warning of stale prices that the card shows in full. Any other may be cut short there."""
+    in_card = review.dating if review.warnings[:1] == (review.dating,) else None
+    show_notes(entry for entry in review.notes if entry != in_card)
 
 
 def _with_bold(sentence: Message) -> str:
@@ -164,9 +171,7 @@ def _trust(review: Figures) -> str:
     else:
         checks.append(("yellow", words.trust_sentence(review)))
     if len(review.warnings) > 1:
-        more = _(
-            "{count} warnings, listed below. {first}", count=len(review.warnings), first=review.warnings[0]
-        )
+        more = _("{count} warnings; see below. {first}", count=len(review.warnings), first=review.warnings[0])
         checks.append(("yellow", more))
     elif review.warnings:
         checks.append(("yellow", review.warnings[0]))

@@ -4,7 +4,7 @@ from datetime import date
 
 from pages.common import results, state
 from riskcore.review.daily import Review, build_review
-from riskcore.review.runs import Past, Run
+from riskcore.review.runs import Past, Standing
 from riskcore.text import _
 
 
@@ -29,13 +29,5 @@ def current_review() -> Review:
         )
 
 
-def runs_of_the_day(review: Review) -> list[Run]:
-    past = current_past()
-    return [run for run in (past.runs if past else ()) if run.as_of == review.as_of]
-
-
-def is_stored_as(review: Review, run: Run) -> bool:
-    stored = state.run_store().figures(run)
-    shown = ("value", "var", "es", "method", "limits")
-    same_settings = stored.settings.change(as_of=None) == review.settings.change(as_of=None)
-    return same_settings and all(getattr(stored, name) == getattr(review, name) for name in shown)
+def current_standing(review: Review) -> Standing:
+    return state.run_store().standing(review) if review.name and state.has_store() else Standing()

@@ -27,12 +27,7 @@ def show_timeline(review: Review) -> None:
         st.markdown(say(review_wording.trust_sentence(review)))
         return
     show_chart(review_charts.timeline_chart(review), "review-timeline")
-    st.caption(
-        say(
-            "Each bar is the loss that followed that date's VaR; one that crosses the VaR is an exception. {history}",
-            history=review_wording.history_sentence(review),
-        )
-    )
+    st.caption(f"{say(review_wording.TIMELINE_CAPTION)} {say(review_wording.history_sentence(review))}")
     download_table(review_tables.timeline_table(review), "var_and_pnl")
 
 

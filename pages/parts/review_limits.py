@@ -5,14 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import state
+from pages.common import results, state
 from pages.common.inputs import bound, callback, choose, fold, kept_input
 from pages.common.text import escape, say
 from riskcore.methods import METHODS
 from riskcore.present.review_wording import limit_name, terms
 from riskcore.present.wording import with_unit
 from riskcore.review.daily import Review
-from riskcore.review.limits import MEASURES, Limit, with_limit
+from riskcore.review.limits import MEASURES, Limit, check_limits, with_limit
 from riskcore.text import _
 
 MOST_BOOKS_OFFERED = 7
@@ -34,10 +34,18 @@ def show_limits_editor(review: Review) -> None:
         replace(one, amount=1): one for one in limits
     }
     ordered = sorted(places, key=lambda place: (place.book or "").split("/"))
+    uses = results.cached(
+        "limit-places", lambda: check_limits(review.result, ordered), review.method, *ordered
+    )
+    used = {use.limit: use.used for use in uses}
     for first in range(0, len(ordered), COLUMNS):
         for column, place in zip(st.columns(COLUMNS), ordered[first : first + COLUMNS], strict=False):
             with column:
                 _show_amount(review, place, places[place])
+                if (now := used[place]) is not None:
+                    st.caption(
+                        say("{measure} now: {amount:money}", measure=MEASURES[place.measure], amount=now)
+                    )
     fold(_("More options"), "limit-options", partial(_more_options, review), ":material/tune:")
 
 

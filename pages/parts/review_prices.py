@@ -1,4 +1,4 @@
-"""Adding today's prices and positions. New prices wait until the user has seen what they would change."""
+"""Adding today's prices and positions. Both wait until the user has seen what they would change."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,10 +14,11 @@ from riskcore.errors import InputError
 from riskcore.present.tables import Table
 from riskcore.readers import AmbiguityError, Upload, read_positions
 from riskcore.review.appending import Addition, add_prices
+from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare
 from riskcore.text import _, plural
 
-WAITING = "todays-prices"
+WAITING, POSITIONS = "todays-prices", "todays-waiting-positions"
 
 
 def show_prices_panel(close: Callable[[], None]) -> None:
@@ -35,37 +36,57 @@ def show_prices_panel(close: Callable[[], None]) -> None:
             help=_("Only the new dates, or the whole history again. You will see what changes first."),
         )
     with right:
-        file_input(_("Today's positions, if you traded"), "todays-positions", _use_positions)
+        file_input(_("Today's positions, if you traded"), "todays-positions", _hold_positions)
         navigation.link("data", _("Or edit the positions by hand"))
-    if not (waiting := state.kept(WAITING, ())):
+    waiting, positions = state.kept(WAITING, ()), state.kept(POSITIONS)
+    if not (waiting or positions):
         return
-    addition = None
+    has_prices = is_ready = False
     try:
-        addition = add_prices(state.workspace(), waiting, results.readings)
-        _show_preview(addition)
+        addition = add_prices(state.workspace(), waiting, results.readings) if waiting else None
+        if addition:
+            _show_preview(addition)
+            has_prices = not addition.changes_nothing
+        if positions:
+            st.markdown(say("The positions of **{file}** will replace yours.", file=positions[0]))
+            # They may name series that arrive with the prices that are waiting.
+            workspace, market = _with_what_waits(), addition.market if addition else results.market()
+            prepare(market, workspace.held(market), workspace.settings)
+        is_ready = has_prices or bool(positions)
     except AmbiguityError as doubt:
         _ask(waiting, doubt)
     except InputError as error:
         show_error(error)
 
     def accept() -> None:
-        state.replace_workspace(add_prices(state.workspace(), waiting, results.readings).workspace)
-        state.keep(WAITING, ())
+        state.replace_workspace(_with_what_waits())
+        _discard()
         close()
 
+    label = _("Accept these prices")
+    if positions:
+        label = _("Accept these prices and positions") if has_prices else _("Accept these positions")
     with st.container(horizontal=True):
-        if addition and not addition.changes_nothing:
-            st.button(_("Accept these prices"), on_click=callback(accept), type="primary")
-        st.button(_("Discard them"), on_click=partial(state.keep, WAITING, ()))
+        if is_ready:
+            st.button(label, on_click=callback(accept), type="primary")
+        st.button(_("Discard them"), on_click=_discard)
 
 
-def _use_positions(uploads: list[Upload]) -> None:
-    workspace = state.workspace().with_positions(read_positions(uploads[0]))
-    # They may name series that arrive with the prices that are waiting.
-    if not state.kept(WAITING):
-        prepare(results.market(), workspace.held(results.market()), workspace.settings)
-    state.replace_workspace(workspace)
-    st.toast(say("The positions of {file} are now in use.", file=uploads[0].name), icon=":material/check:")
+def _hold_positions(uploads: list[Upload]) -> None:
+    state.keep(POSITIONS, (uploads[0].name, read_positions(uploads[0])))
+
+
+def _with_what_waits() -> Workspace:
+    workspace = state.workspace()
+    if waiting := state.kept(WAITING):
+        addition = add_prices(workspace, waiting, results.readings)
+        workspace = workspace if addition.changes_nothing else addition.workspace
+    return workspace.with_positions(positions[1]) if (positions := state.kept(POSITIONS)) else workspace
+
+
+def _discard() -> None:
+    state.keep(WAITING, ())
+    state.keep(POSITIONS, None)
 
 
 def _ask(waiting: tuple[Upload, ...], doubt: AmbiguityError) -> None:

@@ -18,7 +18,9 @@ def show_remarks(run: Run, review: Figures, done: Callable[[], None] = lambda: N
     """The remarks on any revision of the day, and a form to add one to this revision."""
     store = state.run_store()
     of_the_day = {one.id: one for one in store.runs(run.name) if one.as_of == run.as_of}
-    if remarks := [one for one in store.remarks(run.name) if one.run in of_the_day]:
+    every = store.remarks(run.name)
+    reviewer = state.kept("reviewer") or (every[-1].author if every else "")
+    if remarks := [one for one in every if one.run in of_the_day]:
         show_table(remarks_table(remarks, of_the_day.values()), "remarks")
     key = f"remark-{run.id}-{len(remarks)}"
 
@@ -32,11 +34,11 @@ def show_remarks(run: Run, review: Figures, done: Callable[[], None] = lambda: N
     kinds = {}
     if review.status == "breach":
         kinds["breach"] = _("Comment on the breach")
-    if run.is_exception or (review.track and review.track.last_is_exception):
+    if review.track and review.track.last_is_exception:
         kinds["exception"] = _("Comment on the exception")
     with st.form(key, border=False, enter_to_submit=False):
         left, right = st.columns([1, 3])
-        left.text_input(_("Your name"), state.kept("reviewer", ""), key=f"{key}-author")
+        left.text_input(_("Your name"), reviewer, key=f"{key}-author")
         right.text_input(_("Comment"), key=f"{key}-text", placeholder=_("Optional when signing off"))
         with st.container(horizontal=True):
             st.form_submit_button(

@@ -83,6 +83,7 @@ def weigh_evidence(result: MethodBacktest) -> tuple[str, list[Message]]:
         faults = _findings(result, JOINT_TESTS)
     if faults:
         return "rejected", faults + _findings(result, SHORTFALL_TESTS[:1])
+    rejecting = [test.label for test in result.tests.values() if test.rejected]
     if result.observations < (needed := forecasts_needed(result.confidence)):
         short = message(
             "A verdict at {confidence:level} needs at least {needed} forecasts. "
@@ -90,7 +91,8 @@ def weigh_evidence(result: MethodBacktest) -> tuple[str, list[Message]]:
             confidence=result.confidence,
             needed=needed,
         )
-        return "unproven", [short]
+        so_far = [message("Failed so far: {tests}.", tests=rejecting)] if rejecting else []
+        return "unproven", [*so_far, short]
     if too_few:
         return "cautious", [TOO_FEW, *_findings(result, SHORTFALL_TESTS[:1])]
     if not result.exceptions:
@@ -99,7 +101,6 @@ def weigh_evidence(result: MethodBacktest) -> tuple[str, list[Message]]:
                 "With no exception, most tests cannot be made, and the VaR may be higher than it need be."
             )
         ]
-    rejecting = [test.label for test in result.tests.values() if test.rejected]
     doubts = _findings(result, SHORTFALL_TESTS)
     if result.zone != "green":
         doubts.insert(0, message("That is on the high side, though a right model can be this unlucky."))
@@ -168,6 +169,15 @@ def _headline(backtest: Backtest, result: MethodBacktest, status: str) -> Messag
         expected=result.expected_exceptions,
     )
     facts = {"method": result.label, "record": record}
+    rejecting = sum(bool(test.rejected) for test in result.tests.values())
+    if status == "unproven" and rejecting >= SEVERAL:
+        return message(
+            "**The record is too short for a verdict, but {count} of {total} tests already reject** “{method}”. "
+            "{record}",
+            count=rejecting,
+            total=len(result.tests),
+            **facts,
+        )
     return {
         "trusted": message("“{method}” **can be trusted**. {record}", **facts),
         "watch": message("“{method}” **can be used, but watch it**. {record}", **facts),

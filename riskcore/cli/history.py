@@ -6,7 +6,7 @@ from typing import Any
 from riskcore.cli.output import add_json, print_json, print_notes, print_table
 from riskcore.cli.parsing import Arguments, Parser
 from riskcore.errors import InputError, nearest_names
-from riskcore.present.review_history import remarks_by_run, runs_table
+from riskcore.present.review_history import earlier_breaches_sentence, remarks_by_run, runs_table
 from riskcore.review.runs import Remark, Run, latest_revisions
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path
@@ -35,15 +35,15 @@ def run(arguments: Arguments) -> int:
     runs, remarks = list(store.runs(name)), store.remarks(name)
     notes = []
     if not runs and name and (known := store.names()):
-        notes.append(
-            warning(
-                "No runs are stored under “{name}”. Nearest names: {nearest}.",
-                name=name,
-                nearest=nearest_names(name, known),
-            )
+        raise InputError(
+            "No runs are stored under “{name}”. Nearest names: {nearest}.",
+            name=name,
+            nearest=nearest_names(name, known),
         )
-    elif not runs:
+    if not runs:
         notes.append(note("No runs are stored in {file} yet.", file=str(store.path)))
+    if cleared := earlier_breaches_sentence(runs):
+        notes.append(note(cleared))
     runs = runs if arguments.revisions else latest_revisions(runs)
     again = {one.id: store.inputs(one).result.var for one in runs} if arguments.recompute else {}
     if differing := [one.as_of for one in runs if not one.agrees_with(again.get(one.id, one.var))]:

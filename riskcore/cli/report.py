@@ -1,14 +1,15 @@
 """riskcore report"""
 
+from dataclasses import replace
 from pathlib import Path
 
 from riskcore.cli.history import add_store
 from riskcore.cli.inputs import add_inputs, read_workspace
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence
 from riskcore.cli.parsing import Arguments, Parser, number
-from riskcore.cli.reviewing import check_output, saved_workspace, undated, with_review_options
+from riskcore.cli.reviewing import as_it_was, check_output, saved_workspace, undated, with_review_options
 from riskcore.errors import InputError
-from riskcore.present.report import SECTIONS, write_report
+from riskcore.present.report import SECTIONS, check_destination, write_report
 from riskcore.present.review_wording import summary
 from riskcore.review.daily import build_review
 from riskcore.review.storage.history import RunStore
@@ -34,12 +35,20 @@ def run(arguments: Arguments) -> int:
     if arguments.output is None:
         raise InputError("Say where to write the report, as in --output report.pdf.")
     check_output(arguments)
+    check_destination(arguments.output)
     saved = saved_workspace(arguments, WorkspaceStore(arguments.store or store_path()))
     workspace = with_review_options(read_workspace(arguments, undated(saved)), arguments)
-    past = RunStore(arguments.store or store_path()).past(workspace.name) if workspace.name else None
-    review = build_review(workspace.market(), workspace, past)
+    store, market = RunStore(arguments.store or store_path()), workspace.market()
+    workspace, past_date = as_it_was(workspace, market, store, arguments) if saved else (workspace, None)
+    review = build_review(market, workspace, store.past(workspace.name) if workspace.name else None)
+    review = replace(review, notes=(*filter(None, [past_date]), *review.notes))
     path = write_report(
-        arguments.output, review, workspace, methods=arguments.method, sections=arguments.section
+        arguments.output,
+        review,
+        workspace,
+        methods=arguments.method,
+        sections=arguments.section,
+        standing=store.standing(review) if workspace.name else None,
     )
     if arguments.json:
         keys = ("as_of", "value", "method", "var", "es", "status")
@@ -47,6 +56,6 @@ def run(arguments: Arguments) -> int:
         return 0
     for sentence in summary(review):
         print_sentence(sentence)
-    print_notes(review.warnings)
+    print_notes(entry for entry in review.notes if entry.is_warning or entry is past_date)
     print_sentence(message("The report is in {path}.", path=str(path)))
     return 0

@@ -28,7 +28,8 @@ def tested_period(backtest: Backtest) -> Message:
     if backtest.window is None:
         return message("Tested on {periods}, from {first} to {last}.", **facts)
     return message(
-        "Tested on {periods}, from {first} to {last}. Each forecast uses only the {window} before it.",
+        "Tested on {periods}, from {first} to {last}. Each forecast uses only the {window} before it. "
+        "This replays today's positions, so it can differ from the daily review; History has the stored record.",
         **facts,
         window=backtest.frequency.span(backtest.window),
     )

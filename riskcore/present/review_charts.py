@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from riskcore.market.frequency import Frequency
 from riskcore.present import style
 from riskcore.present.review_wording import signed, terms
 from riskcore.present.wording import with_unit
@@ -16,6 +17,8 @@ from riskcore.text import _
 LONGEST_LABEL = 38
 # A date axis counts in milliseconds.
 DAY = 86_400_000
+# Over fewer days, Plotly would mark hours.
+FEWEST_DAYS_FOR_OWN_TICKS = 10
 
 
 def _dates(dates: Any) -> list[str]:
@@ -33,6 +36,8 @@ def timeline_chart(review: Review, height: int = 380) -> go.Figure:
         review.timeline,
         review.method,
         with_unit(f"{_('VaR')} {terms(review)}", review.currency),
+        review.frequency,
+        review.settings.horizon,
         limit=None if limit is None else [limit.allowed] * len(review.timeline),
         warn_from=review.warn_from,
         height=height,
@@ -43,26 +48,37 @@ def var_over_time(
     rows: pd.DataFrame,
     method: str,
     title: str,
+    frequency: Frequency,
+    horizon: int,
     *,
     limit: Sequence[float | None] | None = None,
     warn_from: float | None = None,
     height: int = 380,
 ) -> go.Figure:
-    """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR."""
+    """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR.
+
+    Each VaR is drawn on the date of the loss that it is tested against, so the latest lies one horizon ahead.
+    """
+    ahead = (
+        pd.offsets.BDay(horizon)
+        if frequency is Frequency.DAILY
+        else pd.Timedelta(days=round(horizon * 365.25 / frequency.periods_per_year))
+    )
+    made = [_("VaR of {date}", date=day) for day in rows.index]
+    gap = rows.index.diff().min().days if len(rows) > 1 else 1
+    due = [day + ahead if pd.isna(end) else end for day, end in rows["ends"].items()]
+    rows = rows.assign(made=made, limit=limit).set_axis(pd.DatetimeIndex(due)).sort_index(kind="stable")
     dates, hover = _dates(rows.index), _hover(rows["var"].abs().max())
     stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
-    gap = rows.index.diff().min().days if len(rows) > 1 else 1
-    ends = ["" if pd.isna(day) else _("to {date}", date=day) for day in rows["ends"]]
     traces: list[dict[str, Any]] = [
         {
             "type": "bar",
-            "name": _("Loss that followed (gains below zero)"),
+            "name": _("Loss (gains below zero)"),
             "x": dates,
             "y": -rows["pnl"].to_numpy(),
             "marker": {"color": style.NEUTRAL, "opacity": 0.55, "line": {"width": 0}},
             "width": 0.7 * DAY * (gap if gap > 4 else 1),
-            "customdata": ends,
-            "hovertemplate": f"{hover} (%{{customdata}})",
+            "hovertemplate": hover,
         },
         {
             "type": "scatter",
@@ -71,7 +87,8 @@ def var_over_time(
             "x": dates,
             "y": rows["var"].to_numpy(),
             "line": style.method_line(method),
-            "hovertemplate": hover,
+            "customdata": rows["made"].tolist(),
+            "hovertemplate": f"%{{customdata}}: {hover}<extra></extra>",
         },
     ]
     marked = (
@@ -98,16 +115,17 @@ def var_over_time(
             "mode": "lines",
             "name": name,
             "x": dates,
-            "y": [None if amount is None else share * amount for amount in limit],
+            "y": [None if pd.isna(amount) else share * amount for amount in rows["limit"]],
             "line": {"color": colour, "dash": dash, "width": 1.5, "shape": "hv"},
             "hovertemplate": hover,
         }
         for name, share, colour, dash in lines
         if share and limit and any(limit)
     ]
-    return style.chart(
-        traces, x={"type": "date", "hoverformat": "%-d %b %Y"}, y=title, height=height, hovermode="x unified"
-    )
+    x: dict[str, Any] = {"type": "date", "hoverformat": "%-d %b %Y"}
+    if (rows.index[-1] - rows.index[0]).days < FEWEST_DAYS_FOR_OWN_TICKS:
+        x |= {"dtick": DAY, "tickformat": "%-d %b"}
+    return style.chart(traces, x=x, y=title, height=height, hovermode="x unified")
 
 
 def _bars(names: Sequence[str], amounts: Sequence[float], colours: list[str], title: str) -> go.Figure:

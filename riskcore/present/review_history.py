@@ -14,7 +14,7 @@ from riskcore.portfolio.portfolio import Portfolio
 from riskcore.present.tables import Table
 from riskcore.present.wording import method_name, with_unit
 from riskcore.review.limits import STATUS_LABELS
-from riskcore.review.runs import REMARK_LABELS, Remark, Run
+from riskcore.review.runs import REMARK_LABELS, Remark, Run, Standing, earlier_breaches
 from riskcore.settings import Settings
 from riskcore.text import Message, _, formats, message
 
@@ -32,7 +32,7 @@ def remarks_by_run(remarks: Iterable[Remark]) -> dict[int, list[Remark]]:
 
 
 def signers(remarks: Iterable[Remark]) -> list[str]:
-    return list(dict.fromkeys(remark.author for remark in remarks if remark.kind == "sign-off"))
+    return list(dict.fromkeys(remark.author for remark in remarks if remark.is_sign_off))
 
 
 def run_sentence(run: Run, remarks: Iterable[Remark]) -> Message:
@@ -40,6 +40,21 @@ def run_sentence(run: Run, remarks: Iterable[Remark]) -> Message:
     if names := signers(remark for remark in remarks if remark.run == run.id):
         return message("Revision {revision}, signed off by {names}.", names=names, **facts)
     return message("Revision {revision}, stored {time}; not signed off.", **facts)
+
+
+def standing_sentence(standing: Standing) -> Message:
+    if standing.run:
+        return run_sentence(standing.run, standing.remarks)
+    if standing.revisions:
+        revision = standing.revisions[-1].revision
+        return message("Not signed off: changed since revision {revision} was stored.", revision=revision)
+    return message("Not signed off: not stored yet.")
+
+
+def earlier_breaches_sentence(runs: Sequence[Run]) -> Message | None:
+    if not (dates := earlier_breaches(runs)):
+        return None
+    return message("An earlier revision was in breach on {dates}.", dates=dates[::-1])
 
 
 def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool = False) -> Table:
@@ -56,7 +71,7 @@ def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool 
         (_("VaR"), [run.var for run in runs], "money"),
         (_("Limits"), [run.status and str(STATUS_LABELS[run.status]) for run in runs]),
         (_("P&L that followed"), [run.outcome.pnl if run.outcome else math.nan for run in runs], "money"),
-        (_("Exception"), [run.is_exception for run in runs]),
+        (_("Exception on"), [run.outcome.ends if run.outcome and run.is_exception else None for run in runs]),
         (_("Signed off by"), [", ".join(signers(by_run[run.id])) or None for run in runs]),
     ]
     if in_full:
@@ -67,14 +82,14 @@ def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool 
             (_("Method"), [method_name(run.method) for run in runs]),
             (_("Stored"), [run.stored_at.isoformat() for run in runs]),
             (_("Product version"), [run.version for run in runs]),
-            (_("Remarks"), [" | ".join(map(_in_a_line, by_run[run.id])) for run in runs]),
+            (_("Remarks"), [" | ".join(map(in_a_line, by_run[run.id])) for run in runs]),
         ]
     elif not any(run.currency for run in runs):
         del columns[named + 3]
     return Table.of(*columns)
 
 
-def _in_a_line(remark: Remark) -> str:
+def in_a_line(remark: Remark) -> str:
     text = " ".join(remark.text.split())
     return f"{REMARK_LABELS[remark.kind]}, {remark.author}, {remark.made_at.isoformat()}: {text}".rstrip(": ")
 

@@ -93,13 +93,14 @@ def stress_table(review: Figures) -> Table:
 
 def timeline_table(review: Review) -> Table:
     rows = review.timeline.iloc[::-1]
+    is_exception = -rows["pnl"] > rows["var"]
     exceptions = [
-        None if math.isnan(pnl) else -pnl > var for pnl, var in zip(rows["pnl"], rows["var"], strict=True)
+        day.date() if found else None for day, found in zip(rows["ends"], is_exception, strict=True)
     ]
     return Table.of(
         (_("Date"), rows.index),
         (with_unit(f"{_('VaR')} {terms(review)}", review.currency), rows["var"], "money"),
         (with_unit(_("P&L that followed"), review.currency), rows["pnl"], "money"),
-        (_("Exception"), exceptions),
+        (_("Exception on"), exceptions),
         (_("From a stored run"), rows["stored"]),
     )

@@ -1,10 +1,13 @@
 """A review in plain sentences. `**` marks are Markdown's bold; `wording.plain` removes them."""
 
+import math
+
 from riskcore.backtest.traffic_light import ZONE_LABELS
 from riskcore.present.wording import amount, method_name
 from riskcore.review.change import Change
 from riskcore.review.daily import Figures
 from riskcore.review.limits import MEASURES, Limit, worst_first
+from riskcore.review.record import Track
 from riskcore.text import Message, _, formats, message, plural
 
 QUESTIONS = {
@@ -13,6 +16,9 @@ QUESTIONS = {
     "change": message("What changed?"),
     "trust": message("Can the figure be trusted?"),
 }
+TIMELINE_CAPTION = message(
+    "Each bar is a loss, on its own date, against the VaR made before it; one that crosses it is an exception."
+)
 _CAUSES = {
     "trades": message("trades"),
     "levels": message("market levels"),
@@ -24,8 +30,11 @@ _CAUSES = {
 
 
 def summary(review: Figures) -> list[Message]:
-    """One sentence for each of the QUESTIONS, in their order."""
-    return [loss_sentence(review), limits_sentence(review), change_sentence(review), trust_sentence(review)]
+    """One sentence for each of the QUESTIONS, in their order, and one more if a limit went unchecked."""
+    limits = [limits_sentence(review)]
+    if review.unchecked and review.status != "unchecked":
+        limits.append(unchecked_sentence(review))
+    return [loss_sentence(review), *limits, change_sentence(review), trust_sentence(review)]
 
 
 def terms(review: Figures) -> str:
@@ -71,8 +80,21 @@ def limit_name(limit: Limit, review: Figures) -> str:
 
 
 def limit_share(share: float) -> str:
-    """Whole percent, except where rounding would make a breach look like none, or the other way round."""
-    return formats.percent(share, 2 if 0 < abs(share - 1) < 0.005 else 0)
+    """Rounded down, so that 79.5% is not the 80% of a warning; with decimals where a breach is near."""
+    decimals = 2 if 0.995 < share < 1.01 and share != 1 else 0
+    steps = 10 ** (decimals + 2)
+    return formats.percent(
+        math.floor(round(share * steps, 6)) / steps if math.isfinite(share) else share, decimals
+    )
+
+
+def unchecked_sentence(review: Figures) -> Message:
+    return plural(
+        "**{count} limit was not checked**: {names}.",
+        "**{count} limits were not checked**: {names}.",
+        len(review.unchecked),
+        names=[limit_name(use.limit, review) for use in review.unchecked],
+    )
 
 
 def limits_sentence(review: Figures) -> Message:
@@ -81,6 +103,14 @@ def limits_sentence(review: Figures) -> Message:
     worst = worst_first(review.limits)[0]
     count = sum(use.status == worst.status for use in review.limits)
     facts = {"name": limit_name(worst.limit, review), "share": limit_share(worst.share)}
+    if worst.status == "breach" and review.breach_since:
+        return plural(
+            "**A limit is breached**: {name}, at {share}, in breach since {since}.",
+            "**{count} limits are breached**, the worst being {name}, at {share}, in breach since {since}.",
+            count,
+            since=review.breach_since,
+            **facts,
+        )
     if worst.status == "breach":
         return plural(
             "**A limit is breached**: {name}, at {share}.",
@@ -88,10 +118,12 @@ def limits_sentence(review: Figures) -> Message:
             count,
             **facts,
         )
+    if worst.status == "warning" and worst.limit.book:
+        return message("The book **{name} is near its limit**, at {share}.", **facts)
     if worst.status == "warning":
-        return message("No limit is breached, but **{name} is close**, at {share}.", **facts)
+        return message("**{name} is near its limit**, at {share}.", **facts)
     if worst.status == "unchecked":
-        return message("No limit is breached, but the one on **{name} could not be checked**.", **facts)
+        return unchecked_sentence(review)
     return message("We are **inside every limit**.")
 
 
@@ -125,7 +157,7 @@ def change_sentence(review: Figures) -> Message:
 
 
 def behind_sentence(change: Change, currency: str) -> Message | None:
-    """The trade or the position that weighed most in the main part."""
+    """The main trade, or else the positions whose share of the VaR moved most the way that it went."""
     part = change.main_part
     if part == "trades" and change.trades:
         trade = change.trades[0]
@@ -133,17 +165,13 @@ def behind_sentence(change: Change, currency: str) -> Message | None:
         if trade.after > trade.before:
             return message("Main trade: bought {name} for {amount}.", **facts)
         return message("Main trade: sold {name} for {amount}.", **facts)
-    named = [position for position in change.positions if position.label is not None]
-    if not (named and change.parts[part]):
+    moves = [(one.label, one.after - one.before) for one in change.positions if one.label is not None]
+    along = sorted((one for one in moves if one[1] * change.total > 0), key=lambda one: -abs(one[1]))
+    if not (along and change.parts[part]):
         return None
-    ordered = sorted(named, key=lambda position: -position.parts[part] * change.parts[part])[:2]
     return message(
         "Positions behind it: {names}.",
-        names=[
-            f"{position.label} ({signed(position.parts[part], change.after)})"
-            for position in ordered
-            if position.parts[part] * change.parts[part] > 0
-        ],
+        names=[f"{label} ({signed(move, change.after)})" for label, move in along[:2]],
     )
 
 
@@ -168,10 +196,13 @@ def trust_sentence(review: Figures) -> Message:
         return message("There is too little history to test it.")
     if track.last_is_exception:
         return message("**The latest loss exceeded the VaR** that preceded it.")
-    if track.zone == "red":
-        return message("**The backtest is red**: losses exceed the VaR far too often.")
-    if track.zone == "yellow":
-        return message("**The backtest is yellow**: losses exceed the VaR too often.")
+    if track.zone != "green":
+        return plural(
+            "**{zone} light**: {count} exception in the last {span}, where {expected:.1f} were expected.",
+            "**{zone} light**: {count} exceptions in the last {span}, where {expected:.1f} were expected.",
+            track.exceptions,
+            **_light(review, track),
+        )
     if track.verdict == "unproven" and not count:
         return message("The backtest is green, but its record is too thin to prove the model.")
     if track.verdict != "trusted" and not count:
@@ -207,10 +238,16 @@ def light_sentence(review: Figures) -> Message | None:
         "{zone} light: {count} exception in {span}, with {expected:.1f} expected.",
         "{zone} light: {count} exceptions in {span}, with {expected:.1f} expected.",
         track.exceptions,
-        zone=ZONE_LABELS[track.zone],
-        span=review.frequency.span(track.observations * review.settings.horizon),
-        expected=track.observations * (1 - review.settings.confidence),
+        **_light(review, track),
     )
+
+
+def _light(review: Figures, track: Track) -> dict[str, object]:
+    return {
+        "zone": ZONE_LABELS[track.zone],
+        "span": review.frequency.span(track.observations * review.settings.horizon),
+        "expected": track.observations * (1 - review.settings.confidence),
+    }
 
 
 def history_sentence(review: Figures) -> Message:

@@ -9,10 +9,11 @@ import pandas as pd
 from riskcore.market.data import MarketData
 from riskcore.readers import AmbiguityError, Reading, Upload, read_upload
 from riskcore.readers.merging import SAME_WITHIN
-from riskcore.review.workspace import Workspace
+from riskcore.review.workspace import Correction, Workspace
 from riskcore.text import Note, note, plural, warning
 
 Read = Callable[[Upload], Iterable[Reading]]
+MOST_CORRECTIONS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,10 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
     if len(needed) < len(workspace.uploads):
         lean = replace(joined, uploads=(*needed, *new))
         if _same(market := lean.market(read), after):
-            joined, after = lean, market
+            kept = set(_corrections(market))
+            lost = (one for one in _corrections(after) if one not in kept)
+            corrections = tuple(dict.fromkeys([*lean.corrections, *lost]))[-MOST_CORRECTIONS:]
+            joined, after = replace(lean, corrections=corrections), market
     known = before.frame
     old, now = known.to_numpy(), after.frame.reindex_like(known).to_numpy()
     rows, columns = np.nonzero(~np.isnan(old) & ~np.isclose(old, now, SAME_WITHIN, 0))
@@ -96,10 +100,34 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
 def calming_accepted(notes: Iterable[Note], workspace: Workspace) -> Iterator[Note]:
     """A revision that was shown and accepted stays on record, but casts no doubt on every later review."""
     for entry in notes:
-        is_revision = {"old", "new"} <= entry.values.keys() and entry.values.get(
-            "other"
-        ) in workspace.accepted
-        yield replace(entry, is_warning=False) if is_revision else entry
+        is_accepted = _is_revision(entry) and entry.values["other"] in workspace.accepted
+        yield replace(entry, is_warning=False) if is_accepted else entry
+
+
+def correction_notes(workspace: Workspace, market: MarketData) -> Iterator[Note]:
+    for one in workspace.corrections:
+        if one.series in market.names:
+            yield note(
+                plural(
+                    "{name} on {date} was corrected from {old} to {new}.",
+                    "{count} past values of {name} were corrected, the first on {date}, from {old} to {new}.",
+                    one.count,
+                    name=one.series,
+                    date=one.day,
+                    old=one.old,
+                    new=one.new,
+                )
+            )
+
+
+def _is_revision(entry: Note) -> bool:
+    return {"name", "date", "old", "new", "count", "other"} <= entry.values.keys()
+
+
+def _corrections(market: MarketData) -> Iterator[Correction]:
+    for facts in (entry.values for entry in market.notes if _is_revision(entry)):
+        old, new = float(facts["old"]), float(facts["new"])
+        yield Correction(facts["name"], facts["date"].date(), old, new, facts["count"])
 
 
 def _read_like(upload: Upload, workspace: Workspace, read: Read) -> Upload:

@@ -11,18 +11,20 @@ from riskcore.backtest.result import MethodBacktest
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
+from riskcore.methods import METHODS
 from riskcore.methods.situation import Progress, no_progress
 from riskcore.review import record
-from riskcore.review.appending import calming_accepted
+from riskcore.review.appending import calming_accepted, correction_notes
 from riskcore.review.change import Change, explain_change
 from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
 from riskcore.review.limits import LimitUse, check_limits, worst_first
+from riskcore.review.outcomes import own_outcome, settle
 from riskcore.review.record import Track
-from riskcore.review.runs import Inputs, Outcome, Past
+from riskcore.review.runs import Inputs, Outcome, Past, Run, latest_revisions
 from riskcore.review.workspace import Workspace
 from riskcore.risk.result import RiskResult
 from riskcore.settings import Settings
-from riskcore.text import Message, Note, note, warning
+from riskcore.text import Message, Note, message, note, warning
 
 TREND_LENGTH = 60
 # A morning's review rests on the close of the weekday before.
@@ -35,6 +37,7 @@ class Figures:
 
     `base` is the value that percentages are of. `trend` holds the latest VaRs, ending with this one.
     `dating` is the one of the `notes` that says why the figures are not of the latest close, if they are not.
+    `breach_since` is the first of the unbroken series of earlier runs in which the worst limit was breached.
     """
 
     name: str
@@ -59,6 +62,7 @@ class Figures:
     stress_notes: tuple[Note, ...]
     dating: Note | None
     notes: tuple[Note, ...]
+    breach_since: date | None = None
 
     @property
     def horizon(self) -> Message:
@@ -75,6 +79,10 @@ class Figures:
     def status(self) -> str | None:
         """That of the worst limit, or None without limits."""
         return worst_first(self.limits)[0].status if self.limits else None
+
+    @property
+    def unchecked(self) -> tuple[LimitUse, ...]:
+        return tuple(use for use in self.limits if use.used is None)
 
     @property
     def var_limit(self) -> LimitUse | None:
@@ -95,13 +103,18 @@ class Figures:
 class Review(Figures):
     """The figures with what stands behind them. `timeline` is described at `record.timeline`.
 
-    `backtest` has the periods that the traffic light counts, and `outcomes` the P&L of earlier stored runs.
+    `backtest` has the periods that the traffic light counts, and `outcomes` the P&L of other stored runs.
+    `outcome` is this review's own, if later dates are stored. `new_terms` is the one of the `notes` that says
+    that the last stored run had another confidence, horizon or method.
     """
 
     inputs: Inputs = field(repr=False)
     timeline: pd.DataFrame = field(repr=False)
     backtest: MethodBacktest | None
     outcomes: Mapping[int, Outcome]
+    outcome: Outcome | None
+    has_later_runs: bool
+    new_terms: Note | None
 
     @property
     def result(self) -> RiskResult:
@@ -128,11 +141,15 @@ def build_review(
     inputs = Inputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
     result = inputs.result
     dating = _dating(inputs, today or date.today(), workspace.sample is not None)
-    notes = [*filter(None, [dating]), *calming_accepted(result.notes, workspace)]
+    runs = past.runs if past else ()
+    new_terms = _new_terms(inputs, runs)
+    notes = [*filter(None, [dating, new_terms]), *calming_accepted(result.notes, workspace)]
+    notes += correction_notes(workspace, market)
     limits = check_limits(result, workspace.limits, workspace.warn_from)
     notes += _unchecked(limits, result)
-    runs = past.runs if past else ()
-    outcomes = record.settle(past, inputs) if past else {}
+    outcomes = settle(past, inputs) if past else {}
+    if again := [outcomes[run.id].ends for run in runs if run.outcome and run.id in outcomes]:
+        notes.append(note("Corrected prices change the stored P&L of {dates}.", dates=again))
     timeline = record.timeline(inputs, _reconstructed(inputs, past, notes, progress), runs, outcomes)
     backtest = record.tested(timeline, inputs.method, inputs.settings.confidence)
     change = _change(inputs, past, notes)
@@ -164,7 +181,44 @@ def build_review(
         timeline=timeline,
         backtest=backtest,
         outcomes=outcomes,
+        outcome=own_outcome(past, inputs) if past else None,
+        has_later_runs=any(run.as_of > result.as_of for run in runs),
+        new_terms=new_terms,
+        breach_since=_breach_since(limits, past, result.as_of) if past else None,
     )
+
+
+def _new_terms(inputs: Inputs, runs: tuple[Run, ...]) -> Note | None:
+    def written(confidence: float, horizon: int, method: str) -> Message:
+        return message(
+            "{confidence:level}, {horizon}, {method}",
+            confidence=confidence,
+            horizon=inputs.situation.window.frequency.span(horizon),
+            method=METHODS[method].label if method in METHODS else method,
+        )
+
+    now = inputs.settings.confidence, inputs.settings.horizon, inputs.method
+    last = next((run for run in reversed(runs) if run.as_of <= inputs.result.as_of), None)
+    if last is None or (then := (last.confidence, last.horizon, last.method)) == now:
+        return None
+    return warning(
+        "The terms ({now}) are not those of the last stored review ({then}).",
+        now=written(*now),
+        then=written(*then),
+    )
+
+
+def _breach_since(limits: tuple[LimitUse, ...], past: Past, as_of: date) -> date | None:
+    if not limits or (worst := worst_first(limits)[0]).status != "breach":
+        return None
+    since = None
+    for run in reversed(latest_revisions(run for run in past.runs if run.as_of < as_of)):
+        if worst.limit.subject not in {
+            use.limit.subject for use in past.limits(run) if use.status == "breach"
+        }:
+            break
+        since = run.as_of
+    return since
 
 
 def _dating(inputs: Inputs, today: date, is_sample: bool) -> Note | None:

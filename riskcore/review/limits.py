@@ -47,6 +47,11 @@ class Limit:
     def has_terms_of(self, settings: Settings) -> bool:
         return (self.confidence, self.horizon) == (settings.confidence, settings.horizon)
 
+    @property
+    def subject(self) -> tuple[str | None, str, float, int]:
+        """What is limited, whatever the amount."""
+        return self.book, self.measure, self.confidence, self.horizon
+
 
 @dataclass(frozen=True)
 class LimitUse:

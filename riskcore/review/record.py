@@ -12,7 +12,6 @@ from riskcore.backtest.result import MethodBacktest
 from riskcore.backtest.run import assess_rolling, prepare_rolling
 from riskcore.backtest.trust import weigh_evidence
 from riskcore.errors import InputError
-from riskcore.market.history import align
 from riskcore.methods.rolling import Rolling
 from riskcore.methods.situation import Progress
 from riskcore.portfolio.portfolio import Portfolio
@@ -20,12 +19,8 @@ from riskcore.review.runs import Inputs, Outcome, Past, Run, latest_revisions
 from riskcore.text import Message
 
 FORECASTS = 250
-# Older runs that still have no P&L are of series that are no longer in the data.
-MOST_TO_SETTLE = 60
 # Each gap between stored runs is a backtest of its own; older gaps share the positions of the oldest kept.
 MOST_STRETCHES = 12
-# Enough earlier dates to tell the data's frequency by.
-_CONTEXT = 30
 _COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
 
 
@@ -50,48 +45,6 @@ class Track:
     @property
     def last_is_exception(self) -> bool:
         return -self.last_pnl > self.last_var
-
-
-def outcome_of(run: Run, then: Inputs, today: Inputs) -> Outcome | None:
-    """Both ends of the move come from today's data, so a revised or split-adjusted price is no P&L."""
-    holdings, start = then.situation.holdings, pd.Timestamp(run.as_of)
-    factors = holdings.valuation.factors
-    if not set(factors.names) <= set(today.market.names):
-        return None
-    history = align(
-        today.market,
-        factors,
-        as_of=today.result.as_of,
-        carry_forward=then.settings.carry_forward,
-        last_changes=int((today.market.frame.index > start).sum()) + _CONTEXT,
-    )
-    first = int(history.dates.get_indexer([start])[0])
-    last = first + run.horizon
-    if first < 0 or last >= len(history.dates) or history.frequency is not run.frequency:
-        return None
-    move = factors.changes(history.levels[[first]], history.levels[[last]])
-    return Outcome(history.dates[last].date(), float(holdings.pnl(move)[0]))
-
-
-def settle(past: Past, today: Inputs) -> dict[int, Outcome]:
-    """By run, the outcomes that today's data is the first to show."""
-    as_of, dates = today.result.as_of, today.market.until(today.result.as_of).frame.index
-    waiting = [
-        run
-        for run in latest_revisions(past.runs)
-        if (run.outcome is None or run.outcome.ends == as_of)
-        and len(dates) - dates.searchsorted(pd.Timestamp(run.as_of), side="right") >= run.horizon
-    ]
-    outcomes = {}
-    for run in waiting[-MOST_TO_SETTLE:]:
-        then = past.inputs(run)
-        try:
-            outcome = outcome_of(run, then, today)
-        except InputError:
-            continue
-        if outcome:
-            outcomes[run.id] = outcome
-    return outcomes
 
 
 def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple[str, str]) -> list[Run]:

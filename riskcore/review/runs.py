@@ -1,6 +1,6 @@
 """What the store remembers of earlier days."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -9,6 +9,7 @@ from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.methods.situation import Situation
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.review.limits import LimitUse
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
 from riskcore.settings import Settings
@@ -16,6 +17,7 @@ from riskcore.text import message
 
 REMARK_LABELS = {
     "sign-off": message("Sign-off"),
+    "carried-sign-off": message("Sign-off, carried over"),
     "breach": message("On the breach"),
     "exception": message("On the exception"),
     "comment": message("Comment"),
@@ -89,6 +91,19 @@ class Remark:
     text: str
     made_at: datetime
 
+    @property
+    def is_sign_off(self) -> bool:
+        return self.kind in ("sign-off", "carried-sign-off")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The stored `revisions` of a review's date, their `remarks`, and the last `run` if it is this review."""
+
+    run: Run | None = None
+    revisions: tuple[Run, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+
 
 @dataclass(frozen=True, eq=False)
 class Past:
@@ -97,8 +112,16 @@ class Past:
     runs: tuple[Run, ...]
     inputs: Callable[[Run], Inputs]
     portfolio: Callable[[Run], Portfolio]
+    limits: Callable[[Run], tuple[LimitUse, ...]]
 
 
 def latest_revisions(runs: Iterable[Run]) -> list[Run]:
     """Of runs in order of date and revision, the last for each portfolio and date."""
     return list({(run.name, run.as_of): run for run in runs}.values())
+
+
+def earlier_breaches(runs: Sequence[Run]) -> list[date]:
+    """The dates on which a revision was in breach, although the latest is not."""
+    breached = {(run.name, run.as_of) for run in runs if run.status == "breach"}
+    cleared = (run for run in latest_revisions(runs) if run.status != "breach")
+    return [run.as_of for run in cleared if (run.name, run.as_of) in breached]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 from riskcore.analytics.stress import Scenario
 from riskcore.errors import InputError
@@ -29,6 +30,17 @@ SAMPLE_LIMITS = {
 OTHER_SAMPLES_LIMITS = (Limit(0.05, is_share=True),)
 
 
+@dataclass(frozen=True)
+class Correction:
+    """The first of `count` past values of a series that a later file changed."""
+
+    series: str
+    day: date
+    old: float
+    new: float
+    count: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Workspace:
     """The files as they were uploaded, and the choices made about them.
@@ -36,6 +48,7 @@ class Workspace:
     `sample` names the sample that the files came from, if any. `currency` labels every amount.
     `method` is the one that the daily review and the limits go by; without it, the first default one.
     `accepted` names the files whose changes to past values the user has been shown.
+    `corrections` remembers those changes whose earlier file is no longer kept.
     """
 
     name: str = ""
@@ -51,6 +64,7 @@ class Workspace:
     warn_from: float = DEFAULT_WARN_FROM
     method: str | None = None
     accepted: tuple[str, ...] = ()
+    corrections: tuple[Correction, ...] = ()
 
     def __post_init__(self) -> None:
         check_warn_from(self.warn_from)

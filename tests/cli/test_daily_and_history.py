@@ -1,10 +1,11 @@
 """riskcore daily, history and app."""
 
 import csv
+from dataclasses import replace
 
 import pytest
 
-from riskcore import Settings, value_at_risk
+from riskcore import Portfolio, Settings, value_at_risk
 from riskcore.cli import app
 from riskcore.cli.parsing import Parser
 from riskcore.review.limits import Limit
@@ -41,6 +42,58 @@ def test_the_report_is_written_and_its_failure_does_not_hide_a_breach(command, f
     (tmp_path / "taken.html").mkdir()
     status, _output, errors = command("daily", *files, "--output", "taken.html", "--limit", 1)
     assert status == 3 and "cannot be written" in errors
+    status, _output, errors = command("daily", *files, "--output", "no/day.pdf", "--limit", 1)
+    assert (status, len(RunStore(store_path()).runs())) == (3, 3) and "does not exist" in errors
+
+
+def test_a_past_date_is_run_with_the_positions_and_limits_stored_then(command, files):
+    shelf = WorkspaceStore(store_path())
+    saved = shelf.create(desk(limits=(Limit(1e6),)))
+    past = ("daily", "--workspace", "Desk", "--as-of", "2024-12-30", "--json")
+    first = command(*past)[1]
+    today = replace(saved.workspace, portfolio=Portfolio.from_quantities({"A0": 1e5}), limits=(Limit(1),))
+    shelf.update(saved, today)
+    assert command("daily", "--workspace", "Desk")[0] == 3
+    status, again, _errors = command(*past, "today.csv")
+    assert (status, again["var"], again["limits"]) == (0, first["var"], first["limits"])
+    assert "those stored for 30 Dec 2024" in again["notes"][0]
+    given = command(*past, "--positions", "book.csv")[1]
+    assert given["value"] == pytest.approx(100 * PRICES["A0"].iloc[-2])
+    assert shelf.load("Desk").workspace == today
+    assert "today's positions" in command(*past, "--as-of", "2024-12-27")[1]["warnings"][0]
+
+
+def test_strict_stores_the_run_and_exits_2_for_stale_prices_or_an_unchecked_limit(command, files):
+    WorkspaceStore(store_path()).create(desk(limits=(Limit(1, "Renamed"),)))
+    fixed = ("--as-of", "2024-12-31")
+    assert command("daily", *files, *fixed, "--strict")[0] == 0
+    status, content, errors = command("daily", *files, "--strict", "--json")
+    assert (status, content["revision"]) == (2, 2) and errors.strip() == content["warnings"][0]
+    assert content["trust"] != "yes"
+    assert command("daily", *files, "--strict", "--limit", 1)[0] == 3
+    status, _output, errors = command("daily", "--workspace", "Desk", *fixed, "--strict")
+    assert (status, errors.strip()) == (2, "1 limit was not checked: Renamed.")
+
+
+def test_other_terms_lead_the_output_and_a_cleared_breach_stays_visible(command, files):
+    command("daily", *files, "--limit", 1)
+    first_line = command("daily", *files, "--confidence", 95)[1].splitlines()[0]
+    assert first_line.startswith("Warning: The terms (95%, 1 day") and "review (99%, 1 day" in first_line
+    assert "An earlier revision was in breach on 31 Dec 2024" in command("history")[1]
+
+
+def test_the_report_has_the_sign_off_and_comments(command, files, tmp_path):
+    def report(name):
+        command(name, *files, "--name", "Desk", "--output", "day.html")
+        return (tmp_path / "day.html").read_text(encoding="utf-8")
+
+    assert "Not signed off" in report("report")
+    command("daily", *files, "--name", "Desk")
+    store = RunStore(store_path())
+    store.add_remark(store.runs()[0], "sign-off", "Reviewer", "<script>Sold")
+    text = report("daily")
+    assert "Revision 2, signed off by Reviewer" in text and "&lt;script&gt;Sold" in text
+    assert "replays today" in text
 
 
 def test_history_has_one_entry_a_date_of_each_portfolio(command, files):
@@ -51,7 +104,8 @@ def test_history_has_one_entry_a_date_of_each_portfolio(command, files):
     assert runs[0]["pnl"] == pytest.approx(runs[1]["value"] - runs[0]["value"])
     assert all(run["recomputed_var"] == run["var"] for run in runs)
     assert len(command("history", "--store", "own.db", "--json")[1]["runs"]) == 3
-    assert "Nearest names: A" in command("history", "--name", "AA", "--store", "own.db")[1]
+    status, _output, errors = command("history", "--name", "AA", "--store", "own.db")
+    assert status == 2 and "Nearest names: A" in errors
     assert command("history", "--json")[1]["runs"] == [] and not store_path().exists()
 
 

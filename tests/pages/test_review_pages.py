@@ -7,7 +7,7 @@ import pytest
 from streamlit import config
 from streamlit.testing.v1 import AppTest
 
-from riskcore import Portfolio, Position, Settings
+from riskcore import Portfolio, Position, Settings, value_at_risk
 from riskcore.locations import APP_FOLDER
 from riskcore.review.limits import Limit
 from riskcore.review.storage.history import RunStore
@@ -60,6 +60,7 @@ def test_the_first_page_answers_four_questions_and_writes_nothing():
     text = text_of(visit())
     assert text.count('<section class="answer') == 4
     assert "The history is reconstructed" in text and "limits are an illustration" in text
+    assert "Sample data, not your portfolio" in text
     assert not store_path().parent.exists()
 
 
@@ -67,7 +68,7 @@ def test_a_saved_workspace_returns_and_follows_every_change(shelf):
     app = open_page("workspaces", desk(name=""))
     field(app, "Name").set_value("Desk")
     press(app, "Save").switch_page("pages/daily_review.py").run()
-    field(press(app, "Limits"), "Other (base currency)").set_value(5.0).run()
+    field(press(app, "Limits"), "Other (base currency)").set_value("5").run()
     assert visit().session_state["workspace"] == desk(limits=(Limit(5, "Other"),))
     assert visit(sample="shares").session_state["workspace"].sample == "shares"
     assert visit(confidence="95").session_state["workspace"].settings.confidence == 0.95
@@ -78,7 +79,7 @@ def test_a_saved_workspace_returns_and_follows_every_change(shelf):
 def test_a_refused_limit_or_name_changes_nothing(shelf):
     shelf.create(desk())
     app = press(open_page("daily_review", desk(name="", limits=(Limit(7),))), "Limits")
-    assert "must be above 0" in text_of(field(app, "Total (base currency)").set_value(-1.0).run())
+    assert "must be above 0" in text_of(field(app, "Total (base currency)").set_value("-1").run())
     field(press(app, "Store this review"), "Name").set_value("Desk")
     assert "already a workspace" in text_of(press(app, "Save and store"))
     assert (app.session_state["workspace"].limits, shelf.load("Desk").workspace) == ((Limit(7),), desk())
@@ -97,8 +98,16 @@ def test_a_sign_off_covers_only_what_was_stored(shelf):
     assert "Give your name" in text_of(press(app, "Sign off this day"))
     field(app, "Your name").set_value("Reviewer")
     assert "Revision 1, signed off by Reviewer" in text_of(press(app, "Sign off this day"))
-    assert "Changed since revision 1" in text_of(field(app, "Horizon").set_value(2).run())
-    assert "Revision 2, stored" in text_of(press(app, "Store this review"))
+    assert "Changed since revision 1" in text_of(field(app, "Horizon").set_value("2").run())
+    assert "Scheduled runs use these terms" in text_of(press(app, "Store this review"))
+    assert "Revision 2, stored" in text_of(press(app, "Store anyway"))
+    assert field(press(visit(), "Sign off"), "Your name").value == "Reviewer"
+
+
+def test_a_past_date_is_not_stored_without_a_warning(shelf, store):
+    shelf.create(desk(settings=Settings(window=100, as_of="2024-12-30")))
+    store.add(review_of(desk()))
+    assert "under a past date" in text_of(press(visit(), "Store this review")) and len(store.runs()) == 1
 
 
 def test_a_damaged_store_is_explained_and_the_dashboard_goes_on():
@@ -140,8 +149,8 @@ def test_the_dashboard_and_the_command_line_can_write_at_once(shelf, store, tmp_
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as scheduled:
         first = scheduled.stdout.readline()
         for horizon in range(2, 5):
-            field(app, "Horizon").set_value(horizon).run()
-            assert not press(app, "Store this review").error
+            field(app, "Horizon").set_value(str(horizon)).run()
+            assert not press(press(app, "Store this review"), "Store anyway").error
         rest = scheduled.communicate()[0]
     runs = store.runs()
     assert scheduled.returncode == 0 and rest
@@ -184,13 +193,30 @@ def test_a_past_day_opens_as_it_was(store):
     assert f"comes to {first.var:,.2f} again" in text_of(press(app, "Compute it again from the stored data"))
 
 
-def test_new_prices_wait_until_they_are_accepted():
+def test_a_handful_of_stored_days_has_no_traffic_light(store):
+    for prices in (PRICES.iloc[:-1], PRICES):
+        store.add(review_of(desk(prices), store))
+    text = text_of(open_page("history", history_section=2))
+    assert "with 0.01 expected" in text and "Traffic light:" not in text
+
+
+def test_the_limits_panel_shows_each_books_var_and_stale_prices_are_told_once():
+    app = open_page("daily_review", desk(), review_panel="limits")
+    own = value_at_risk(PRICES, {"A2": 70}, "delta-normal", window=100).var
+    assert f"VaR now: {own:,.2f}" in text_of(app) and "The latest prices are from" in text_of(app)
+    assert not [one for one in app.warning if "latest prices" in one.value]
+
+
+def test_new_prices_and_positions_wait_until_they_are_accepted():
     new = PRICES.iloc[-2:] * [1.01, 1, 1]
     app = open_page(
         "daily_review",
         desk(PRICES.iloc[:-1]),
         review_panel="prices",
         todays_prices=(as_upload(new, "new.csv"),),
+        todays_waiting_positions=("book.csv", traded := Portfolio.from_quantities({"A0": 5})),
     )
+    assert app.session_state["workspace"] == desk(PRICES.iloc[:-1])
     assert "change 1 past value: A0 on 30 Dec 2024" in text_of(app) and "As of 30 Dec 2024" in text_of(app)
-    assert "As of 31 Dec 2024" in text_of(press(app, "Accept these prices"))
+    assert "As of 31 Dec 2024" in text_of(press(app, "Accept these prices and positions"))
+    assert app.session_state["workspace"].portfolio == traded

@@ -7,6 +7,7 @@ import pytest
 from riskcore import Settings
 from riskcore.readers import AmbiguityError, Upload
 from riskcore.review.appending import add_prices
+from riskcore.review.storage import codec
 from tests.markets import as_upload
 from tests.review.desk import PRICES, desk, review_of
 
@@ -36,6 +37,17 @@ def test_an_accepted_revision_stays_a_note_and_no_longer_a_warning():
     for workspace, is_warning in ((accepted, False), (replace(accepted, accepted=()), True)):
         (entry,) = (entry for entry in review_of(workspace).notes if "disagree" in str(entry))
         assert entry.is_warning == is_warning
+
+
+def test_a_correction_stays_on_record_when_its_file_is_dropped():
+    corrected = PRICES.copy()
+    corrected.iloc[-2, 0] = 99.5
+    workspace = add_prices(YESTERDAY, [as_upload(corrected, "fresh.csv")]).workspace
+    workspace = codec.loads(type(workspace), codec.dumps(workspace, files := {}), files.__getitem__)
+    (entry,) = (entry for entry in review_of(workspace).notes if "corrected" in str(entry))
+    assert len(workspace.uploads) == 1 and not entry.is_warning
+    assert str(entry).startswith("A0 on 30 Dec 2024")
+    assert (entry.values["old"], entry.values["new"]) == (PRICES.iloc[-2, 0], 99.5)
 
 
 def test_a_misnamed_series_is_pointed_out():

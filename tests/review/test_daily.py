@@ -5,8 +5,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from riskcore import InputError, Portfolio, Position, Settings, value_at_risk
-from riskcore.present import review_charts, review_tables, review_wording
+from riskcore import InputError, Portfolio, Position, Settings, run_backtest, value_at_risk
+from riskcore.backtest.trust import judge
+from riskcore.present import review_charts, review_history, review_tables, review_wording
 from riskcore.present.wording import plain
 from riskcore.review import record
 from riskcore.review.limits import Limit
@@ -64,7 +65,9 @@ def test_a_limit_on_a_book_that_is_gone_is_not_called_fine():
     review = review_of(desk(limits=(Limit(1e9), Limit(5, "Closed"))))
     assert review.status == "unchecked"
     assert "No position is in the book Closed" in str(review.warnings[0])
-    assert "Closed could not be checked" in plain(review_wording.limits_sentence(review))
+    assert "1 limit was not checked: Closed" in plain(review_wording.limits_sentence(review))
+    breached = review_of(desk(limits=(Limit(1), Limit(5, "Closed"))))
+    assert "1 limit was not checked: Closed." in map(plain, review_wording.summary(breached))
 
 
 @pytest.mark.parametrize("amount", [0, -1, float("nan"), float("inf")])
@@ -74,7 +77,10 @@ def test_an_impossible_limit_is_refused(amount):
 
 
 def test_a_slight_breach_does_not_read_as_100_percent():
-    assert [review_wording.limit_share(share) for share in (1.002, 0.997, 1.2)] == [
+    assert [review_wording.limit_share(share) for share in (0.795, 0.29, 1.007, 1.002, 0.997, 1.2)] == [
+        "79%",
+        "29%",
+        "100.70%",
         "100.20%",
         "99.70%",
         "120%",
@@ -173,6 +179,82 @@ def test_a_split_adjustment_is_no_pnl_and_a_corrected_close_is_settled_again(sto
     store.add(review_of(desk(PRICES.assign(A0=PRICES["A0"] / 2)), store))
     assert store.runs()[0].outcome.pnl == pytest.approx(PRICES.diff().iloc[-1] @ [100, -40, 70])
     assert store.figures(store.runs()[1]).track.last_is_exception
+
+
+def store_days(store, *backs, **more):
+    return [store.add(review_of(desk(PRICES.iloc[: len(PRICES) - back], **more), store)) for back in backs]
+
+
+@pytest.mark.parametrize("split", [1, 4])
+@pytest.mark.parametrize("back", [0, 2])
+def test_a_correction_settles_both_days_that_it_touches(store, split, back):
+    store_days(store, 4, 3, 2, 1, 0)
+    corrected = PRICES.copy()
+    corrected.iloc[-3, 0] *= 1.07
+    settings = Settings(window=100, as_of=PRICES.index[-1 - back])
+    workspace = desk(corrected.assign(A0=corrected["A0"] / split), settings=settings)
+    store.add(review := review_of(workspace, store))
+    first_revisions = [run for run in store.runs() if run.revision == 1][:-1]
+    expected = corrected.diff().iloc[-4:] @ [100, -40, 70]
+    assert [run.outcome.pnl for run in first_revisions] == pytest.approx(list(expected), abs=1e-3)
+    assert "Corrected prices change the stored P&L of 27 Dec 2024, 30 Dec 2024." in map(str, review.notes)
+    assert not review_of(workspace, store).outcomes.keys() & {run.id for run in first_revisions}
+
+
+@pytest.mark.parametrize("has_later_prices", [True, False])
+def test_a_date_run_again_keeps_the_pnl_that_followed(store, has_later_prices):
+    store_days(store, 1, 0)
+    prices = PRICES if has_later_prices else PRICES.iloc[:-1]
+    store.add(review_of(desk(prices, settings=Settings(window=100, as_of=PRICES.index[-2])), store))
+    assert store.runs()[1].outcome.pnl == pytest.approx(PRICES.diff().iloc[-1] @ [100, -40, 70])
+
+
+def test_a_sign_off_carries_over_to_a_mere_repeat_only(store):
+    store.add_remark(store_days(store, 1, 0)[-1], "sign-off", "Reviewer")
+    store.add(review_of(desk(), store, today=date(2025, 2, 1)))
+    store_days(store, 0)
+    store_days(store, 0, limits=(Limit(1e9),))
+    store_days(store, 0)
+    signed = {remark.run for remark in store.remarks() if remark.is_sign_off}
+    assert [run.id in signed for run in store.runs()[1:]] == [True, True, True, False, False]
+
+
+def test_a_breach_is_as_old_as_its_own_limits_unbroken_series(store):
+    for back, book in ((4, "Other"), (3, "Shares"), (2, "Other"), (1, "Other")):
+        store_days(store, back, limits=(Limit(1, book),))
+    sentence = review_wording.limits_sentence(review_of(desk(limits=(Limit(2, "Other"),)), store))
+    assert "in breach since 27 Dec 2024" in str(sentence)
+    assert review_of(desk(limits=(Limit(1),)), store).breach_since is None
+
+
+def test_the_positions_behind_a_change_show_their_whole_change():
+    change = review_of(desk()).change
+    first = max(change.positions, key=lambda one: (one.after - one.before) * change.total)
+    whole = review_wording.signed(sum(first.parts.values()), change.after)
+    assert f"it: {first.label} ({whole})" in str(review_wording.behind_sentence(change, ""))
+
+
+def test_an_exception_is_dated_by_the_day_of_the_loss(store):
+    store_days(store, 1)
+    crashed = PRICES.copy()
+    crashed.iloc[-1] *= 0.8
+    store.add(review := review_of(desk(crashed), store))
+    traces = {trace.name: trace for trace in review_charts.timeline_chart(review).data}
+    assert traces["Exception"].x[-1] == traces["VaR, stored"].x[-1] == "2024-12-31"
+    assert review_history.runs_table(store.runs(), ()).frame["Exception on"][0] == date(2024, 12, 31)
+    assert review_tables.timeline_table(review).frame["Exception on"][1] == date(2024, 12, 31)
+
+
+@pytest.mark.parametrize(
+    ("crashes", "words"), [((-1,), "not enough to judge"), ((-1, -15, -40), "already reject")]
+)
+def test_a_short_record_says_when_tests_already_reject(crashes, words):
+    prices = PRICES.copy()
+    for row in crashes:
+        prices.iloc[row:] *= 0.9
+    trust = judge(run_backtest(prices, BOOKS, "delta-normal", window=92))
+    assert trust.status == "unproven" and words in str(trust.headline)
+    assert str(trust.reasons[0]).startswith("Failed so far: ")
 
 
 def test_stored_vars_at_other_terms_are_not_mixed_in(store):

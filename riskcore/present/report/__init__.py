@@ -13,11 +13,21 @@ from riskcore.present.report.document import Document
 from riskcore.present.report.sections import ALWAYS, SECTIONS, build_document
 from riskcore.present.report.subject import Subject
 from riskcore.review.daily import Review
+from riskcore.review.runs import Standing
 from riskcore.review.workspace import Workspace
 from riskcore.risk.result import RiskResult
 from riskcore.text import current_locale, speaking
 
-__all__ = ["ALWAYS", "FORMATS", "SECTIONS", "Report", "build_report", "check_destination", "write_report"]
+__all__ = [
+    "ALWAYS",
+    "FORMATS",
+    "SECTIONS",
+    "Report",
+    "build_report",
+    "check_destination",
+    "format_of",
+    "write_report",
+]
 
 FORMATS = {
     "pdf": "application/pdf",
@@ -57,18 +67,26 @@ def build_report(
     *,
     methods: Iterable[str] | None = None,
     sections: Iterable[str] | None = None,
+    standing: Standing | None = None,
     progress: Progress = no_progress,
 ) -> Report:
-    """`review` is `build_review(workspace.market(), workspace)`. `methods` are compared with its own."""
-    subject = Subject(review, workspace, None if methods is None else tuple(methods))
+    """`review` is `build_review(workspace.market(), workspace)`. `methods` are compared with its own.
+
+    `standing` is the store's, and gives the revision, sign-offs and comments.
+    """
+    subject = Subject(review, workspace, None if methods is None else tuple(methods), standing or Standing())
     return Report(build_document(subject, sections, progress), subject.risk, current_locale())
+
+
+def format_of(path: Path) -> str:
+    if (kind := path.suffix.lower().lstrip(".")) not in FORMATS:
+        raise InputError("A report's name must end in .pdf, .html or .xlsx, unlike “{path}”.", path=str(path))
+    return kind
 
 
 def check_destination(path: str | os.PathLike[str]) -> str:
     """The format that the file's name asks for. Call it before any long work."""
-    path = Path(path)
-    if (kind := path.suffix.lower().lstrip(".")) not in FORMATS:
-        raise InputError("A report's name must end in .pdf, .html or .xlsx, unlike “{path}”.", path=str(path))
+    kind = format_of(path := Path(path))
     if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         raise InputError(
             "The folder {folder} does not exist. Create it, or choose another.", folder=str(path.parent)
@@ -83,10 +101,13 @@ def write_report(
     *,
     methods: Iterable[str] | None = None,
     sections: Iterable[str] | None = None,
+    standing: Standing | None = None,
 ) -> Path:
     """The format follows the file's suffix. If writing fails, an earlier file of that name stays as it was."""
     kind, path = check_destination(path), Path(path)
-    content = build_report(review, workspace, methods=methods, sections=sections).render(kind)
+    content = build_report(review, workspace, methods=methods, sections=sections, standing=standing).render(
+        kind
+    )
     draft = path.with_name(f".riskcore-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:

@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from riskcore.present import review_charts, review_tables, style
+from riskcore.present import review_charts, review_history, review_tables, style
 from riskcore.present import review_wording as words
 from riskcore.present.report.document import Block, Chart, Charts, Listing, Text, Tile, Tiles
 from riskcore.present.report.subject import Subject, noted
 from riskcore.present.wording import amount
 from riskcore.review.daily import Review
 from riskcore.review.limits import STATUS_LABELS, worst_first
+from riskcore.review.runs import REMARK_LABELS, Standing
 from riskcore.text import Message, _
 
 MOST_FIRST_PAGE_LIMITS = 6
 MOST_FIRST_PAGE_WARNINGS = 2
 MOST_FIRST_PAGE_BARS = 5
+MOST_FIRST_PAGE_COMMENTS = 2
+LONGEST_FIRST_PAGE_COMMENT = 180
 _STATUS_COLOURS = {
     "fine": style.GAIN,
     "unchecked": style.CAUTION,
@@ -26,6 +29,7 @@ _STATUS_COLOURS = {
 def review_section(subject: Subject) -> Iterator[Block]:
     review = subject.review
     yield Text.of(*words.summary(review), kind="lead")
+    yield from _standing(subject.standing)
     yield Tiles((_loss(review), _limits(review), _change(review), _trust(review)), 2)
     yield from noted(review.warnings[:MOST_FIRST_PAGE_WARNINGS])
     if (more := len(review.warnings) - MOST_FIRST_PAGE_WARNINGS) > 0:
@@ -36,13 +40,33 @@ def review_section(subject: Subject) -> Iterator[Block]:
         yield Listing(_("Limits"), review_tables.limits_table(ordered), MOST_FIRST_PAGE_LIMITS)
     if review.backtest:
         yield Charts((Chart(_("VaR and P&L over time"), review_charts.timeline_chart(review), 150),))
-        explanation = _(
-            "Each bar is the loss that followed that date's VaR; one that crosses it is an exception."
-        )
-        yield Text.of(explanation, words.history_sentence(review), kind="remark")
+        yield Text.of(words.TIMELINE_CAPTION, words.history_sentence(review), kind="remark")
     yield _largest(review)
     if subject.origin:
         yield Text.of(_("Sample data."), subject.origin, kind="remark")
+
+
+def _standing(standing: Standing) -> Iterator[Text]:
+    """The latest comments, cut short. The data notes have them all."""
+    revisions = {run.id: run.revision for run in standing.revisions}
+    comments = [one for one in standing.remarks if one.text]
+    said = [
+        _(
+            "{kind} ({author}, revision {revision}): “{text}”",
+            kind=REMARK_LABELS[one.kind],
+            author=_cut(one.author),
+            revision=revisions[one.run],
+            text=_cut(one.text),
+        )
+        for one in comments[-MOST_FIRST_PAGE_COMMENTS:]
+    ]
+    if more := len(comments) - len(said):
+        said.append(_("More comments, listed with the data notes: {count}.", count=more))
+    yield Text.of(review_history.standing_sentence(standing), *said, kind="remark")
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= LONGEST_FIRST_PAGE_COMMENT else text[: LONGEST_FIRST_PAGE_COMMENT - 1] + "…"
 
 
 def _largest(review: Review) -> Charts:

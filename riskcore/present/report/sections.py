@@ -23,6 +23,7 @@ from riskcore.present import (
     backtest_charts,
     backtest_tables,
     data_views,
+    review_history,
     review_wording,
     risk_charts,
     risk_tables,
@@ -169,6 +170,9 @@ def notes_section(subject: Subject) -> Iterator[Block]:
         yield Text.of(_("Sample data."), subject.origin)
     yield Heading(_("What was dropped, filled or assumed"))
     yield from list(noted(review.notes)) or [Text.of(_("Nothing."))]
+    if remarks := subject.standing.remarks:
+        yield Heading(_("Sign-offs and comments"))
+        yield from (Text.of(review_history.in_a_line(one), kind="item") for one in remarks)
     yield Heading(_("Settings"))
     yield Text.of(_settings(review.settings, terms(result), len(result.situation.changes)))
     holdings = result.situation.holdings

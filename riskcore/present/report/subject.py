@@ -1,12 +1,13 @@
 """What a report is about."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from riskcore.methods import DEFAULT_METHODS, find_methods
 from riskcore.present.report.document import Text
 from riskcore.review.daily import Review
+from riskcore.review.runs import Standing
 from riskcore.review.workspace import Workspace
 from riskcore.risk.result import RiskResult, assess
 from riskcore.samples import SAMPLES
@@ -20,6 +21,7 @@ class Subject:
     review: Review
     workspace: Workspace
     others: tuple[str, ...] | None = None
+    standing: Standing = field(default_factory=Standing)
 
     @cached_property
     def methods(self) -> list[str]:

@@ -11,7 +11,7 @@ from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review.daily import Figures, Review
-from riskcore.review.runs import REMARK_LABELS, Inputs, Outcome, Past, Remark, Run
+from riskcore.review.runs import REMARK_LABELS, Inputs, Outcome, Past, Remark, Run, Standing
 from riskcore.review.storage import codec, market_changes
 from riskcore.review.storage.database import get_blob, put_blob, reading, writing
 from riskcore.review.storage.refusals import decoding
@@ -47,10 +47,12 @@ class RunStore:
             return tuple(map(_run, connection.execute(_RUNS, {"name": name})))
 
     def past(self, name: str) -> Past:
-        return Past(self.runs(name), lru_cache(2)(self.inputs), self.portfolio)
+        return Past(
+            self.runs(name), lru_cache(2)(self.inputs), self.portfolio, lambda run: self.figures(run).limits
+        )
 
     def add(self, review: Review) -> Run:
-        """As the next revision of its date, under the review's name."""
+        """As the next revision of its date, under the review's name. A mere repeat keeps its sign-offs."""
         name, limit = clean_name(review.name), review.var_limit
         portfolio = codec.dumps(review.inputs.portfolio)
         figures = codec.dumps(replace(review.figures, name=name))
@@ -82,11 +84,42 @@ class RunStore:
                 f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})",
                 list(row.values()),
             ).lastrowid
+            assert number is not None
+            outcomes = {**review.outcomes, **({number: review.outcome} if review.outcome else {})}
             connection.executemany(
                 "INSERT INTO outcomes VALUES (?, ?, ?, ?)",
-                [(run, number, one.ends.isoformat(), one.pnl) for run, one in review.outcomes.items()],
+                [(run, number, one.ends.isoformat(), one.pnl) for run, one in outcomes.items()],
             )
+            self._carry_sign_offs(connection, row | {"id": number}, review)
         return _run(row | {"id": number, "ends": None})
+
+    def _carry_sign_offs(self, connection: sqlite3.Connection, new: dict, review: Review) -> None:
+        query = """SELECT author, made_at, market, figures FROM remarks JOIN runs ON runs.id = run
+            WHERE name = :name AND as_of = :as_of AND revision = :revision - 1 AND portfolio = :portfolio
+            AND kind IN ('sign-off', 'carried-sign-off') ORDER BY remarks.id"""
+        if not (signed := connection.execute(query, new).fetchall()):
+            return
+        with decoding(str(self.path)):
+            figures = codec.loads(Figures, get_blob(connection, signed[0]["figures"]))
+        market = self._market(connection, new["name"], signed[0]["market"])
+        assert market is not None
+        then, today = (one.until(review.as_of).frame for one in (market, review.inputs.market))
+        if _substance(figures) == _substance(review.figures) and then.equals(today):
+            connection.executemany(
+                "INSERT INTO remarks (run, kind, author, text, made_at) VALUES (?, 'carried-sign-off', ?, '', ?)",
+                [(new["id"], one["author"], one["made_at"]) for one in signed],
+            )
+
+    def standing(self, review: Figures) -> Standing:
+        if not (revisions := tuple(run for run in self.runs(review.name) if run.as_of == review.as_of)):
+            return Standing()
+        stored, numbers = self.figures(revisions[-1]), {run.id for run in revisions}
+        is_same = stored.settings.change(as_of=None) == review.settings.change(as_of=None) and all(
+            getattr(stored, name) == getattr(review, name)
+            for name in ("value", "var", "es", "method", "limits")
+        )
+        remarks = tuple(one for one in self.remarks(review.name) if one.run in numbers)
+        return Standing(revisions[-1] if is_same else None, revisions, remarks)
 
     def figures(self, run: Run) -> Figures:
         """The review as it was."""
@@ -151,6 +184,12 @@ class RunStore:
         digest = put_blob(connection, market_changes.pack(market, parent))
         connection.execute("INSERT INTO markets VALUES (?, ?, ?)", (name, version, digest))
         return version
+
+
+def _substance(figures: Figures) -> bytes:
+    """Without the notes, which tell when and how the run was made."""
+    undated = figures.settings.change(as_of=None)
+    return codec.dumps(replace(figures, name="", settings=undated, dating=None, notes=()))
 
 
 def _run(row: sqlite3.Row | dict) -> Run:

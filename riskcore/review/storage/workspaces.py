@@ -76,10 +76,15 @@ class WorkspaceStore:
         row = connection.execute("SELECT stamp, content FROM workspaces WHERE name = ?", (name,)).fetchone()
         if row is None:
             known = [one for (one,) in connection.execute("SELECT name FROM workspaces")]
+            if not known:
+                raise InputError(
+                    "No workspace is saved yet. Save “{name}” in the dashboard first, or give the files of prices.",
+                    name=name,
+                )
             raise InputError(
                 "There is no saved workspace named “{name}”. Nearest names: {nearest}.",
                 name=name,
-                nearest=nearest_names(name, known) or "–",
+                nearest=nearest_names(name, known),
             )
 
         def file(digest: str) -> bytes:
