@@ -1,9 +1,9 @@
 """Set up riskcore in a private environment and run it. Needs only Python 3.11 or later.
 
-    python run.py            open the dashboard
-    python run.py test       run the tests; further words go to pytest
-    python run.py lint       check the style, the types and the import rules
-    python run.py var ...    any other riskcore command
+python run.py            open the dashboard
+python run.py test       run the tests; further words go to pytest
+python run.py lint       check the style, the types and the import rules
+python run.py var ...    any other riskcore command
 """
 
 import hashlib

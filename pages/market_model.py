@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pages.common import results, shell, state
-from pages.common.inputs import choose, kept_input, tabs
+from pages.common.inputs import choose, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_error, show_notes
 from pages.parts import market_tabs
 from riskcore.analytics.equity import returns
@@ -68,13 +68,12 @@ def choices(likely: str) -> tuple[str, float, bool]:
         )
     with second:
         percent = kept_input(
-            st.number_input,
+            number_box,
             _("Risk-free rate, % a year"),
             "market-risk-free",
             0.0,
             min_value=-10.0,
             max_value=100.0,
-            step=0.25,
             help=_(
                 "Such as the yield of a treasury bill. It moves alpha and the market lines, but not beta."
             ),

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.common import results, shell, state
 from pages.common.figures import show_chart, show_table
-from pages.common.inputs import choose, kept_input, tabs
+from pages.common.inputs import choose, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts import stress_history, stress_scenarios
 from pages.parts.stress_outcome import show_outcome
@@ -125,13 +125,11 @@ def pushed(result: RiskResult) -> StressedVar:
 def reverse(result: RiskResult, history: History) -> None:
     usual = float(f"{max(3 * result.var, 0) or result.gross_value / 10 or 1:.0e}")
     loss = kept_input(
-        st.number_input,
+        number_box,
         with_unit(_("What would it take to lose this much?"), escape(result.portfolio.currency)),
         f"reverse-loss-{usual:g}",
         usual,
         min_value=0.0,
-        step=usual / 10,
-        format="%.2f",
         width=400,
     )
     with st.spinner(_("Searching for the scenario…")):

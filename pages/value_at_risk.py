@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.common import results, shell
 from pages.common.figures import Card, show_cards, show_chart, show_table
-from pages.common.inputs import choose, choose_many, choose_method, kept_input, tabs
+from pages.common.inputs import choose, choose_many, choose_method, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.working import show_working
 from riskcore.analytics.nonlinearity import nonlinearity_note
@@ -105,9 +105,7 @@ def worst(result: RiskResult) -> None:
     with left:
         method = choose_method("worst-method", simulated, default="historical")
     with right:
-        count = kept_input(
-            st.number_input, _("How many"), "worst-count", 10, min_value=1, max_value=1000, step=5
-        )
+        count = kept_input(number_box, _("How many"), "worst-count", 10, min_value=1, max_value=1000)
     simulation = result[method].simulation
     assert simulation is not None
     st.markdown(

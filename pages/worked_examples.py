@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.common import navigation, shell, state
 from pages.common.figures import show_chart, show_table
-from pages.common.inputs import bound, callback, choose, fold
+from pages.common.inputs import bound, callback, choose, fold, number_box
 from pages.common.text import explaining_errors, say, show_answer
 from pages.parts import classroom_results, working
 from pages.parts.classroom_editor import CALCULATOR, Sheet, show_editor
@@ -158,13 +158,11 @@ def show_inputs(number: int, is_changed: bool) -> int:
             field = example.fields[name]
             with column:
                 bound(
-                    st.number_input,
+                    number_box,
                     say(field.label),
                     float(values[name]),
                     partial(set_number, number, name),
                     f"example-{number}-{name}",
-                    step=1.0 if field.whole or abs(field.value) > 2 else 0.01,
-                    format="%.12g",
                 )
     with st.container(horizontal=True):
         st.button(

@@ -1,8 +1,8 @@
-"""Keep the Spanish catalogues in step with the source.
+"""Keep the Spanish catalogue in step with the source.
 
-python scripts/translations.py [PATH...]          list what is missing or wrong, for these sources or all
-python scripts/translations.py --add PART < JSON  add {"English": "Español"} pairs to the catalogue PART
-python scripts/translations.py --prune            remove the entries that no source uses
+python scripts/translations.py               list what is missing, unused or wrong
+python scripts/translations.py --add < JSON  add {"English": "Español"} pairs
+python scripts/translations.py --prune       remove the entries that no source uses
 """
 
 import argparse
@@ -17,7 +17,7 @@ from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
 ROOT = Path(__file__).resolve().parent.parent
-FOLDER = ROOT / "riskcore" / "text" / "catalogues" / "es"
+CATALOGUE = ROOT / "riskcore" / "text" / "catalogues" / "es.po"
 SOURCES = (ROOT / "riskcore", ROOT / "pages")
 
 # The functions that take templates, and how many of their first arguments are templates.
@@ -53,66 +53,41 @@ def templates(paths: tuple[Path, ...] = SOURCES) -> tuple[set[str], list[str]]:
     return found, faults
 
 
-def load(path: Path) -> dict[str, str]:
-    with path.open("rb") as file:
+def load() -> dict[str, str]:
+    with CATALOGUE.open("rb") as file:
         return {entry.id: entry.string for entry in read_po(file) if entry.id}
 
 
-def save(path: Path, entries: dict[str, str]) -> None:
+def save(entries: dict[str, str]) -> None:
     catalogue = Catalog(locale="es")
     for template, text in sorted(entries.items()):
         catalogue.add(template, text).flags.clear()
-    with path.open("wb") as file:
+    with CATALOGUE.open("wb") as file:
         file.write(b'msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\n"\n\n')
         write_po(file, catalogue, width=110, omit_header=True)
 
 
-def catalogues() -> dict[Path, dict[str, str]]:
-    return {path: load(path) for path in sorted(FOLDER.glob("*.po"))}
-
-
 def faults(paths: tuple[Path, ...] = SOURCES) -> list[str]:
-    used, found = templates(paths)
-    known: dict[str, str] = {}
-    for path, entries in catalogues().items():
-        for template, text in entries.items():
-            if template in used and template in known:
-                found.append(f"{path.name}: also in another catalogue: {template}")
-            if template in used and fields(text) != fields(template):
-                found.append(f"{path.name}: the fields differ: {template}")
-            if template not in used and paths == SOURCES:
-                found.append(f"{path.name}: unused: {template}")
-            known[template] = text
-    missing = sorted(template for template in used if not known.get(template))
-    return found + [f"missing: {json.dumps(template, ensure_ascii=False)}" for template in missing]
-
-
-def add(part: str, pairs: dict[str, str]) -> None:
-    target = FOLDER / f"{part}.po"
-    existing = catalogues()
-    entries = existing.pop(target, {})
-    elsewhere = {template for other in existing.values() for template in other}
-    save(target, entries | {template: text for template, text in pairs.items() if template not in elsewhere})
-
-
-def prune() -> None:
-    unclaimed, _faults = templates()
-    for path, entries in catalogues().items():
-        save(path, {template: text for template, text in entries.items() if template in unclaimed})
-        unclaimed -= entries.keys()
+    (used, found), known = templates(paths), load()
+    for template in sorted(used):
+        if not known.get(template):
+            found.append(f"missing: {json.dumps(template, ensure_ascii=False)}")
+        elif fields(known[template]) != fields(template):
+            found.append(f"the fields differ: {template}")
+    return found + [f"unused: {template}" for template in known if template not in used and paths == SOURCES]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("paths", nargs="*", type=Path)
-    parser.add_argument("--add", metavar="PART")
+    parser.add_argument("--add", action="store_true")
     parser.add_argument("--prune", action="store_true")
     options = parser.parse_args()
     if options.add:
-        add(options.add, json.load(sys.stdin))
+        save(load() | json.load(sys.stdin))
     elif options.prune:
-        prune()
-    elif found := faults(tuple(options.paths) or SOURCES):
+        used = templates()[0]
+        save({template: text for template, text in load().items() if template in used})
+    elif found := faults():
         print("\n".join(found))
         return 1
     return 0

@@ -51,53 +51,64 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows `value` and calls `store` with a new one. If `store` refuses it, the old one returns."""
-    if getattr(widget, "func", widget) == st.number_input:
-        _bound_number(label, value, store, key, **getattr(widget, "keywords", {}), **options)
+    if widget is number_box:
+        number_box(label, value, store, key, **options)
         return
     name = _mirror(key, value)
     widget(label, key=name, on_change=callback(lambda: store(st.session_state[name])), **options)
 
 
-def _bound_number(
-    label: str, value: float | None, store: Callable[[Any], object], key: str, /, **options: Any
+def number_box(
+    label: str,
+    current: float | None,
+    store: Callable[[Any], object],
+    key: str,
+    /,
+    min_value: float | None = None,
+    max_value: float | None = None,
+    optional: bool = False,
+    **options: Any,
 ) -> None:
-    """Takes the options of `st.number_input`, but is a text box read in the page's locale.
+    """A number typed in the page's locale; whole if `current` or `min_value` is an int. Also a `widget` for `bound`.
 
     Streamlit's own box follows the browser, and can take 4,5 for 45 and 5.000.000 for 5 without a word.
     """
-    lowest, highest = options.pop("min_value", None), options.pop("max_value", None)
-    known = [one for one in (options.pop("step", None), lowest, value) if one is not None]
+    known = [one for one in (min_value, current) if one is not None]
     is_whole = bool(known) and all(isinstance(one, int) for one in known)
-    may_be_blank = value is None or options.pop("value", 0) is None or "placeholder" in options
 
     def read(text: str) -> None:
         number = read_number(text, is_percent="%" in label)
         if number is None:
-            if may_be_blank:
+            if optional:
                 store(None)
         elif is_whole and not number.is_integer():
             raise InputError("{setting} must be a whole number, not {value}.", setting=label, value=number)
-        elif lowest is not None and number < lowest:
+        elif min_value is not None and number < min_value:
             raise InputError(
-                "{setting} must be {limit} or more, not {value}.", setting=label, limit=lowest, value=number
+                "{setting} must be {limit} or more, not {value}.",
+                setting=label,
+                limit=min_value,
+                value=number,
             )
-        elif highest is not None and number > highest:
+        elif max_value is not None and number > max_value:
             raise InputError(
-                "{setting} must be {limit} or less, not {value}.", setting=label, limit=highest, value=number
+                "{setting} must be {limit} or less, not {value}.",
+                setting=label,
+                limit=max_value,
+                value=number,
             )
         else:
             store(int(number) if is_whole else number)
 
-    shown = write_number(None if value is None else float(f"{value:.13g}"))
-    rest = {name: option for name, option in options.items() if name not in ("value", "format")}
-    bound(st.text_input, label, shown, read, key, **rest)
+    shown = write_number(None if current is None else float(f"{current:.13g}"))
+    bound(st.text_input, label, shown, read, key, **options)
 
 
 def kept_input(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
     """Any widget without translated options: a slider, a number, a toggle, a text."""
     value = state.kept(key, default)
-    if default is None and widget == st.number_input:
-        options["value"] = None
+    if default is None and widget is number_box:
+        options["optional"] = True
     bound(widget, label, value, lambda new: state.keep(key, new), key, **options)
     return value
 

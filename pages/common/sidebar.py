@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from pages.common import navigation, results, state
-from pages.common.inputs import bound, callback, fold, kept_input
+from pages.common.inputs import bound, callback, fold, kept_input, number_box
 from pages.common.text import escape, explaining_errors
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
@@ -77,35 +77,22 @@ def _main_settings() -> None:
         )
     with right:
         _setting(
-            st.number_input,
+            number_box,
             _("Horizon"),
             "horizon",
-            step=1,
             help=f"{define('horizon')} {_('One period is {period}.', period=_period())}",
         )
-    _choice(
-        _("Weighting"),
-        "covariance",
-        help=define("weighting"),
-    )
+    _choice(_("Weighting"), "covariance", help=define("weighting"))
     left, right = st.columns(2)
     with left:
-        _setting(
-            st.number_input,
-            _("Decay λ"),
-            "decay",
-            step=0.01,
-            format="%g",
-            help=define("decay"),
-        )
+        _setting(number_box, _("Decay λ"), "decay", help=define("decay"))
     with right:
         bound(
-            st.number_input,
+            number_box,
             _("Window"),
             settings.window or DEFAULT_WINDOW,
             lambda new: state.change_settings(window=None if new == DEFAULT_WINDOW else new),
             "setting-window",
-            step=50,
             help=define("window"),
         )
     _setting(
@@ -151,35 +138,22 @@ def _more_settings() -> None:
     _choice(_("Changes in interest rates"), "rate_changes")
     _choice(_("Longer horizons in historical methods"), "horizon_rule")
     _setting(st.toggle, _("Include the mean change"), "include_mean")
+    _setting(number_box, _("Normal factor F"), "normal_factor", optional=True, placeholder=_("Exact"))
     _setting(
-        st.number_input,
-        _("Normal factor F"),
-        "normal_factor",
-        value=None,
-        step=0.01,
-        format="%g",
-        placeholder=_("Exact"),
-    )
-    _setting(
-        st.number_input,
-        _("Scenarios"),
-        "scenarios",
-        value=None,
-        step=1000,
-        placeholder=formats.number(DEFAULT_SCENARIOS),
+        number_box, _("Scenarios"), "scenarios", optional=True, placeholder=formats.number(DEFAULT_SCENARIOS)
     )
     _choice(_("Random draws"), "sampling")
-    _setting(st.number_input, _("Seed"), "seed", step=1)
-    for name, step in (("degrees_of_freedom", 1.0), ("age_decay", 0.005)):
-        _setting(st.number_input, str(RANGES[name].label), name, step=step, format="%g")
+    _setting(number_box, _("Seed"), "seed")
+    for name in ("degrees_of_freedom", "age_decay"):
+        _setting(number_box, str(RANGES[name].label), name)
     st.markdown(f"**{_('Other ways to choose λ')}**")
     with explaining_errors():
         _decay_helpers()
 
 
 def _decay_helpers() -> None:
-    tolerance = kept_input(st.number_input, _("Weight left out (%)"), "tolerance", 1.0, step=0.5, format="%g")
-    periods = kept_input(st.number_input, _("Beyond how many periods"), "tolerance-window", 74, step=1)
+    tolerance = kept_input(number_box, _("Weight left out (%)"), "tolerance", 1.0)
+    periods = kept_input(number_box, _("Beyond how many periods"), "tolerance-window", 74)
     decay = round(decay_from_tolerance(tolerance / 100, periods), 4)
     st.button(
         _("Use λ = {decay}", decay=decay), on_click=callback(lambda: state.change_settings(decay=decay))

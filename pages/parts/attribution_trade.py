@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.common import results
 from pages.common.figures import show_chart, show_table
-from pages.common.inputs import choose, kept_input
+from pages.common.inputs import choose, kept_input, number_box
 from pages.common.text import show_answer, show_notes
 from riskcore.analytics.attribution import Components, Trade, WhatIf, components, what_if
 from riskcore.market.data import SeriesKind
@@ -46,9 +46,7 @@ def _ask(result: RiskResult) -> Trade:
     with third:
         usual = 100.0 if unit == "units" else float(f"{result.gross_value / 10 or 1:.0e}")
         key = f"trade-{unit}-{usual:g}"
-        size = kept_input(
-            st.number_input, _("Amount"), key, usual, min_value=0.0, step=usual / 10, format="%.2f"
-        )
+        size = kept_input(number_box, _("Amount"), key, usual, min_value=0.0)
     fx = ""
     if kind == "new":
         fx = _ask_exchange_rate(result, name)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.figures import download_table, show_chart, show_table
-from pages.common.inputs import callback, choose, choose_many, fold, kept_input
+from pages.common.inputs import callback, choose, choose_many, fold, kept_input, number_box
 from pages.common.text import escape, say, show_notes
 from pages.parts.backtest_subject import COMPARED, Subject, run_each
 from pages.parts.working import show_backtest_working
@@ -69,7 +69,7 @@ def _limit(subject: Subject, as_share: bool) -> tuple[float | None, bool]:
     )
     stated = own and (formats.level(own.amount) if own.is_share else formats.money(own.amount))
     typed = kept_input(
-        st.number_input,
+        number_box,
         _("Limit to draw (% of value)")
         if as_share
         else escape(with_unit(_("Limit to draw"), subject.currency)),

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.common import state
-from pages.common.inputs import bound, callback, fold
+from pages.common.inputs import bound, callback, fold, number_box
 from pages.common.text import explaining_errors
 from riskcore.errors import InputError
 from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row, with_factor
@@ -258,7 +258,7 @@ def _setting(sheet: Sheet, label: str, name: str, **options: Any) -> None:
     if name in CHOICES:
         _select(sheet, label, name, value, CHOICES[name], store)
     else:
-        bound(st.number_input, label, value, store, f"{sheet.key}-{name}", **options)
+        bound(number_box, label, value, store, f"{sheet.key}-{name}", **options)
 
 
 def _main_settings(sheet: Sheet) -> None:
@@ -278,14 +278,12 @@ def _main_settings(sheet: Sheet) -> None:
             sheet,
             _("Normal factor F"),
             "normal_factor",
-            value=None,
-            step=0.01,
-            format="%g",
+            optional=True,
             placeholder=_("Exact"),
             help=define("normal_factor"),
         )
     with columns[2]:
-        _setting(sheet, _("Horizon in days"), "horizon", step=1)
+        _setting(sheet, _("Horizon in days"), "horizon")
     with columns[3]:
         periods = {0: _("Per day")} | {days: _("Per year of {days} days", days=days) for days in DAYS_A_YEAR}
         _select(
@@ -327,8 +325,6 @@ def _more_settings(sheet: Sheet) -> None:
             )
         )
     with right:
-        _setting(
-            sheet, _("Scenarios"), "scenarios", value=None, step=1000, placeholder=str(DEFAULT_SCENARIOS)
-        )
+        _setting(sheet, _("Scenarios"), "scenarios", optional=True, placeholder=str(DEFAULT_SCENARIOS))
         _setting(sheet, _("Random draws"), "sampling")
-        _setting(sheet, _("Seed"), "seed", step=1)
+        _setting(sheet, _("Seed"), "seed")

@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import results, state
-from pages.common.inputs import bound, callback, choose, fold
+from pages.common.inputs import bound, callback, choose, fold, number_box
 from pages.common.text import escape, say, show_error, show_notes
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
@@ -214,12 +214,12 @@ def _show_options(upload: Upload, reading: Reading | None, change: Callable[...,
         store = partial(_set, change, "header_row")
         label = _("Line of the headings (0 for none)")
         bound(
-            st.number_input,
+            number_box,
             label,
             row,
             store,
             f"{key}-header",
-            value=None,
+            optional=True,
             min_value=0,
             placeholder=_("Automatic"),
         )

@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import download_table
-from pages.common.inputs import bound, callback, choose, choose_many
+from pages.common.inputs import bound, callback, choose, choose_many, number_box
 from pages.common.text import escape, explaining_errors, say
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
@@ -111,16 +111,7 @@ def show_editor() -> None:
         )
         if any(position.weight is not None for position in positions):
             total = workspace.total or DEFAULT_TOTAL
-            bound(
-                st.number_input,
-                _("Total value that the weights share"),
-                total,
-                _set_total,
-                "total",
-                width=260,
-                format="%.2f",
-                step=100_000.0,
-            )
+            bound(number_box, _("Total value that the weights share"), total, _set_total, "total", width=260)
         if workspace.portfolio:
             st.button(_("Start again with equal weights"), on_click=callback(lambda: _hold(())))
         if positions:

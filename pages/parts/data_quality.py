@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import download_table
-from pages.common.inputs import bound, callback, choose, fold, kept_input
+from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
 from riskcore.errors import InputError
 from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind
@@ -129,12 +129,11 @@ def _show_alignment(market: MarketData, used: tuple[str, ...]) -> None:
         else say("The series that the portfolio uses share all their {listed} dates.", listed=listed)
     )
     bound(
-        st.number_input,
+        number_box,
         _("Carry a value forward over at most this many missing dates"),
         state.settings().carry_forward,
         lambda new: state.change_settings(carry_forward=new),
         "setting-carry-forward",
-        step=1,
         width=420,
         help=_("With 0, only the dates that all series share are used."),
     )
@@ -156,12 +155,10 @@ def _show_own_remedy(market: MarketData) -> None:
                 kept_input(st.date_input, _("Date"), "remedy-date", market.frame.index[-1].date(), **limits)
             )
         if action == "split":
-            details["amount"] = kept_input(
-                st.number_input, _("New shares per old share"), "remedy-ratio", 2.0, format="%g"
-            )
+            details["amount"] = kept_input(number_box, _("New shares per old share"), "remedy-ratio", 2.0)
         elif action == "shift":
             details["amount"] = kept_input(
-                st.number_input, _("Dates to move by; negative is earlier"), "remedy-shift", -1, step=1
+                number_box, _("Dates to move by; negative is earlier"), "remedy-shift", -1
             )
         elif action == "rename":
             details["text"] = kept_input(st.text_input, _("New name"), "remedy-name", "")

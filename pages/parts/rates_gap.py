@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.figures import show_chart, show_table
-from pages.common.inputs import choose, kept_input
+from pages.common.inputs import choose, kept_input, number_box
 from pages.common.text import say
 from riskcore.analytics.rates import Band, RateRisk, bands_of, repricing_gap
 from riskcore.analytics.rates.gap import BAND_ENDS
@@ -30,18 +30,11 @@ def show_gap(risk: RateRisk | None) -> None:
             else "typed"
         )
         move = kept_input(
-            st.number_input,
-            _("Move of rates (bp)"),
-            "gap-move",
-            100,
-            min_value=-5000,
-            max_value=5000,
-            step=25,
-            width=200,
+            number_box, _("Move of rates (bp)"), "gap-move", 100, min_value=-5000, max_value=5000, width=200
         )
         usual = EXAMPLE_CAPITAL if source == "typed" else None
         capital = kept_input(
-            st.number_input, _("Capital (optional)"), f"gap-capital-{source}", usual, min_value=0.0, width=200
+            number_box, _("Capital (optional)"), f"gap-capital-{source}", usual, min_value=0.0, width=200
         )
     if risk and source == "positions":
         bands, currency = bands_of(risk.holdings), state.workspace().currency

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.common import results, state
-from pages.common.inputs import bound, callback, choose, fold, kept_input
+from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
 from riskcore.methods import METHODS
 from riskcore.present.review_wording import limit_name, terms
@@ -71,13 +71,12 @@ def _show_amount(review: Review, place: Limit, limit: Limit | None) -> None:
         )
 
     bound(
-        partial(st.number_input, value=None),
+        number_box,
         escape(with_unit(name, _("% of value") if place.is_share else review.currency)),
         limit and round(float(limit.amount) * scale, 10),
         store,
         f"limit-{place}",
-        format="%.12g",
-        step=0.5 if place.is_share else 10.0 ** (len(str(int(abs(review.var)))) - 2),
+        optional=True,
         placeholder=_("No limit"),
     )
 
@@ -87,13 +86,11 @@ def _more_options(review: Review) -> None:
     left, right = st.columns(2)
     with left:
         bound(
-            st.number_input,
+            number_box,
             _("Warn from this share of a limit (%)"),
             round(100.0 * workspace.warn_from, 10),
             lambda share: state.update(warn_from=round(share / 100, 12)),
             "warn-from",
-            step=5.0,
-            format="%g",
         )
     with right:
         labels = {name: str(method.label) for name, method in METHODS.items()}
@@ -118,9 +115,7 @@ def _more_options(review: Review) -> None:
         units = {False: review.currency or _("base currency"), True: _("% of the portfolio's value")}
         is_share = choose(_("Unit"), units, "limit-unit")
     with columns[3]:
-        amount = kept_input(
-            partial(st.number_input, value=None), _("Amount"), "limit-amount", None, format="%.12g"
-        )
+        amount = kept_input(number_box, _("Amount"), "limit-amount", None)
 
     def add() -> None:
         typed = state.kept("limit-amount") or 0.0

@@ -100,7 +100,7 @@ def _ask(waiting: tuple[Upload, ...], doubt: AmbiguityError) -> None:
 
         state.keep(WAITING, tuple(map(settled, waiting)))
 
-    st.info(escape(doubt), icon=":material/help:")
+    st.info(escape(doubt.question), icon=":material/help:")
     with st.container(horizontal=True):
         for value, label in doubt.choices.items():
             st.button(escape(label), f"todays-answer-{value}", on_click=callback(partial(answer, value)))

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import show_table
-from pages.common.inputs import callback, choose, choose_many, kept_input
+from pages.common.inputs import callback, choose, choose_many, kept_input, number_box
 from pages.common.text import escape, say
 from pages.common.uploads import file_input
 from pages.parts.stress_outcome import show_outcome
@@ -65,14 +65,12 @@ def _ask_shock(result: RiskResult, target: str, label: object) -> dict[str, obje
         ),
     }
     size = kept_input(
-        st.number_input,
+        number_box,
         f"{escape(label)} ({UNITS[unit]})",
         f"shock-{unit}-{target}",
         100.0 if unit == "bp" else -10.0,
         min_value=-float(LARGEST_SHOCK),
         max_value=float(LARGEST_SHOCK),
-        step=25.0 if unit == "bp" else 1.0,
-        format="%g",
         help=hints.get(target),
     )
     return {kind: name, unit: size}

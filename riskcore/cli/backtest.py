@@ -52,7 +52,16 @@ def run(arguments: Arguments) -> int:
 
 def _supplied(arguments: Arguments) -> Backtest:
     forecasting = [one.name for one in fields(Settings) if one.name != "confidence"]
-    names = ("positions", "value", "sample", "method", "last", *forecasting)
+    names = (
+        "positions",
+        "value",
+        "sample",
+        "method",
+        "last",
+        "positions_decimal",
+        "positions_date_order",
+        *forecasting,
+    )
     unused = [name for name in names if getattr(arguments, name, None) is not None]
     flags = ["--lambda" if name == "decay" else "--" + name.replace("_", "-") for name in unused]
     if arguments.files or flags:

@@ -1,14 +1,10 @@
 """The charts and tables of the diagnostics."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
 from riskcore.analytics.diagnostics import Diagnostics
 from riskcore.present import style
-from riskcore.present.assumption_wording import p_value_text
 from riskcore.present.backtest_tables import outcomes_table
 from riskcore.present.tables import Table
 from riskcore.present.wording import with_unit
@@ -101,14 +97,8 @@ def autocorrelation_table(diagnostics: Diagnostics) -> Table:
     return Table.of_frame(diagnostics.autocorrelations.rename(columns=_correlation_titles()), _("Lag"), ".4f")
 
 
-class _WithPValues(Table):
-    def writer(self, column: int) -> Callable[[Any], str]:
-        return p_value_text if self.frame.columns[column] == _("p-value") else super().writer(column)
-
-
 def tests_table(diagnostics: Diagnostics) -> Table:
-    table = outcomes_table(diagnostics.tests.values())
-    return _WithPValues(table.frame, table.formats, table.emphasis)
+    return outcomes_table(diagnostics.tests.values())
 
 
 def quantiles_table(diagnostics: Diagnostics) -> Table:

@@ -13,7 +13,6 @@ from riskcore.text import Message, formats, message
 FEWEST_TO_CONFIRM = 100
 # Excess kurtosis under this, after scaling by volatility, barely moves a 99% VaR.
 SLIGHT_KURTOSIS = 0.5
-SMALLEST_P_VALUE = 0.0001
 
 ANSWER_LABELS = {
     "holds": message("Plausible"),
@@ -32,13 +31,6 @@ class Finding:
     evidence: tuple[Message, ...]
     for_method: Message
     for_horizon: Message
-
-
-def p_value_text(p_value: float) -> str:
-    """A tiny probability is not zero."""
-    if p_value < SMALLEST_P_VALUE:
-        return f"< {formats.formatted(SMALLEST_P_VALUE, '.4f')}"
-    return formats.formatted(p_value, ".4f")
 
 
 def basis(diagnostics: Diagnostics, since: date) -> Message:
@@ -137,7 +129,7 @@ def normality(diagnostics: Diagnostics) -> Finding:
 
 def steady_volatility(diagnostics: Diagnostics) -> Finding:
     test, question = diagnostics.tests["ljung_box_squares"], message("Steady volatility?")
-    figure = message("Ljung-Box on squares: p-value {p_value}", p_value=p_value_text(test.p_value))
+    figure = message("Ljung-Box on squares: p-value {p_value}", p_value=formats.p_value(test.p_value))
     answer = _answer(diagnostics, test)
     if answer == "unknown":
         return _undecided(question, figure)

@@ -59,7 +59,7 @@ def outcomes_table(verdicts: Iterable[Verdict]) -> Table:
         (_("Result"), [str(OUTCOME_LABELS[test.outcome]).replace(" ", "\u00a0") for test in tests]),
         (_("In plain words"), map(in_plain_words, tests)),
         (_("Statistic"), [math.nan if test.obstacle else test.statistic for test in tests], ",.3f"),
-        (_("p-value"), map(_p_value, tests), ".4f"),
+        (_("p-value"), map(_p_value, tests), "p_value"),
         (_("p-value from"), [None if test.obstacle else str(BASIS_LABELS[test.basis]) for test in tests]),
         emphasis=tuple(row for row, test in enumerate(tests) if test.rejected),
     )
@@ -130,7 +130,7 @@ def p_values_table(backtest: Backtest) -> Table:
     tests = backtest.results[0].tests
     return Table.of(
         (_("p-value"), [str(test.label) for test in tests.values()]),
-        *((str(one.label), map(_p_value, one.tests.values()), ".4f") for one in backtest.results),
+        *((str(one.label), map(_p_value, one.tests.values()), "p_value") for one in backtest.results),
     )
 
 

@@ -19,8 +19,14 @@ def largest_and_rest(amounts: pd.Series, most: int = MOST_BARS) -> tuple[list[st
     if len(amounts) <= most + 1:
         return list(amounts.index), amounts.tolist()
     shown = (amounts.abs().rank(ascending=False, method="first") <= most).to_numpy()
-    rest = _("{count} others", count=len(amounts) - most)
-    return [*amounts.index[shown], rest], [*amounts[shown], float(amounts[~shown].sum())]
+    count, rest = len(amounts) - most, float(amounts[~shown].sum())
+    if abs(rest) > 2 * amounts.abs().max():
+        # Its bar would flatten all the others, so their average stands for them.
+        return [*amounts.index[shown], _("Each of {count} others, on average", count=count)], [
+            *amounts[shown],
+            rest / count,
+        ]
+    return [*amounts.index[shown], _("{count} others", count=count)], [*amounts[shown], rest]
 
 
 def _label(name: str) -> str:

@@ -58,6 +58,11 @@ def number(value: float, digits: int = 6) -> str:
     return formatted(value, ",.0f" if abs(value) >= 10 ** (digits - 1) else f",.{digits}g")
 
 
+def p_value(probability: float) -> str:
+    """A tiny probability is not zero."""
+    return f"< {formatted(1e-4, '.4f')}" if probability < 1e-4 else formatted(probability, ".4f")
+
+
 def day(value: date) -> str:
     """A date with its month in words, which no reader can take the wrong way round."""
     from babel.dates import format_date

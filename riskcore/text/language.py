@@ -59,11 +59,8 @@ def translate(template: str) -> str:
 
 @cache
 def catalogue(language: str) -> dict[str, str]:
-    """English template → translation, from the language's gettext files, one for each part of the product."""
+    """English template → translation, from the language's gettext file."""
     from babel.messages.pofile import read_po
 
-    translations: dict[str, str] = {}
-    for path in sorted((CATALOGUES / language).glob("*.po")):
-        with path.open("rb") as file:
-            translations |= {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id}
-    return {template: text for template, text in translations.items() if text}
+    with (CATALOGUES / f"{language}.po").open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}

@@ -1,9 +1,10 @@
 """Sentences with values in them, translated when they are shown.
 
 A template is an English literal with named fields. A field takes any Python format, or one of `money`,
-`percent`, `level` (a confidence) and `number`. Dates, lists and other messages need no format.
+`percent`, `level` (a confidence), `number` and `p_value`. Dates, lists and other messages need no format.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -16,11 +17,15 @@ from riskcore.text.language import translate
 
 LONGEST_LIST = 6
 
+# A plain decimal written in a template, such as 0.94, follows the locale like any value.
+_POINT = re.compile(r"(?<=\d)(?<![\d.,]\d)\.(?=\d+(?![\d]|[.,]\d))")
+
 _NAMED_FORMATS: dict[str, Callable[[float], str]] = {
     "money": formats.money,
     "percent": formats.percent,
     "level": formats.level,
     "number": formats.number,
+    "p_value": formats.p_value,
 }
 
 
@@ -35,7 +40,7 @@ class Message:
         """The text in the current locale. `escape` is applied to the values, which users may have written."""
         parts = []
         for literal, name, specification, _conversion in Formatter().parse(translate(self.template)):
-            parts.append(literal)
+            parts.append(_POINT.sub(",", literal) if formats.separators()[0] == "," else literal)
             if name is not None:
                 parts.append(escape(written(self.values[name], specification or "")))
         return "".join(parts)

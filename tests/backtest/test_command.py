@@ -109,3 +109,10 @@ def test_longer_horizons_do_not_overlap():
     prices = simulated_prices(200, 1)
     days = run_backtest(prices, {"A0": 1}, "delta-normal", window=50, horizon=10).results[0].days
     assert days["pnl"].to_dict() == approx(prices["A0"].iloc[50::10].diff().dropna().to_dict())
+
+
+def test_a_confidence_in_the_heading_is_the_one_tested(command, tmp_path):
+    days = [f"2024-01-{day:02},{-day},20" for day in range(1, 29)]
+    (tmp_path / "own.csv").write_text("\n".join(["date,pnl,VaR 95%", *days]))
+    answer = command("backtest", "--pnl", tmp_path / "own.csv", "--json")[1]
+    assert (answer["confidence"], answer["results"][0]["exceptions"]) == (0.95, 8)

@@ -7,7 +7,7 @@ from riskcore.learn.examples import EXAMPLES
 from riskcore.learn.exercise import STARTER, Exercise, Row, lower_triangle
 from riskcore.learn.lessons import LESSONS
 from riskcore.learn.links import to_link
-from riskcore.present.assumption_wording import p_value_text
+from riskcore.text.formats import p_value
 from tests.pages.app import open_page, text_of
 
 
@@ -106,7 +106,7 @@ def test_assumptions_dates_its_window_as_the_other_pages_do():
     since = re.search(r"since (\d+ \w+ \d+)", text_of(open_page("value_at_risk")))[1]
     assert f"from {since} to" in text_of(open_page("assumptions"))
     assert f"from {since} to" in text_of(open_page("assumptions", assumptions_subject="ALFA-A"))
-    assert [p_value_text(value) for value in (0.00004, 0.0312)] == ["< 0.0001", "0.0312"]
+    assert [p_value(value) for value in (0.00004, 0.0312)] == ["< 0.0001", "0.0312"]
 
 
 def test_an_error_leaves_the_tables_as_typed():

@@ -67,3 +67,11 @@ def test_an_error_is_translated_when_it_is_shown():
 
 def test_a_value_is_never_read_as_a_template():
     assert str(message("{name} was left out.", name="{name.__class__}")) == "{name.__class__} was left out."
+
+
+def test_a_decimal_in_a_template_follows_the_locale():
+    with speaking("es-CO"):
+        assert (
+            _("0.94, 1.65. Not 127.0.0.1, 1,234.56 or 1.234,56")
+            == "0,94, 1,65. Not 127.0.0.1, 1,234.56 or 1.234,56"
+        )

@@ -41,7 +41,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 def number_format(specification: str, size: float = 0.0) -> str:
     """A table's format as a spreadsheet's. `size` is a typical amount, for money."""
-    named = {"money": f",.{formats.money_decimals(size)}f", "percent": ",.2%"}
+    named = {"money": f",.{formats.money_decimals(size)}f", "percent": ",.2%", "p_value": ".4f"}
     found = re.fullmatch(r"\+?,?\.(\d+)([f%])", named.get(specification, specification))
     if not found:
         return "0.0##%" if specification == "level" else "General"
