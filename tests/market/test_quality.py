@@ -41,7 +41,7 @@ def test_a_fault_is_found_and_its_remedy_cures_it(kind):
     assert findings(apply_remedy(market, finding.remedies[0])) == []
 
 
-@pytest.mark.parametrize("kind", FAULTS.keys() - {"nonpositive", "last-date"})
+@pytest.mark.parametrize("kind", sorted(FAULTS.keys() - {"nonpositive", "last-date"}))
 def test_a_fault_is_noted_in_the_results_that_it_affects(kind):
     (finding,) = findings(MarketData.from_frame(FAULTS[kind]))
     templates = [note.template for note in value_at_risk(FAULTS[kind], methods="historical").notes]
