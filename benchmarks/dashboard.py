@@ -9,7 +9,6 @@ from statistics import median
 from typing import Any
 
 from riskcore import value_at_risk
-from riskcore.text import formats
 from tests.browser.driver import Visitor, browsing, serving
 from tests.markets import simulated_prices
 
@@ -64,17 +63,20 @@ REDRAW = """() => { window.redrawn = new Promise(done => {
 }); }"""
 
 
-def redraw(visitor: Visitor, start: float) -> float:
-    """The median over changes of confidence that no cache has seen."""
-    seconds = []
-    for change in range(CHANGES):
-        field = visitor.page.locator('input[aria-label="Confidence"]')
-        field.fill(f"{start + change / 100:.2f}")
-        visitor.page.evaluate(REDRAW)
-        field.press("Enter")
-        seconds.append(visitor.page.evaluate("window.redrawn"))
+def redraw(visitor: Visitor, confidence: float) -> float:
+    field = visitor.page.locator('input[aria-label="Confidence"]')
+    field.fill(f"{confidence:.2f}")
+    visitor.page.evaluate(REDRAW)
+    field.press("Enter")
+    return visitor.page.evaluate("window.redrawn")
+
+
+def compare(title: str, visitor: Visitor, empty: Visitor, start: float) -> None:
+    """Medians over changes of confidence that no cache has seen, by turns so that both meet the same load."""
+    turns = [[redraw(one, start + change / 100) for one in (visitor, empty)] for change in range(CHANGES)]
+    ours, floor = (median(times) for times in zip(*turns, strict=True))
     visitor.settle()
-    return median(seconds)
+    print(f"redraw, {title}: {ours:.2f} s; empty page {floor:.2f} s; {ours / floor:.1f} times")
 
 
 def launch(browser: Any, folder: Path, **how: Any) -> float:
@@ -97,10 +99,8 @@ def main(folder: Path, sizes: list[int]) -> None:
         print(
             f"launch to first chart: {ours:.2f} s; empty page {floor:.2f} s; {ours / floor:.2f} times (target 1.5)"
         )
-        with serving(folder, **empty) as server:
-            floor = redraw(Visitor(browser, server.url).open(), 97)
-        print(f"redraw of the empty page: {floor:.2f} s")
-        with serving(folder) as server:
+        with serving(folder, **empty) as other, serving(folder) as server:
+            blank = Visitor(browser, other.url).open()
             for assets in sizes:
                 prices = simulated_prices(1_600, assets).round(4)
                 prices.to_csv(folder / "prices.csv")
@@ -109,17 +109,11 @@ def main(folder: Path, sizes: list[int]) -> None:
                 )
                 visitor.sees(f"Your data has {assets} series")
                 for number, (title, group) in enumerate(PAGES.items()):
-                    seconds = redraw(visitor.go(group, title), 97 + number / 10)
-                    print(
-                        f"redraw, {assets} assets, {title}: {seconds:.2f} s; {seconds / floor:.1f} times the empty page"
-                    )
-                visitor.go("Analyse", "Value at Risk").type("Confidence", 99).sees(
-                    formats.money(value_at_risk(prices).var)
-                )
-            seconds = redraw(Visitor(browser, server.url).open("interest_rates?sample=mixed"), 97)
-            print(
-                f"redraw, mixed sample, Interest rates: {seconds:.2f} s; {seconds / floor:.1f} times the empty page"
-            )
+                    compare(f"{assets} assets, {title}", visitor.go(group, title), blank, 97 + number / 10)
+                visitor.go("Analyse", "Value at Risk").type("Confidence", 99)
+                visitor.sees(f"{value_at_risk(prices).var:,.2f}")
+            visitor = Visitor(browser, server.url).open("interest_rates?sample=mixed")
+            compare("mixed sample, Interest rates", visitor, blank, 98)
 
 
 if __name__ == "__main__":

@@ -33,6 +33,12 @@ def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
     return median(times), result
 
 
+def by_turns(*works: Callable[[], Any], repeats: int = 15) -> list[tuple[float, Any]]:
+    """`timed` for each, alternating so that all meet the same load."""
+    runs = [[timed(work, 1) for work in works] for _run in range(repeats)]
+    return [(median(seconds for seconds, _result in own), own[-1][1]) for own in zip(*runs, strict=True)]
+
+
 def compare(work: str, ours: float, peer: str, theirs: float, target: float) -> None:
     print(f"{work}: {ours:.3f} s; {peer} {theirs:.3f} s; {theirs / ours:.1f} times faster (target {target})")
 
@@ -53,9 +59,11 @@ def backtest_against_peers(prices: pd.DataFrame, positions: Any, values: np.ndar
     table = np.ascontiguousarray(returns.to_numpy())
     days = [(slice(day, day + WINDOW), values[day]) for day in range(DAYS)]
 
-    ours, backtest = timed(lambda: run_backtest(market, positions, "historical"), 15)
+    (ours, backtest), (theirs, figures) = by_turns(
+        lambda: run_backtest(market, positions, "historical"),
+        lambda: [skfolio_var(table[rows] @ held, beta=0.99) for rows, held in days],
+    )
     forecasts = backtest["historical"].days["var"].to_numpy()
-    theirs, figures = timed(lambda: [skfolio_var(table[rows] @ held, beta=0.99) for rows, held in days])
     fifth_and_sixth = np.array([-np.sort(table[rows] @ held)[4:6] for rows, held in days])
     # 500 × (1 − 0.99) is just over 5 in floating point, so a peer may take the sixth worst.
     assert np.allclose(forecasts, fifth_and_sixth[:, 0])

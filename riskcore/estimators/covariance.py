@@ -32,10 +32,14 @@ class Weighting:
             return cls(unscaled, unscaled)
         return cls(np.full(count, 1 / (count - 1)), np.full(count, 1 / count))
 
+    def weighted(self, changes: Floats) -> Floats:
+        """The A of Σ = AᵀA: (W, F)."""
+        centered = changes if self.mean_weights is None else changes - self.mean_weights @ changes
+        return centered * np.sqrt(self.weights)[:, None]
+
     def covariance(self, changes: Floats) -> Floats:
         """(W, F) → (F, F)"""
-        centered = changes if self.mean_weights is None else changes - self.mean_weights @ changes
-        weighted = centered * np.sqrt(self.weights)[:, None]
+        weighted = self.weighted(changes)
         return weighted.T @ weighted
 
     def variance(self, series: Floats) -> Floats:

@@ -56,9 +56,21 @@ def factorise(covariance: Floats) -> Factorisation:
     if eigenvalues[0] < -ROUNDING * len(covariance):
         raise InputError(_invalid(eigenvalues[0]))
     kept = np.flatnonzero(eigenvalues > ROUNDING)[::-1]
+    return _from_components(volatilities, vectors[:, kept] * np.sqrt(eigenvalues[kept]))
+
+
+def factorise_wide(weighted: Floats) -> Factorisation:
+    """The same eigenvalue factor of Σ = AᵀA, for an A with more series than dates, from the smaller AAᵀ."""
+    volatilities = np.linalg.norm(weighted, axis=0)
+    scaled = weighted / np.where(volatilities > 0, volatilities, 1.0)
+    eigenvalues, vectors = np.linalg.eigh(scaled @ scaled.T)
+    return _from_components(volatilities, scaled.T @ vectors[:, np.flatnonzero(eigenvalues > ROUNDING)[::-1]])
+
+
+def _from_components(volatilities: Floats, components: Floats) -> Factorisation:
     # An eigenvector's sign is arbitrary; fixing it makes a seeded run the same on every machine.
-    signs = np.sign(vectors[np.abs(vectors[:, kept]).argmax(axis=0), kept])
-    return Factorisation(volatilities[:, None] * vectors[:, kept] * signs * np.sqrt(eigenvalues[kept]), False)
+    signs = np.sign(components[np.abs(components).argmax(axis=0), np.arange(components.shape[1])])
+    return Factorisation(volatilities[:, None] * components * signs, False)
 
 
 def invalidity(covariance: Floats) -> Message | None:

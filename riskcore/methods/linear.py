@@ -18,7 +18,7 @@ from riskcore.text import warning
 def linear_result(name: str, situation: Situation, var_factor: float, es_factor: float) -> MethodResult:
     """VaR = var_factor × √(xᵀΣx) × √horizon − xᵀμ × horizon, and likewise ES."""
     exposures, horizon = situation.exposures, situation.settings.horizon
-    variance = float(exposures @ situation.covariance @ exposures)
+    variance = situation.variance
     invalid = invalidity(situation.covariance) if situation.given else None
     if invalid and variance < 0:
         raise InputError(invalid)

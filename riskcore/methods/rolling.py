@@ -86,9 +86,9 @@ class Rolling:
 
     def net_and_gross_values(self) -> tuple[Floats, Floats]:
         values = self._distinct.values
-        return np.broadcast_to(values.sum(axis=1), len(self)), np.broadcast_to(
-            np.abs(values).sum(axis=1), len(self)
-        )
+        net = values.sum(axis=1)
+        gross = net if values.min() >= 0 else np.abs(values).sum(axis=1)
+        return np.broadcast_to(net, len(self)), np.broadcast_to(gross, len(self))
 
     @property
     def _distinct(self) -> Holdings:

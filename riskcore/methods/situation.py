@@ -9,8 +9,8 @@ import numpy as np
 
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
-from riskcore.estimators.covariance import estimate_covariance
-from riskcore.estimators.factorisation import Factorisation, factorise
+from riskcore.estimators.covariance import Weighting, estimate_covariance
+from riskcore.estimators.factorisation import Factorisation, factorise, factorise_wide
 from riskcore.market.factors import Factors
 from riskcore.market.history import History
 from riskcore.portfolio.holdings import Holdings
@@ -73,11 +73,25 @@ class Situation:
 
     @property
     def factorisation(self) -> Factorisation:
-        return (
-            factorise(self.given[0])
-            if self.given
-            else self.remembered("factor", lambda: factorise(self.covariance))
-        )
+        if self.given:
+            return factorise(self.given[0])
+        if len(self.factors) > len(self.changes) and (weighting := self._weighting):
+            return self.remembered("factor", lambda: factorise_wide(weighting.weighted(self.changes)))
+        return self.remembered("factor", lambda: factorise(self.covariance))
+
+    @property
+    def variance(self) -> float:
+        """xᵀΣx, without the matrix where it can be done without."""
+        if weighting := self._weighting:
+            return float(weighting.variance(self.changes @ self.exposures))
+        return float(self.exposures @ self.covariance @ self.exposures)
+
+    @property
+    def _weighting(self) -> Weighting | None:
+        """None where the covariance is not a weighted sum over the window."""
+        if self.given or self.settings.covariance == "shrinkage":
+            return None
+        return Weighting.of(len(self.changes), self.settings.covariance, self.settings.decay)
 
     def remembered(self, name: str, estimate: Callable[[], Estimate]) -> Estimate:
         """An estimate from the window alone, shared by the copies that differ in holdings or confidence."""

@@ -29,11 +29,25 @@ def rank_weights(count: int, settings: Settings) -> tuple[Floats, Floats]:
     return np.maximum(1 - np.abs(ranks - place), 0), np.clip(size - ranks, 0, 1) / size
 
 
+def smallest(values: Floats, count: int) -> Floats:
+    """The `count` smallest along the last axis, in order.
+
+    They all lie in the `count` groups with the smallest minima, and minima cost far less than a partition.
+    """
+    size = math.isqrt(values.shape[-1] // count)
+    if size > 3 and values.ndim > 1:
+        whole = values.shape[-1] // size * size
+        groups = values[..., :whole].reshape(*values.shape[:-1], size, -1)
+        chosen = np.argpartition(groups.min(axis=-2), count - 1, axis=-1)[..., None, :count]
+        candidates = np.take_along_axis(groups, chosen, -1).reshape(*values.shape[:-1], -1)
+        values = np.concatenate([candidates, values[..., whole:]], axis=-1)
+    return np.sort(np.partition(values, count - 1, axis=-1)[..., :count], axis=-1)
+
+
 def sample_measures(pnl: Floats, settings: Settings) -> tuple[Floats, Floats]:
     """VaR and ES along the last axis."""
     var_weights, es_weights = rank_weights(pnl.shape[-1], settings)
-    depth = len(var_weights)
-    losses = 0.0 - np.sort(np.partition(pnl, depth - 1, axis=-1)[..., :depth], axis=-1)
+    losses = 0.0 - smallest(pnl, len(var_weights))
     var = losses @ var_weights
     return var, np.maximum(losses @ es_weights, var)
 

@@ -32,6 +32,7 @@ from riskcore.settings import Settings
 from riskcore.text import Message, Note, message, note, warning
 
 LARGEST_AMOUNT = 1e18
+LARGEST_QUANTITY = 1e22
 _COMMON_COLUMNS = ("name", "book", "type", "series", "quantity", "value", "weight", "fx")
 _TERMS = [column for column in COLUMNS if column not in _COMMON_COLUMNS]
 
@@ -108,12 +109,10 @@ class Valuation:
         divisors = prices if by_value.all() else np.where(by_value, prices, 1.0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             quantities = amounts / divisors
-        if not max(quantities.max(), -quantities.min()) < LARGEST_AMOUNT**1.25:
-            row = int(np.argwhere(~(np.abs(quantities) < LARGEST_AMOUNT**1.25))[0][-1])
-            problem = InputError(
-                "Its price is nearly zero, so a value does not fix its size. Give a quantity."
-            )
-            raise InputError(positions[row].locate(problem.problems[0], row + 1))
+        if not max(quantities.max(), -quantities.min()) < LARGEST_QUANTITY:
+            row = int(np.argwhere(~(np.abs(quantities) < LARGEST_QUANTITY))[0][-1])
+            problem = message("Its price is nearly zero, so a value does not fix its size. Give a quantity.")
+            raise InputError(positions[row].locate(problem, row + 1))
         return quantities
 
     def _check_priced(self, prices: Floats) -> None:

@@ -12,6 +12,7 @@ from riskcore.present import style
 from riskcore.present.wording import with_unit
 from riskcore.text import _
 
+MOST_DOTS = 300
 STATUS_COLOURS = {
     "trusted": style.GAIN,
     "watch": style.CAUTION,
@@ -160,8 +161,11 @@ def _dates(index: pd.Index) -> np.ndarray:
 
 
 def _pnl_trace(dates: np.ndarray, pnl: np.ndarray) -> dict[str, Any]:
-    marker = {"color": style.NEUTRAL, "size": 3.5 if len(pnl) > 300 else 6, "opacity": 0.75}
-    return {"type": "scatter", "mode": "markers", "name": _("P&L"), "x": dates, "y": pnl, "marker": marker}
+    """Many periods are one line, since a browser draws each dot on its own and slowly."""
+    trace = {"type": "scatter", "name": _("P&L"), "x": dates, "y": pnl}
+    if len(pnl) > MOST_DOTS:
+        return trace | {"mode": "lines", "line": {"color": style.NEUTRAL, "width": 0.8}}
+    return trace | {"mode": "markers", "marker": {"color": style.NEUTRAL, "size": 6, "opacity": 0.75}}
 
 
 def _money_axis(title: str, currency: str, var: np.ndarray) -> dict[str, Any]:

@@ -55,12 +55,14 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
         x={
             "title": with_unit(_("P&L over {horizon}", horizon=result.horizon), result.portfolio.currency),
             "range": [edges[0], edges[-1]],
+            "automargin": False,
         },
-        y={"title": _("Probability"), "tickformat": ".0%", "rangemode": "tozero"},
+        y={"title": _("Probability"), "tickformat": ".0%", "rangemode": "tozero", "automargin": False},
         height=height,
         bargap=0.06,
         showlegend=True,
-        margin={"l": 10, "r": 10, "t": 40, "b": 10},
+        # Fixed margins, or Plotly draws each of these charts twice to find them.
+        margin={"l": 62, "r": 10, "t": 40, "b": 56},
         legend={"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"},
         shapes=[
             {"type": "line", "x0": -loss, "x1": -loss, "yref": "paper", "y0": 0, "y1": top}

@@ -7,6 +7,7 @@ from functools import cache
 from riskcore.text.language import current_locale
 
 MISSING = "–"
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def separators() -> tuple[str, str]:
@@ -65,6 +66,9 @@ def p_value(probability: float) -> str:
 
 def day(value: date) -> str:
     """A date with its month in words, which no reader can take the wrong way round."""
+    if current_locale() == "en":
+        # Loading Babel's data would be a tenth of a command's time.
+        return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
     from babel.dates import format_date
 
     return format_date(value, "d MMM y", locale=current_locale())

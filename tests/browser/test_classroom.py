@@ -4,7 +4,7 @@ pytestmark = pytest.mark.browser
 
 ROW_HEIGHT = 35
 ROWS, MATRIX = 0, 1
-VALUE, FIRST_SERIES = 4, 1
+VALUE, FIRST_SERIES = 1, 1
 
 
 def type_in_cell(visitor, table, row, column, text):

@@ -85,6 +85,6 @@ def test_a_deep_link_as_the_servers_first_request(browser, tmp_path):
     with serving(tmp_path) as server:
         visitor = Visitor(browser, server.url, locale="es-MX")
         visitor.open("value_at_risk?sample=shares&confidence=95&covariance=equal").sees("1,182.06 MXN")
-        visitor.go("Analizar", "Matrices").sees("Pesos iguales")
+        visitor.go("Analizar", "Matrices").sees("Ponderación igual")
         assert not visitor.open("daily_review").page.get_by_role("dialog").count()
         visitor.context.close()

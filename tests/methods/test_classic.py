@@ -10,8 +10,9 @@ from hypothesis import strategies as some
 from pytest import approx
 
 from riskcore import GivenMarket, Portfolio, Position, Settings, normal_reading, value_at_risk
+from riskcore.estimators.factorisation import factorise
 from riskcore.methods import draws
-from riskcore.methods.tail import Tail, sample_measures
+from riskcore.methods.tail import Tail, sample_measures, smallest
 from riskcore.risk.readings import var_against
 from tests.markets import simulated_prices
 
@@ -38,6 +39,15 @@ def test_sample_measures_agree_with_numpy_and_skfolio(count, confidence, seed):
     var, es = sample_measures(pnl, Settings(confidence=confidence, quantile="linear"))
     assert var == approx(-np.quantile(pnl, 1 - confidence), abs=1e-6)
     assert es == approx(cvar(pnl, beta=confidence), abs=1e-6)
+
+
+@given(some.integers(1, 700), some.integers(1, 12), some.integers(0, 99))
+def test_the_smallest_are_those_of_a_full_sort(count, wanted, seed):
+    values, wanted = (
+        np.random.default_rng(seed).integers(0, 300, (6, count)).astype(float),
+        min(wanted, count),
+    )
+    assert np.array_equal(smallest(values, wanted), np.sort(values)[:, :wanted])
 
 
 def test_delta_normal_against_loops():
@@ -174,3 +184,8 @@ def test_a_curve_gives_what_the_setting_itself_would(setting, value):
     assert list(curve.loc[value]) == approx(
         list(value_at_risk(PRICES, HELD, **{setting: value}).to_frame()["var"])
     )
+
+
+def test_the_factor_for_more_series_than_dates_is_the_eigenvalue_factor():
+    situation = value_at_risk(simulated_prices(12, 30).assign(A5=3.0), None, "delta-normal").situation
+    assert situation.factorisation.matrix == approx(factorise(situation.covariance).matrix, abs=1e-12)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind
-from riskcore.market.factors import Role
+from riskcore.market.factors import Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
 from riskcore.market.quality import calendar, values
@@ -56,9 +56,8 @@ def _findings_in(market: MarketData, history: History) -> Iterator[Finding]:
     dates, factors, changes = history.dates, history.factors, history.changes
     if not len(factors):
         return
-    # Most series need no closer look, and these few passes over the whole table say which do.
-    suspect = np.maximum(changes.max(axis=0), -changes.min(axis=0)) > values.SMALLEST_JUMP
-    suspect |= np.count_nonzero(changes == 0, axis=0) >= 3
+    # Most series need no closer look, and a few passes over the whole table say which do.
+    suspect = values.may_be_doubtful(changes) | [rule is not Rule.LOG for rule in factors.rules]
     suspect |= [role is Role.RATE for role in factors.roles]
     has_sundays = (dates.day_of_week == 6).any()
     for column in np.flatnonzero(suspect):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Booleans, Floats
 from riskcore.market.data import SeriesKind
 from riskcore.market.quality.finding import Finding
 from riskcore.market.remedies import Remedy
@@ -13,12 +13,30 @@ from riskcore.text import warning
 
 SMALLEST_JUMP = 0.10
 LARGE_JUMP = 0.40
+# Just under a split of 3 for 2.
+SMALLEST_LASTING_JUMP = 0.37
 # A true crash comes among other large moves; a bad value stands this many times above its neighbours.
 STANDS_OUT = 4
 NEIGHBOURS = 10
 SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
 SHORTEST_STALE_PRICE, SHORTEST_STALE_RATE = 5, 20
 MOST_JUMPS = 10
+
+
+def may_be_doubtful(changes: Floats) -> Booleans:
+    """Of log changes (T, F): False for the columns in which `check_prices` could find nothing."""
+    by_series = changes.T
+    columns, rows = np.divmod(
+        np.flatnonzero((by_series > SMALLEST_JUMP) | (by_series < -SMALLEST_JUMP)), len(changes)
+    )
+    moves, following = changes[rows, columns], changes[np.minimum(rows + 1, len(changes) - 1), columns]
+    doubtful = (by_series == 0).sum(axis=1, dtype=np.uint32) >= 3
+    doubtful[columns[(np.abs(moves) > SMALLEST_LASTING_JUMP) | _reverts(moves, following)]] = True
+    return doubtful
+
+
+def _reverts(change: Floats, following: Floats) -> Booleans:
+    return np.abs(change + following) < np.abs(change) / 4
 
 
 def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats, may_split: bool) -> Iterator[Finding]:
@@ -97,7 +115,7 @@ def _jumps(changes: Floats, smallest: float) -> Iterator[tuple[int, bool]]:
     large = np.flatnonzero(sizes > smallest)
     undone = -1
     for place in np.sort(large[np.argsort(-sizes[large])[: 2 * MOST_JUMPS]]).tolist():
-        reverts = place + 1 < len(changes) and abs(changes[place] + changes[place + 1]) < sizes[place] / 4
+        reverts = place + 1 < len(changes) and bool(_reverts(changes[place], changes[place + 1]))
         around = np.concatenate(
             [sizes[max(place - NEIGHBOURS, 0) : place], sizes[place + 1 + reverts :][:NEIGHBOURS]]
         )
