@@ -45,7 +45,8 @@ sys.argv = ["streamlit", "run", sys.argv[1], "--server.headless=true", "--server
 cli.main()
 """
 # From the key press until the script has run and the page has stopped changing; the wait for quiet is not counted.
-REDRAW = """() => { window.redrawn = new Promise(done => {
+REDRAW = """() => { window.redrawn = new Promise((done, fail) => {
+    setTimeout(() => fail(new Error('the page was not redrawn')), 15000);
     const app = document.querySelector('[data-testid=stApp]');
     let start, last, ran = false;
     document.addEventListener('keydown', () => start = performance.now(), {once: true, capture: true});
