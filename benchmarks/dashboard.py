@@ -33,7 +33,7 @@ EMPTY_PAGE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
 st.set_page_config(layout="wide")
 st.title("Empty")
-seed = int(float(st.sidebar.text_input("Confidence", "99")) * 100)
+seed = round(float(st.sidebar.text_input("Confidence", "99")) * 100)
 for draws in np.random.default_rng(seed).normal(size=(3, 500)):
     st.plotly_chart(go.Figure(go.Scatter(y=draws)))
 """
@@ -51,7 +51,8 @@ REDRAW = """() => { window.redrawn = new Promise((done, fail) => {
     let start, last, ran = false;
     document.addEventListener('keydown', () => start = performance.now(), {once: true, capture: true});
     const watcher = new MutationObserver(changes => {
-        ran ||= changes.some(change => change.attributeName === 'data-test-script-state');
+        // A busy page may never show that the script is running.
+        ran ||= start !== undefined && changes.some(change => change.type === 'attributes');
         requestAnimationFrame(() => last = performance.now());
     });
     const attributeFilter = ['data-test-script-state', 'd'];
