@@ -117,7 +117,7 @@ def monte_carlo_error() -> None:
         stated = np.mean([run.standard_error for run in sample]) / truth
         covered = np.mean([run.interval[0] <= truth <= run.interval[1] for run in sample])
         print(
-            f"Monte Carlo, {sampling}, 400 seeds: error {errors.std():.3%} (target 0.2%), bias {errors.mean():+.3%}, "
+            f"Monte Carlo, {sampling}, 400 seeds: error {errors.std():.3%}, bias {errors.mean():+.3%}, "
             f"stated error {stated:.3%}, 95% interval covers {covered:.1%}"
         )
 

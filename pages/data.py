@@ -39,7 +39,7 @@ def render() -> None:
     tabs(
         "data-section",
         {
-            _("Series"): lambda: series(used),
+            _("Loaded series"): lambda: series(used),
             _("Positions"): data_positions.show_editor,
             _("Quality"): lambda: data_quality.show_quality(used),
             _("How the files were read"): data_files.show_files,

@@ -121,7 +121,7 @@ def _show_alignment(market: MarketData, used: tuple[str, ...]) -> None:
     st.markdown(
         say(
             "The series that the portfolio uses all have a value on **{common}** of their {listed} dates. "
-            "The Series tab shows which series cost the rest.",
+            "The first tab shows which series cost the rest.",
             common=common,
             listed=listed,
         )

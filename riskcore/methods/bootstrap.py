@@ -101,7 +101,7 @@ def forecast(situation: Situation) -> MethodResult:
     result = MethodResult.simulated(NAME, simulation, working={"paths": paths.rows.T}, notes=paths.notes)
     if paths.periods == 1:
         return with_interval(result, *order_interval(single, settings.confidence))
-    of_draws = sampling_error(pnl, result.var, settings.confidence)
+    of_draws = sampling_error(pnl, settings)
     return with_error(result, math.hypot(of_draws, _error_of_window(result, single, paths.periods)))
 
 

@@ -12,7 +12,8 @@ from riskcore.methods.draws import NormalScenarios
 from riskcore.methods.resampled import with_fewer_scenarios
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, tail_size, thin_tail_notes
+from riskcore.methods.tail import Tail, rank_weights, tail_size, thin_tail_notes
+from riskcore.settings import Settings
 from riskcore.text import message
 
 NAME = "monte-carlo"
@@ -34,29 +35,33 @@ def forecast(situation: Situation) -> MethodResult:
     scenarios = result.working["scenarios"]
     assert result.simulation is not None
     slices = None if scenarios.direction is None else scenarios.slices
-    error = sampling_error(result.simulation.pnl, result.var, situation.settings.confidence, slices)
+    error = sampling_error(result.simulation.pnl, situation.settings, slices)
     return replace(
         result, standard_error=error, interval=(result.var - 1.96 * error, result.var + 1.96 * error)
     )
 
 
-def sampling_error(pnl: Floats, var: float, confidence: float, slices: Integers | None = None) -> float:
+def sampling_error(pnl: Floats, settings: Settings, slices: Integers | None = None) -> float:
     """The standard error of a simulated VaR: that of the count of losses beyond it, × the gap between losses.
 
     For plain draws the count is binomial. For stratified ones its variance shows in how often neighbouring
-    slices fall on opposite sides of the VaR; if only once, what is left is the place within one slice, 1/12.
+    slices fall on opposite sides of the VaR; if only once, what is left is the place within one slice, 1/12,
+    and the part of a slice by which the chosen rank misses the exact quantile.
     """
-    size = tail_size(len(pnl), confidence)
+    size = tail_size(len(pnl), settings.confidence)
     rank, reach = math.ceil(size) - 1, max(2, round(size / 4))
     low, high = max(rank - reach, 0), min(rank + reach, len(pnl) - 1)
     ordered = np.partition(pnl, (low, high))
     gap = float(ordered[high] - ordered[low]) / (high - low)
     if slices is None:
-        return gap * math.sqrt(size * confidence)
-    beyond = np.empty(len(pnl), dtype=bool)
-    beyond[slices] = pnl <= -var
-    crossings = int(np.count_nonzero(beyond[1:] != beyond[:-1]))
-    return gap * math.sqrt(max(crossings - 1, 0) / 2 + 1 / 12)
+        return gap * math.sqrt(size * settings.confidence)
+    by_slice = np.empty(len(pnl))
+    by_slice[slices] = np.clip(pnl, ordered[low], ordered[high])
+    # Averaged over the levels near the VaR: at the VaR alone the count is too small to be steady.
+    crossings = float(np.abs(np.diff(by_slice)).sum()) / (gap * (high - low)) if gap else 1.0
+    var_weights = rank_weights(len(pnl), settings)[0]
+    offset = float(var_weights @ np.arange(len(var_weights))) + 0.5 - size
+    return gap * math.sqrt(max(crossings - 1, 0) / 2 + 1 / 12 + offset**2)
 
 
 def roll(rolling: Rolling) -> Forecasts:

@@ -80,9 +80,7 @@ def forecast(situation: Situation) -> MethodResult:
     normal = result.working["student_scenarios"].normal
     assert result.simulation is not None
     slices = None if normal.direction is None else normal.slices
-    return with_error(
-        result, sampling_error(result.simulation.pnl, result.var, situation.settings.confidence, slices)
-    )
+    return with_error(result, sampling_error(result.simulation.pnl, situation.settings, slices))
 
 
 def roll(rolling: Rolling) -> Forecasts:

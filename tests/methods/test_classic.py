@@ -122,7 +122,14 @@ def test_monte_carlo_is_unbiased_and_its_error_bar_is_honest(sampling, held):
     spread = np.std([one.var for one in runs])
     assert abs(np.mean([one.var for one in runs]) - truth) < 0.35 * spread
     assert np.mean([one.standard_error for one in runs]) == approx(spread, rel=0.3)
-    assert np.mean([one.interval[0] <= truth <= one.interval[1] for one in runs]) > 0.88
+    assert np.mean([one.interval[0] <= truth <= one.interval[1] for one in runs]) > 0.9
+
+
+def test_the_interval_holds_where_stratifying_leaves_little_to_chance():
+    market = GivenMarket.from_volatilities(dict.fromkeys("ABCDEFGH", 1), [0.02] * 8, 0.4)
+    runs = [value_at_risk(market, None, "monte-carlo", seed=seed)["monte-carlo"] for seed in range(150)]
+    truth = value_at_risk(market, None, "monte-carlo", scenarios=450_000).var
+    assert np.mean([one.interval[0] <= truth <= one.interval[1] for one in runs]) > 0.9
 
 
 def test_scenarios_can_be_drawn_again_across_chunks(monkeypatch):
