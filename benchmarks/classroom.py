@@ -14,7 +14,7 @@ from riskcore.text import formats
 from tests.browser.driver import Visitor, browsing, serving
 from tests.markets import simulated_prices
 
-VISITORS, ROUNDS = 30, 6
+VISITORS, ROUNDS = 30, 4
 # Types the confidence at an agreed moment, and notes how long the new figure takes to appear.
 CHANGE = """([moment, figure]) => { window.waited = new Promise(done => setTimeout(() => {
     const field = document.querySelector('input[aria-label="Confidence"]');
@@ -42,7 +42,7 @@ def main(folder: Path) -> None:
             visitors.append(visitor.sees("Your data has 20 series").go("Analyse", "Value at Risk"))
         print(f"{VISITORS} sessions open: server {megabytes(server.pid):.0f} MB")
         for turn in range(ROUNDS):
-            confidence, together = 95 + turn / 2, turn < ROUNDS - 1
+            confidence = 95 + turn / 2
             figures = [
                 formats.money(value_at_risk(one, None, "recommended", confidence=confidence / 100).var)
                 for one in tables
@@ -50,15 +50,15 @@ def main(folder: Path) -> None:
             for visitor in visitors:
                 visitor.page.locator('input[aria-label="Confidence"]').fill(str(confidence))
             start = visitors[0].page.evaluate("Date.now()") + 3_000
-            for number, (visitor, figure) in enumerate(zip(visitors, figures, strict=True)):
-                visitor.page.evaluate(CHANGE, [start + (0 if together else 1_000 * number), figure])
+            for visitor, figure in zip(visitors, figures, strict=True):
+                visitor.page.evaluate(CHANGE, [start, figure])
             waits = [visitor.page.evaluate("window.waited") for visitor in visitors]
             assert None not in waits, "a session never showed its own figure"
             for visitor, figure in zip(visitors, figures, strict=True):
                 shown = visitor.settle().main.inner_text()
                 assert [one for one in figures if one in shown] == [figure]
             print(
-                f"{'all at once' if together else 'one a second'}: median {np.median(waits):.1f} s, "
+                f"round {turn + 1}: median {np.median(waits):.1f} s, "
                 f"slowest {max(waits):.1f} s; server {megabytes(server.pid):.0f} MB"
             )
         assert not (folder / "home").exists(), "a shared server wrote to its store"

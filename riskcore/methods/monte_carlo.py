@@ -61,7 +61,9 @@ def sampling_error(pnl: Floats, settings: Settings, slices: Integers | None = No
     crossings = float(np.abs(np.diff(by_slice)).sum()) / (gap * (high - low)) if gap else 1.0
     var_weights = rank_weights(len(pnl), settings)[0]
     offset = float(var_weights @ np.arange(len(var_weights))) + 0.5 - size
-    return gap * math.sqrt(max(crossings - 1, 0) / 2 + 1 / 12 + offset**2)
+    # One crossing is certain where the boundary is sharp; the more it blurs, the more of them are chance.
+    by_chance = max(crossings - 1 / max(crossings, 1), 0)
+    return gap * math.sqrt(by_chance / 2 + 1 / 12 + offset**2)
 
 
 def roll(rolling: Rolling) -> Forecasts:
