@@ -12,6 +12,7 @@ from riskcore.analytics.diagnostics import Diagnostics, diagnose_portfolio, diag
 from riskcore.backtest.coverage import SIGNIFICANCE
 from riskcore.present import assumption_views as views
 from riskcore.present import assumption_wording as wording
+from riskcore.present.backtest_tables import outcomes_table
 from riskcore.risk.prepare import value_on_history
 from riskcore.settings import DEFAULT_WINDOW, RANGES
 from riskcore.text import _
@@ -112,7 +113,7 @@ def correlogram(diagnostics: Diagnostics, of: str) -> None:
 
 
 def tests(diagnostics: Diagnostics) -> None:
-    show_table(views.tests_table(diagnostics), "assumption_tests")
+    show_table(outcomes_table(diagnostics.tests.values()), "assumption_tests")
     st.caption(
         _(
             "A test fails when its p-value is below {level}. Ljung-Box takes the first {lags} lags.",

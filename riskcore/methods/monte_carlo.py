@@ -1,7 +1,6 @@
 """Monte Carlo: changes ~ N(0, horizon × Σ), correlated through the Cholesky factor."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from riskcore.arrays import Floats, Integers
 from riskcore.methods.base import Method, MethodResult, Simulation, day_by_day
 from riskcore.methods.draws import NormalScenarios
+from riskcore.methods.intervals import with_error
 from riskcore.methods.resampled import with_fewer_scenarios
 from riskcore.methods.rolling import Forecasts, Rolling
 from riskcore.methods.situation import Situation
@@ -36,9 +36,7 @@ def forecast(situation: Situation) -> MethodResult:
     assert result.simulation is not None
     slices = None if scenarios.direction is None else scenarios.slices
     error = sampling_error(result.simulation.pnl, situation.settings, slices)
-    return replace(
-        result, standard_error=error, interval=(result.var - 1.96 * error, result.var + 1.96 * error)
-    )
+    return with_error(result, error)
 
 
 def sampling_error(pnl: Floats, settings: Settings, slices: Integers | None = None) -> float:

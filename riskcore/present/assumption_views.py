@@ -5,7 +5,6 @@ import plotly.graph_objects as go
 
 from riskcore.analytics.diagnostics import Diagnostics
 from riskcore.present import style
-from riskcore.present.backtest_tables import outcomes_table
 from riskcore.present.tables import Table
 from riskcore.present.wording import with_unit
 from riskcore.text import _
@@ -95,10 +94,6 @@ def _correlation_titles() -> dict[str, str]:
 
 def autocorrelation_table(diagnostics: Diagnostics) -> Table:
     return Table.of_frame(diagnostics.autocorrelations.rename(columns=_correlation_titles()), _("Lag"), ".4f")
-
-
-def tests_table(diagnostics: Diagnostics) -> Table:
-    return outcomes_table(diagnostics.tests.values())
 
 
 def quantiles_table(diagnostics: Diagnostics) -> Table:
