@@ -2,7 +2,7 @@
 
 python scripts/translations.py               list what is missing, unused or wrong
 python scripts/translations.py --add < JSON  add {"English": "Español"} pairs
-python scripts/translations.py --prune       remove the entries that no source uses
+python scripts/translations.py --prune       remove the entries that no source or release uses
 """
 
 import argparse
@@ -19,6 +19,7 @@ from babel.messages.pofile import read_po, write_po
 ROOT = Path(__file__).resolve().parent.parent
 CATALOGUE = ROOT / "riskcore" / "text" / "catalogues" / "es.po"
 SOURCES = (ROOT / "riskcore", ROOT / "pages")
+RELEASES = ROOT / "tests" / "release"
 
 # The functions that take templates, and how many of their first arguments are templates.
 MARKERS = {"_": 1, "message": 1, "note": 1, "warning": 1, "say": 1, "InputError": 1, "plural": 2}
@@ -53,6 +54,11 @@ def templates(paths: tuple[Path, ...] = SOURCES) -> tuple[set[str], list[str]]:
     return found, faults
 
 
+def released() -> set[str]:
+    """The templates that users' stored notes may hold, which keep their Spanish after the source drops them."""
+    return {one for file in RELEASES.glob("*/stored_templates.json") for one in json.loads(file.read_bytes())}
+
+
 def load() -> dict[str, str]:
     with CATALOGUE.open("rb") as file:
         return {entry.id: entry.string for entry in read_po(file) if entry.id}
@@ -74,7 +80,8 @@ def faults(paths: tuple[Path, ...] = SOURCES) -> list[str]:
             found.append(f"missing: {json.dumps(template, ensure_ascii=False)}")
         elif fields(known[template]) != fields(template):
             found.append(f"the fields differ: {template}")
-    return found + [f"unused: {template}" for template in known if template not in used and paths == SOURCES]
+    unused = known.keys() - used - released() if paths == SOURCES else ()
+    return found + [f"unused: {template}" for template in sorted(unused)]
 
 
 def main() -> int:
@@ -85,7 +92,7 @@ def main() -> int:
     if options.add:
         save(load() | json.load(sys.stdin))
     elif options.prune:
-        used = templates()[0]
+        used = templates()[0] | released()
         save({template: text for template, text in load().items() if template in used})
     elif found := faults():
         print("\n".join(found))

@@ -25,7 +25,7 @@ from riskcore.text import note
 from tests.markets import as_upload
 from tests.review.desk import PRICES, desk, review_of
 
-FORMATS = Path(__file__).parent / "formats"
+FORMATS = Path(__file__).parents[1] / "release" / "2e81520"
 OPTION = Position("A0", 5, type="option", maturity=date(2025, 6, 1), volatility="A1", rate=0.05, right="call")
 CURVE = Curve("Own", (Node("A1", 91), Node("A2", 364)), "par", "annual")
 EVERYTHING = replace(

@@ -28,7 +28,10 @@ def shocked(*shocks):
 
 
 def test_version_1_still_loads_and_round_trips():
-    assert load_scenarios((Path(__file__).parent / "scenarios_v1.json").read_bytes()) == SAVED
+    assert (
+        load_scenarios((Path(__file__).parents[2] / "release/2e81520/scenarios_v1.json").read_bytes())
+        == SAVED
+    )
     assert hash(load_scenarios(b"\xef\xbb\xbf" + dump_scenarios(SAVED))) == hash(SAVED)
 
 
