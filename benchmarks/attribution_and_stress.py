@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.attribution import Trade, best_hedges, components, incremental, what_if
-from riskcore.analytics.stress import past, standard_stress
+from riskcore.analytics.attribution import ProposedTrade, best_hedges, components, incremental, what_if
+from riskcore.analytics.stress import historical, standard_stress
 from riskcore.analytics.stress.reverse import reverse_stress
 from riskcore.analytics.stress.stressed_var import pushed_up, worst_year
 from riskcore.instruments.position import Position
@@ -25,13 +25,13 @@ def timings(positions: int, series: int, method: str) -> dict[str, float]:
     prices = pd.DataFrame(100 * np.exp(changes.cumsum(axis=0)), dates).add_prefix("A")
     rows = [Position(f"A{row % series}", value=generator.normal(1, 1)) for row in range(positions)]
     result = value_at_risk(prices, rows, method)
-    split, history = components(result), past.whole_history(result)
+    split, history = components(result), historical.whole_history(result)
     tasks: dict[str, Callable[[], object]] = {
         "components by position": lambda: components(result),
         "components by factor": lambda: components(result, by="factor"),
         "incremental": lambda: incremental(result, split),
         "best hedges": lambda: best_hedges(result),
-        "what-if": lambda: what_if(result, Trade("A0", 1)),
+        "what-if": lambda: what_if(result, ProposedTrade("A0", 1)),
         "standard scenarios": lambda: standard_stress(result),
         "worst year": lambda: worst_year(result, history),
         "pushed covariance": lambda: pushed_up(result),

@@ -11,8 +11,8 @@ import numpy as np
 import QuantLib as ql
 
 from benchmarks.speed import timed
-from riskcore.instruments.curves import Curve, Node
-from riskcore.instruments.discounting import Discounter
+from riskcore.curves.curve import Curve, Node
+from riskcore.curves.discounting import Discounter
 from riskcore.instruments.position import Position
 from riskcore.market.given import GivenMarket
 from riskcore.portfolio.portfolio import Portfolio

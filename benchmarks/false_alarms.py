@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from riskcore.backtest.coverage import SIGNIFICANCE
 from riskcore.backtest.ranking import diebold_mariano
 from riskcore.backtest.result import MethodBacktest
-from riskcore.backtest.trust import STATUS_LABELS, weigh_evidence
+from riskcore.backtest.stats.coverage import SIGNIFICANCE
+from riskcore.backtest.verdict import STATUS_LABELS, weigh_evidence
 
 CASES = ((0.99, 250), (0.99, 500), (0.99, 1_000), (0.95, 250), (0.95, 1_000))
 DEGREES, REACTION, MEMORY, WARM_UP = 5, 0.08, 0.90, 300

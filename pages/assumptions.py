@@ -9,10 +9,9 @@ from pages.common.figures import Card, download_table, show_cards, show_chart, s
 from pages.common.inputs import choose, tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from riskcore.analytics.diagnostics import Diagnostics, diagnose_portfolio, diagnose_series
-from riskcore.backtest.coverage import SIGNIFICANCE
-from riskcore.present import assumption_views as views
-from riskcore.present import assumption_wording as wording
-from riskcore.present.backtest_tables import outcomes_table
+from riskcore.backtest.stats.coverage import SIGNIFICANCE
+from riskcore.present.backtest.tables import outcomes_table
+from riskcore.present.diagnostics import sentences, views
 from riskcore.risk.prepare import value_on_history
 from riskcore.settings import DEFAULT_WINDOW, RANGES
 from riskcore.text import _
@@ -24,16 +23,16 @@ PORTFOLIO = ""
 def render() -> None:
     st.title(_("Assumptions"))
     diagnostics, since = choose_diagnostics()
-    show_answer(wording.conclusion(diagnostics))
-    st.caption(escape(wording.basis(diagnostics, since)))
+    show_answer(sentences.conclusion(diagnostics))
+    st.caption(escape(sentences.basis(diagnostics, since)))
     show_cards(
         Card(
             str(one.question),
-            str(wording.ANSWER_LABELS[one.answer]),
+            str(sentences.ANSWER_LABELS[one.answer]),
             (str(one.figure),),
             views.ANSWER_COLOURS[one.answer],
         )
-        for one in wording.findings(diagnostics)
+        for one in sentences.findings(diagnostics)
     )
     show_notes(diagnostics.notes)
     tabs(
@@ -72,7 +71,7 @@ def choose_diagnostics() -> tuple[Diagnostics, date]:
     return results.cached("diagnostics", diagnose, name, period)
 
 
-def explain(finding: wording.Finding) -> None:
+def explain(finding: sentences.AssumptionFinding) -> None:
     st.markdown(" ".join(map(say, finding.evidence)))
     st.markdown(
         say("- **For the choice of method.** {text}", text=finding.for_method)
@@ -84,7 +83,7 @@ def explain(finding: wording.Finding) -> None:
 def shape(diagnostics: Diagnostics) -> None:
     left, right = st.columns([2, 3], gap="large")
     with left:
-        explain(wording.normality(diagnostics))
+        explain(sentences.normality(diagnostics))
     with right:
         show_chart(views.qq_plot(diagnostics), "qq")
         st.caption(_("Q-Q plot. Points below the line on the left, or above it on the right, are fat tails."))
@@ -93,7 +92,7 @@ def shape(diagnostics: Diagnostics) -> None:
 
 
 def clusters(diagnostics: Diagnostics) -> None:
-    explain(wording.steady_volatility(diagnostics))
+    explain(sentences.steady_volatility(diagnostics))
     left, right = st.columns(2)
     with left:
         show_chart(views.changes_chart(diagnostics, state.workspace().currency), "changes")
@@ -102,7 +101,7 @@ def clusters(diagnostics: Diagnostics) -> None:
 
 
 def time_rule(diagnostics: Diagnostics) -> None:
-    explain(wording.square_root_of_time(diagnostics))
+    explain(sentences.square_root_of_time(diagnostics))
     correlogram(diagnostics, "changes")
 
 

@@ -6,13 +6,13 @@ from pages.common import results, shell, state
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose, choose_method, tabs
 from pages.common.text import escape, show_answer, show_notes
-from pages.parts.attribution_trade import try_a_trade
+from pages.parts.attribution import try_a_trade
 from riskcore.analytics.attribution import Components, best_hedges, components, incremental
+from riskcore.analytics.attribution.incremental import MAX_RESIZED
 from riskcore.analytics.attribution.parts import SPLITS
-from riskcore.analytics.attribution.resizing import MOST_RESIZED
 from riskcore.methods import METHODS
 from riskcore.present import attribution as present
-from riskcore.present.wording import basis, method_name
+from riskcore.present.common.sentences import basis, method_name
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 
@@ -118,7 +118,7 @@ def hedges(result: RiskResult, method: str) -> None:
             "Costs and liquidity are not counted."
         )
     )
-    if (count := len(result.portfolio.positions)) > MOST_RESIZED:
+    if (count := len(result.portfolio.positions)) > MAX_RESIZED:
         st.caption(
             _("Shown for the {shown} of {count} positions that hedge best.", shown=len(frame), count=count)
         )

@@ -8,14 +8,14 @@ from pages.common import shell
 from pages.common.figures import Card, show_cards
 from pages.common.inputs import tabs
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts import backtest_tabs
-from pages.parts.backtest_subject import Subject, choose_subject
+from pages.parts.backtest import tabs as backtest_tabs
+from pages.parts.backtest.selection import BacktestSelection, choose_subject
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
-from riskcore.backtest.trust import Trust, judge
-from riskcore.present import style
-from riskcore.present.backtest_charts import STATUS_COLOURS
-from riskcore.present.backtest_tables import tested_period
-from riskcore.present.wording import amount
+from riskcore.backtest.verdict import ModelVerdict, judge
+from riskcore.present.backtest.charts import STATUS_COLOURS
+from riskcore.present.backtest.tables import tested_period
+from riskcore.present.common import style
+from riskcore.present.common.sentences import amount
 from riskcore.text import _, formats
 
 
@@ -53,7 +53,7 @@ def render() -> None:
         explanation.markdown(" ".join(map(say, advised.sentences[1:])))
 
 
-def cards(subject: Subject, trust: Trust) -> list[Card]:
+def cards(subject: BacktestSelection, trust: ModelVerdict) -> list[Card]:
     backtest, result = subject.backtest, subject.result
     outcomes = [test.outcome for test in result.tests.values()]
     skipped = outcomes.count("not-computed")

@@ -5,10 +5,10 @@ import streamlit as st
 from pages.common import navigation, shell
 from pages.common.inputs import callback, tabs
 from pages.common.text import say, show_answer
-from pages.parts import classroom_results
-from pages.parts.classroom_editor import CALCULATOR, show_editor
-from pages.parts.classroom_links import followed_link, write_link
-from pages.parts.classroom_style import lead
+from pages.parts.learn import results as classroom_results
+from pages.parts.learn.editor import CALCULATOR, show_editor
+from pages.parts.learn.links import followed_link, write_link
+from pages.parts.learn.style import lead
 from riskcore.errors import InputError
 from riskcore.learn.exercise import STARTER
 from riskcore.text import _

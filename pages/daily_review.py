@@ -8,15 +8,15 @@ import streamlit as st
 from pages.common import navigation, shell, state
 from pages.common.inputs import callback, tabs
 from pages.common.text import escape, show_error
-from pages.parts import review_details
-from pages.parts.review_cards import show_notes_below, show_review
-from pages.parts.review_current import current_review, current_standing
-from pages.parts.review_limits import show_limits_editor
-from pages.parts.review_prices import show_prices_panel
-from pages.parts.review_remarks import show_remarks
+from pages.parts.review import details as review_details
+from pages.parts.review.cards import show_notes_below, show_review
+from pages.parts.review.current import current_review, current_standing
+from pages.parts.review.limits import show_limits_editor
+from pages.parts.review.prices import show_prices_panel
+from pages.parts.review.remarks import show_remarks
 from riskcore.errors import InputError
-from riskcore.present.review_history import run_sentence, signers
-from riskcore.present.review_wording import basis_sentence
+from riskcore.present.review.history import run_sentence, signers
+from riskcore.present.review.sentences import basis_sentence
 from riskcore.review.daily import Review
 from riskcore.review.runs import Run, Standing
 from riskcore.text import _

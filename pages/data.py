@@ -9,12 +9,14 @@ from pages.common import navigation, results, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose_many, kept_input, tabs
 from pages.common.text import escape, say, show_answer, show_error
-from pages.parts import data_files, data_positions, data_quality
+from pages.parts.data import files as data_files
+from pages.parts.data import positions as data_positions
+from pages.parts.data import quality as data_quality
 from riskcore.errors import InputError
 from riskcore.locations import SAMPLE_FOLDER
 from riskcore.market.data import SeriesKind
-from riskcore.present.data_views import coverage_table, series_chart
-from riskcore.present.tables import Table
+from riskcore.present.common.table import Table
+from riskcore.present.market_data import coverage_table, series_chart
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.text import _, plural
@@ -73,7 +75,7 @@ def summary(used: tuple[str, ...]) -> str:
 def series_used() -> tuple[str, ...]:
     """The portfolio's series, having said whether it can be valued."""
     try:
-        situation = results.situation()
+        inputs = results.inputs()
     except InputError as error:
         if state.workspace().portfolio is None:
             st.info(
@@ -90,7 +92,7 @@ def series_used() -> tuple[str, ...]:
             navigation.link("daily_review")
             if state.workspace().portfolio is None:
                 st.caption(_("Until you give positions, the series are held in equal parts."))
-    return situation.factors.names
+    return inputs.factors.names
 
 
 def series(used: tuple[str, ...]) -> None:

@@ -8,7 +8,7 @@ from pages.common.inputs import kept_input
 from pages.common.text import escape, say
 from riskcore.learn.glossary import Term, find_terms
 from riskcore.learn.lessons import LESSONS
-from riskcore.present.tables import Table
+from riskcore.present.common.table import Table
 from riskcore.text import _
 
 

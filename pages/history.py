@@ -9,15 +9,16 @@ from pages.common import navigation, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import choose, kept_input, tabs
 from pages.common.text import escape, say, show_answer
-from pages.parts import review_details
-from pages.parts.review_cards import show_notes_below, show_review
-from pages.parts.review_remarks import show_remarks
+from pages.parts.review import details as review_details
+from pages.parts.review.cards import show_notes_below, show_review
+from pages.parts.review.remarks import show_remarks
 from riskcore.backtest.traffic_light import ZONE_LABELS
-from riskcore.present import backtest_tables, review_history
-from riskcore.present.review_charts import var_over_time
-from riskcore.present.review_wording import TIMELINE_CAPTION, basis_sentence
-from riskcore.present.wording import amount, with_unit
-from riskcore.review import record
+from riskcore.present.backtest import tables as backtest_tables
+from riskcore.present.common.sentences import amount, with_unit
+from riskcore.present.review import history as review_history
+from riskcore.present.review.charts import var_over_time
+from riskcore.present.review.sentences import TIMELINE_CAPTION, basis_sentence
+from riskcore.review import track_record
 from riskcore.review.runs import Run, latest_revisions
 from riskcore.text import _, formats, plural
 
@@ -73,7 +74,7 @@ def summary(runs: Sequence[Run]) -> str:
 def like_the_latest(runs: Sequence[Run]) -> list[Run]:
     """The days that can share a chart and a test with the latest, saying how many cannot."""
     last = runs[-1]
-    alike = record.comparable(runs, last.confidence, last.horizon, (last.frequency, last.currency))
+    alike = track_record.comparable(runs, last.confidence, last.horizon, (last.frequency, last.currency))
     if others := len(latest_revisions(runs)) - len(alike):
         st.caption(_("Days left out for another confidence, horizon or currency: {count}.", count=others))
     return alike
@@ -84,7 +85,7 @@ def all_days(runs: Sequence[Run]) -> None:
     if len(alike := like_the_latest(runs)) > 1:
         title = f"{_('VaR')} {formats.level(last.confidence)}, {last.frequency.span(last.horizon)}"
         figure = var_over_time(
-            record.stored_rows(alike).set_index("as_of"),
+            track_record.stored_rows(alike).set_index("as_of"),
             last.method,
             with_unit(title, last.currency),
             last.frequency,
@@ -146,8 +147,8 @@ def inputs(run: Run) -> None:
 
 def stored_backtest(runs: Sequence[Run]) -> None:
     last = runs[-1]
-    rows = record.stored_rows(like_the_latest(runs)).set_index("as_of")
-    if (result := record.tested(rows, last.method, last.confidence, len(rows))) is None:
+    rows = track_record.stored_rows(like_the_latest(runs)).set_index("as_of")
+    if (result := track_record.tested(rows, last.method, last.confidence, len(rows))) is None:
         st.markdown(_("No stored VaR has its P&L yet. It arrives when a later day is stored."))
         return
     is_short = result.expected_exceptions < 1

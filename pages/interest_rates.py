@@ -9,16 +9,17 @@ from pages.common import navigation, results, shell, state
 from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import callback, choose, fold, kept_input, tabs
 from pages.common.text import say, show_answer, show_error, show_notes
-from pages.parts import rates_curve, rates_gap
-from pages.parts.working import show_mapping_working
+from pages.parts.derivations import show_mapping_working
+from pages.parts.rates import curve as rates_curve
+from pages.parts.rates import gap as rates_gap
 from riskcore.analytics.rates import RateRisk, key_rate_dv01, map_cash_flows, rate_risk
 from riskcore.errors import InputError
+from riskcore.present.common.sentences import amount, with_unit
 from riskcore.present.rates import charts, sentences, tables
-from riskcore.present.wording import amount, with_unit
 from riskcore.review.workspace import Workspace
 from riskcore.text import _, formats
 
-MOST_CHOICES = 200
+MAX_CHOICES = 200
 # Moves of the yield, as shares of the largest; every fifth is in the table.
 STEPS = np.arange(-20, 21) / 20
 
@@ -43,12 +44,12 @@ def render() -> None:
 def summary() -> RateRisk | None:
     """Without bills or bonds that can be valued, the curve and a typed gap table are still there."""
     try:
-        situation = results.situation()
+        inputs = results.inputs()
     except InputError as error:
         show_error(error)
         return None
     risk, currency = (
-        results.cached("rate-risk", lambda: rate_risk(situation.holdings)),
+        results.cached("rate-risk", lambda: rate_risk(inputs.holdings)),
         state.workspace().currency,
     )
     if risk.positions.empty:
@@ -79,7 +80,7 @@ def summary() -> RateRisk | None:
         st.caption(
             _("Longs and shorts nearly cancel, so a duration of the net value would mislead. Use the DV01.")
         )
-    show_notes(situation.window.notes)
+    show_notes(inputs.window.notes)
     return risk
 
 
@@ -123,7 +124,7 @@ def key_rates(risk: RateRisk) -> None:
 
 
 def largest(risk: RateRisk) -> list[str]:
-    return list(risk.positions["dv01"].abs().nlargest(MOST_CHOICES).index)
+    return list(risk.positions["dv01"].abs().nlargest(MAX_CHOICES).index)
 
 
 def price_against_yield(risk: RateRisk) -> None:
@@ -146,7 +147,7 @@ def price_against_yield(risk: RateRisk) -> None:
 
 def mapping(risk: RateRisk) -> None:
     result = results.risk(["delta-normal"])
-    mapped = results.cached("cash-flow-mapping", lambda: map_cash_flows(result.situation))
+    mapped = results.cached("cash-flow-mapping", lambda: map_cash_flows(result.inputs))
     if mapped is None:
         st.markdown(
             _(

@@ -9,9 +9,9 @@ from pages.common import navigation, shell, state
 from pages.common.figures import download_table, show_chart
 from pages.common.inputs import callback, choose, fold, kept_input
 from pages.common.text import escape, say, show_answer
-from pages.parts.classroom_links import followed_link, write_link
+from pages.parts.learn.links import followed_link, write_link
 from riskcore.learn.lessons import LESSONS
-from riskcore.present.classroom import comparison_table, lesson_chart, lesson_table
+from riskcore.present.learn import comparison_table, lesson_chart, lesson_table
 from riskcore.text import _
 from riskcore.text.messages import written
 

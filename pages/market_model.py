@@ -7,7 +7,7 @@ import streamlit as st
 from pages.common import results, shell, state
 from pages.common.inputs import choose, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_error, show_notes
-from pages.parts import market_tabs
+from pages.parts import market_model as market_tabs
 from riskcore.analytics.equity import returns
 from riskcore.analytics.equity.market_model import MarketModel, market_model
 from riskcore.errors import InputError
@@ -17,13 +17,13 @@ from riskcore.text import _
 
 def render() -> None:
     st.title(_("Market model"))
-    market, situation = results.market(), results.situation()
-    likely = returns.likely_index(market, situation)
+    market, inputs = results.market(), results.inputs()
+    likely = returns.likely_index(market, inputs)
     answer = st.container()
     index, risk_free, robust = choices(likely)
 
     def model() -> MarketModel:
-        compute = partial(market_model, market, situation, index, risk_free, robust=robust)
+        compute = partial(market_model, market, inputs, index, risk_free, robust=robust)
         return results.cached("market-model", compute, index, risk_free, robust)
 
     try:

@@ -8,12 +8,12 @@ from pages.common import results, shell
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import choose, tabs
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts.working import show_ewma_working, show_working
+from pages.parts.derivations import show_ewma_working, show_working
+from riskcore.engine.random_scenarios import NormalScenarios
 from riskcore.estimators.decay import half_life
-from riskcore.methods.draws import NormalScenarios
-from riskcore.present import matrix_charts as charts
-from riskcore.present import style
-from riskcore.present.tables import Table
+from riskcore.present import covariance as charts
+from riskcore.present.common import style
+from riskcore.present.common.table import Table
 from riskcore.risk.prepare import value_on_history
 from riskcore.risk.result import RiskResult
 from riskcore.settings import CHOICES
@@ -25,11 +25,11 @@ DRAWS_SHOWN = 1_500
 def render() -> None:
     st.title(_("Matrices"))
     result = results.risk(["delta-normal"])
-    if not len(result.situation.factors):
+    if not len(result.inputs.factors):
         show_answer(say("The portfolio holds only cash in its own currency, so it has no risk factors."))
         return
     show_answer(results.cached("matrix-answer", lambda: answer(result)))
-    window, settings = result.situation.window, result.settings
+    window, settings = result.inputs.window, result.settings
     weighting = str(CHOICES["covariance"][settings.covariance])
     st.caption(
         say(
@@ -56,7 +56,7 @@ def render() -> None:
 
 
 def answer(result: RiskResult) -> Message:
-    names = result.situation.factors.names
+    names = result.inputs.factors.names
     if len(names) == 1:
         return message(
             "The portfolio has one risk factor, **{name}**, so each matrix is a single number.", name=names[0]
@@ -105,14 +105,14 @@ def covariance(result: RiskResult) -> None:
 
 
 def cholesky(result: RiskResult) -> None:
-    factorisation = result.situation.factorisation
-    error = results.cached("cholesky-error", lambda: factorisation.error(result.situation.covariance))
+    factorisation = result.inputs.factorisation
+    error = results.cached("cholesky-error", lambda: factorisation.error(result.inputs.covariance))
     st.markdown(
         say(
             "L turns independent random draws into correlated changes. Check that **L·Lᵀ = Σ**: the largest "
             "difference is {error:.1e}, beside entries of up to {largest:.1e}.",
             error=error,
-            largest=result.situation.covariance.max(),
+            largest=result.inputs.covariance.max(),
         )
     )
     for entry in factorisation.notes:
@@ -122,7 +122,7 @@ def cholesky(result: RiskResult) -> None:
 
 
 def draws(result: RiskResult) -> None:
-    factors, rank = result.situation.factors, result.situation.factorisation.matrix.shape[1]
+    factors, rank = result.inputs.factors, result.inputs.factorisation.matrix.shape[1]
     if rank < 2:
         st.info(_("Correlation needs at least two risk factors that do not move as one."))
         return
@@ -131,7 +131,7 @@ def draws(result: RiskResult) -> None:
         first = choose(_("First factor"), factors.names, "draws-first")
     with right:
         second = choose(_("Second factor"), [name for name in factors.names if name != first], "draws-second")
-    scenarios = NormalScenarios.of(result.situation)
+    scenarios = NormalScenarios.of(result.inputs)
     rows, pair = np.arange(min(DRAWS_SHOWN, scenarios.count)), [factors.column[first], factors.column[second]]
     numbers = pair if max(pair) < rank else [0, 1]
     before, after = scenarios.draws(rows)[:, numbers], scenarios.changes(rows)[:, pair]
@@ -159,7 +159,7 @@ def draws(result: RiskResult) -> None:
 
 
 def ewma(result: RiskResult) -> None:
-    settings, factors = result.settings, result.situation.factors
+    settings, factors = result.settings, result.inputs.factors
     st.markdown(
         say(
             "With λ = {decay}, a change loses half of its weight every **{periods:.1f} periods**. EWMA volatility "
@@ -173,7 +173,7 @@ def ewma(result: RiskResult) -> None:
     history = results.cached(
         "history", lambda: value_on_history(results.market(), results.portfolio(), settings)[1]
     )
-    window = min(len(result.situation.changes), max(len(history.changes) // 2, 2))
+    window = min(len(result.inputs.changes), max(len(history.changes) // 2, 2))
     scale, unit = charts.change_unit(factors, name)
     paths = (
         charts.volatility_paths(

@@ -10,21 +10,21 @@ from pages.common.text import say, show_answer, show_notes
 from riskcore.analytics.exposure import by_book, by_currency
 from riskcore.learn.glossary import define
 from riskcore.methods import DEFAULT_METHODS, METHODS
-from riskcore.present import exposure_tables as tables
-from riskcore.present import style
-from riskcore.present.bars import largest_and_rest, signed_bars
+from riskcore.present.common import style
+from riskcore.present.common.bars import largest_and_rest, signed_bars
+from riskcore.present.common.sentences import amount, method_name, terms, with_unit
+from riskcore.present.positions import tables
 from riskcore.present.rates.tables import greeks_table
-from riskcore.present.wording import amount, method_name, terms, with_unit
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 
 # The recommended method is run again for each position, which is too slow for more.
-MOST_RUN_ONE_BY_ONE = 30
+MAX_RUN_ONE_BY_ONE = 30
 
 
 def render() -> None:
     st.title(_("Positions"))
-    few = len(results.portfolio().positions) <= MOST_RUN_ONE_BY_ONE
+    few = len(results.portfolio().positions) <= MAX_RUN_ONE_BY_ONE
     offered = [
         name for name in DEFAULT_METHODS if few or METHODS[name].shares_scenarios or name == "delta-normal"
     ]
@@ -73,7 +73,7 @@ def positions(result: RiskResult, method: str, standalone: pd.Series) -> None:
 
 def factors() -> None:
     result = results.risk(["delta-normal"])
-    if not len(result.situation.factors):
+    if not len(result.inputs.factors):
         st.markdown(_("The portfolio holds only cash in its own currency, so it has no risk factors."))
         return
     standalone = result.diversification(by="factor").standalone
@@ -85,7 +85,7 @@ def factors() -> None:
 
 
 def currencies(result: RiskResult) -> None:
-    exposures = by_currency(result.situation.holdings)
+    exposures = by_currency(result.inputs.holdings)
     names = tables.currency_names(exposures)
     st.caption(
         _(
@@ -113,7 +113,7 @@ def books(result: RiskResult, method: str) -> None:
 
 def options(result: RiskResult) -> None:
     st.caption(define("gamma"))
-    show_table(greeks_table(result.situation.holdings), "greeks")
+    show_table(greeks_table(result.inputs.holdings), "greeks")
 
 
 shell.page(render)

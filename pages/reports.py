@@ -9,11 +9,11 @@ from pages.common import results, shell, state
 from pages.common.cache import shared
 from pages.common.inputs import choose_many, fold
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts.review_current import current_review, current_standing
+from pages.parts.review.current import current_review, current_standing
+from riskcore.engine.inputs import Progress, no_progress
 from riskcore.methods import DEFAULT_METHODS, METHODS
-from riskcore.methods.situation import Progress, no_progress
-from riskcore.present.report import ALWAYS, FORMATS, SECTIONS, Report, build_report
-from riskcore.present.review_wording import basis_sentence, summary
+from riskcore.present.review.sentences import basis_sentence, summary
+from riskcore.reports import ALWAYS, FORMATS, SECTIONS, Report, build_report
 from riskcore.review.daily import Review
 from riskcore.text import _, message, speaking
 

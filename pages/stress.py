@@ -6,16 +6,17 @@ from pages.common import results, shell, state
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts import stress_history, stress_scenarios
-from pages.parts.stress_outcome import show_outcome
+from pages.parts.stress import history as stress_history
+from pages.parts.stress import scenarios as stress_scenarios
+from pages.parts.stress.outcome import show_outcome
 from riskcore.analytics.stress import StressTest, standard_stress
-from riskcore.analytics.stress.past import whole_history
+from riskcore.analytics.stress.historical import whole_history
 from riskcore.analytics.stress.reverse import reverse_stress
 from riskcore.analytics.stress.stressed_var import DIRECTIONS, StressedVar, pushed_up, worst_year
 from riskcore.market.history import History
 from riskcore.present import stress as present
-from riskcore.present.bars import MOST_BARS
-from riskcore.present.wording import amount, method_name, with_unit
+from riskcore.present.common.bars import MAX_BARS
+from riskcore.present.common.sentences import amount, method_name, with_unit
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 
@@ -55,11 +56,11 @@ def render() -> None:
 
 def overview(test: StressTest) -> None:
     show_chart(present.stress_chart(test), "stress")
-    if len(test.outcomes) > MOST_BARS:
+    if len(test.outcomes) > MAX_BARS:
         st.caption(
             _(
                 "The {shown} worst of {count}. The table has them all.",
-                shown=MOST_BARS,
+                shown=MAX_BARS,
                 count=len(test.outcomes),
             )
         )

@@ -6,15 +6,24 @@ from pages.common import results, shell
 from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import choose, choose_many, choose_method, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts.working import show_working
-from riskcore.analytics.nonlinearity import nonlinearity_note
+from pages.parts.derivations import show_working
+from riskcore.analytics.greeks import nonlinearity_note
 from riskcore.methods import DEFAULT_METHODS, METHODS
-from riskcore.present import risk_charts, risk_tables
-from riskcore.present.style import method_colour
-from riskcore.present.tables import Table
-from riskcore.present.wording import amount, basis, headline, largest_amount, method_name, terms, with_unit
-from riskcore.risk.readings import var_against
+from riskcore.present.common.sentences import (
+    amount,
+    basis,
+    headline,
+    largest_amount,
+    method_name,
+    terms,
+    with_unit,
+)
+from riskcore.present.common.style import method_colour
+from riskcore.present.common.table import Table
+from riskcore.present.var import charts as var_charts
+from riskcore.present.var import tables as var_tables
 from riskcore.risk.result import RiskResult
+from riskcore.risk.scenario_views import var_against
 from riskcore.text import _, formats
 
 STEPS = {
@@ -74,7 +83,7 @@ def distributions(result: RiskResult) -> None:
                     f"**{method_name(figures.method)}** · {terms(result)}",
                     help=str(METHODS[figures.method].summary),
                 )
-                show_chart(risk_charts.pnl_histogram(result, figures.method), f"histogram-{figures.method}")
+                show_chart(var_charts.pnl_histogram(result, figures.method), f"histogram-{figures.method}")
     for figures in result.results:
         show_working(result, figures.method)
 
@@ -92,7 +101,7 @@ def comparison() -> None:
             highest=amount(max(figures.var for figures in result.results), result.portfolio.currency),
         )
     )
-    show_table(risk_tables.methods_table(result), "var_by_method")
+    show_table(var_tables.methods_table(result), "var_by_method")
     show_notes(entry for entry in result.notes if entry not in results.risk().notes)
     st.markdown(
         "\n".join(f"- **{method_name(one.method)}.** {METHODS[one.method].summary}" for one in result.results)
@@ -119,9 +128,9 @@ def worst(result: RiskResult) -> None:
             rank=simulation.tail.rank,
         )
     )
-    show_table(risk_tables.worst_table(result, method, count), "worst_scenarios")
+    show_table(var_tables.worst_table(result, method, count), "worst_scenarios")
     with st.expander(_("Read the same scenarios as F × σ")):
-        show_table(risk_tables.readings_table(result, method), "readings")
+        show_table(var_tables.readings_table(result, method), "readings")
 
 
 def diversification(result: RiskResult) -> None:
@@ -154,8 +163,8 @@ def diversification(result: RiskResult) -> None:
             **facts,
         )
     )
-    show_chart(risk_charts.diversification_chart(parts, result, method), "diversification")
-    show_table(risk_tables.diversification_table(parts, parts_by[by], currency), "diversification")
+    show_chart(var_charts.diversification_chart(parts, result, method), "diversification")
+    show_table(var_tables.diversification_table(parts, parts_by[by], currency), "diversification")
 
 
 def effect_of_settings(result: RiskResult) -> None:
@@ -165,7 +174,7 @@ def effect_of_settings(result: RiskResult) -> None:
     curves = results.cached(
         "curves", lambda: var_against(result, setting, sorted({*STEPS[setting], current})), setting
     )
-    unit = _("Horizon, in periods of {period}", period=result.situation.window.frequency.span(1))
+    unit = _("Horizon, in periods of {period}", period=result.inputs.window.frequency.span(1))
     axis, kept_terms, specification = {
         "confidence": ({"title": titles[setting], "tickformat": ".1%"}, result.horizon, "level"),
         "horizon": ({"title": unit}, formats.level(result.settings.confidence), ""),
@@ -174,7 +183,7 @@ def effect_of_settings(result: RiskResult) -> None:
     if setting == "decay":
         st.caption(_("λ acts through the EWMA weighting, so a method that does not use it stays flat."))
     title = with_unit(f"{_('VaR')}, {kept_terms}", result.portfolio.currency)
-    show_chart(risk_charts.var_curves(curves, axis, title, current), "curves")
+    show_chart(var_charts.var_curves(curves, axis, title, current), "curves")
     columns = [
         (with_unit(method_name(method), result.portfolio.currency), curves[method], "money")
         for method in curves

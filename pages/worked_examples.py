@@ -9,18 +9,19 @@ from pages.common import navigation, shell, state
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import bound, callback, choose, fold, number_box
 from pages.common.text import explaining_errors, say, show_answer
-from pages.parts import classroom_results, working
-from pages.parts.classroom_editor import CALCULATOR, Sheet, show_editor
-from pages.parts.classroom_links import followed_link, write_link
-from pages.parts.classroom_style import lead
+from pages.parts import derivations
+from pages.parts.learn import results as classroom_results
+from pages.parts.learn.editor import CALCULATOR, ExerciseSheet, show_editor
+from pages.parts.learn.links import followed_link, write_link
+from pages.parts.learn.style import lead
 from riskcore.errors import InputError
 from riskcore.learn.examples import EXAMPLES, SOURCES
-from riskcore.learn.examples.base import Example, Inputs, Solution
-from riskcore.learn.examples.record import LIMIT
-from riskcore.present import classroom
-from riskcore.present.backtest_charts import pnl_against_var
-from riskcore.present.risk_tables import readings_table
-from riskcore.present.wording import terms
+from riskcore.learn.examples.backtest import LIMIT
+from riskcore.learn.examples.base import Example, ExampleInputs, Solution
+from riskcore.present import learn as classroom
+from riskcore.present.backtest.charts import pnl_against_var
+from riskcore.present.common.sentences import terms
+from riskcore.present.var.tables import readings_table
 from riskcore.text import _
 
 FIELDS_IN_ROW = 4
@@ -79,15 +80,16 @@ def show_commentary(example: Example, is_changed: bool) -> None:
         )
 
 
-def sheets(number: int) -> list[Sheet]:
+def sheets(number: int) -> list[ExerciseSheet]:
     return [
-        Sheet(f"example-{number}-{place}", start) for place, start in enumerate(EXAMPLES[number].exercises)
+        ExerciseSheet(f"example-{number}-{place}", start)
+        for place, start in enumerate(EXAMPLES[number].exercises)
     ]
 
 
-def inputs(number: int) -> Inputs:
+def inputs(number: int) -> ExampleInputs:
     numbers = {**EXAMPLES[number].inputs.numbers, **state.kept(f"example-{number}", {})}
-    return Inputs(numbers, tuple(sheet.exercise for sheet in sheets(number)))
+    return ExampleInputs(numbers, tuple(sheet.exercise for sheet in sheets(number)))
 
 
 def set_number(number: int, name: str, value: float) -> None:
@@ -212,11 +214,11 @@ def show_details(solution: Solution, shown: int) -> None:
         show_chart(
             pnl_against_var(solution.backtest, as_share=True, limit=LIMIT, limit_is_share=True), "example"
         )
-        working.show_backtest_working(
+        derivations.show_backtest_working(
             solution.backtest, solution.backtest.results[0].method, "example-working"
         )
     if solution.mapping:
-        working.show_mapping_working(solution.mapping, key="example-mapping")
+        derivations.show_mapping_working(solution.mapping, key="example-mapping")
     if solution.results:
         result = solution.results[shown]
         if "historical" in result:
@@ -230,7 +232,7 @@ def show_details(solution: Solution, shown: int) -> None:
             show_table(readings_table(result, "historical"), "readings")
         classroom_results.show_other_notes(result)
         for figures in result.results:
-            working.show_working(result, figures.method, "example-working")
+            derivations.show_working(result, figures.method, "example-working")
 
 
 shell.page(render, uses_settings=False)

@@ -10,7 +10,7 @@ from pages.common import navigation, results, shell, state
 from pages.common.inputs import callback
 from pages.common.text import escape, explaining_errors, say, show_answer
 from pages.common.uploads import file_input
-from riskcore.present.review_history import moment
+from riskcore.present.review.history import moment
 from riskcore.readers import Upload
 from riskcore.review.storage.workspace_file import SUFFIX, export_workspace, import_workspace
 from riskcore.text import _

@@ -9,17 +9,17 @@ from riskcore.analytics.attribution import components
 from riskcore.analytics.stress import Scenario, Shock, standard_stress
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.run import backtest_pnl, run_backtest
+from riskcore.curves.curve import Curve, Node
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.estimators.factorisation import nearest_correlation, repair
-from riskcore.instruments.curves import Curve, Node
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.market.given import GivenMarket
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.readers import AmbiguityError, read_market, read_pnl, read_positions
-from riskcore.risk.readings import normal_reading
 from riskcore.risk.result import RiskResult, value_at_risk
+from riskcore.risk.scenario_views import normal_reading
 from riskcore.settings import Settings
 from riskcore.text import speaking
 from riskcore.version import __version__

@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from riskcore.cli import main
 from riskcore.locations import SAMPLE_FOLDER
-from riskcore.present import style
+from riskcore.present.common import style
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -16,14 +16,14 @@ from riskcore.instruments.base import Context
 
 Value = TypeVar("Value")
 
-MOST_BYTES = 1_000_000_000
-MOST_ENTRIES = 600
+MAX_BYTES = 1_000_000_000
+MAX_ENTRIES = 600
 
 
 class Cache:
     """Least recently used entries go first. The newest always stays, however large."""
 
-    def __init__(self, most_bytes: int = MOST_BYTES, most_entries: int = MOST_ENTRIES) -> None:
+    def __init__(self, most_bytes: int = MAX_BYTES, most_entries: int = MAX_ENTRIES) -> None:
         self._most_bytes, self._most_entries = most_bytes, most_entries
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()

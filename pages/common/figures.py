@@ -10,13 +10,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.common import state
-from riskcore.present.style import NEUTRAL
-from riskcore.present.tables import Table
+from riskcore.present.common.style import NEUTRAL
+from riskcore.present.common.table import Table
 from riskcore.text import _, speaking
 
 # Up to this size a table is plain text, which reads better on a projector; past it, a grid that scrolls.
-MOST_PLAIN_ROWS = 25
-MOST_CELLS_SHOWN = 4_000
+MAX_PLAIN_ROWS = 25
+MAX_CELLS_SHOWN = 4_000
 
 
 def show_chart(figure: go.Figure, key: str) -> None:
@@ -50,11 +50,11 @@ def show_table(table: Table, name: str) -> None:
     """With its download. `name` is the file's stem, and unique on the page."""
     rows, columns = table.frame.shape
     with st.container(gap="xsmall"):
-        if rows <= MOST_PLAIN_ROWS and rows * columns <= MOST_CELLS_SHOWN:
+        if rows <= MAX_PLAIN_ROWS and rows * columns <= MAX_CELLS_SHOWN:
             # A few columns stretched over the page would leave a name far from its figure.
             st.html(f'<div class="scrolls" style="max-width:{340 * columns}px">{table.to_html()}</div>')
         else:
-            _show_grid(table, max(MOST_CELLS_SHOWN // columns, 1))
+            _show_grid(table, max(MAX_CELLS_SHOWN // columns, 1))
         download_table(table, name)
 
 

@@ -12,8 +12,8 @@ from pages.common import state
 from pages.common.text import escape, explaining_errors
 from riskcore.errors import InputError
 from riskcore.methods import METHODS
-from riskcore.readers.typed import read_number, write_number
 from riskcore.text import _, speaking
+from riskcore.typed_numbers import read_number, write_number
 
 Option = TypeVar("Option")
 

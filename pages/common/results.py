@@ -11,9 +11,9 @@ from pages.common import state
 from pages.common.cache import shared
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.engine.inputs import ForecastInputs, Progress
 from riskcore.market.data import MarketData
 from riskcore.methods import DEFAULT_METHODS
-from riskcore.methods.situation import Progress, Situation
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.readers import Reading, Upload, read_upload
 from riskcore.review.workspace import Workspace
@@ -64,17 +64,15 @@ def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashabl
     return shared.get((name, _data_key(state.workspace()), arguments), compute)
 
 
-def situation() -> Situation:
-    return cached("situation", lambda: prepare(market(), portfolio(), state.settings()))
+def inputs() -> ForecastInputs:
+    return cached("inputs", lambda: prepare(market(), portfolio(), state.settings()))
 
 
 def risk(methods: Iterable[str] = DEFAULT_METHODS) -> RiskResult:
     """A method that cannot run is left out, with a warning among the notes."""
     chosen = tuple(methods)
     with progress_bar(_("Computing the VaR…")) as progress:
-        return cached(
-            "risk", lambda: assess(situation(), chosen, skip_failures=True, progress=progress), chosen
-        )
+        return cached("risk", lambda: assess(inputs(), chosen, skip_failures=True, progress=progress), chosen)
 
 
 def backtest(methods: Iterable[str] = DEFAULT_METHODS, last: int | None = None, **changes: Any) -> Backtest:

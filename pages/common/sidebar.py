@@ -108,7 +108,7 @@ def _main_settings() -> None:
 
 def _period() -> str:
     try:
-        frequency = results.situation().window.frequency
+        frequency = results.inputs().window.frequency
     except InputError:
         frequency = Frequency.DAILY
     return str(frequency.span(1))
@@ -168,8 +168,8 @@ def _decay_helpers() -> None:
 
 
 def _fit_decay() -> None:
-    situation = results.situation()
-    state.change_settings(decay=fit_decay(situation.changes @ situation.exposures).decay)
+    inputs = results.inputs()
+    state.change_settings(decay=fit_decay(inputs.changes @ inputs.exposures).decay)
 
 
 def _link() -> None:

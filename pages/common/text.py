@@ -10,8 +10,8 @@ import streamlit as st
 from riskcore.errors import InputError
 from riskcore.text import Message, Note, _, plural
 
-MOST_PROBLEMS = 30
-MOST_OPEN_WARNINGS = 2
+MAX_PROBLEMS = 30
+MAX_OPEN_WARNINGS = 2
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns addresses into links and :words: into emoji and icons even when they are escaped.
@@ -41,9 +41,9 @@ def bullets(items: Iterable[object]) -> str:
 
 
 def show_error(error: InputError) -> None:
-    problems: list[object] = list(error.problems[:MOST_PROBLEMS])
-    if len(error.problems) > MOST_PROBLEMS:
-        problems.append(_("…and {count} more.", count=len(error.problems) - MOST_PROBLEMS))
+    problems: list[object] = list(error.problems[:MAX_PROBLEMS])
+    if len(error.problems) > MAX_PROBLEMS:
+        problems.append(_("…and {count} more.", count=len(error.problems) - MAX_PROBLEMS))
     st.error(bullets(problems) if len(problems) > 1 else escape(problems[0]), icon=":material/error:")
 
 
@@ -60,9 +60,9 @@ def show_notes(notes: Iterable[Note]) -> None:
     """The first warnings in the open, and everything else one click away."""
     distinct = list({str(entry): entry for entry in notes}.values())
     warnings = [entry for entry in distinct if entry.is_warning]
-    folded = warnings[MOST_OPEN_WARNINGS:] + [entry for entry in distinct if not entry.is_warning]
+    folded = warnings[MAX_OPEN_WARNINGS:] + [entry for entry in distinct if not entry.is_warning]
     with st.container():
-        if shown := warnings[:MOST_OPEN_WARNINGS]:
+        if shown := warnings[:MAX_OPEN_WARNINGS]:
             st.warning("  \n".join(map(escape, shown)), icon=":material/warning:")
         if folded:
             label = plural("{count} note on these figures", "{count} notes on these figures", len(folded))

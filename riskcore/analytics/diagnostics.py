@@ -9,15 +9,15 @@ import pandas as pd
 from scipy.special import chdtrc, ndtri
 
 from riskcore.arrays import Floats
-from riskcore.backtest.coverage import Verdict
 from riskcore.backtest.run import ROUNDING
+from riskcore.backtest.stats.coverage import HypothesisTest
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import sample_measures
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import align
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import sample_measures
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.portfolio.valuation import change_rule
@@ -25,7 +25,7 @@ from riskcore.risk.prepare import value_on_history
 from riskcore.settings import DEFAULT_WINDOW, Settings
 from riskcore.text import Message, Note, message
 
-FEWEST_CHANGES = 20
+MIN_CHANGES = 20
 LAGS_SHOWN, LAGS_TESTED = 20, 10
 USUAL_HORIZON = 10
 # The changes that start the EWMA volatility off, and are not themselves divided by it.
@@ -38,7 +38,7 @@ class VarianceRatio:
 
     periods: int
     ratio: float
-    test: Verdict
+    test: HypothesisTest
 
     @property
     def volatility_ratio(self) -> float:
@@ -57,12 +57,12 @@ class Diagnostics:
     notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.count < FEWEST_CHANGES:
+        if self.count < MIN_CHANGES:
             raise InputError(
                 "The assumptions cannot be checked on {count} changes; at least {needed} are needed. "
                 "Load more history or lengthen the window.",
                 count=self.count,
-                needed=FEWEST_CHANGES,
+                needed=MIN_CHANGES,
             )
         if not _varies(self.values):
             raise InputError(
@@ -135,7 +135,7 @@ class Diagnostics:
         return pd.DataFrame(columns, index=pd.RangeIndex(1, lags + 1, name="lag"))
 
     @cached_property
-    def tests(self) -> dict[str, Verdict]:
+    def tests(self) -> dict[str, HypothesisTest]:
         tested = self.autocorrelations.iloc[:LAGS_TESTED]
         unrelated = message("A change says nothing about the direction of the next ones.")
         related = message("A change helps to foresee the direction of the next ones.")
@@ -208,10 +208,10 @@ def ljung_box(autocorrelations: Floats, count: int) -> float:
 def diagnose_portfolio(market: MarketData, portfolio: Portfolio, settings: Settings) -> Diagnostics:
     """Of the P&L of today's positions under each change in the window."""
     valuation, history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
-    situation = Situation(Holdings.at(valuation, history.levels[-1]), history, settings)
-    pnl = pd.Series(situation.pnl(history.changes), history.dates[1:])
+    inputs = ForecastInputs(Holdings.at(valuation, history.levels[-1]), history, settings)
+    pnl = pd.Series(inputs.pnl(history.changes), history.dates[1:])
     # A perfect hedge leaves only rounding errors, which have a shape of their own.
-    pnl = pnl.where(pnl.abs() > ROUNDING * np.abs(situation.holdings.values).sum(), 0.0)
+    pnl = pnl.where(pnl.abs() > ROUNDING * np.abs(inputs.holdings.values).sum(), 0.0)
     return Diagnostics(pnl, settings, history.frequency, "money", history.notes)
 
 
@@ -244,9 +244,9 @@ def _lagged_products(values: Floats, lags: int) -> Floats:
 
 def _chi_square(
     label: Message, hypothesis: Message, finding: Message, statistic: float, degrees: int
-) -> Verdict:
+) -> HypothesisTest:
     if math.isnan(statistic):
-        return Verdict.impossible(label, hypothesis, message("It needs changes of different sizes."))
-    return Verdict(
+        return HypothesisTest.impossible(label, hypothesis, message("It needs changes of different sizes."))
+    return HypothesisTest(
         label, hypothesis, statistic, float(chdtrc(degrees, statistic)), {"degrees": degrees}, finding
     )

@@ -11,11 +11,11 @@ from riskcore.instruments.derivative import Derivative
 from riskcore.market.factors import Role
 from riskcore.methods import METHODS
 from riskcore.portfolio.holdings import Holdings
-from riskcore.portfolio.plausibility import level_of
+from riskcore.portfolio.sanity_checks import level_of
 from riskcore.risk.result import RiskResult
 
 BASE_CURRENCY = ""
-MOST_BOOKS_WITH_VAR = 40
+MAX_BOOKS_WITH_VAR = 40
 
 
 def unit_moves(holdings: Holdings) -> Floats:
@@ -88,10 +88,10 @@ def by_currency(holdings: Holdings) -> pd.DataFrame:
 
 def by_book(result: RiskResult, method: str) -> pd.DataFrame:
     """Each book at every level, with its own VaR; among very many, only the largest get one."""
-    situation, books = result.situation, result.portfolio.books
-    table = _long_and_short({book: situation.holdings.values[list(rows)] for book, rows in books.items()})
-    largest = (table["long"] - table["short"]).nlargest(MOST_BOOKS_WITH_VAR).index
-    own = {book: METHODS[method].forecast(situation.only(books[book])).var for book in largest}
+    inputs, books = result.inputs, result.portfolio.books
+    table = _long_and_short({book: inputs.holdings.values[list(rows)] for book, rows in books.items()})
+    largest = (table["long"] - table["short"]).nlargest(MAX_BOOKS_WITH_VAR).index
+    own = {book: METHODS[method].forecast(inputs.only(books[book])).var for book in largest}
     return table.assign(var=pd.Series(own, dtype=float))
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.arrays import Floats
-from riskcore.backtest.coverage import SIGNIFICANCE
 from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.backtest.stats.coverage import SIGNIFICANCE
 
 # With fewer exceptions expected, a low VaR that was merely lucky looks surely better than a right one.
-FEWEST_EXPECTED = 10
+MIN_EXPECTED = 10
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def rank_methods(backtest: Backtest) -> list[Rank]:
     """Lowest quantile loss first. The p-values are adjusted for the number of comparisons, by Holm's rule."""
     best, *rest = sorted(backtest.results, key=lambda result: result.quantile_loss)
     p_values = np.full(len(rest), math.nan)
-    if round(best.expected_exceptions, 8) >= FEWEST_EXPECTED:
+    if round(best.expected_exceptions, 8) >= MIN_EXPECTED:
         p_values = holm(
             np.array([diebold_mariano(one.quantile_losses, best.quantile_losses) for one in rest])
         )

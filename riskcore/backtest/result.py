@@ -7,9 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 from riskcore.arrays import Floats
-from riskcore.backtest import coverage, durations, shortfall
-from riskcore.backtest.coverage import Verdict
-from riskcore.backtest.dynamic_quantile import dynamic_quantile
+from riskcore.backtest.stats import coverage, durations, shortfall
+from riskcore.backtest.stats.coverage import HypothesisTest
+from riskcore.backtest.stats.dynamic_quantile import dynamic_quantile
 from riskcore.backtest.traffic_light import BASEL_DAYS, TrafficLight, traffic_light
 from riskcore.market.frequency import Frequency
 from riskcore.methods import METHODS
@@ -86,7 +86,7 @@ class MethodBacktest:
         return float(self.quantile_losses.mean())
 
     @cached_property
-    def coverage_tests(self) -> dict[str, Verdict]:
+    def coverage_tests(self) -> dict[str, HypothesisTest]:
         """Kupiec's and Christoffersen's tests alone, which need no simulation."""
         frequency = coverage.kupiec(self.exceptions, self.observations, self.confidence)
         runs = coverage.independence(*coverage.transitions(self.days["exception"].to_numpy()))
@@ -97,7 +97,7 @@ class MethodBacktest:
         }
 
     @cached_property
-    def tests(self) -> dict[str, Verdict]:
+    def tests(self) -> dict[str, HypothesisTest]:
         hits, var, pnl = (self.days[column].to_numpy() for column in ("exception", "var", "pnl"))
         es = self.days["es"].to_numpy() if "es" in self.days else None
         return self.coverage_tests | {

@@ -9,17 +9,17 @@ import pandas as pd
 
 from riskcore.arrays import as_slice
 from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.engine.inputs import Progress, no_progress
+from riskcore.engine.measures import MIN_IN_TAIL, tail_size
+from riskcore.engine.method import Method
+from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
-from riskcore.methods.base import Method
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Progress, no_progress
-from riskcore.methods.tail import FEWEST_IN_TAIL, tail_size
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.prepare import MarketLike, PortfolioLike, as_market, as_portfolio, value_on_history
-from riskcore.risk.running import credited, run_methods
+from riskcore.risk.run_methods import notes_by_method, run_methods
 from riskcore.settings import DEFAULT_WINDOW, Settings
 from riskcore.text import Note, note, warning
 
@@ -28,7 +28,7 @@ ROUNDING = 1e-13
 # How many of the latest forecasts the Backtest page and the reports test unless asked otherwise.
 DEFAULT_LATEST = 1_000
 # Factors or positions × forecasts. Past this, they leave Monte Carlo, which takes seconds, to be asked for.
-MOST_SIMULATED = 50_000
+MAX_SIMULATED = 50_000
 
 
 def run_backtest(
@@ -54,7 +54,7 @@ def run_backtest(
 
 def prepare_rolling(
     market: MarketData, portfolio: Portfolio, settings: Settings, last: int | None = None
-) -> Rolling:
+) -> RollingInputs:
     """Every forecast's holdings and window. Its history carries the notes made on the way."""
     if last is not None and last < 1:
         raise InputError("The number of latest forecasts to test must be 1 or more, not {last}.", last=last)
@@ -88,14 +88,14 @@ def prepare_rolling(
         notes.append(
             note("Periods of {span} are tested without overlap.", span=history.frequency.span(horizon))
         )
-    history = history.noting((*history.notes, *notes))
-    return Rolling(
+    history = history.with_notes((*history.notes, *notes))
+    return RollingInputs(
         history, Holdings.at(valuation, history.levels[as_slice(origins)]), origins, window, settings
     )
 
 
 def assess_rolling(
-    rolling: Rolling,
+    rolling: RollingInputs,
     methods: str | Iterable[str] | None = None,
     *,
     skip_failures: bool = False,
@@ -127,7 +127,7 @@ def assess_rolling(
         *history.notes,
         *_power_notes(len(rolling), settings.confidence),
         *failures,
-        *credited((method, forecasts.notes) for method, forecasts in outcomes),
+        *notes_by_method((method, forecasts.notes) for method, forecasts in outcomes),
     )
     return Backtest(
         tuple(record(*outcome) for outcome in outcomes), settings, history.frequency, rolling.window, notes
@@ -180,7 +180,7 @@ def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
 
 
 def _power_notes(observations: int, confidence: float) -> Iterator[Note]:
-    if (expected := tail_size(observations, confidence)) < FEWEST_IN_TAIL / 2:
+    if (expected := tail_size(observations, confidence)) < MIN_IN_TAIL / 2:
         yield warning(
             "Forecasts tested: {count}. A right model would have only {expected:.1f} exceptions in so few, "
             "so the tests can hardly tell it from a wrong one. Use more history or a lower confidence.",

@@ -5,14 +5,14 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from riskcore.cli.parsing import Parser, language_asked
+from riskcore.cli.arguments.parser import Parser, language_asked
 from riskcore.errors import InputError
 from riskcore.text import _, message, speaking
 from riskcore.version import __version__
 
 BAD_INPUT = 2
 
-# Each is a module here with `add_arguments(parser)` and `run(arguments) -> exit status`, imported when used.
+# Each has its module in `commands/`, imported only when it is used.
 COMMANDS = {
     "app": message("Open the dashboard."),
     "inspect": message("Show what was read from some files."),
@@ -59,7 +59,7 @@ def _run(words: list[str]) -> int:
         parser.print_help()
         return 0
     words.remove(name)
-    command = import_module(f"riskcore.cli.{name}")
+    command = import_module(f"riskcore.cli.commands.{'inspection' if name == 'inspect' else name}")
     parser = Parser(f"riskcore {name}", str(COMMANDS[name]))
     command.add_arguments(parser)
     return int(command.run(parser.read(words)))

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from riskcore.cli.parsing import Parser
-from riskcore.present.tables import Table
-from riskcore.present.wording import plain
+from riskcore.cli.arguments.parser import Parser
+from riskcore.present.common.sentences import plain
+from riskcore.present.common.table import Table
 from riskcore.text import Message, Note, _
 
 

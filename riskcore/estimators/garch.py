@@ -11,13 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.arrays import Booleans, Floats
-from riskcore.estimators.smoothing import Smoother, Volatility, in_units, starting_level
+from riskcore.estimators.ewma import Smoother, Volatility, in_units, starting_level
 
 # For a window whose mean square is 1.
 START = np.array([0.04, 0.06, 0.06, 0.9])
 LOWEST = np.array([1e-4, 0.0, 0.0, 0.05])
 HIGHEST = np.array([2.0, 1.0, 1.0, 0.999])
-MOST_STEPS = 100
+MAX_STEPS = 100
 # A fit has converged when a full step promises less than this much log-likelihood.
 TOLERANCE = 1e-3
 
@@ -58,7 +58,7 @@ def _maximise(shocks: Floats) -> tuple[Floats, Floats, Booleans]:
     best, trial = np.tile(START, (count, 1)), np.tile(START, (count, 1))
     fit, paths = np.full(count, -np.inf), np.empty((count, squares.shape[1] + 1))
     step, length, converged = np.zeros((count, 4)), np.ones(count), np.zeros(count, dtype=bool)
-    for _step in range(MOST_STEPS):
+    for _step in range(MAX_STEPS):
         if not len(rows := np.flatnonzero(~converged)):
             break
         path, likelihood, score, information = _evaluate(

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 from riskcore.arrays import Floats
-from riskcore.instruments.curves import Curve, choose_curve, find_curves
+from riskcore.curves.curve import Curve, choose_curve, find_curves
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.market.factors import Factor

@@ -4,11 +4,11 @@ from typing import Self
 
 import numpy as np
 
+from riskcore.curves.compounding import COMPOUNDINGS
 from riskcore.instruments.base import Context
-from riskcore.instruments.compounding import COMPOUNDINGS
 from riskcore.instruments.fixed_income import DEFAULT_FACE, FixedIncome, read_face
 from riskcore.instruments.position import Position
-from riskcore.instruments.terms import Terms
+from riskcore.instruments.term_parser import Terms
 from riskcore.text import message
 
 CETES_FACE = 10.0

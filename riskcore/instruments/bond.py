@@ -4,13 +4,13 @@ from typing import Self
 
 import numpy as np
 
+from riskcore.curves.compounding import COMPOUNDINGS, compounded
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context
-from riskcore.instruments.compounding import COMPOUNDINGS, compounded
 from riskcore.instruments.fixed_income import FixedIncome, read_face
 from riskcore.instruments.position import Position
 from riskcore.instruments.schedule import bono_m_schedule, calendar_schedule
-from riskcore.instruments.terms import Terms
+from riskcore.instruments.term_parser import Terms
 from riskcore.text import message, note
 
 FREQUENCIES = (1, 2, 3, 4, 6, 12)

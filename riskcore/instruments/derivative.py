@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.curves.compounding import CONTINUOUS
+from riskcore.curves.discounting import Discounter, Yields
 from riskcore.errors import InputError
 from riskcore.instruments.base import PricedInstrument, Pricer
-from riskcore.instruments.compounding import CONTINUOUS
-from riskcore.instruments.discounting import Discounter, Yields
 from riskcore.instruments.quote import Quote
-from riskcore.instruments.terms import Terms
+from riskcore.instruments.term_parser import Terms
 from riskcore.market.data import RETURN_KINDS, SeriesKind
 from riskcore.market.factors import Factor, Role
 from riskcore.text import Note, note, warning

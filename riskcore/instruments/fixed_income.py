@@ -8,16 +8,16 @@ from typing import Any, Self
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.curves.compounding import Compounding
+from riskcore.curves.discounting import Discounter, Yields
 from riskcore.errors import InputError
 from riskcore.instruments.base import PricedInstrument, Pricer
-from riskcore.instruments.compounding import Compounding
-from riskcore.instruments.discounting import Discounter, Yields
-from riskcore.instruments.terms import Terms
+from riskcore.instruments.term_parser import Terms
 from riskcore.market.factors import Factor
 from riskcore.text import Note, note
 
 DEFAULT_FACE = 100.0
-MOST_DENSE_CELLS = 200_000
+MAX_DENSE_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ class CashFlowPricer(Pricer):
         rows = np.repeat(np.arange(len(instruments)), [len(one.amounts) for one in instruments])
         amounts, shape = np.concatenate([one.amounts for one in instruments]), (len(instruments), len(days))
         self._discounter = Discounter(instruments[0].yields, days, names)
-        if shape[0] * shape[1] <= MOST_DENSE_CELLS:
+        if shape[0] * shape[1] <= MAX_DENSE_CELLS:
             self._payments = np.zeros(shape)
             np.add.at(self._payments, (rows, columns), amounts)
         else:

@@ -10,7 +10,7 @@ from riskcore.errors import InputError
 from riskcore.instruments.base import Context, Pricer
 from riskcore.instruments.derivative import Derivative, DerivativePricer, read_derivative
 from riskcore.instruments.position import Position
-from riskcore.instruments.terms import Terms
+from riskcore.instruments.term_parser import Terms
 from riskcore.text import message
 
 

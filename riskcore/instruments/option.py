@@ -13,12 +13,12 @@ from typing import Self
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.curves.compounding import DAYS_IN_YEAR
 from riskcore.instruments.base import Context
-from riskcore.instruments.compounding import DAYS_IN_YEAR
 from riskcore.instruments.derivative import Derivative, DerivativePricer, read_derivative
 from riskcore.instruments.position import Position
 from riskcore.instruments.quote import find_series
-from riskcore.instruments.terms import Terms
+from riskcore.instruments.term_parser import Terms
 from riskcore.market.data import unknown_series
 from riskcore.market.factors import Factor, Role
 from riskcore.text import message

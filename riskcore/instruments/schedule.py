@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from riskcore.arrays import Floats
-from riskcore.instruments.compounding import BONO_M_DAYS
+from riskcore.curves.compounding import BONO_M_DAYS
 
 
 def bono_m_schedule(days: float) -> tuple[Floats, float]:

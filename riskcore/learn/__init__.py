@@ -1,1 +1,1 @@
-"""Derivations, worked examples and lessons."""
+"""The classroom: lessons, worked examples, exercises and the glossary."""

@@ -19,8 +19,8 @@ from riskcore.risk.result import RiskResult, value_at_risk
 from riskcore.settings import RANGES, Settings
 from riskcore.text import Message, message, warning
 
-MOST_ROWS = 30
-LARGEST_NUMBER = 1e15
+MAX_ROWS = 30
+MAX_NUMBER = 1e15
 USUAL_CONFIDENCES = (0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999)
 DAYS_A_YEAR = (252, 250, 360, 365)
 KINDS = {"asset": message("Asset"), "cash": message("Currency"), "bill": message("Bill")}
@@ -211,12 +211,12 @@ class Exercise:
         return value_at_risk(self.market(), self.portfolio(), methods, settings=settings)
 
     def _problems(self) -> Iterator[Message]:
-        if not 0 < sum(not row.is_blank for row in self.rows) <= MOST_ROWS:
+        if not 0 < sum(not row.is_blank for row in self.rows) <= MAX_ROWS:
             yield message(
-                "The calculator takes from 1 to {most} rows. For more, load a file of prices.", most=MOST_ROWS
+                "The calculator takes from 1 to {most} rows. For more, load a file of prices.", most=MAX_ROWS
             )
             return
-        if (np.abs(self.cells) > LARGEST_NUMBER).any():
+        if (np.abs(self.cells) > MAX_NUMBER).any():
             yield message("A number in the matrix is too large. Check it.")
         counts = Counter(name.casefold() for name in self.names)
         currencies = {
@@ -253,7 +253,7 @@ class Exercise:
             yield message("Give its volatility, zero or more.")
         if self.given == "covariances" and math.isnan(self.cells[number, number]):
             yield message("Give its variance, on the diagonal of the matrix.")
-        if any(abs(figure or 0) > LARGEST_NUMBER for figure in (row.level, row.volatility, row.mean)):
+        if any(abs(figure or 0) > MAX_NUMBER for figure in (row.level, row.volatility, row.mean)):
             yield message("One of its numbers is too large. Check it.")
 
 

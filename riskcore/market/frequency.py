@@ -22,7 +22,7 @@ class Frequency(StrEnum):
         if len(dates) < 2:
             return cls.DAILY
         gap = np.median(np.diff(dates.to_numpy("datetime64[D]")).astype(float))
-        return next((frequency for frequency, longest in _LONGEST_GAPS.items() if gap <= longest), cls.YEARLY)
+        return next((frequency for frequency, longest in _MAX_GAPS.items() if gap <= longest), cls.YEARLY)
 
     @property
     def periods_per_year(self) -> int:
@@ -48,7 +48,7 @@ class Frequency(StrEnum):
         return plural("{count} year", "{count} years", count)
 
 
-_LONGEST_GAPS = dict(zip(Frequency, (4, 10, 20, 60, 200), strict=False))
+_MAX_GAPS = dict(zip(Frequency, (4, 10, 20, 60, 200), strict=False))
 _PERIODS_PER_YEAR = dict(zip(Frequency, (252, 52, 26, 12, 4, 1), strict=True))
 _LABELS = {
     Frequency.DAILY: message("daily"),

@@ -20,7 +20,7 @@ from riskcore.text import Message, Note, message, note, plural, warning
 # A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
 LONG_GAP = 12
 MANY_DROPPED = 0.15
-LARGEST_LEVEL = 1e40
+MAX_LEVEL = 1e40
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class History:
             return self.changes
         return self.factors.changes(self.levels[:-periods], self.levels[periods:])
 
-    def noting(self, notes: tuple[Note, ...]) -> "History":
+    def with_notes(self, notes: tuple[Note, ...]) -> "History":
         """The same with other notes, keeping the changes if they were already computed."""
         noted = copy(self)
         object.__setattr__(noted, "notes", notes)
@@ -128,8 +128,8 @@ def _too_little_history(
 def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> None:
     problems: list[Message] = []
     lowest = levels.min(axis=0)
-    extreme = (np.maximum(levels.max(axis=0), -lowest) > LARGEST_LEVEL) | (
-        (lowest > 0) & (lowest < 1 / LARGEST_LEVEL)
+    extreme = (np.maximum(levels.max(axis=0), -lowest) > MAX_LEVEL) | (
+        (lowest > 0) & (lowest < 1 / MAX_LEVEL)
     )
     for column in np.flatnonzero(extreme):
         text = message(

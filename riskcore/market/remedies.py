@@ -13,7 +13,7 @@ from riskcore.market.frequency import Frequency
 from riskcore.text import Message, message, note, warning
 
 PERIODS = {Frequency.WEEKLY: "W-SUN", Frequency.MONTHLY: "M", Frequency.QUARTERLY: "Q", Frequency.YEARLY: "Y"}
-LONGEST_SHIFT = 30
+MAX_SHIFT = 30
 
 
 @dataclass(frozen=True)
@@ -115,8 +115,8 @@ def _split(market: MarketData, remedy: Remedy) -> _Outcome:
 
 def _shift(market: MarketData, remedy: Remedy) -> _Outcome:
     values, rows = market.frame[name := _name(market, remedy)], remedy.amount or 0.0
-    if not (1 <= abs(rows) <= LONGEST_SHIFT and float(rows).is_integer()):
-        raise InputError("Shift by a whole number of dates, from 1 to {most} either way.", most=LONGEST_SHIFT)
+    if not (1 <= abs(rows) <= MAX_SHIFT and float(rows).is_integer()):
+        raise InputError("Shift by a whole number of dates, from 1 to {most} either way.", most=MAX_SHIFT)
     # A daily series moves by weekdays, so that a rate dated Saturday lands on the Friday when it traded.
     own = values.dropna()
     moved = own.shift(int(rows))

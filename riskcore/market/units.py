@@ -13,7 +13,7 @@ from riskcore.market.factors import Factors, Role
 from riskcore.text import Note, note
 
 # Above these, a typical level cannot be a fraction: rates of 60% a year, volatilities of 300%.
-_LARGEST_FRACTION = {Role.RATE: 0.6, Role.VOLATILITY: 3.0}
+_MAX_FRACTION = {Role.RATE: 0.6, Role.VOLATILITY: 3.0}
 
 
 def percent_columns(market: MarketData, factors: Factors) -> tuple[Booleans, list[Note]]:
@@ -22,7 +22,7 @@ def percent_columns(market: MarketData, factors: Factors) -> tuple[Booleans, lis
     in_percent = np.zeros(len(factors), dtype=bool)
     undecided: dict[tuple[str, Role], list[str]] = defaultdict(list)
     for column, (name, role) in enumerate(zip(factors.names, factors.roles, strict=True)):
-        if role in _LARGEST_FRACTION:
+        if role in _MAX_FRACTION:
             info = market.describe(name)
             in_percent[column] = bool(info.in_percent)
             if info.in_percent is None:
@@ -32,7 +32,7 @@ def percent_columns(market: MarketData, factors: Factors) -> tuple[Booleans, lis
         like = SeriesInfo(SeriesKind.RATE, None, source)
         siblings = [name for name in market.names if replace(market.describe(name), description="") == like]
         judged = list({*names, *siblings}) if role is Role.RATE else names
-        percent = bool(market.frame[judged].abs().quantile(0.9).max() > _LARGEST_FRACTION[role])
+        percent = bool(market.frame[judged].abs().quantile(0.9).max() > _MAX_FRACTION[role])
         in_percent[[factors.column[name] for name in names]] = percent
         last = float(market.frame[names[0]].dropna().iloc[-1])
         notes.append(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from riskcore.engine.method import Method
 from riskcore.errors import InputError, nearest_names
 from riskcore.methods import (
     age_weighted,
@@ -10,14 +11,13 @@ from riskcore.methods import (
     delta_gamma,
     delta_normal,
     extreme_value,
-    filtered,
+    filtered_historical,
     historical,
     monte_carlo,
+    monte_carlo_t,
     recommended,
-    student,
-    student_monte_carlo,
+    student_t,
 )
-from riskcore.methods.base import Method
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -26,12 +26,12 @@ METHODS: dict[str, Method] = {
         delta_normal.METHOD,
         historical.METHOD,
         monte_carlo.METHOD,
-        filtered.EWMA_METHOD,
-        filtered.GARCH_METHOD,
+        filtered_historical.EWMA_METHOD,
+        filtered_historical.GARCH_METHOD,
         age_weighted.METHOD,
         bootstrap.METHOD,
-        student.METHOD,
-        student_monte_carlo.METHOD,
+        student_t.METHOD,
+        monte_carlo_t.METHOD,
         cornish_fisher.METHOD,
         extreme_value.METHOD,
         delta_gamma.METHOD,

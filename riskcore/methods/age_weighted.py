@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from riskcore.arrays import Floats, batches
+from riskcore.engine.confidence_intervals import independent_count, order_interval, with_interval
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import MIN_IN_TAIL, Tail
+from riskcore.engine.method import Method, MethodResult
+from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.estimators.covariance import ewma_weights
 from riskcore.methods import historical
-from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.intervals import independent_count, order_interval, with_interval
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import FEWEST_IN_TAIL, Tail
 from riskcore.settings import Settings
 from riskcore.text import Note, message, warning
 
@@ -34,9 +34,9 @@ def tail_weights(probabilities: Floats, settings: Settings) -> tuple[Floats, Flo
     return np.maximum(1 - np.abs(ranks - place), 0), inside / share
 
 
-def forecast(situation: Situation) -> MethodResult:
-    settings = situation.settings
-    simulation, periods = historical.replay(situation)
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    settings = inputs.settings
+    simulation, periods = historical.replay(inputs)
     pnl, probabilities = simulation.pnl, ewma_weights(len(simulation.pnl), settings.age_decay)
     order = np.argsort(pnl, kind="stable")
     var_weights, es_weights = tail_weights(probabilities[order], settings)
@@ -52,7 +52,7 @@ def forecast(situation: Situation) -> MethodResult:
     return with_interval(result, *order_interval(pnl, settings.confidence, worth, probabilities))
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     settings = rolling.settings
     periods, scale = historical.periods_and_scale(rolling.window, settings)
     pnl = rolling.scenario_pnl(periods)
@@ -73,7 +73,7 @@ def _worth(probabilities: Floats, periods: int) -> float:
 
 
 def _thin_notes(worth: float, settings: Settings) -> tuple[Note, ...]:
-    if worth * (1 - settings.confidence) >= FEWEST_IN_TAIL:
+    if worth * (1 - settings.confidence) >= MIN_IN_TAIL:
         return ()
     return (
         warning(

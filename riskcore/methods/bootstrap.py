@@ -7,23 +7,23 @@ from functools import cached_property
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, batches
+from riskcore.engine.confidence_intervals import order_interval, with_error, with_interval
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import Tail, sample_measures, thin_tail_notes
+from riskcore.engine.method import Method, MethodResult, Simulation
+from riskcore.engine.rolling import Forecasts, RollingInputs
+from riskcore.engine.scenario_budget import with_fewer_scenarios
 from riskcore.errors import InputError
 from riskcore.market.factors import Factors, Rule
-from riskcore.methods.base import Method, MethodResult, Simulation
 from riskcore.methods.cornish_fisher import shape
-from riskcore.methods.intervals import order_interval, with_error, with_interval
 from riskcore.methods.monte_carlo import sampling_error
-from riskcore.methods.resampled import with_fewer_scenarios
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, sample_measures, thin_tail_notes
 from riskcore.settings import DEFAULT_SCENARIOS, Settings
 from riskcore.text import Note, message
 
 NAME = "bootstrap"
 
 # The paths are kept in memory, at two bytes a step.
-MOST_STEPS = 200_000_000
+MAX_STEPS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +48,12 @@ class Paths:
     @cached_property
     def rows(self) -> Integers:
         """The row of the window that each path takes at each step: (periods, count)."""
-        if self.periods * self.count > MOST_STEPS:
+        if self.periods * self.count > MAX_STEPS:
             raise InputError(
                 "{count} paths of {periods} steps are too many. Ask for at most {most} scenarios.",
                 count=self.count,
                 periods=self.periods,
-                most=MOST_STEPS // self.periods,
+                most=MAX_STEPS // self.periods,
             )
         generator = np.random.default_rng([self.settings.seed, 3])
         rows = np.empty((self.periods, self.count), dtype=np.uint16)
@@ -81,22 +81,22 @@ class Paths:
         return tuple(thin_tail_notes(outcomes, self.settings.confidence))
 
 
-def forecast(situation: Situation) -> MethodResult:
-    settings, past = situation.settings, situation.changes
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    settings, past = inputs.settings, inputs.changes
     paths = Paths(len(past), settings)
 
     def changes(scenarios: Integers | slice) -> Floats:
-        return paths.changes(past, situation.factors, scenarios)
+        return paths.changes(past, inputs.factors, scenarios)
 
-    single = paths.scale * situation.pnl(past)
+    single = paths.scale * inputs.pnl(past)
     if paths.periods == 1:
         pnl = single[paths.rows[0]]
     else:
         pnl = np.empty(paths.count)
         for part in batches(paths.count, past.shape[1], 500_000):
-            pnl[part] = situation.pnl(changes(part))
-            situation.progress(part.stop / paths.count)
-    dates = situation.window.dates[1:][paths.rows[0]] if paths.periods == 1 else None
+            pnl[part] = inputs.pnl(changes(part))
+            inputs.progress(part.stop / paths.count)
+    dates = inputs.window.dates[1:][paths.rows[0]] if paths.periods == 1 else None
     simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates, paths.scale)
     result = MethodResult.simulated(NAME, simulation, working={"paths": paths.rows.T}, notes=paths.notes)
     if paths.periods == 1:
@@ -113,7 +113,7 @@ def _error_of_window(result: MethodResult, single: Floats, periods: int) -> floa
     return math.sqrt(max(variance, 0) / len(single))
 
 
-def _roll(rolling: Rolling) -> Forecasts:
+def _roll(rolling: RollingInputs) -> Forecasts:
     paths, history = Paths(rolling.window, rolling.settings), rolling.history
     single = rolling.scenario_pnl() if paths.periods == 1 else None
 
@@ -129,7 +129,7 @@ def _roll(rolling: Rolling) -> Forecasts:
     return Forecasts(var, es, paths.notes)
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     # Paths of one period need no revaluation of their own, so a backtest can afford them all.
     is_cheap = Paths(rolling.window, rolling.settings).periods == 1
     return _roll(rolling) if is_cheap else with_fewer_scenarios(_roll, rolling)

@@ -9,11 +9,11 @@ from statistics import NormalDist
 import numpy as np
 
 from riskcore.arrays import Booleans, Floats, batches
-from riskcore.estimators.smoothing import in_units
-from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.linear import linear_forecasts, linear_result
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.method import Method, MethodResult
+from riskcore.engine.parametric import linear_forecasts, linear_result
+from riskcore.engine.rolling import Forecasts, RollingInputs
+from riskcore.estimators.ewma import in_units
 from riskcore.text import message, warning
 
 NAME = "cornish-fisher"
@@ -49,11 +49,11 @@ def is_valid(skewness: Floats, kurtosis: Floats) -> Booleans:
     return slope.min(axis=0) > 0
 
 
-def forecast(situation: Situation) -> MethodResult:
-    settings = situation.settings
-    skewness, kurtosis = shape((situation.changes @ situation.exposures)[None], settings.horizon)
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    settings = inputs.settings
+    skewness, kurtosis = shape((inputs.changes @ inputs.exposures)[None], settings.horizon)
     var_factor, es_factor = expansion(skewness, kurtosis, settings.confidence)
-    result = linear_result(NAME, situation, float(var_factor[0]), float(es_factor[0]))
+    result = linear_result(NAME, inputs, float(var_factor[0]), float(es_factor[0]))
     moments = {"skewness": float(skewness[0]), "excess_kurtosis": float(kurtosis[0])}
     invalid = warning(
         "A skewness of {skewness:.2f} with an excess kurtosis of {excess_kurtosis:.2f} is outside the range "
@@ -64,7 +64,7 @@ def forecast(situation: Situation) -> MethodResult:
     return replace(result, working={**result.working, **moments}, notes=notes)
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     settings, parts = rolling.settings, batches(len(rolling), rolling.window, 100_000)
     skewness, kurtosis = np.hstack([shape(rolling.linear_pnl[days], settings.horizon) for days in parts])
     forecasts = linear_forecasts(rolling, *expansion(skewness, kurtosis, settings.confidence))

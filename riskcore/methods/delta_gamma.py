@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, batches, sum_by
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import normal_factors
+from riskcore.engine.method import Method, MethodResult, day_by_day
+from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import Weighting
 from riskcore.estimators.factorisation import invalidity
 from riskcore.market.factors import Role
-from riskcore.methods.base import Method, MethodResult, day_by_day
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import normal_factors
-from riskcore.portfolio.blocks import PricedBlock
 from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.revaluation import PricedBlock
 from riskcore.settings import Settings
 from riskcore.text import message
 
@@ -120,22 +120,22 @@ def _saddlepoint(slopes: Floats, curvatures: Floats, tilt: Floats) -> tuple[Floa
     return first, np.copysign(np.sqrt(twice_gap), tilt), tilt * np.sqrt(second)
 
 
-def forecast(situation: Situation) -> MethodResult:
-    if situation.given and (invalid := invalidity(situation.covariance)):
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    if inputs.given and (invalid := invalidity(inputs.covariance)):
         raise InputError(invalid)
-    columns, gamma = gamma_matrix(situation.holdings)
-    joint = np.zeros((len(columns) + 1, len(situation.factors)))
-    joint[np.arange(len(columns)), columns], joint[-1] = 1, situation.exposures
-    covariance = joint @ situation.covariance @ joint.T
-    loss = Quadratic.of(covariance, joint @ situation.means, gamma, situation.settings.horizon)
-    var, es = loss.measures(situation.settings)
-    working = {"gamma": gamma, "gamma_factors": [situation.factors.names[column] for column in columns]}
+    columns, gamma = gamma_matrix(inputs.holdings)
+    joint = np.zeros((len(columns) + 1, len(inputs.factors)))
+    joint[np.arange(len(columns)), columns], joint[-1] = 1, inputs.exposures
+    covariance = joint @ inputs.covariance @ joint.T
+    loss = Quadratic.of(covariance, joint @ inputs.means, gamma, inputs.settings.horizon)
+    var, es = loss.measures(inputs.settings)
+    working = {"gamma": gamma, "gamma_factors": [inputs.factors.names[column] for column in columns]}
     return MethodResult(
         NAME, float(var), float(es), -float(loss.mean), float(loss.deviation), working=working
     )
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     settings = rolling.settings
     if settings.covariance == "shrinkage":
         return day_by_day(forecast, rolling)

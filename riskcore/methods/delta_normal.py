@@ -1,20 +1,20 @@
 """Delta-normal: VaR = F × √(xᵀΣx) × √horizon − xᵀμ × horizon."""
 
-from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.linear import linear_forecasts, linear_result
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import normal_factors
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import normal_factors
+from riskcore.engine.method import Method, MethodResult
+from riskcore.engine.parametric import linear_forecasts, linear_result
+from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.text import message
 
 NAME = "delta-normal"
 
 
-def forecast(situation: Situation) -> MethodResult:
-    return linear_result(NAME, situation, *normal_factors(situation.settings))
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    return linear_result(NAME, inputs, *normal_factors(inputs.settings))
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     return linear_forecasts(rolling, *normal_factors(rolling.settings))
 
 

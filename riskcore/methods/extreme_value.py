@@ -10,20 +10,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.engine.confidence_intervals import LEFT_OUT, independent_count, order_interval, with_interval
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import sample_measures, tail_size
+from riskcore.engine.method import Method, MethodResult
+from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
 from riskcore.methods import historical
-from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.intervals import LEFT_OUT, independent_count, order_interval, with_interval
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import sample_measures, tail_size
 from riskcore.settings import Settings
 from riskcore.text import Note, message, note, warning
 
 NAME = "extreme-value"
 
 SCENARIOS_PER_EXCESS = 10
-FEWEST_EXCESSES = 10
+MIN_EXCESSES = 10
 STEADY_EXCESSES = 25
 # From ξ = 1 the ES is infinite, and from this value the estimate of ξ has no finite variance.
 HEAVY_SHAPE = 0.5
@@ -59,11 +59,11 @@ class ParetoTail:
 
 
 def _excesses(count: int) -> int:
-    if count < SCENARIOS_PER_EXCESS * FEWEST_EXCESSES:
+    if count < SCENARIOS_PER_EXCESS * MIN_EXCESSES:
         raise InputError(
             "Fitting a tail needs at least {needed} scenarios, and there are {count}. Use more history, or "
             "another method.",
-            needed=SCENARIOS_PER_EXCESS * FEWEST_EXCESSES,
+            needed=SCENARIOS_PER_EXCESS * MIN_EXCESSES,
             count=count,
         )
     return count // SCENARIOS_PER_EXCESS
@@ -106,9 +106,9 @@ def _estimate(
     return tail, var, es, tuple(notes)
 
 
-def forecast(situation: Situation) -> MethodResult:
-    settings = situation.settings
-    simulation, periods = historical.replay(situation)
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    settings = inputs.settings
+    simulation, periods = historical.replay(inputs)
     pnl, excesses = simulation.pnl, _excesses(len(simulation.pnl))
     tail, var, es, notes = _estimate(pnl[None], periods, settings)
     working = {name: float(getattr(tail, name)[0]) for name in ("threshold", "scale", "shape")}
@@ -141,7 +141,7 @@ def _refitted_interval(tail: ParetoTail, share: float, excesses: int, seed: int)
     return float(low), float(high)
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     periods, scale = historical.periods_and_scale(rolling.window, rolling.settings)
     _tail, var, es, notes = _estimate(rolling.scenario_pnl(periods), periods, rolling.settings)
     return Forecasts(scale * var, scale * es, notes)

@@ -2,12 +2,17 @@
 
 import math
 
+from riskcore.engine.confidence_intervals import (
+    independent_count,
+    order_interval,
+    overlap_notes,
+    with_interval,
+)
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import Tail, sample_measures
+from riskcore.engine.method import Method, MethodResult, Simulation
+from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
-from riskcore.methods.base import Method, MethodResult, Simulation
-from riskcore.methods.intervals import independent_count, order_interval, overlap_notes, with_interval
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, sample_measures
 from riskcore.settings import Settings
 from riskcore.text import message
 
@@ -28,25 +33,25 @@ def periods_and_scale(window: int, settings: Settings) -> tuple[int, float]:
     return settings.horizon, 1.0
 
 
-def replay(situation: Situation) -> tuple[Simulation, int]:
+def replay(inputs: ForecastInputs) -> tuple[Simulation, int]:
     """The window's scenarios, and how many periods each spans."""
-    periods, scale = periods_and_scale(len(situation.changes), situation.settings)
-    changes = situation.window.changes_over(periods)
-    pnl = scale * situation.pnl(changes)
-    tail = Tail.of(pnl, situation.settings)
-    return Simulation(pnl, tail, changes.__getitem__, situation.window.dates[periods:], scale), periods
+    periods, scale = periods_and_scale(len(inputs.changes), inputs.settings)
+    changes = inputs.window.changes_over(periods)
+    pnl = scale * inputs.pnl(changes)
+    tail = Tail.of(pnl, inputs.settings)
+    return Simulation(pnl, tail, changes.__getitem__, inputs.window.dates[periods:], scale), periods
 
 
-def forecast(situation: Situation) -> MethodResult:
-    simulation, periods = replay(situation)
-    count, confidence = len(simulation.pnl), situation.settings.confidence
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    simulation, periods = replay(inputs)
+    count, confidence = len(simulation.pnl), inputs.settings.confidence
     result = MethodResult.simulated(NAME, simulation, notes=tuple(overlap_notes(count, periods, confidence)))
     return with_interval(
         result, *order_interval(simulation.pnl, confidence, independent_count(count, periods))
     )
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     periods, scale = periods_and_scale(rolling.window, rolling.settings)
     pnl = rolling.scenario_pnl(periods)
     var, es = sample_measures(pnl, rolling.settings)

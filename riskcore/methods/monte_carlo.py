@@ -6,36 +6,36 @@ from functools import partial
 import numpy as np
 
 from riskcore.arrays import Floats, Integers
-from riskcore.methods.base import Method, MethodResult, Simulation, day_by_day
-from riskcore.methods.draws import NormalScenarios
-from riskcore.methods.intervals import with_error
-from riskcore.methods.resampled import with_fewer_scenarios
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import Tail, rank_weights, tail_size, thin_tail_notes
+from riskcore.engine.confidence_intervals import with_error
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import Tail, rank_weights, tail_size, thin_tail_notes
+from riskcore.engine.method import Method, MethodResult, Simulation, day_by_day
+from riskcore.engine.random_scenarios import NormalScenarios
+from riskcore.engine.rolling import Forecasts, RollingInputs
+from riskcore.engine.scenario_budget import with_fewer_scenarios
 from riskcore.settings import Settings
 from riskcore.text import message
 
 NAME = "monte-carlo"
 
 
-def simulate(situation: Situation) -> MethodResult:
-    scenarios = NormalScenarios.of(situation)
-    pnl = scenarios.revalue(situation.pnl, situation.progress)
+def simulate(inputs: ForecastInputs) -> MethodResult:
+    scenarios = NormalScenarios.of(inputs)
+    pnl = scenarios.revalue(inputs.pnl, inputs.progress)
     return MethodResult.simulated(
         NAME,
-        Simulation(pnl, Tail.of(pnl, situation.settings), scenarios.changes),
+        Simulation(pnl, Tail.of(pnl, inputs.settings), scenarios.changes),
         working={"scenarios": scenarios},
-        notes=(*situation.factorisation.notes, *thin_tail_notes(len(pnl), situation.settings.confidence)),
+        notes=(*inputs.factorisation.notes, *thin_tail_notes(len(pnl), inputs.settings.confidence)),
     )
 
 
-def forecast(situation: Situation) -> MethodResult:
-    result = simulate(situation)
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    result = simulate(inputs)
     scenarios = result.working["scenarios"]
     assert result.simulation is not None
     slices = None if scenarios.direction is None else scenarios.slices
-    error = sampling_error(result.simulation.pnl, situation.settings, slices)
+    error = sampling_error(result.simulation.pnl, inputs.settings, slices)
     return with_error(result, error)
 
 
@@ -64,7 +64,7 @@ def sampling_error(pnl: Floats, settings: Settings, slices: Integers | None = No
     return gap * math.sqrt(by_chance / 2 + 1 / 12 + offset**2)
 
 
-def roll(rolling: Rolling) -> Forecasts:
+def roll(rolling: RollingInputs) -> Forecasts:
     return with_fewer_scenarios(partial(day_by_day, simulate), rolling)
 
 

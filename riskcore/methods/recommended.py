@@ -8,21 +8,21 @@ import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Floats
-from riskcore.estimators.averaged_volatility import MODELS, averaged_volatility
-from riskcore.estimators.smoothing import ewma_error, in_units
-from riskcore.methods import student_monte_carlo
-from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.intervals import widened, with_interval
-from riskcore.methods.rescaling import Filter, Rescaling, multipliers_of
-from riskcore.methods.rolling import Forecasts, Rolling
-from riskcore.methods.situation import Situation
+from riskcore.engine.confidence_intervals import widened, with_interval
+from riskcore.engine.filtering import Filter, Rescaling, multipliers_of
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.method import Method, MethodResult
+from riskcore.engine.rolling import Forecasts, RollingInputs
+from riskcore.estimators.ewma import ewma_error, in_units
+from riskcore.estimators.tarch_ensemble import MODELS, averaged_volatility
+from riskcore.methods import monte_carlo_t
 from riskcore.settings import Settings
 from riskcore.text import Note, message, note
 
 NAME = "recommended"
 
 # A shorter window shows too little of the tail to be replayed, so the tail is assumed.
-FEWEST_CHANGES = 200
+MIN_CHANGES = 200
 FALLBACK: dict[str, Any] = {"covariance": "ewma", "decay": 0.96, "degrees_of_freedom": 5}
 # The relative error of the averaged volatility, on simulated GARCH series.
 VOLATILITY_ERROR = 0.1
@@ -33,7 +33,7 @@ TAIL_DEGREES = 7
 # The t counts as much as this many dates of history.
 PRIOR_DATES = 500
 # The i-th most extreme move is changed by at most this share ÷ √i, about its own sampling error.
-LARGEST_ADJUSTMENT = 0.3
+MAX_ADJUSTMENT = 0.3
 
 
 def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
@@ -64,7 +64,7 @@ def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
     extremes = moves[rows, ends].reshape(days, 2, -1) * np.array([[-1], [1]])
     targets = extremes.mean(axis=2, keepdims=True) / expected.mean() * expected
     gaps = np.divide(targets - extremes, extremes, out=np.zeros(extremes.shape), where=extremes > 0)
-    limits = LARGEST_ADJUSTMENT / np.sqrt(np.arange(1, len(expected) + 1))
+    limits = MAX_ADJUSTMENT / np.sqrt(np.arange(1, len(expected) + 1))
     pulls = np.clip(gaps * PRIOR_DATES / (PRIOR_DATES + count), -limits, limits).reshape(days, -1)
     adjustments = np.ones(moves.shape)
     adjustments[rows, ends] += trust[:, None] * pulls
@@ -82,10 +82,10 @@ def _expected_extremes(count: int) -> Floats:
 _FILTER = Filter(NAME, rescale, centered=True)
 
 
-def forecast(situation: Situation) -> MethodResult:
-    if (count := len(situation.changes)) >= FEWEST_CHANGES:
-        return _FILTER.forecast(situation)
-    result = student_monte_carlo.forecast(situation.change(**FALLBACK))
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    if (count := len(inputs.changes)) >= MIN_CHANGES:
+        return _FILTER.forecast(inputs)
+    result = monte_carlo_t.forecast(inputs.change(**FALLBACK))
     # A singular covariance is handled exactly, and belongs to a model that the user did not choose.
     kept = [entry for entry in result.notes if entry.is_warning]
     result = replace(result, method=NAME, notes=(_fallback_note(count), *kept))
@@ -93,10 +93,10 @@ def forecast(situation: Situation) -> MethodResult:
     return with_interval(result, *widened(result.var, *result.interval, ewma_error(count, FALLBACK["decay"])))
 
 
-def roll(rolling: Rolling) -> Forecasts:
-    if rolling.window >= FEWEST_CHANGES:
+def roll(rolling: RollingInputs) -> Forecasts:
+    if rolling.window >= MIN_CHANGES:
         return _FILTER.roll(rolling)
-    forecasts = student_monte_carlo.roll(replace(rolling, settings=rolling.settings.change(**FALLBACK)))
+    forecasts = monte_carlo_t.roll(replace(rolling, settings=rolling.settings.change(**FALLBACK)))
     return replace(forecasts, notes=(_fallback_note(rolling.window), *forecasts.notes))
 
 
@@ -105,7 +105,7 @@ def _fallback_note(count: int) -> Note:
         "{count} changes are too few to show the tail, which takes {needed}. The figure comes instead from a "
         "fat-tailed simulation (Student's t) at today's volatility.",
         count=count,
-        needed=FEWEST_CHANGES,
+        needed=MIN_CHANGES,
     )
 
 
@@ -115,7 +115,7 @@ METHOD = Method(
     message(
         "Replays past changes at today's volatility. Keeps the real fat tails, and reacts quickly. "
         "With under {count} changes, it simulates a fat tail instead.",
-        count=FEWEST_CHANGES,
+        count=MIN_CHANGES,
     ),
     forecast,
     roll,

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
-from riskcore.portfolio.blocks import Block
+from riskcore.portfolio.revaluation import Block
 from riskcore.portfolio.valuation import Valuation
 
 

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from riskcore.curves.curve import Curve
 from riskcore.errors import InputError
-from riskcore.instruments.curves import Curve
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.text import Note, note
 
 DEFAULT_TOTAL = 1_000_000.0
-MOST_POSITIONS = 20_000
+MAX_POSITIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class Portfolio:
         object.__setattr__(self, "curves", tuple(self.curves))
         if not self.positions:
             raise InputError("The portfolio has no positions. Add at least one.")
-        if len(self.positions) > MOST_POSITIONS:
+        if len(self.positions) > MAX_POSITIONS:
             raise InputError(
                 "The portfolio has {count} positions, and the limit is {limit}. Add up rows of the same holding.",
                 count=len(self.positions),
-                limit=MOST_POSITIONS,
+                limit=MAX_POSITIONS,
             )
         if self.total is not None and not (math.isfinite(self.total) and 0 < self.total <= 1e18):
             raise InputError(

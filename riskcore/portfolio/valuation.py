@@ -19,7 +19,8 @@ from riskcore.instruments.position import COLUMNS, Position
 from riskcore.instruments.quote import Quote
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.market.factors import Factors, Role, Rule
-from riskcore.portfolio.blocks import (
+from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
+from riskcore.portfolio.revaluation import (
     Block,
     Powers,
     PricedBlock,
@@ -27,12 +28,11 @@ from riskcore.portfolio.blocks import (
     ProportionalBlock,
     is_proportional,
 )
-from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.settings import Settings
 from riskcore.text import Message, Note, message, note, warning
 
-LARGEST_AMOUNT = 1e18
-LARGEST_QUANTITY = 1e22
+MAX_AMOUNT = 1e18
+MAX_QUANTITY = 1e22
 _COMMON_COLUMNS = ("name", "book", "type", "series", "quantity", "value", "weight", "fx")
 _TERMS = [column for column in COLUMNS if column not in _COMMON_COLUMNS]
 
@@ -109,8 +109,8 @@ class Valuation:
         divisors = prices if by_value.all() else np.where(by_value, prices, 1.0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             quantities = amounts / divisors
-        if not max(quantities.max(), -quantities.min()) < LARGEST_QUANTITY:
-            row = int(np.argwhere(~(np.abs(quantities) < LARGEST_QUANTITY))[0][-1])
+        if not max(quantities.max(), -quantities.min()) < MAX_QUANTITY:
+            row = int(np.argwhere(~(np.abs(quantities) < MAX_QUANTITY))[0][-1])
             problem = message("Its price is nearly zero, so a value does not fix its size. Give a quantity.")
             raise InputError(positions[row].locate(problem, row + 1))
         return quantities
@@ -174,7 +174,7 @@ def _check_row(position: Position) -> None:
     ]
     if len(amounts) != 1:
         raise InputError("Give exactly one of quantity, value and weight.")
-    if isinstance(amounts[0], str) or not abs(amounts[0]) <= LARGEST_AMOUNT:
+    if isinstance(amounts[0], str) or not abs(amounts[0]) <= MAX_AMOUNT:
         raise InputError("Its amount must be a number of at most 1e18, not {amount}.", amount=str(amounts[0]))
 
 

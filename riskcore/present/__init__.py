@@ -1,1 +1,1 @@
-"""Figures, tables and reports."""
+"""Results as sentences, tables and charts, by topic."""

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from riskcore.analytics.attribution import Components, WhatIf
 from riskcore.analytics.attribution.parts import SPLITS
-from riskcore.present import style
-from riskcore.present.bars import largest_and_rest, signed_bars
-from riskcore.present.tables import Table
-from riskcore.present.wording import amount, method_name, terms, with_unit
+from riskcore.present.common import style
+from riskcore.present.common.bars import largest_and_rest, signed_bars
+from riskcore.present.common.sentences import amount, method_name, terms, with_unit
+from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, message
 

@@ -7,18 +7,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from riskcore.analytics.attribution.parts import SPLITS
-from riskcore.analytics.stress import Outcome, Scenario, StressTest
+from riskcore.analytics.stress import Scenario, StressOutcome, StressTest
+from riskcore.analytics.stress.breakdown import factor_moves, pnl_by
 from riskcore.analytics.stress.outcome import times_var
-from riskcore.analytics.stress.readings import factor_moves, pnl_by
 from riskcore.analytics.stress.reverse import ReverseStress
 from riskcore.analytics.stress.scenario import UNITS
 from riskcore.analytics.stress.stressed_var import StressedVar
 from riskcore.market.factors import ROLE_LABELS, Role
-from riskcore.present import style
 from riskcore.present.attribution import changed_components_chart, part_names
-from riskcore.present.bars import MOST_BARS, largest_and_rest, signed_bars
-from riskcore.present.tables import Table
-from riskcore.present.wording import amount, method_name, share_heading, terms, with_unit
+from riskcore.present.common import style
+from riskcore.present.common.bars import MAX_BARS, largest_and_rest, signed_bars
+from riskcore.present.common.sentences import amount, method_name, share_heading, terms, with_unit
+from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats, message
 
@@ -35,7 +35,7 @@ def stress_headline(test: StressTest) -> Message:
     )
 
 
-def outcome_headline(outcome: Outcome, result: RiskResult) -> Message:
+def outcome_headline(outcome: StressOutcome, result: RiskResult) -> Message:
     size = amount(abs(outcome.pnl), result.portfolio.currency)
     if abs(outcome.pnl) <= 1e-12 * result.gross_value:
         return message("“{name}” leaves the portfolio's value **unchanged**.", name=outcome.name)
@@ -61,7 +61,7 @@ def stress_table(test: StressTest) -> Table:
     return outcomes_table(test.outcomes, test.result)
 
 
-def outcomes_table(outcomes: Sequence[Outcome], result: RiskResult) -> Table:
+def outcomes_table(outcomes: Sequence[StressOutcome], result: RiskResult) -> Table:
     labels = result.portfolio.labels
     return Table.of(
         (_("Scenario"), [str(one.name) for one in outcomes]),
@@ -84,13 +84,13 @@ def outcomes_table(outcomes: Sequence[Outcome], result: RiskResult) -> Table:
     )
 
 
-def stress_chart(test: StressTest, most: int = MOST_BARS) -> go.Figure:
+def stress_chart(test: StressTest, most: int = MAX_BARS) -> go.Figure:
     """The `most` worst scenarios, with a line at the VaR."""
     shown = test.outcomes[:most]
     return _pnl_bars([str(one.name) for one in shown], [one.pnl for one in shown], test.result, with_var=True)
 
 
-def breakdown_chart(outcome: Outcome, result: RiskResult, by: str = "position") -> go.Figure:
+def breakdown_chart(outcome: StressOutcome, result: RiskResult, by: str = "position") -> go.Figure:
     pnl = pnl_by(result, outcome, by)["pnl"]
     pnl = pnl[pnl != 0] if pnl.any() else pnl
     return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index))), result, with_var=False)
@@ -115,7 +115,7 @@ def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: 
 
 
 def breakdown_table(
-    outcome: Outcome, result: RiskResult, by: str = "position", most: int | None = None
+    outcome: StressOutcome, result: RiskResult, by: str = "position", most: int | None = None
 ) -> Table:
     """With `most`, only the largest losses and gains have their own row."""
     frame, currency = pnl_by(result, outcome, by), result.portfolio.currency
@@ -133,7 +133,7 @@ def breakdown_table(
     )
 
 
-def moves_table(outcome: Outcome, result: RiskResult) -> Table:
+def moves_table(outcome: StressOutcome, result: RiskResult) -> Table:
     moves = factor_moves(result, outcome)
     scale = np.where(moves["role"].isin([Role.RATE, Role.VOLATILITY]), 100, 1)
     is_rate = moves["unit"] == "bp"

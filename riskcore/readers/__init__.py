@@ -1,11 +1,11 @@
 """Files as vendors and spreadsheets write them: bytes → grids of cells → series, positions and P&L."""
 
-from riskcore.readers.merging import merge
-from riskcore.readers.options import OPTION_CHOICES, AmbiguityError, ReadOptions, Upload
+from riskcore.readers.common.options import OPTION_CHOICES, AmbiguityError, ReadOptions, Upload
 from riskcore.readers.pnl import read_pnl
 from riskcore.readers.positions import read_positions
 from riskcore.readers.prices import read_market, read_upload
-from riskcore.readers.reading import Reading
+from riskcore.readers.series.merge import merge
+from riskcore.readers.series.read_result import Reading
 
 __all__ = [
     "OPTION_CHOICES",

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
-from riskcore.readers.body import find_date_column, locate
-from riskcore.readers.dated import dated_block
-from riskcore.readers.formats import read_single
-from riskcore.readers.grid import Grid, shortened
-from riskcore.readers.numbers import NumberReader
-from riskcore.readers.options import NoTableError, ReadOptions, Upload
-from riskcore.readers.reshaping import check_widths
-from riskcore.readers.vocabulary import fold
+from riskcore.readers.cells.number_cells import NumberReader
+from riskcore.readers.common.grid import Grid, shortened
+from riskcore.readers.common.options import NoTableError, ReadOptions, Upload
+from riskcore.readers.common.vocabulary import fold
+from riskcore.readers.files.formats import read_single
+from riskcore.readers.tables.date_index import dated_block
+from riskcore.readers.tables.locate import find_date_column, locate
+from riskcore.readers.tables.reshape import check_widths
 from riskcore.text import message, warning
 
 _HEADINGS = {
@@ -24,7 +24,7 @@ _HEADINGS = {
     "var": r"var|value at risk|valor en riesgo",
     "es": r"es|cvar|expected shortfall|perdida esperada|deficit esperado",
 }
-_MOST_REPORTED = 20
+_MAX_REPORTED = 20
 
 
 def read_pnl(source: str | Path | Upload, **options: Any) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def _table(grid: Grid, options: ReadOptions) -> pd.DataFrame:
             text=shortened(grid.columns[column].cell(row)),
         )
         for name, column in columns.items()
-        for row in block.rows[numbers[name].unreadable][:_MOST_REPORTED]
+        for row in block.rows[numbers[name].unreadable][:_MAX_REPORTED]
     ]
     problems += [
         message(
@@ -70,7 +70,7 @@ def _table(grid: Grid, options: ReadOptions) -> pd.DataFrame:
             place=grid.place(block.rows[number]),
             date=dates[number],
         )
-        for number in np.flatnonzero(dates.duplicated())[:_MOST_REPORTED]
+        for number in np.flatnonzero(dates.duplicated())[:_MAX_REPORTED]
     ]
     if problems:
         raise InputError(problems)

@@ -9,16 +9,16 @@ import numpy as np
 
 from riskcore.errors import InputError
 from riskcore.instruments.position import COLUMNS, Position
-from riskcore.portfolio.portfolio import MOST_POSITIONS, Portfolio
-from riskcore.readers.body import MOST_TITLE_ROWS, first_data_row
-from riskcore.readers.dates import DateColumn, order_in
-from riskcore.readers.formats import read_single
-from riskcore.readers.grid import Grid, shortened
-from riskcore.readers.numbers import NumberReader, is_blank, is_number
-from riskcore.readers.options import POSITIONS_FLAGS, AmbiguityError, NoTableError, ReadOptions, Upload
-from riskcore.readers.position_words import CURRENCY_HEADINGS, FREQUENCIES, HEADINGS, SIDES, TERMS
-from riskcore.readers.reshaping import misaligned_rows
-from riskcore.readers.vocabulary import fold
+from riskcore.portfolio.portfolio import MAX_POSITIONS, Portfolio
+from riskcore.readers.cells.date_cells import DateColumn, order_in
+from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_number
+from riskcore.readers.common.grid import Grid, shortened
+from riskcore.readers.common.options import POSITIONS_FLAGS, AmbiguityError, NoTableError, ReadOptions, Upload
+from riskcore.readers.common.position_vocabulary import CURRENCY_HEADINGS, FREQUENCIES, HEADINGS, SIDES, TERMS
+from riskcore.readers.common.vocabulary import fold
+from riskcore.readers.files.formats import read_single
+from riskcore.readers.tables.locate import MAX_TITLE_ROWS, first_data_row
+from riskcore.readers.tables.reshape import misaligned_rows
 from riskcore.text import Message, message, note, warning
 
 _SIZES = ("quantity", "value", "weight")
@@ -85,7 +85,7 @@ def _column_named(heading: str) -> tuple[str, int] | None:
 
 
 def _find_headings(grid: Grid, options: ReadOptions) -> tuple[int, dict[str, int]]:
-    candidates = range(min(grid.height, MOST_TITLE_ROWS))
+    candidates = range(min(grid.height, MAX_TITLE_ROWS))
     if options.header_row:
         candidates = range(first_data_row(grid, options) - 1, first_data_row(grid, options))
     for header in candidates:
@@ -139,12 +139,12 @@ def _columns(grid: Grid, header: int, meanings: dict[int, tuple[str, int]]) -> d
 def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarray:
     filled = np.logical_or.reduce([grid.columns[column].filled for column in columns.values()])
     candidates = np.flatnonzero(filled[header + 1 :]) + header + 1
-    if len(candidates) > 2 * MOST_POSITIONS:
+    if len(candidates) > 2 * MAX_POSITIONS:
         raise InputError(
             "{file} has {count} rows, and the limit is {limit} positions. Add up rows of the same holding.",
             file=grid.name,
             count=len(candidates),
-            limit=MOST_POSITIONS,
+            limit=MAX_POSITIONS,
         )
     rows: list[int] = []
     remarks: list[int] = []

@@ -10,21 +10,21 @@ import numpy as np
 
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
-from riskcore.readers.assembly import assemble
-from riskcore.readers.body import Block, find_date_column, locate
-from riskcore.readers.dated import dated_block
-from riskcore.readers.dates import is_date
-from riskcore.readers.formats import Document, open_document, unpack
-from riskcore.readers.grid import Grid
-from riskcore.readers.layouts import Extraction, column_label, extract
-from riskcore.readers.merging import merge
-from riskcore.readers.naming import name_from_file
-from riskcore.readers.numbers import NumberReader
-from riskcore.readers.options import ALL_SHEETS, NoTableError, ReadOptions, Upload
-from riskcore.readers.reading import Reading
-from riskcore.readers.reshaping import check_widths, transposed, with_joined_dates, with_row_names
-from riskcore.readers.undated import undated_block
-from riskcore.readers.vocabulary import is_date_heading, is_other_date_heading
+from riskcore.readers.cells.date_cells import is_date
+from riskcore.readers.cells.number_cells import NumberReader
+from riskcore.readers.common.grid import Grid
+from riskcore.readers.common.options import ALL_SHEETS, NoTableError, ReadOptions, Upload
+from riskcore.readers.common.vocabulary import is_date_heading, is_other_date_heading
+from riskcore.readers.files.formats import OpenedFile, open_document, unpack
+from riskcore.readers.series.build import assemble
+from riskcore.readers.series.merge import merge
+from riskcore.readers.series.names import name_from_file
+from riskcore.readers.series.read_result import Reading
+from riskcore.readers.tables.date_index import dated_block
+from riskcore.readers.tables.layouts import Extraction, column_label, extract
+from riskcore.readers.tables.locate import TableBody, find_date_column, locate
+from riskcore.readers.tables.reshape import check_widths, transposed, with_joined_dates, with_row_names
+from riskcore.readers.tables.undated import undated_block
 from riskcore.text import Note, note, warning
 
 Value = TypeVar("Value")
@@ -54,7 +54,7 @@ def read_upload(upload: Upload) -> tuple[Reading, ...]:
     return (_with_notes(readings[0], skipped), *readings[1:])
 
 
-def _read_document(document: Document, options: ReadOptions) -> list[Reading]:
+def _read_document(document: OpenedFile, options: ReadOptions) -> list[Reading]:
     every_sheet = options.sheet == ALL_SHEETS and len(document.sheets) > 1
     readings = []
     for reading in document.read(options.sheet, lambda grid: _read_grid(grid, options, every_sheet)):
@@ -117,7 +117,7 @@ def _read_grid(grid: Grid, options: ReadOptions, named_by_sheet: bool) -> Readin
 
 def _dated_blocks(
     grid: Grid, date_column: int, options: ReadOptions
-) -> tuple[list[Block], list[NumberReader]]:
+) -> tuple[list[TableBody], list[NumberReader]]:
     """One block, or one for each column of dates where every security has its own."""
     others = [number for number in range(len(grid.columns)) if number != date_column]
     whole = locate(grid, date_column, others, options)
@@ -130,7 +130,7 @@ def _dated_blocks(
         same = len(block.rows) == len(whole.rows)
         return [block], [reader if same else NumberReader(grid, block.rows, others, options.decimal)]
     edges = [date_column, *starts, len(grid.columns)]
-    blocks: list[Block] = []
+    blocks: list[TableBody] = []
     for start, end in pairwise(edges):
         columns = [number for number in range(start + 1 if blocks else 0, end) if number != start]
         hint = next((block.date_order for block in blocks if block.date_order), None)
@@ -138,7 +138,7 @@ def _dated_blocks(
     return blocks, [NumberReader(grid, block.rows, block.columns, options.decimal) for block in blocks]
 
 
-def _starts_block(grid: Grid, whole: Block, reader: NumberReader, number: int) -> bool:
+def _starts_block(grid: Grid, whole: TableBody, reader: NumberReader, number: int) -> bool:
     heading = grid.row(whole.header)[number] if whole.header >= 0 else ""
     if number + 1 == len(grid.columns) or (reader.has_numbers(number) and not is_date_heading(heading)):
         return False

@@ -12,8 +12,8 @@ from riskcore.errors import InputError
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, Note, note
 
-MOST_LISTED = 10
-MOST_SCENARIOS = 8
+MAX_LISTED = 10
+MAX_SCENARIOS = 8
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ def contributions(result: RiskResult) -> pd.Series:
 
 
 def largest_contributors(result: RiskResult) -> tuple[Contributor, ...]:
-    shares, values = contributions(result).to_numpy(), result.situation.holdings.values
+    shares, values = contributions(result).to_numpy(), result.inputs.holdings.values
     by_size = np.argsort(-np.abs(shares), kind="stable")
-    listed, others = sorted(by_size[:MOST_LISTED], key=lambda row: -shares[row]), by_size[MOST_LISTED:]
+    listed, others = sorted(by_size[:MAX_LISTED], key=lambda row: -shares[row]), by_size[MAX_LISTED:]
     rows = [
         Contributor(result.portfolio.labels[row], float(values[row]), float(shares[row])) for row in listed
     ]
@@ -56,4 +56,4 @@ def worst_stress(
         test = standard_stress(result, scenarios)
     except InputError as error:
         return (), tuple(map(note, error.problems))
-    return tuple(StressLoss(one.name, one.pnl) for one in test.outcomes[:MOST_SCENARIOS]), test.notes
+    return tuple(StressLoss(one.name, one.pnl) for one in test.outcomes[:MAX_SCENARIOS]), test.notes

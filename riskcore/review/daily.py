@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from riskcore.backtest.result import MethodBacktest
+from riskcore.engine.inputs import Progress, no_progress
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.methods import METHODS
-from riskcore.methods.situation import Progress, no_progress
-from riskcore.review import record
-from riskcore.review.appending import calming_accepted, correction_notes
-from riskcore.review.change import Change, explain_change
+from riskcore.review import track_record
+from riskcore.review.append_prices import correction_notes, downgrade_accepted_warnings
 from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
 from riskcore.review.limits import LimitUse, check_limits, worst_first
-from riskcore.review.outcomes import own_outcome, settle
-from riskcore.review.record import Track
-from riskcore.review.runs import Inputs, Outcome, Past, Run, latest_revisions
+from riskcore.review.realised_pnl import own_outcome, settle
+from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
+from riskcore.review.track_record import TrackRecord
+from riskcore.review.var_explain import VarExplain, explain_change
 from riskcore.review.workspace import Workspace
 from riskcore.risk.result import RiskResult
 from riskcore.settings import Settings
@@ -54,8 +54,8 @@ class Figures:
     limits: tuple[LimitUse, ...]
     warn_from: float
     has_sample_limits: bool
-    change: Change | None
-    track: Track | None
+    change: VarExplain | None
+    track: TrackRecord | None
     earlier_runs: int
     contributors: tuple[Contributor, ...]
     stress: tuple[StressLoss, ...]
@@ -101,18 +101,18 @@ class Figures:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Review(Figures):
-    """The figures with what stands behind them. `timeline` is described at `record.timeline`.
+    """The figures with what stands behind them. `timeline` is described at `track_record.timeline`.
 
     `backtest` has the periods that the traffic light counts, and `outcomes` the P&L of other stored runs.
     `outcome` is this review's own, if later dates are stored. `new_terms` is the one of the `notes` that says
     that the last stored run had another confidence, horizon or method.
     """
 
-    inputs: Inputs = field(repr=False)
+    inputs: RunInputs = field(repr=False)
     timeline: pd.DataFrame = field(repr=False)
     backtest: MethodBacktest | None
-    outcomes: Mapping[int, Outcome]
-    outcome: Outcome | None
+    outcomes: Mapping[int, RealisedPnl]
+    outcome: RealisedPnl | None
     has_later_runs: bool
     new_terms: Note | None
 
@@ -128,7 +128,7 @@ class Review(Figures):
 def build_review(
     market: MarketData,
     workspace: Workspace,
-    past: Past | None = None,
+    past: StoredRuns | None = None,
     *,
     today: date | None = None,
     progress: Progress = no_progress,
@@ -138,20 +138,20 @@ def build_review(
     Without earlier runs, the history is reconstructed: today's positions on past dates. A part that cannot
     be computed is left out with a note; only a VaR that cannot be computed raises InputError.
     """
-    inputs = Inputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
+    inputs = RunInputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
     result = inputs.result
     dating = _dating(inputs, today or date.today(), workspace.sample is not None)
     runs = past.runs if past else ()
     new_terms = _new_terms(inputs, runs)
-    notes = [*filter(None, [dating, new_terms]), *calming_accepted(result.notes, workspace)]
+    notes = [*filter(None, [dating, new_terms]), *downgrade_accepted_warnings(result.notes, workspace)]
     notes += correction_notes(workspace, market)
     limits = check_limits(result, workspace.limits, workspace.warn_from)
     notes += _unchecked(limits, result)
     outcomes = settle(past, inputs) if past else {}
     if again := [outcomes[run.id].ends for run in runs if run.outcome and run.id in outcomes]:
         notes.append(note("Corrected prices change the stored P&L of {dates}.", dates=again))
-    timeline = record.timeline(inputs, _reconstructed(inputs, past, notes, progress), runs, outcomes)
-    backtest = record.tested(timeline, inputs.method, inputs.settings.confidence)
+    timeline = track_record.timeline(inputs, _reconstructed(inputs, past, notes, progress), runs, outcomes)
+    backtest = track_record.tested(timeline, inputs.method, inputs.settings.confidence)
     change = _change(inputs, past, notes)
     stress, stress_notes = worst_stress(result, workspace.scenarios)
     return Review(
@@ -159,7 +159,7 @@ def build_review(
         as_of=result.as_of,
         method=inputs.method,
         settings=inputs.settings,
-        frequency=result.situation.window.frequency,
+        frequency=result.inputs.window.frequency,
         currency=result.portfolio.currency,
         value=result.value,
         base=result.gross_value if result.percent_is_of_gross else result.value,
@@ -170,7 +170,7 @@ def build_review(
         warn_from=workspace.warn_from,
         has_sample_limits=workspace.has_sample_limits,
         change=change,
-        track=record.track(timeline, backtest) if backtest else None,
+        track=track_record.track(timeline, backtest) if backtest else None,
         earlier_runs=len({run.as_of for run in runs if run.as_of < result.as_of}),
         contributors=largest_contributors(result),
         stress=stress,
@@ -188,12 +188,12 @@ def build_review(
     )
 
 
-def _new_terms(inputs: Inputs, runs: tuple[Run, ...]) -> Note | None:
+def _new_terms(inputs: RunInputs, runs: tuple[Run, ...]) -> Note | None:
     def written(confidence: float, horizon: int, method: str) -> Message:
         return message(
             "{confidence:level}, {horizon}, {method}",
             confidence=confidence,
-            horizon=inputs.situation.window.frequency.span(horizon),
+            horizon=inputs.prepared.window.frequency.span(horizon),
             method=METHODS[method].label if method in METHODS else method,
         )
 
@@ -208,7 +208,7 @@ def _new_terms(inputs: Inputs, runs: tuple[Run, ...]) -> Note | None:
     )
 
 
-def _breach_since(limits: tuple[LimitUse, ...], past: Past, as_of: date) -> date | None:
+def _breach_since(limits: tuple[LimitUse, ...], past: StoredRuns, as_of: date) -> date | None:
     if not limits or (worst := worst_first(limits)[0]).status != "breach":
         return None
     since = None
@@ -221,8 +221,8 @@ def _breach_since(limits: tuple[LimitUse, ...], past: Past, as_of: date) -> date
     return since
 
 
-def _dating(inputs: Inputs, today: date, is_sample: bool) -> Note | None:
-    as_of, frequency = inputs.result.as_of, inputs.situation.window.frequency
+def _dating(inputs: RunInputs, today: date, is_sample: bool) -> Note | None:
+    as_of, frequency = inputs.result.as_of, inputs.prepared.window.frequency
     if not inputs.market.dated:
         return None
     if (chosen := inputs.settings.as_of) is not None:
@@ -256,31 +256,31 @@ def _unchecked(limits: tuple[LimitUse, ...], result: RiskResult) -> Iterator[Not
             yield warning(
                 "A limit was not checked: its VaR at {confidence:level} over {horizon} cannot be computed.",
                 confidence=limit.confidence,
-                horizon=result.situation.window.frequency.span(limit.horizon),
+                horizon=result.inputs.window.frequency.span(limit.horizon),
             )
 
 
 def _reconstructed(
-    inputs: Inputs, past: Past | None, notes: list[Note], progress: Progress
+    inputs: RunInputs, past: StoredRuns | None, notes: list[Note], progress: Progress
 ) -> pd.DataFrame | None:
     try:
-        rows, window = record.reconstruct(inputs, past, progress)
+        rows, window = track_record.reconstruct(inputs, past, progress)
     except InputError as error:
         notes.append(note("The history cannot be reconstructed. {reason}", reason=error.problems[0]))
         return None
-    if window != len(inputs.situation.changes):
+    if window != len(inputs.prepared.changes):
         notes.append(
             note(
                 "The history is short, so the reconstructed VaRs rest on a window of {window} changes, "
                 "and the latest on {count}.",
                 window=window,
-                count=len(inputs.situation.changes),
+                count=len(inputs.prepared.changes),
             )
         )
     return rows
 
 
-def _change(inputs: Inputs, past: Past | None, notes: list[Note]) -> Change | None:
+def _change(inputs: RunInputs, past: StoredRuns | None, notes: list[Note]) -> VarExplain | None:
     """Since the last earlier date in the store; on the first date, since its first run; else reconstructed."""
     result = inputs.result
     runs = [run for run in (past.runs if past else ()) if run.currency == result.portfolio.currency]
@@ -289,7 +289,7 @@ def _change(inputs: Inputs, past: Past | None, notes: list[Note]) -> Change | No
     try:
         if past and (found := earlier or [run for run in same_day if run.var != result.var]):
             return explain_change(past.inputs(found[0]), inputs, found[0].var)
-        day_before = inputs.settings.change(as_of=inputs.situation.window.dates[-2])
+        day_before = inputs.settings.change(as_of=inputs.prepared.window.dates[-2])
         return explain_change(replace(inputs, settings=day_before), inputs)
     except InputError as error:
         notes.append(note("The change in VaR cannot be explained. {reason}", reason=error.problems[0]))

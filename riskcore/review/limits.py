@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+from riskcore.engine.method import MethodResult
 from riskcore.errors import InputError
-from riskcore.methods.base import MethodResult
 from riskcore.risk.result import RiskResult, assess
 from riskcore.settings import Settings
 from riskcore.text import message
@@ -89,19 +89,19 @@ def check_limits(
 
     @cache
     def figures(book: str | None, confidence: float, horizon: int) -> MethodResult | None:
-        situation = result.situation
+        inputs = result.inputs
         if confidence != settings.confidence:
-            situation = situation.change(confidence=confidence, normal_factor=None)
+            inputs = inputs.change(confidence=confidence, normal_factor=None)
         if horizon != settings.horizon:
-            situation = situation.change(horizon=horizon)
+            inputs = inputs.change(horizon=horizon)
         if book is not None:
             if book not in books:
                 return None
-            situation = situation.only(books[book])
-        if situation is result.situation:
+            inputs = inputs.only(books[book])
+        if inputs is result.inputs:
             return headline
         try:
-            return assess(situation, headline.method).results[0]
+            return assess(inputs, headline.method).results[0]
         except InputError:
             return None
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
-from riskcore.methods.situation import Situation
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review.limits import LimitUse
 from riskcore.risk.prepare import prepare
@@ -25,7 +25,7 @@ REMARK_LABELS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class RunInputs:
     """All that a day's VaR depends on."""
 
     market: MarketData
@@ -34,16 +34,16 @@ class Inputs:
     method: str
 
     @cached_property
-    def situation(self) -> Situation:
+    def prepared(self) -> ForecastInputs:
         return prepare(self.market, self.portfolio, self.settings)
 
     @cached_property
     def result(self) -> RiskResult:
-        return assess(self.situation, self.method)
+        return assess(self.prepared, self.method)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RealisedPnl:
     """The P&L, over a VaR's own horizon, of the positions held when that VaR was made."""
 
     ends: date
@@ -70,7 +70,7 @@ class Run:
     es: float
     limit: float | None
     status: str | None
-    outcome: Outcome | None = None
+    outcome: RealisedPnl | None = None
 
     @property
     def is_exception(self) -> bool | None:
@@ -106,11 +106,11 @@ class Standing:
 
 
 @dataclass(frozen=True, eq=False)
-class Past:
+class StoredRuns:
     """One portfolio's stored runs, by date and revision, and the way to each one's inputs."""
 
     runs: tuple[Run, ...]
-    inputs: Callable[[Run], Inputs]
+    inputs: Callable[[Run], RunInputs]
     portfolio: Callable[[Run], Portfolio]
     limits: Callable[[Run], tuple[LimitUse, ...]]
 

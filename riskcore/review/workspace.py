@@ -15,7 +15,7 @@ from riskcore.review.limits import DEFAULT_WARN_FROM, Limit, check_warn_from
 from riskcore.samples import find_sample
 from riskcore.settings import Settings
 
-LONGEST_NAME = 100
+MAX_NAME_LENGTH = 100
 
 # Illustrations, so that a sample's review answers every question.
 SAMPLE_LIMITS = {
@@ -107,6 +107,6 @@ class Workspace:
 def clean_name(name: str) -> str:
     """The name of a workspace or of a portfolio's history, on one line."""
     name = " ".join(name.split())
-    if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
-        raise InputError("Give a name of 1 to {most} printable characters.", most=LONGEST_NAME)
+    if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
+        raise InputError("Give a name of 1 to {most} printable characters.", most=MAX_NAME_LENGTH)
     return name

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context
 from riskcore.instruments.position import Position
@@ -16,10 +17,9 @@ from riskcore.market.frequency import Frequency
 from riskcore.market.given import GivenMarket
 from riskcore.market.history import History, align
 from riskcore.market.quality import quality_notes
-from riskcore.methods.situation import Situation
 from riskcore.portfolio.holdings import Holdings
-from riskcore.portfolio.plausibility import implausible_terms
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
+from riskcore.portfolio.sanity_checks import implausible_terms
 from riskcore.portfolio.valuation import Valuation
 from riskcore.settings import DEFAULT_WINDOW, Settings
 from riskcore.text import note
@@ -71,7 +71,7 @@ def value_on_history(
             break
         as_of = history.dates[-1].date()
     doubts = (*implausible_terms(valuation, history.levels[-1]), *quality_notes(market, history))
-    return valuation, history.noting((*valuation.notes, *history.notes, *doubts))
+    return valuation, history.with_notes((*valuation.notes, *history.notes, *doubts))
 
 
 def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -> date:
@@ -86,7 +86,7 @@ def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -
     return market.frame.index[0].date()
 
 
-def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings: Settings) -> Situation:
+def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings: Settings) -> ForecastInputs:
     """Everything that a method needs for one day. Its window carries the notes made on the way."""
     if isinstance(market, GivenMarket):
         return _from_given(market, positions, settings)
@@ -99,11 +99,11 @@ def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings
             wanted=wanted,
             count=count,
         )
-        window = window.noting((*window.notes, short))
-    return Situation(Holdings.at(valuation, window.levels[-1]), window, settings)
+        window = window.with_notes((*window.notes, short))
+    return ForecastInputs(Holdings.at(valuation, window.levels[-1]), window, settings)
 
 
-def _from_given(given: GivenMarket, positions: PortfolioLike, settings: Settings) -> Situation:
+def _from_given(given: GivenMarket, positions: PortfolioLike, settings: Settings) -> ForecastInputs:
     market = given.as_market()
     valuation = Valuation.build(as_portfolio(positions, market), Context(market, given.as_of), settings)
     factors = valuation.factors
@@ -116,7 +116,7 @@ def _from_given(given: GivenMarket, positions: PortfolioLike, settings: Settings
     levels = market.frame.to_numpy()[:, columns]
     window = History(market.frame.index, levels, factors, Frequency.DAILY, (*valuation.notes, *given.notes))
     means = np.array([given.means.get(name, 0.0) for name in factors.names])
-    return Situation(
+    return ForecastInputs(
         Holdings.at(valuation, levels[0]),
         window,
         settings,

@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from riskcore.engine.inputs import ForecastInputs, Progress, no_progress
+from riskcore.engine.method import Method, MethodResult
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
 from riskcore.market.given import GivenMarket
 from riskcore.methods import METHODS
-from riskcore.methods.base import Method, MethodResult
-from riskcore.methods.situation import Progress, Situation, no_progress
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.diversification import Diversification, diversification
 from riskcore.risk.prepare import MarketLike, PortfolioLike, prepare
-from riskcore.risk.running import credited, run_methods
+from riskcore.risk.run_methods import notes_by_method, run_methods
 from riskcore.settings import Settings
 from riskcore.text import Message, Note, message, note, warning
 
 # Where longs and shorts nearly cancel, a percentage of the net value says nothing.
-SMALLEST_NET_SHARE = 0.1
+MIN_NET_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +33,12 @@ class RiskResult:
 
     results: tuple[MethodResult, ...]
     notes: tuple[Note, ...]
-    situation: Situation = field(repr=False)
+    situation: ForecastInputs = field(repr=False)
+
+    @property
+    def inputs(self) -> ForecastInputs:
+        """What the methods were given. The field keeps the name that it was released under."""
+        return self.situation
 
     def __getitem__(self, method: str) -> MethodResult:
         return {result.method: result for result in self.results}[method]
@@ -51,34 +56,34 @@ class RiskResult:
 
     @property
     def settings(self) -> Settings:
-        return self.situation.settings
+        return self.inputs.settings
 
     @property
     def portfolio(self) -> Portfolio:
-        return self.situation.holdings.valuation.portfolio
+        return self.inputs.holdings.valuation.portfolio
 
     @property
     def as_of(self) -> date:
-        return self.situation.window.dates[-1].date()
+        return self.inputs.window.dates[-1].date()
 
     @property
     def horizon(self) -> Message:
         """The horizon in words, in the data's own periods."""
-        return self.situation.window.frequency.span(self.settings.horizon)
+        return self.inputs.window.frequency.span(self.settings.horizon)
 
     @property
     def value(self) -> float:
         """The net value in the base currency."""
-        return float(self.situation.holdings.values.sum())
+        return float(self.inputs.holdings.values.sum())
 
     @property
     def gross_value(self) -> float:
         """Longs plus shorts."""
-        return float(np.abs(self.situation.holdings.values).sum())
+        return float(np.abs(self.inputs.holdings.values).sum())
 
     @property
     def percent_is_of_gross(self) -> bool:
-        return self.value <= SMALLEST_NET_SHARE * self.gross_value
+        return self.value <= MIN_NET_SHARE * self.gross_value
 
     def share(self, amount: float) -> float:
         """`amount` as a fraction of the net value, or of the gross where the net is negative or small."""
@@ -88,27 +93,27 @@ class RiskResult:
     @property
     def covariance(self) -> pd.DataFrame:
         """Of the factors' changes over one period."""
-        return self._labelled(self.situation.covariance)
+        return self._labelled(self.inputs.covariance)
 
     @property
     def correlation(self) -> pd.DataFrame:
-        return self._labelled(volatilities_and_correlation(self.situation.covariance)[1])
+        return self._labelled(volatilities_and_correlation(self.inputs.covariance)[1])
 
     @property
     def volatilities(self) -> pd.Series:
-        return pd.Series(np.sqrt(np.diag(self.situation.covariance)), index=self.situation.factors.names)
+        return pd.Series(np.sqrt(np.diag(self.inputs.covariance)), index=self.inputs.factors.names)
 
     @property
     def cholesky(self) -> pd.DataFrame:
         """L with L·Lᵀ = covariance. For a singular covariance, an eigenvalue factor with numbered columns."""
-        factor, names = self.situation.factorisation, self.situation.factors.names
+        factor, names = self.inputs.factorisation, self.inputs.factors.names
         columns = names if factor.is_cholesky else range(1, factor.matrix.shape[1] + 1)
         return pd.DataFrame(factor.matrix, index=names, columns=columns)
 
     def diversification(self, method: str = "delta-normal", by: str = "position") -> Diversification:
         """Stand-alone, undiversified and diversified VaR, `by` position or (delta-normal only) by factor."""
-        known = self[method] if method in self else assess(self.situation, method)[method]
-        return diversification(self.situation, known, by)
+        known = self[method] if method in self else assess(self.inputs, method)[method]
+        return diversification(self.inputs, known, by)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a method: var, es, and each as a fraction of the value."""
@@ -128,7 +133,7 @@ class RiskResult:
         return "\n".join([str(heading), self.to_frame().to_string(), *(f"- {entry}" for entry in self.notes)])
 
     def _labelled(self, matrix: Any) -> pd.DataFrame:
-        names = self.situation.factors.names
+        names = self.inputs.factors.names
         return pd.DataFrame(matrix, index=names, columns=names)
 
 
@@ -146,12 +151,12 @@ def value_at_risk(
     Portfolio or quantities by series; without it, 1,000,000 is split equally. Any field of Settings can be
     given by name. A method that is asked for and cannot run raises InputError; a default one leaves a note.
     """
-    situation = prepare(market, positions, (settings or Settings()).change(**changes))
-    return assess(situation, methods, skip_failures=methods is None)
+    inputs = prepare(market, positions, (settings or Settings()).change(**changes))
+    return assess(inputs, methods, skip_failures=methods is None)
 
 
 def assess(
-    situation: Situation,
+    inputs: ForecastInputs,
     methods: str | Iterable[str] | None = None,
     *,
     skip_failures: bool = False,
@@ -161,7 +166,7 @@ def assess(
 
     def forecast(method: Method, report: Progress) -> MethodResult:
         with np.errstate(over="ignore", invalid="ignore"):
-            result = method.forecast(situation.reporting_to(report))
+            result = method.forecast(inputs.with_progress(report))
         if not np.isfinite([result.var, result.es]).all():
             raise InputError(
                 "The scenarios are too extreme to be valued. Check the data, or shorten the horizon."
@@ -169,10 +174,10 @@ def assess(
         return result
 
     results, failures = run_methods(methods, forecast, progress, skip_failures=skip_failures)
-    own_notes = credited((METHODS[result.method], result.notes) for result in results)
-    notes = [*situation.window.notes, *failures, *own_notes]
-    notes += _factor_notes(situation.settings)
-    return RiskResult(tuple(results), tuple(notes), situation)
+    own_notes = notes_by_method((METHODS[result.method], result.notes) for result in results)
+    notes = [*inputs.window.notes, *failures, *own_notes]
+    notes += _factor_notes(inputs.settings)
+    return RiskResult(tuple(results), tuple(notes), inputs)
 
 
 def _factor_notes(settings: Settings) -> Iterator[Note]:

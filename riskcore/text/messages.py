@@ -15,7 +15,7 @@ from typing import Any, Self
 from riskcore.text import formats
 from riskcore.text.language import translate
 
-LONGEST_LIST = 6
+MAX_LIST_ITEMS = 6
 
 # A plain decimal written in a template, such as 0.94, follows the locale like any value.
 _POINT = re.compile(r"(?<=\d)(?<![\d.,]\d)\.(?=\d+(?![\d]|[.,]\d))")
@@ -76,8 +76,8 @@ def written(value: Any, specification: str = "") -> str:
     if isinstance(value, date):
         return formats.day(value)
     if isinstance(value, list | tuple):
-        shown = ", ".join(written(item) for item in value[:LONGEST_LIST])
-        hidden = len(value) - LONGEST_LIST
+        shown = ", ".join(written(item) for item in value[:MAX_LIST_ITEMS])
+        hidden = len(value) - MAX_LIST_ITEMS
         return _("{items} and {count} more", items=shown, count=hidden) if hidden > 0 else shown
     return str(value)
 

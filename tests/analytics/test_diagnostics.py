@@ -10,7 +10,7 @@ from statsmodels.tsa.stattools import acf
 from benchmarks.false_alarms import simulate
 from riskcore import InputError, MarketData, Portfolio, Settings
 from riskcore.analytics.diagnostics import Diagnostics, diagnose_portfolio, diagnose_series
-from riskcore.present.assumption_wording import conclusion, findings
+from riskcore.present.diagnostics.sentences import conclusion, findings
 from tests.markets import simulated_prices
 
 NORMAL = np.random.default_rng(1).standard_normal(2000)

@@ -43,16 +43,16 @@ def assessed(prices=PRICES, positions=BOOK, **settings):
 def test_sensitivities_are_the_pnl_of_moving_the_data(column, series, move, settings):
     step = 1e-4 * (move or PRICES[series].iloc[-1] / 100)
     up, down = (
-        assessed(PRICES.assign(**{series: PRICES[series] + sign * step})).situation.holdings.values
+        assessed(PRICES.assign(**{series: PRICES[series] + sign * step})).inputs.holdings.values
         for sign in (1, -1)
     )
-    assert by_position(assessed(**settings).situation.holdings)[column].to_numpy() == approx(
+    assert by_position(assessed(**settings).inputs.holdings)[column].to_numpy() == approx(
         (up - down) / 2e-4, rel=1e-5, abs=1e-6
     )
 
 
 def test_a_cross_rate_is_one_currency():
-    holdings = assessed().situation.holdings
+    holdings = assessed().inputs.holdings
     table = by_currency(holdings)
     assert set(table.index) == {"MXN/USD", BASE_CURRENCY}
     assert table.loc["MXN/USD", "net"] == approx(100 * by_position(holdings)["fx"].sum())

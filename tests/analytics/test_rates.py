@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from riskcore.analytics.nonlinearity import nonlinearity_note
+from riskcore.analytics.greeks import nonlinearity_note
 from riskcore.analytics.rates import (
     Band,
     Split,
@@ -19,8 +19,8 @@ from riskcore.analytics.rates import (
     repricing_gap,
     term_structure,
 )
+from riskcore.analytics.rates.cash_flow_mapping import variance_shares
 from riskcore.analytics.rates.gap import BAND_ENDS
-from riskcore.analytics.rates.mapping import variance_shares
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.given import GivenMarket
@@ -66,9 +66,9 @@ def test_the_share_is_defined_where_there_is_no_single_root(figures, expected):
 
 @pytest.mark.parametrize("changes", ["absolute", "log"])
 def test_mapping_keeps_the_value_variance_and_sign_on_zero_and_par_curves(changes):
-    situation = prepare(MARKET, BOOK, Settings(rate_changes=changes))
-    mapping = map_cash_flows(situation)
-    assert mapping.nodes["value"].sum() == approx(situation.holdings.values[[1, 2, 4, 5, 6]].sum())
+    inputs = prepare(MARKET, BOOK, Settings(rate_changes=changes))
+    mapping = map_cash_flows(inputs)
+    assert mapping.nodes["value"].sum() == approx(inputs.holdings.values[[1, 2, 4, 5, 6]].sum())
     one_payment = map_cash_flows(prepare(MARKET, [replace(BOOK[6], fx=None)], Settings(rate_changes=changes)))
     assert one_payment.var == approx(one_payment.flows["var"].item())
     assert (one_payment.nodes["value"] <= 0).all()

@@ -10,8 +10,8 @@ from pytest import approx
 from scipy import stats
 
 from benchmarks.false_alarms import rates
-from riskcore.backtest import chance, coverage, durations, shortfall
-from riskcore.backtest.dynamic_quantile import dynamic_quantile
+from riskcore.backtest.stats import coverage, durations, shortfall, simulated_p_values
+from riskcore.backtest.stats.dynamic_quantile import dynamic_quantile
 from tests.backtest.records import backtest_of, hits_on, random_hits
 
 
@@ -56,8 +56,8 @@ def test_the_count_tests_agree_with_scipy_and_vartests(observations, rate, confi
     assert coverage.kupiec(count, observations, confidence).statistic == approx(peer["statistic"], abs=1e-9)
 
 
-def wait_ratio(wait, chance):
-    return 2 * (stats.geom.logpmf(wait, 1 / wait) - stats.geom.logpmf(wait, chance))
+def wait_ratio(wait, probability):
+    return 2 * (stats.geom.logpmf(wait, 1 / wait) - stats.geom.logpmf(wait, probability))
 
 
 def test_time_to_first_failure():
@@ -97,7 +97,7 @@ def test_weibull_duration_agrees_with_vartests(hits):
 
 
 def test_shuffling_makes_every_choice_of_days_equally_likely():
-    choices, counts = np.unique(chance.shuffled_days(3, 6), axis=0, return_counts=True)
+    choices, counts = np.unique(simulated_p_values.shuffled_days(3, 6), axis=0, return_counts=True)
     assert list(map(tuple, choices)) == list(combinations(range(6), 3))
     assert stats.chisquare(counts).pvalue > 0.01
 

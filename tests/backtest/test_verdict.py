@@ -11,9 +11,9 @@ from riskcore.backtest.capital import basel_capital
 from riskcore.backtest.ranking import diebold_mariano, holm, rank_methods
 from riskcore.backtest.result import side_by_side
 from riskcore.backtest.traffic_light import rolling_traffic_light, traffic_light
-from riskcore.backtest.trust import judge
-from riskcore.present.backtest_charts import has_shares, pnl_against_var
-from riskcore.present.backtest_tables import ranking_sentence
+from riskcore.backtest.verdict import judge
+from riskcore.present.backtest.charts import has_shares, pnl_against_var
+from riskcore.present.backtest.tables import ranking_sentence
 from tests.backtest.records import SCATTERED, backtest_of, hits_on, named, random_hits, table_of
 from tests.markets import simulated_prices
 

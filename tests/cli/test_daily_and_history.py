@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from riskcore import Portfolio, Settings, value_at_risk
-from riskcore.cli import app
-from riskcore.cli.parsing import Parser
+from riskcore.cli.arguments.parser import Parser
+from riskcore.cli.commands import app
 from riskcore.review.limits import Limit
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path

@@ -31,5 +31,5 @@ def test_a_constant_series_changes_nothing():
 
 def test_more_series_than_dates_still_have_a_cholesky_factor():
     result = value_at_risk(simulated_prices(20, 40), methods="delta-normal", covariance="shrinkage")
-    assert result.situation.factorisation.is_cholesky
+    assert result.inputs.factorisation.is_cholesky
     assert result.covariance.to_numpy() == approx(shrunk_covariance(changes_of(20, 40))[0])

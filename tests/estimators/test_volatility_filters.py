@@ -5,9 +5,9 @@ from arch.data import sp500, wti
 from pytest import approx
 from scipy import stats
 
-from riskcore.estimators.averaged_volatility import MODELS, averaged_volatility
+from riskcore.estimators.ewma import Smoother
 from riskcore.estimators.garch import fit_garch
-from riskcore.estimators.smoothing import Smoother
+from riskcore.estimators.tarch_ensemble import MODELS, averaged_volatility
 
 INDEX = 100 * np.diff(np.log(sp500.load()["Adj Close"].to_numpy()))
 OIL = 100 * np.diff(np.log(wti.load().dropna().to_numpy()[:, 0]))

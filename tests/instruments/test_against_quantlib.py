@@ -7,9 +7,9 @@ import pytest
 import QuantLib as ql
 from pytest import approx
 
-from riskcore.analytics.nonlinearity import option_greeks
+from riskcore.analytics.greeks import option_greeks
 from riskcore.analytics.rates import key_rate_dv01, rate_risk
-from riskcore.instruments.curves import Curve, Node
+from riskcore.curves.curve import Curve, Node
 from riskcore.instruments.position import Position
 from tests.instruments.oracles import TODAY, holdings_of, quantlib_bond, quantlib_date, quantlib_zero_curve
 

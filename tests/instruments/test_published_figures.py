@@ -35,7 +35,7 @@ def test_one_bill():
     market = GivenMarket.from_volatilities({"Y": rate}, [0.07])
     result = value_at_risk(market, [bill("Y", 15e6, 91)], "delta-normal", **TEXTBOOK)
     assert result.value == approx(147_026_791.55, abs=0.01)
-    assert result.situation.exposures[0] / rate == approx(-36_655_994.61, abs=0.01)
+    assert result.inputs.exposures[0] / rate == approx(-36_655_994.61, abs=0.01)
     assert result.var == approx(338_949.24, abs=0.01)
     assert figures(bill("Y", 15e6, 91, convention=None), 0.08)["value"] == approx(147_026_791.55, abs=0.01)
 
@@ -52,7 +52,7 @@ def test_three_bills_mapped_to_two_nodes():
     market = GivenMarket.from_volatilities({"CETES 28": 0.07, "CETES 91": 0.08}, [0.06, 0.09], 0.8)
     bills = [bill("CETES", 3.8e6, 28), bill("CETES", 3.2e6, 50), bill("CETES", 2.5e6, 91)]
     result = value_at_risk(market, bills, "delta-normal", **TEXTBOOK)
-    mapping = map_cash_flows(result.situation)
+    mapping = map_cash_flows(result.inputs)
     assert (result.value, mapping.nodes["value"].sum()) == approx([93_982_260.93] * 2, abs=0.01)
     assert list(mapping.flows["sensitivity"]) == approx(
         [-2_899_456.93, -4_339_651.95, -6_109_792.26], abs=0.01
@@ -102,7 +102,7 @@ def test_shares_and_cetes():
     ]
     methods = ["delta-normal", "monte-carlo"]
     result = value_at_risk(market, positions, methods, confidence=0.95, rate_changes="log")
-    moved = result.situation.pnl(np.array([[0.02493, 0.02694, 0.00138, -0.00763]]))[0]
+    moved = result.inputs.pnl(np.array([[0.02493, 0.02694, 0.00138, -0.00763]]))[0]
     assert (result.value, result.value + moved) == approx((345.916, 349.889), abs=1e-3)
     assert result.var == approx(4.3136, abs=1e-4)
     for confidence, expected in ((0.95, 4.246), (0.975, 5.048), (0.99, 5.98)):

@@ -29,15 +29,15 @@ def test_sensitivities_agree_with_finite_differences(changes):
 
 
 def test_the_whole_is_the_sum_of_positions_priced_alone_even_from_single_precision():
-    situation = prepare(MARKET, BOOK, Settings())
-    changes = situation.changes.astype(np.float32)
+    inputs = prepare(MARKET, BOOK, Settings())
+    changes = inputs.changes.astype(np.float32)
     total = 0
     for position in BOOK:
         alone = prepare(MARKET, [position], Settings())
-        columns = [situation.factors.column[name] for name in alone.factors.names]
+        columns = [inputs.factors.column[name] for name in alone.factors.names]
         total += alone.pnl(changes[:, columns].astype(float))
-    assert situation.pnl(changes.astype(float)) == approx(total, abs=1e-7)
-    assert situation.pnl(changes) == approx(total, abs=1e-7 * np.abs(situation.holdings.values).sum())
+    assert inputs.pnl(changes.astype(float)) == approx(total, abs=1e-7)
+    assert inputs.pnl(changes) == approx(total, abs=1e-7 * np.abs(inputs.holdings.values).sum())
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -50,10 +50,8 @@ def test_every_method_backtests_every_instrument_as_it_forecasts_it(method):
     # A fitted model is refitted only now and then in a backtest.
     assert days["var"].iloc[-1] == approx(before.var, rel=0.1 if "garch" in method else 1e-3)
     assert before.var > 0
-    move = before.situation.window.factors.changes(
-        before.situation.holdings.levels, after.situation.holdings.levels
-    )
-    assert days["pnl"].iloc[-1] == approx(before.situation.pnl(move[None])[0], rel=0.02)
+    move = before.inputs.window.factors.changes(before.inputs.holdings.levels, after.inputs.holdings.levels)
+    assert days["pnl"].iloc[-1] == approx(before.inputs.pnl(move[None])[0], rel=0.02)
 
 
 def test_a_foreign_bond_is_its_own_price_times_the_exchange_rate():
@@ -78,10 +76,10 @@ def test_a_blank_in_a_node_that_is_not_needed_costs_no_dates():
     frame = market_frame()
     frame.loc[frame.index[5::2], ["CETES 1820", "10 Yr"]] = np.nan
     positions = [BOOK[1], Position(UST, 1, type="bond", days=700, coupon=0.05)]
-    situation = prepare(as_market(frame), positions, Settings())
-    assert len(situation.window.dates) == len(frame)
-    assert {"CETES 28", "CETES 91", "2 Yr"} <= set(situation.factors.names)
-    assert not {"CETES 364", "5 Yr"} & set(situation.factors.names)
+    inputs = prepare(as_market(frame), positions, Settings())
+    assert len(inputs.window.dates) == len(frame)
+    assert {"CETES 28", "CETES 91", "2 Yr"} <= set(inputs.factors.names)
+    assert not {"CETES 364", "5 Yr"} & set(inputs.factors.names)
 
 
 @pytest.mark.parametrize("days", [10, 91.25, 100, 182.5, 200, 365, 366, 730, 1000, 3650, 4000])

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from riskcore.curves.curve import Curve, Node, choose_curve, find_curves
 from riskcore.errors import InputError
-from riskcore.instruments.curves import Curve, Node, choose_curve, find_curves
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData, SeriesInfo, SeriesKind
 from riskcore.portfolio.portfolio import Portfolio

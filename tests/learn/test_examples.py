@@ -5,17 +5,17 @@ from dataclasses import replace
 import pytest
 
 from riskcore import InputError, speaking
+from riskcore.derivations.mapping import mapping_steps
 from riskcore.learn.examples import EXAMPLES
-from riskcore.learn.examples.base import Figure, Inputs
-from riskcore.present.classroom import figures_table, lesson_chart
-from riskcore.present.working.mapping import mapping_steps
-from tests.present.formulas import chains, check_arithmetic
+from riskcore.learn.examples.base import ExampleInputs, Figure
+from riskcore.present.learn import figures_table, lesson_chart
+from tests.derivations.formulas import chains, check_arithmetic
 
 
 def changed(number, **numbers):
     example = EXAMPLES[number]
     numbers = {name.replace("_", "-"): value for name, value in numbers.items()}
-    return example.solve(Inputs({**example.inputs.numbers, **numbers}, example.exercises))
+    return example.solve(ExampleInputs({**example.inputs.numbers, **numbers}, example.exercises))
 
 
 def test_all_are_there():
@@ -44,16 +44,16 @@ def test_figures_are_computed_from_the_inputs(number):
     exercises = [replace(one, settings=one.settings.change(horizon=4)) for one in example.exercises]
     if number == 22:
         numbers["variance"] = 1
-    figures = example.solve(Inputs(numbers, exercises)).figures
+    figures = example.solve(ExampleInputs(numbers, exercises)).figures
     assert not figures[0].agrees
-    assert not example.is_as_published(Inputs(numbers, exercises))
+    assert not example.is_as_published(ExampleInputs(numbers, exercises))
     assert list(figures_table(figures, is_changed=True).frame) == ["Figure", "With your data"]
 
 
 def test_another_seed_answers_the_same_question():
     (own,) = EXAMPLES[15].exercises
     drawn = replace(own, settings=own.settings.change(seed=7, scenarios=5000))
-    assert EXAMPLES[15].is_as_published(Inputs({}, [drawn]))
+    assert EXAMPLES[15].is_as_published(ExampleInputs({}, [drawn]))
 
 
 @pytest.mark.parametrize("number", [2, 3, 4, 5, 15])

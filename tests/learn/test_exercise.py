@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from riskcore import GivenMarket, InputError
 from riskcore.learn.examples import EXAMPLES
 from riskcore.learn.exercise import STARTER, Exercise, Row, lower_triangle, with_factor
-from riskcore.learn.impossible import explain_impossible
-from riskcore.learn.links import from_link, to_link
+from riskcore.learn.exercise_links import from_link, to_link
+from riskcore.learn.invalid_correlation import explain_impossible
 
 FIVE = EXAMPLES[6].exercises[0]
 EXERCISES = [exercise for example in EXAMPLES.values() for exercise in example.exercises]

@@ -11,7 +11,7 @@ from riskcore.learn.comparison import PROFILES
 from riskcore.learn.glossary import GLOSSARY, define, find_terms
 from riskcore.learn.lessons import LESSONS
 from riskcore.methods import METHODS
-from riskcore.present.classroom import lesson_chart, lesson_table
+from riskcore.present.learn import lesson_chart, lesson_table
 
 Z99 = stats.norm.ppf(0.99)
 

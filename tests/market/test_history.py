@@ -23,19 +23,19 @@ def with_gaps(*rows, series="A1"):
 
 def test_a_gap_drops_the_date_and_is_never_a_zero():
     result, notes = assessed(with_gaps(10, 11))
-    assert result.situation.changes == approx(np.log(with_gaps(10, 11).dropna()).diff().to_numpy()[1:])
+    assert result.inputs.changes == approx(np.log(with_gaps(10, 11).dropna()).diff().to_numpy()[1:])
     assert "2 dates were left out because they have no value for A1" in notes
 
 
 def test_a_series_that_is_not_held_costs_nothing():
     result, notes = assessed(with_gaps(10, 59), {"A0": 1})
-    assert len(result.situation.changes) == 59
+    assert len(result.inputs.changes) == 59
     assert "A1" not in notes
 
 
 def test_values_are_carried_forward_up_to_the_limit():
     result, notes = assessed(with_gaps(10, 11, 12), carry_forward=2)
-    assert result.situation.window.levels == approx(with_gaps(10, 11, 12).ffill(limit=2).dropna().to_numpy())
+    assert result.inputs.window.levels == approx(with_gaps(10, 11, 12).ffill(limit=2).dropna().to_numpy())
     assert "carried forward from an earlier date: 2, in A1" in notes
     assert "1 date was left out" in notes
 

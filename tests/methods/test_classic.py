@@ -10,10 +10,10 @@ from hypothesis import strategies as some
 from pytest import approx
 
 from riskcore import GivenMarket, Portfolio, Position, Settings, normal_reading, value_at_risk
+from riskcore.engine import random_scenarios
+from riskcore.engine.measures import Tail, sample_measures, smallest
 from riskcore.estimators.factorisation import factorise
-from riskcore.methods import draws
-from riskcore.methods.tail import Tail, sample_measures, smallest
-from riskcore.risk.readings import var_against
+from riskcore.risk.scenario_views import var_against
 from tests.markets import simulated_prices
 
 PRICES = simulated_prices(620, 4)
@@ -93,10 +93,8 @@ def test_a_foreign_position_is_its_price_times_its_exchange_rate(quote, power, p
     result = value_at_risk(PRICES, [Position("A0", 7, fx=quote)], "historical", price_changes=price_changes)
     assert result.value == approx(in_base(today))
     assert result["historical"].simulation.pnl == approx(in_base(shocked) - in_base(today))
-    bumps = 1e-6 * np.eye(len(result.situation.factors))
-    assert result.situation.exposures == approx(
-        (result.situation.pnl(bumps) - result.situation.pnl(-bumps)) / 2e-6
-    )
+    bumps = 1e-6 * np.eye(len(result.inputs.factors))
+    assert result.inputs.exposures == approx((result.inputs.pnl(bumps) - result.inputs.pnl(-bumps)) / 2e-6)
 
 
 def test_quantity_value_and_weight_are_the_same_holding():
@@ -133,10 +131,10 @@ def test_the_interval_holds_where_stratifying_leaves_little_to_chance():
 
 
 def test_scenarios_can_be_drawn_again_across_chunks(monkeypatch):
-    monkeypatch.setattr(draws, "CELLS_IN_CHUNK", 1000)
+    monkeypatch.setattr(random_scenarios, "CELLS_IN_CHUNK", 1000)
     result = value_at_risk(PRICES, HELD, "monte-carlo", scenarios=20_000, horizon=5)
     simulation, rows = result["monte-carlo"].simulation, np.array([19_999, 3, 250, 249])
-    assert result.situation.pnl(simulation.changes(rows)) == approx(simulation.pnl[rows])
+    assert result.inputs.pnl(simulation.changes(rows)) == approx(simulation.pnl[rows])
     assert np.cov(simulation.changes(np.arange(20_000)).T) == approx(
         5 * result.covariance.to_numpy(), abs=2e-5
     )
@@ -194,5 +192,5 @@ def test_a_curve_gives_what_the_setting_itself_would(setting, value):
 
 
 def test_the_factor_for_more_series_than_dates_is_the_eigenvalue_factor():
-    situation = value_at_risk(simulated_prices(12, 30).assign(A5=3.0), None, "delta-normal").situation
-    assert situation.factorisation.matrix == approx(factorise(situation.covariance).matrix, abs=1e-12)
+    inputs = value_at_risk(simulated_prices(12, 30).assign(A5=3.0), None, "delta-normal").inputs
+    assert inputs.factorisation.matrix == approx(factorise(inputs.covariance).matrix, abs=1e-12)

@@ -4,9 +4,9 @@ from pytest import approx
 from scipy.stats import ncx2
 
 from riskcore.backtest.run import prepare_rolling
+from riskcore.engine.method import day_by_day
 from riskcore.instruments.position import Position
 from riskcore.methods import delta_gamma, delta_normal
-from riskcore.methods.base import day_by_day
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.prepare import prepare
 from riskcore.settings import Settings
@@ -29,19 +29,17 @@ def test_one_factor_agrees_with_the_noncentral_chi_square(confidence, slope, sig
 
 
 def test_a_book_agrees_with_simulating_its_quadratic_and_is_near_full_revaluation():
-    situation = prepare(MARKET, BOOK, Settings(horizon=5, include_mean=True))
-    result, (columns, gamma) = delta_gamma.forecast(situation), delta_gamma.gamma_matrix(situation.holdings)
-    changes = np.random.default_rng(0).multivariate_normal(
-        5 * situation.means, 5 * situation.covariance, 200_000
-    )
-    pnl = changes @ situation.exposures + (changes[:, columns] @ gamma * changes[:, columns]).sum(axis=1) / 2
+    inputs = prepare(MARKET, BOOK, Settings(horizon=5, include_mean=True))
+    result, (columns, gamma) = delta_gamma.forecast(inputs), delta_gamma.gamma_matrix(inputs.holdings)
+    changes = np.random.default_rng(0).multivariate_normal(5 * inputs.means, 5 * inputs.covariance, 200_000)
+    pnl = changes @ inputs.exposures + (changes[:, columns] @ gamma * changes[:, columns]).sum(axis=1) / 2
     worst = -np.sort(pnl)[:2000]
     assert (result.var, result.es, result.volatility) == approx(
         (worst[-1], worst.mean(), pnl.std()), rel=0.015
     )
     assert result.mean == approx(pnl.mean(), abs=0.01 * pnl.std())
-    full = situation.pnl(changes[:5000])
-    assert np.std(full - pnl[:5000]) < np.std(full - changes[:5000] @ situation.exposures) / 3
+    full = inputs.pnl(changes[:5000])
+    assert np.std(full - pnl[:5000]) < np.std(full - changes[:5000] @ inputs.exposures) / 3
 
 
 def test_gamma_is_the_second_difference_of_the_value():
@@ -57,8 +55,8 @@ def test_gamma_is_the_second_difference_of_the_value():
 @pytest.mark.parametrize("quantity", [100, 0])
 @pytest.mark.parametrize("changes", [{}, {"normal_factor": 1.65, "horizon": 10, "include_mean": True}])
 def test_without_curvature_it_is_delta_normal(quantity, changes):
-    situation = prepare(MARKET, [Position("SHARE", quantity, fx="USD")], Settings(**changes))
-    ours, linear = delta_gamma.forecast(situation), delta_normal.forecast(situation)
+    inputs = prepare(MARKET, [Position("SHARE", quantity, fx="USD")], Settings(**changes))
+    ours, linear = delta_gamma.forecast(inputs), delta_normal.forecast(inputs)
     assert (ours.var, ours.es) == approx((linear.var, linear.es), rel=1e-9)
 
 

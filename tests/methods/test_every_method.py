@@ -18,8 +18,8 @@ from riskcore import (
     value_at_risk,
 )
 from riskcore.backtest.run import prepare_rolling
+from riskcore.engine.method import day_by_day
 from riskcore.methods import METHODS
-from riskcore.methods.base import day_by_day
 from tests.markets import simulated_prices
 
 PRICES = simulated_prices(330)
@@ -109,7 +109,7 @@ def test_scenarios_revalue_to_their_pnl_and_var(method, changes):
     result = value_at_risk(MARKET, MIXED, method, settings=QUICK, **changes)
     simulation = result[method].simulation
     worst = simulation.tail.scenarios
-    by_position = simulation.scale * result.situation.position_pnl(simulation.changes(worst))
+    by_position = simulation.scale * result.inputs.position_pnl(simulation.changes(worst))
     assert by_position.sum(axis=1) == approx(simulation.pnl[worst])
     assert -(simulation.tail.var_weights @ by_position).sum() == approx(result.var)
     assert -(simulation.tail.es_weights @ by_position).sum() == approx(result.es)

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import stats
 
 from riskcore import Position, run_backtest, value_at_risk
-from riskcore.methods import screening
+from riskcore.engine import tail_pruning
 from riskcore.methods.recommended import tail_adjustments
 from tests.markets import simulated_prices
 
@@ -78,11 +78,11 @@ def test_a_delta_hedged_option_follows_its_underlying(late_volatility):
     prices = prices_of(changes)
     spot = prices["A"].iloc[-1]
     option = Position("A", -100, type="option", right="call", strike=spot, days=90, volatility=0.3, rate=0.02)
-    delta = value_at_risk(prices, [option], "delta-normal").situation.exposures[0] / spot
+    delta = value_at_risk(prices, [option], "delta-normal").inputs.exposures[0] / spot
     result = value_at_risk(prices, [option, Position("A", -delta)], "recommended")
-    assert result.situation.exposures[0] == approx(0, abs=1e-8)
+    assert result.inputs.exposures[0] == approx(0, abs=1e-8)
     # The loss grows with the square of the move, so the VaR is the loss at the two-sided quantile.
-    truth = -result.situation.pnl(
+    truth = -result.inputs.pnl(
         np.array([[1.0], [-1.0]]) * stats.norm.ppf(0.995) * 0.005 * late_volatility
     ).mean()
     # The filter expects some return to the earlier volatility, and the loss squares that difference.
@@ -158,5 +158,5 @@ def test_screening_changes_nothing(monkeypatch, short, horizon):
         return run.results[0].days[["var", "es"]].to_numpy()
 
     screened = backtest()
-    monkeypatch.setattr(screening, "FEWEST_FACTORS", 99)
+    monkeypatch.setattr(tail_pruning, "MIN_FACTORS", 99)
     assert screened == approx(backtest(), rel=1e-10)

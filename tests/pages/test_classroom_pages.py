@@ -5,8 +5,8 @@ import pytest
 
 from riskcore.learn.examples import EXAMPLES
 from riskcore.learn.exercise import STARTER, Exercise, Row, lower_triangle
+from riskcore.learn.exercise_links import to_link
 from riskcore.learn.lessons import LESSONS
-from riskcore.learn.links import to_link
 from riskcore.text.formats import p_value
 from tests.pages.app import open_page, text_of
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from riskcore.instruments.curves import Curve, Node
+from riskcore.curves.curve import Curve, Node
 from riskcore.instruments.position import Position
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.present.rates.tables import greeks_table

@@ -1,7 +1,7 @@
 from riskcore import speaking
-from riskcore.present.bars import signed_bars
-from riskcore.present.report.drawing.layout import picture
-from riskcore.present.report.drawing.marks import Label
+from riskcore.present.common.bars import signed_bars
+from riskcore.reports.static_charts.layout import picture
+from riskcore.reports.static_charts.marks import Label
 
 
 def test_figures_have_their_own_room_on_screen_and_show_once_in_a_report():

@@ -3,7 +3,7 @@ import io
 import pandas as pd
 
 from riskcore import speaking
-from riskcore.present.tables import Table
+from riskcore.present.common.table import Table
 
 NAMES = ["<script>", "=1+1", "-2+3", "ñandú"]
 TABLE = Table.of(

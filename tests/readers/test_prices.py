@@ -11,8 +11,9 @@ import pytest
 import xlsxwriter
 
 from riskcore.errors import InputError
-from riskcore.readers import AmbiguityError, Upload, limits, read_market, read_upload
-from riskcore.readers.naming import name_from_file
+from riskcore.readers import AmbiguityError, Upload, read_market, read_upload
+from riskcore.readers.common import size_limits
+from riskcore.readers.series.names import name_from_file
 
 CLEAN = "date,A\n2024-01-15,1.5\n2024-01-16,2.5\n"
 
@@ -367,17 +368,17 @@ def test_merging():
 @pytest.mark.parametrize(
     ("limit", "value", "content"),
     [
-        ("MOST_BYTES", 10, CLEAN),
-        ("MOST_BYTES", 5_000, zipped({"a.csv": CLEAN * 1_000})),
-        ("MOST_BYTES", 5_000, gzip.compress(CLEAN.encode() * 1_000)),
-        ("MOST_ROWS", 2, CLEAN),
-        ("MOST_CELLS", 5, CLEAN),
-        ("MOST_SERIES", 1, "date,A,B\n2024-01-15,1,2\n"),
+        ("MAX_BYTES", 10, CLEAN),
+        ("MAX_BYTES", 5_000, zipped({"a.csv": CLEAN * 1_000})),
+        ("MAX_BYTES", 5_000, gzip.compress(CLEAN.encode() * 1_000)),
+        ("MAX_ROWS", 2, CLEAN),
+        ("MAX_CELLS", 5, CLEAN),
+        ("MAX_SERIES", 1, "date,A,B\n2024-01-15,1,2\n"),
     ],
     ids=["bytes", "zip", "gzip", "rows", "cells", "series"],
 )
 def test_limits(monkeypatch, limit, value, content):
-    monkeypatch.setattr(limits, limit, value)
+    monkeypatch.setattr(size_limits, limit, value)
     with pytest.raises(InputError, match="limit"):
         read(content)
 

@@ -6,7 +6,7 @@ import pytest
 
 from riskcore import Settings
 from riskcore.readers import AmbiguityError, Upload
-from riskcore.review.appending import add_prices
+from riskcore.review.append_prices import add_prices
 from riskcore.review.storage import codec
 from tests.markets import as_upload
 from tests.review.desk import PRICES, desk, review_of

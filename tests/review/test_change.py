@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as some
 
 from riskcore import MarketData, Portfolio, Position, Settings, value_at_risk
-from riskcore.review.change import explain_change
-from riskcore.review.runs import Inputs
+from riskcore.review.runs import RunInputs
+from riskcore.review.var_explain import explain_change
 from tests.markets import simulated_prices
 
 PRICES = simulated_prices(160)
@@ -21,7 +21,7 @@ Z99 = 2.3263478740408408
 
 def day(prices, positions=HELD, method="delta-normal", kinds="price", **changes):
     portfolio = Portfolio.from_quantities(positions) if isinstance(positions, dict) else positions
-    return Inputs(MarketData.from_frame(prices, kinds), portfolio, SETTINGS.change(**changes), method)
+    return RunInputs(MarketData.from_frame(prices, kinds), portfolio, SETTINGS.change(**changes), method)
 
 
 def by_hand(quantities, levels_of, window_of):

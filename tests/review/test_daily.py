@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 
 from riskcore import InputError, Portfolio, Position, Settings, run_backtest, value_at_risk
-from riskcore.backtest.trust import judge
-from riskcore.present import review_charts, review_history, review_tables, review_wording
-from riskcore.present.wording import plain
-from riskcore.review import record
+from riskcore.backtest.verdict import judge
+from riskcore.present.common.sentences import plain
+from riskcore.present.review import charts as review_charts
+from riskcore.present.review import history as review_history
+from riskcore.present.review import sentences as review_sentences
+from riskcore.present.review import tables as review_tables
+from riskcore.review import track_record
 from riskcore.review.limits import Limit
 from riskcore.review.storage.history import RunStore
 from riskcore.review.workspace import Workspace
@@ -65,9 +68,9 @@ def test_a_limit_on_a_book_that_is_gone_is_not_called_fine():
     review = review_of(desk(limits=(Limit(1e9), Limit(5, "Closed"))))
     assert review.status == "unchecked"
     assert "No position is in the book Closed" in str(review.warnings[0])
-    assert "1 limit was not checked: Closed" in plain(review_wording.limits_sentence(review))
+    assert "1 limit was not checked: Closed" in plain(review_sentences.limits_sentence(review))
     breached = review_of(desk(limits=(Limit(1), Limit(5, "Closed"))))
-    assert "1 limit was not checked: Closed." in map(plain, review_wording.summary(breached))
+    assert "1 limit was not checked: Closed." in map(plain, review_sentences.summary(breached))
 
 
 @pytest.mark.parametrize("amount", [0, -1, float("nan"), float("inf")])
@@ -77,7 +80,7 @@ def test_an_impossible_limit_is_refused(amount):
 
 
 def test_a_slight_breach_does_not_read_as_100_percent():
-    assert [review_wording.limit_share(share) for share in (0.795, 0.29, 1.007, 1.002, 0.997, 1.2)] == [
+    assert [review_sentences.limit_share(share) for share in (0.795, 0.29, 1.007, 1.002, 0.997, 1.2)] == [
         "79%",
         "29%",
         "100.70%",
@@ -114,7 +117,8 @@ def test_doubtful_data_lowers_the_trust():
     assert not any("A0" in str(entry) for entry in review_of(desk()).warnings)
     review = review_of(desk(frozen))
     assert (
-        any("A0" in str(entry) for entry in review.warnings) and review_wording.trust_level(review) != "green"
+        any("A0" in str(entry) for entry in review.warnings)
+        and review_sentences.trust_level(review) != "green"
     )
 
 
@@ -123,7 +127,7 @@ def test_without_stored_runs_the_history_is_reconstructed():
     yesterday = value_at_risk(PRICES.iloc[:-1], BOOKS, "delta-normal", window=100).var
     assert (review.track.last_var, review.change.before, review.trend[-2]) == pytest.approx([yesterday] * 3)
     assert review.track.last_pnl == pytest.approx(PRICES.diff().iloc[-1] @ [100, -40, 70])
-    assert "reconstructed" in str(review_wording.history_sentence(review))
+    assert "reconstructed" in str(review_sentences.history_sentence(review))
 
 
 def test_a_stored_var_meets_the_pnl_of_the_positions_held_then(store):
@@ -163,7 +167,9 @@ def test_a_longer_horizon_waits_for_its_end_and_is_tested_without_overlap(store)
     assert [run.outcome.pnl for run in runs[:5]] == pytest.approx(
         list(PRICES.diff(3).iloc[-5:] @ [100, -40, 70])
     )
-    assert list(record.tested(record.stored_rows(runs).set_index("as_of"), "", 0.99).days["var"]) == [
+    assert list(
+        track_record.tested(track_record.stored_rows(runs).set_index("as_of"), "", 0.99).days["var"]
+    ) == [
         runs[0].var,
         runs[3].var,
     ]
@@ -222,7 +228,7 @@ def test_a_sign_off_carries_over_to_a_mere_repeat_only(store):
 def test_a_breach_is_as_old_as_its_own_limits_unbroken_series(store):
     for back, book in ((4, "Other"), (3, "Shares"), (2, "Other"), (1, "Other")):
         store_days(store, back, limits=(Limit(1, book),))
-    sentence = review_wording.limits_sentence(review_of(desk(limits=(Limit(2, "Other"),)), store))
+    sentence = review_sentences.limits_sentence(review_of(desk(limits=(Limit(2, "Other"),)), store))
     assert "in breach since 27 Dec 2024" in str(sentence)
     assert review_of(desk(limits=(Limit(1),)), store).breach_since is None
 
@@ -230,8 +236,8 @@ def test_a_breach_is_as_old_as_its_own_limits_unbroken_series(store):
 def test_the_positions_behind_a_change_show_their_whole_change():
     change = review_of(desk()).change
     first = max(change.positions, key=lambda one: (one.after - one.before) * change.total)
-    whole = review_wording.signed(sum(first.parts.values()), change.after)
-    assert f"it: {first.label} ({whole})" in str(review_wording.behind_sentence(change, ""))
+    whole = review_sentences.signed(sum(first.parts.values()), change.after)
+    assert f"it: {first.label} ({whole})" in str(review_sentences.behind_sentence(change, ""))
 
 
 def test_an_exception_is_dated_by_the_day_of_the_loss(store):
@@ -299,8 +305,8 @@ def test_odd_portfolios_are_reviewed_shown_and_stored(case, store):
     )
     run = store.add(review := review_of(workspace))
     with speaking("es"):
-        said = [plain(sentence) for sentence in review_wording.summary(review)]
-        assert said == [plain(sentence) for sentence in review_wording.summary(store.figures(run))]
+        said = [plain(sentence) for sentence in review_sentences.summary(review)]
+        assert said == [plain(sentence) for sentence in review_sentences.summary(store.figures(run))]
         assert "nan" not in " ".join(said).lower().split()
         assert len(review_tables.timeline_table(review).text_rows()) == len(review.timeline)
         assert review_charts.timeline_chart(review).data and review_charts.contributors_chart(review).data

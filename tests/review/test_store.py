@@ -18,7 +18,7 @@ from hypothesis import strategies as some
 from riskcore import InputError, MarketData, Portfolio, Settings
 from riskcore.methods import METHODS
 from riskcore.review.limits import Limit
-from riskcore.review.storage import codec, market_changes
+from riskcore.review.storage import codec, market_diffs
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import is_shared, store_path
 from riskcore.review.storage.workspaces import ConflictError, WorkspaceStore
@@ -114,7 +114,7 @@ def markets(draw):
 
 @given(markets(), markets())
 def test_any_market_comes_back_from_its_differences(parent, market):
-    again = market_changes.unpack(market_changes.pack(market, parent), parent)
+    again = market_diffs.unpack(market_diffs.pack(market, parent), parent)
     assert (again.names, again.info) == (market.names, market.info) and again.frame.index.equals(
         market.frame.index
     )

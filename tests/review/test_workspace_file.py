@@ -14,7 +14,7 @@ from hypothesis import strategies as some
 
 from riskcore import InputError, Portfolio, Position, Settings
 from riskcore.analytics.stress import Scenario, Shock
-from riskcore.instruments.curves import Curve, Node
+from riskcore.curves.curve import Curve, Node
 from riskcore.market.remedies import Remedy
 from riskcore.readers import Upload
 from riskcore.review.limits import Limit

@@ -10,7 +10,7 @@ from pytest import approx
 import riskcore
 from riskcore import GivenMarket, InputError, MarketData, Portfolio, Position, value_at_risk
 from riskcore.estimators.covariance import ewma_weights
-from riskcore.risk.readings import worst_scenarios
+from riskcore.risk.scenario_views import worst_scenarios
 
 THOUSAND_EACH = {"ALFA-A": 1000, "CEMEX-B": 1000, "TELMEX-L": 1000}
 
@@ -181,7 +181,7 @@ class TestFaultsOfOtherTools:
         assert any("10 dates are blank" in str(note) for note in result.notes)
 
     def test_three_prices_give_two_changes(self):
-        changes = delta_normal(pd.Series([100, 99, 101], name="P"), None).situation.changes
+        changes = delta_normal(pd.Series([100, 99, 101], name="P"), None).inputs.changes
         assert changes.ravel() == approx([math.log(0.99), math.log(101 / 99)])
 
     def test_a_zero_price_is_refused_by_name_and_date(self):
@@ -191,7 +191,7 @@ class TestFaultsOfOtherTools:
 
     def test_declared_returns_stay_returns(self):
         market = MarketData.from_frame(pd.Series([0.01, 1.5, -0.2], name="R"), "return")
-        assert delta_normal(market, None).situation.changes.ravel() == approx([0.01, 1.5, -0.2])
+        assert delta_normal(market, None).inputs.changes.ravel() == approx([0.01, 1.5, -0.2])
 
     def test_one_percent_a_day_over_ten_days(self):
         result = delta_normal(GivenMarket.from_volatilities({"A": 1}, [0.01]), {"A": 1}, horizon=10)

@@ -1,7 +1,7 @@
 """Where the risk comes from, and what a trade would do to it. `docs/attribution.md` has the formulas."""
 
 from riskcore.analytics.attribution.euler import Components, components
-from riskcore.analytics.attribution.resizing import best_hedges, incremental
-from riskcore.analytics.attribution.trades import Trade, WhatIf, what_if
+from riskcore.analytics.attribution.incremental import best_hedges, incremental
+from riskcore.analytics.attribution.trades import ProposedTrade, WhatIf, what_if
 
-__all__ = ["Components", "Trade", "WhatIf", "best_hedges", "components", "incremental", "what_if"]
+__all__ = ["Components", "ProposedTrade", "WhatIf", "best_hedges", "components", "incremental", "what_if"]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from riskcore.arrays import Floats, Integers
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.method import MethodResult
 from riskcore.errors import InputError
 from riskcore.methods import METHODS
-from riskcore.methods.base import MethodResult
-from riskcore.methods.situation import Situation
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.result import RiskResult, assess
 from riskcore.text import message
@@ -27,11 +27,11 @@ def figures_of(result: RiskResult, method: str | None) -> MethodResult:
     """The first method's figures, or those of another, computed if the result lacks them."""
     if method is None:
         return result.results[0]
-    return result[method] if method in result else assess(result.situation, method).results[0]
+    return result[method] if method in result else assess(result.inputs, method).results[0]
 
 
-def measures(situation: Situation, method: str) -> Floats:
-    figures = METHODS[method].forecast(situation)
+def measures(inputs: ForecastInputs, method: str) -> Floats:
+    figures = METHODS[method].forecast(inputs)
     return np.array([figures.var, figures.es])
 
 
@@ -49,26 +49,28 @@ def book_rows(portfolio: Portfolio, depth: int | None = None) -> dict[str, list[
     return members
 
 
-def with_positions_scaled(situation: Situation, rows: Sequence[int] | Integers, multiple: float) -> Situation:
-    quantities = situation.holdings.quantities.copy()
+def with_positions_scaled(
+    inputs: ForecastInputs, rows: Sequence[int] | Integers, multiple: float
+) -> ForecastInputs:
+    quantities = inputs.holdings.quantities.copy()
     quantities[list(rows)] *= multiple
-    return replace(situation, holdings=replace(situation.holdings, quantities=quantities))
+    return replace(inputs, holdings=replace(inputs.holdings, quantities=quantities))
 
 
 def with_factors_scaled(
-    situation: Situation, columns: Sequence[int] | Integers, multiple: float
-) -> Situation:
+    inputs: ForecastInputs, columns: Sequence[int] | Integers, multiple: float
+) -> ForecastInputs:
     """The same day, had these factors' changes been `multiple` times as large. Zero freezes them."""
-    scales = np.ones(len(situation.factors))
+    scales = np.ones(len(inputs.factors))
     scales[list(columns)] = multiple
-    if situation.given:
-        covariance, means = situation.given
-        return replace(situation, given=(covariance * np.outer(scales, scales), means * scales))
-    window, chosen = situation.window, np.array(columns)
+    if inputs.given:
+        covariance, means = inputs.given
+        return replace(inputs, given=(covariance * np.outer(scales, scales), means * scales))
+    window, chosen = inputs.window, np.array(columns)
     factors, levels = window.factors.subset(chosen), window.levels.copy()
     today = levels[-1, chosen]
     levels[:, chosen] = factors.shock(today, multiple * factors.changes(today, levels[:, chosen]))
-    return situation.with_window(replace(window, levels=levels))
+    return inputs.with_window(replace(window, levels=levels))
 
 
 def summing_to(parts: Floats, totals: Floats) -> Floats:

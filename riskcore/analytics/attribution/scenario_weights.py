@@ -3,11 +3,11 @@
 import numpy as np
 
 from riskcore.arrays import Floats
-from riskcore.methods.base import MethodResult, Simulation
-from riskcore.methods.tail import FEWEST_IN_TAIL
+from riskcore.engine.measures import MIN_IN_TAIL
+from riskcore.engine.method import MethodResult, Simulation
 
 # The neighbourhood of the VaR reaches this many scenarios to each side, and at most a quarter of them all.
-FEWEST_NEIGHBOURS, MOST_NEIGHBOURS = 25, 2_000
+MIN_NEIGHBOURS, MAX_NEIGHBOURS = 25, 2_000
 
 
 def scenario_weights(figures: MethodResult, simulation: Simulation, confidence: float) -> Floats:
@@ -16,7 +16,7 @@ def scenario_weights(figures: MethodResult, simulation: Simulation, confidence: 
     near = _near_the_var(simulation, figures.var, confidence)
     beyond: Floats = np.zeros(len(losses))
     beyond[simulation.tail.scenarios] = simulation.tail.es_weights
-    if np.count_nonzero(beyond) < FEWEST_IN_TAIL:
+    if np.count_nonzero(beyond) < MIN_IN_TAIL:
         beyond = near
     return np.array(
         [
@@ -40,7 +40,7 @@ def _near_the_var(simulation: Simulation, var: float, confidence: float) -> Floa
     places = np.empty(count)
     places[order] = np.cumsum(probabilities[order]) - probabilities[order] / 2
     one = float(probabilities @ probabilities)
-    reach = max(min(max(1 - confidence, FEWEST_NEIGHBOURS * one), MOST_NEIGHBOURS * one, 0.25), one)
+    reach = max(min(max(1 - confidence, MIN_NEIGHBOURS * one), MAX_NEIGHBOURS * one, 0.25), one)
     kernel = probabilities * np.maximum(1 - np.abs(places - (1 - confidence)) / reach, 0)
     squares = np.maximum(losses**2, var**2)
     return np.divide(kernel * losses, squares, out=np.zeros(count), where=squares > 0)

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskcore.analytics.attribution.euler import ROUNDING
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError, nearest_names
 from riskcore.instruments.position import Position
 from riskcore.market.data import SeriesKind
-from riskcore.methods.situation import Situation
-from riskcore.portfolio.valuation import LARGEST_AMOUNT
+from riskcore.portfolio.valuation import MAX_AMOUNT
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
 from riskcore.text import Note, warning
 
 
 @dataclass(frozen=True)
-class Trade:
+class ProposedTrade:
     """Buy `amount` of the position called `name`, or with `is_new` of a series; negative sells.
 
     The amount is a value in the base currency, or with `in_units` a quantity. `fx` converts a new series.
@@ -33,15 +33,15 @@ class Trade:
 class WhatIf:
     """`before` and `after` share their dates, so that they differ by the trade alone."""
 
-    trade: Trade
+    trade: ProposedTrade
     before: RiskResult
     after: RiskResult
     notes: tuple[Note, ...]
 
 
-def what_if(result: RiskResult, trade: Trade) -> WhatIf:
+def what_if(result: RiskResult, trade: ProposedTrade) -> WhatIf:
     """By every method of `result`. The trade is paid for in base currency, which carries no risk."""
-    if not abs(trade.amount) <= LARGEST_AMOUNT:
+    if not abs(trade.amount) <= MAX_AMOUNT:
         raise InputError(
             "Its amount must be a number of at most 1e18, not {amount}.", amount=str(trade.amount)
         )
@@ -49,7 +49,7 @@ def what_if(result: RiskResult, trade: Trade) -> WhatIf:
     traded = _with_new(result, trade) if trade.is_new else _with_more(result, trade)
     after = assess(traded, methods, skip_failures=True)
     notes = [entry for entry in after.notes if str(entry) not in set(map(str, result.notes))]
-    if traded.window.dates.equals(result.situation.window.dates):
+    if traded.window.dates.equals(result.inputs.window.dates):
         return WhatIf(trade, result, after, tuple(notes))
     before = assess(traded.only(range(len(result.portfolio.positions))), methods, skip_failures=True)
     other_dates = warning(
@@ -60,8 +60,8 @@ def what_if(result: RiskResult, trade: Trade) -> WhatIf:
     return WhatIf(trade, before, after, (other_dates, *notes))
 
 
-def _with_more(result: RiskResult, trade: Trade) -> Situation:
-    holdings, labels = result.situation.holdings, result.portfolio.labels
+def _with_more(result: RiskResult, trade: ProposedTrade) -> ForecastInputs:
+    holdings, labels = result.inputs.holdings, result.portfolio.labels
     if trade.name not in labels:
         raise InputError(
             "There is no position named “{name}”. Nearest names: {nearest}.",
@@ -76,12 +76,12 @@ def _with_more(result: RiskResult, trade: Trade) -> Situation:
         )
     quantities = np.array(holdings.quantities)
     quantities[row] += trade.amount / price
-    return replace(result.situation, holdings=replace(holdings, quantities=quantities))
+    return replace(result.inputs, holdings=replace(holdings, quantities=quantities))
 
 
-def _with_new(result: RiskResult, trade: Trade) -> Situation:
-    market = result.situation.holdings.valuation.context.market
-    if result.situation.given:
+def _with_new(result: RiskResult, trade: ProposedTrade) -> ForecastInputs:
+    market = result.inputs.holdings.valuation.context.market
+    if result.inputs.given:
         raise InputError("A trade in a new series needs past prices and not only volatilities.")
     if market.describe(trade.name).kind is SeriesKind.RATE:
         raise InputError(

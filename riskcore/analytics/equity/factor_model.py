@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from riskcore.analytics.equity.market_model import regression_notes, sizes
-from riskcore.analytics.equity.regression import errors_in_margin, ratio, regress
+from riskcore.analytics.equity.regression import ratio, regress, t_critical
 from riskcore.analytics.equity.returns import Replay, replay
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
-from riskcore.methods.situation import Situation
 from riskcore.text import Note, warning
 
-MOST_FACTORS = 12
+MAX_FACTORS = 12
 # Past this variance inflation, nine tenths of a factor's movement is the other factors'.
 HIGH_INFLATION = 10
 
@@ -32,19 +32,19 @@ class FactorModel:
     position_r_squared: pd.Series
     r_squared: float
     adjusted_r_squared: float
-    errors_in_margin: float
+    t_critical: float
     replay: Replay
     notes: tuple[Note, ...]
 
 
 def factor_model(
-    market: MarketData, situation: Situation, factors: Sequence[str], *, robust: bool = False
+    market: MarketData, inputs: ForecastInputs, factors: Sequence[str], *, robust: bool = False
 ) -> FactorModel:
     """Today's positions against the returns of some prices and the changes of some rates."""
     names = tuple(dict.fromkeys(factors))
-    if not 1 <= len(names) <= MOST_FACTORS:
-        raise InputError("Choose from 1 to {most} factors.", most=MOST_FACTORS)
-    past = replay(situation, market, names)
+    if not 1 <= len(names) <= MAX_FACTORS:
+        raise InputError("Choose from 1 to {most} factors.", most=MAX_FACTORS)
+    past = replay(inputs, market, names)
     total = past.pnl.sum(axis=1)
     fit = regress(np.column_stack([past.pnl, total]), past.moves, names, robust=robust)
     slopes, base = fit.coefficients[1:, -1], np.array(past.base)
@@ -66,14 +66,14 @@ def factor_model(
                 names=tangled,
             )
         )
-    labels = list(situation.holdings.valuation.portfolio.labels)
+    labels = list(inputs.holdings.valuation.portfolio.labels)
     return FactorModel(
         pd.DataFrame(table, index=list(names)),
         pd.DataFrame(ratio(fit.coefficients[1:, :-1], sizes(past)).T, index=labels, columns=list(names)),
         pd.Series(fit.r_squared[:-1], index=labels),
         float(fit.r_squared[-1]),
         float(fit.adjusted_r_squared[-1]),
-        errors_in_margin(fit.freedom),
+        t_critical(fit.freedom),
         past,
         tuple(notes),
     )

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from riskcore.analytics.equity.market_model import prices_only_note
-from riskcore.analytics.equity.markowitz import Markowitz, Mix
-from riskcore.analytics.equity.regression import errors_in_margin, is_constant
+from riskcore.analytics.equity.markowitz import EfficientPortfolio, Markowitz
+from riskcore.analytics.equity.regression import is_constant, t_critical
 from riskcore.analytics.equity.returns import Replay, check_risk_free, replay
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
-from riskcore.methods.situation import Situation
-from riskcore.risk.result import SMALLEST_NET_SHARE
+from riskcore.risk.result import MIN_NET_SHARE
 from riskcore.text import Note, note, warning
 
-MOST_ASSETS = 40
+MAX_ASSETS = 40
 # With fewer changes an asset than this, the optimiser finds riskless mixes that exist only in the sample.
 CHANGES_PER_ASSET = 3
 
@@ -24,12 +24,12 @@ CHANGES_PER_ASSET = 3
 class Efficient:
     """The frontier under one rule. `same_mean` is the least risky mix that earned at least today's mean."""
 
-    curve: tuple[Mix, ...]
-    tangency: Mix | None
-    same_mean: Mix | None
+    curve: tuple[EfficientPortfolio, ...]
+    tangency: EfficientPortfolio | None
+    same_mean: EfficientPortfolio | None
 
     @property
-    def least_risk(self) -> Mix:
+    def min_variance(self) -> EfficientPortfolio:
         return self.curve[0]
 
 
@@ -42,24 +42,24 @@ class Frontier:
 
     assets: pd.DataFrame
     risk_free: float
-    today: Mix | None
+    today: EfficientPortfolio | None
     long_only: Efficient
     with_shorts: Efficient | None
-    errors_in_margin: float
+    t_critical: float
     replay: Replay
     notes: tuple[Note, ...]
 
 
-def efficient_frontier(situation: Situation, risk_free: float = 0.0) -> Frontier:
+def efficient_frontier(inputs: ForecastInputs, risk_free: float = 0.0) -> Frontier:
     """From the window's simple returns in the base currency, with equal weights."""
     check_risk_free(risk_free)
-    past = replay(situation)
+    past = replay(inputs)
     values, returns, notes = _assets(past)
     periods = past.frequency.periods_per_year
     means, covariance = returns.mean().to_numpy() * periods, np.cov(returns, rowvar=False) * periods
     long_only = Markowitz(means, covariance, short_sales=False)
     today = None
-    if values.sum() > SMALLEST_NET_SHARE * values.abs().sum():
+    if values.sum() > MIN_NET_SHARE * values.abs().sum():
         today = long_only.mix((values / values.sum()).to_numpy())
     else:
         notes.append(warning("Today's portfolio is not shown: its assets' net value is negative or small."))
@@ -76,14 +76,14 @@ def efficient_frontier(situation: Situation, risk_free: float = 0.0) -> Frontier
         today,
         _efficient(long_only, today, risk_free),
         with_shorts,
-        errors_in_margin(len(returns) - 1),
+        t_critical(len(returns) - 1),
         past,
         (*past.notes, *notes, prices_only_note()),
     )
 
 
-def _efficient(problem: Markowitz, today: Mix | None, risk_free: float) -> Efficient:
-    tangency, least, means = problem.tangency(risk_free), problem.least_risk(), problem.means
+def _efficient(problem: Markowitz, today: EfficientPortfolio | None, risk_free: float) -> Efficient:
+    tangency, least, means = problem.tangency(risk_free), problem.min_variance(), problem.means
     same_mean = None
     if today and today.mean <= least.mean + 1e-12:
         same_mean = least
@@ -96,7 +96,7 @@ def _efficient(problem: Markowitz, today: Mix | None, risk_free: float) -> Effic
 
 def _assets(past: Replay) -> tuple[pd.Series, pd.DataFrame, list[Note]]:
     """The value in each asset and its returns. Positions in the same asset count as one."""
-    valuation, notes = past.situation.holdings.valuation, []
+    valuation, notes = past.inputs.holdings.valuation, []
     labels = valuation.portfolio.labels
     usable = past.is_priced & (past.values != 0) & ~is_constant(past.pnl)
     rows_by_asset: dict[object, list[int]] = {}
@@ -120,7 +120,7 @@ def _assets(past: Replay) -> tuple[pd.Series, pd.DataFrame, list[Note]]:
         )
     if shared := [labels[rows[0]] for rows in groups if len(rows) > 1]:
         notes.append(note("Positions in the same asset were added up, under: {labels}.", labels=shared))
-    most = min(MOST_ASSETS, len(past.pnl) // CHANGES_PER_ASSET)
+    most = min(MAX_ASSETS, len(past.pnl) // CHANGES_PER_ASSET)
     if most < 2:
         raise InputError(
             "{count} changes are too few for a frontier. Use a longer window.", count=len(past.pnl)

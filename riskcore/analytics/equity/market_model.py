@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.equity.regression import errors_in_margin, ratio, regress
+from riskcore.analytics.equity.regression import ratio, regress, t_critical
 from riskcore.analytics.equity.returns import Replay, check_index, check_risk_free, of_type, replay
 from riskcore.arrays import Floats
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import normal_factors
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
-from riskcore.methods.situation import Situation
-from riskcore.methods.tail import normal_factors
 from riskcore.text import Note, note, warning
 
-FEWEST_CHANGES = 30
+MIN_CHANGES = 30
 
 
 def beta(covariance: float, index_variance: float) -> float:
@@ -43,7 +43,7 @@ class MarketModel:
     index_mean: float
     index_mean_error: float
     index_volatility: float
-    errors_in_margin: float
+    t_critical: float
     replay: Replay
     returns: Floats
     notes: tuple[Note, ...]
@@ -62,18 +62,18 @@ class MarketModel:
 
     def var(self, part: str = "volatility") -> float:
         """The normal VaR of the portfolio's `systematic` or `specific` risk, or of both."""
-        settings = self.replay.situation.settings
+        settings = self.replay.inputs.settings
         years = settings.horizon / self.replay.frequency.periods_per_year
         return float(normal_factors(settings)[0] * self.portfolio[part] * math.sqrt(years) * self.replay.base)
 
 
 def market_model(
-    market: MarketData, situation: Situation, index: str, risk_free: float = 0.0, *, robust: bool = False
+    market: MarketData, inputs: ForecastInputs, index: str, risk_free: float = 0.0, *, robust: bool = False
 ) -> MarketModel:
     """Today's positions against `index`, which need not be held. `risk_free` is a fraction a year."""
     check_index(market, index)
     check_risk_free(risk_free)
-    past = replay(situation, market, [index])
+    past = replay(inputs, market, [index])
     periods = past.frequency.periods_per_year
     # A bond's or a derivative's P&L has no carry in it, so it is already a return above the risk-free rate.
     excess = past.pnl - np.where(past.is_priced, past.values, 0.0) * risk_free / periods
@@ -104,12 +104,12 @@ def market_model(
     return MarketModel(
         index,
         risk_free,
-        frame.iloc[:-1].set_axis(list(situation.holdings.valuation.portfolio.labels)),
+        frame.iloc[:-1].set_axis(list(inputs.holdings.valuation.portfolio.labels)),
         frame.iloc[-1].rename(None),
         index_mean,
         index_volatility / math.sqrt(past.years),
         index_volatility,
-        errors_in_margin(fit.freedom),
+        t_critical(fit.freedom),
         past,
         ratio(past.pnl.sum(axis=1), np.array(past.base)),
         (*past.notes, *regression_notes(past), *_carry_notes(past)),
@@ -118,11 +118,11 @@ def market_model(
 
 def sizes(past: Replay) -> Floats:
     """What each position's return is a share of. A forward is worth about nothing, so it has no return."""
-    return np.where(of_type(past.situation.holdings, "forward"), 0.0, past.values)
+    return np.where(of_type(past.inputs.holdings, "forward"), 0.0, past.values)
 
 
 def regression_notes(past: Replay) -> Iterator[Note]:
-    if len(past.pnl) < FEWEST_CHANGES:
+    if len(past.pnl) < MIN_CHANGES:
         yield warning(
             "Only {count} changes stand behind these figures, so they are very imprecise.",
             count=len(past.pnl),
@@ -138,12 +138,12 @@ def regression_notes(past: Replay) -> Iterator[Note]:
 def _carry_notes(past: Replay) -> Iterator[Note]:
     yield prices_only_note()
     if not past.is_priced.all():
-        labels = past.situation.holdings.valuation.portfolio.labels
+        labels = past.inputs.holdings.valuation.portfolio.labels
         yield note(
             "Taken to earn the risk-free rate on top of their changes in value: {labels}.",
             labels=[labels[row] for row in np.flatnonzero(~past.is_priced)],
         )
-    if of_type(past.situation.holdings, "option").any():
+    if of_type(past.inputs.holdings, "option").any():
         yield note(
             "An option's time decay is taken to offset, on average, what it gains from curvature. Its beta is "
             "large because it is leveraged, so the charts of betas leave it out."

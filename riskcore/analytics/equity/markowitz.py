@@ -14,7 +14,7 @@ CONSTRAINT_WEIGHT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Mix:
+class EfficientPortfolio:
     """Weights that add up to 1, with the mean and volatility of their return."""
 
     weights: Floats
@@ -38,33 +38,33 @@ class Markowitz:
             )
         self._root = factorisation.matrix.T / (np.abs(factorisation.matrix).max(initial=0) or 1.0)
 
-    def mix(self, weights: Floats) -> Mix:
+    def mix(self, weights: Floats) -> EfficientPortfolio:
         variance = max(float(weights @ self.covariance @ weights), 0.0)
-        return Mix(weights, float(weights @ self.means), variance**0.5)
+        return EfficientPortfolio(weights, float(weights @ self.means), variance**0.5)
 
-    def least_risk(self) -> Mix:
+    def min_variance(self) -> EfficientPortfolio:
         return self._least_variance(np.ones((1, len(self.means))))
 
-    def with_mean(self, target: float) -> Mix:
+    def with_mean(self, target: float) -> EfficientPortfolio:
         """The least risky mix with this mean."""
         spread = np.ptp(self.means)
         if not spread or not (self.short_sales or self.means.min() <= target <= self.means.max()):
             raise InputError("No mix of these assets has a mean return of {target:percent}.", target=target)
         return self._least_variance(np.vstack([np.ones(len(self.means)), (self.means - target) / spread]))
 
-    def tangency(self, risk_free: float) -> Mix | None:
+    def tangency(self, risk_free: float) -> EfficientPortfolio | None:
         """The mix with the highest Sharpe ratio, where the capital market line touches the frontier.
 
         None if no asset beats the risk-free rate or, with short sales, if the least risky mix does not.
         """
         excess = self.means - risk_free
-        if (self.least_risk().mean - risk_free if self.short_sales else excess.max()) <= 0:
+        if (self.min_variance().mean - risk_free if self.short_sales else excess.max()) <= 0:
             return None
         return self._least_variance(excess[None] / np.abs(excess).max())
 
-    def frontier(self, highest: float | None = None) -> tuple[Mix, ...]:
+    def frontier(self, highest: float | None = None) -> tuple[EfficientPortfolio, ...]:
         """From the least risky mix up to a mean of `highest`, or of the best asset."""
-        start = self.least_risk()
+        start = self.min_variance()
         top = self.means.max() if highest is None or not self.short_sales else highest
         if not np.ptp(self.means) or top <= start.mean:
             return (start,)
@@ -72,7 +72,7 @@ class Markowitz:
         targets = np.minimum(start.mean + (top - start.mean) * np.linspace(0, 1, POINTS)[1:] ** 1.5, top)
         return (start, *(self.with_mean(target) for target in targets))
 
-    def _least_variance(self, constraints: Floats) -> Mix:
+    def _least_variance(self, constraints: Floats) -> EfficientPortfolio:
         """With constraints · w = (1, 0, …), then scaled so that the weights add up to 1."""
         wanted = np.eye(len(constraints))[0]
         if self.short_sales:

@@ -50,7 +50,7 @@ def ratio(above: Floats, below: Floats) -> Floats:
     return above / np.where(below == 0, np.nan, below)
 
 
-def errors_in_margin(freedom: int) -> float:
+def t_critical(freedom: int) -> float:
     """How many standard errors lie on each side of an estimate in its 95% interval."""
     from scipy.special import stdtrit
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskcore.analytics.equity.returns import check_index
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
-from riskcore.methods.situation import Situation
 from riskcore.risk.prepare import prepare
-from riskcore.risk.result import SMALLEST_NET_SHARE, RiskResult, assess
+from riskcore.risk.result import MIN_NET_SHARE, RiskResult, assess
 from riskcore.text import Note
 
 RELATIVE_METHODS = ("historical", "delta-normal")
@@ -36,25 +36,25 @@ class RelativeRisk:
 
 def relative_risk(
     market: MarketData,
-    situation: Situation,
+    inputs: ForecastInputs,
     benchmark: str,
     fx: str | None = None,
     methods: Iterable[str] = RELATIVE_METHODS,
 ) -> RelativeRisk:
     """`fx` converts a benchmark that is quoted in another currency, as in a positions file."""
     check_index(market, benchmark)
-    own = situation.holdings.valuation.portfolio
+    own = inputs.holdings.valuation.portfolio
     both = replace(own, positions=(*own.positions, Position(benchmark, value=1.0, fx=fx)))
-    joint = prepare(market, both, situation.settings)
+    joint = prepare(market, both, inputs.settings)
     values = joint.holdings.values[:-1]
     value = float(values.sum())
-    if value <= SMALLEST_NET_SHARE * np.abs(values).sum():
+    if value <= MIN_NET_SHARE * np.abs(values).sum():
         raise InputError(
             "The portfolio's net value is negative or small beside its positions, so there is no sum to hold "
             "in a benchmark instead. Its ordinary VaR is the figure to use."
         )
 
-    def holding(in_portfolio: float, in_benchmark: float) -> Situation:
+    def holding(in_portfolio: float, in_benchmark: float) -> ForecastInputs:
         scales = np.append(np.full(len(values), in_portfolio), in_benchmark * value)
         return replace(joint, holdings=replace(joint.holdings, quantities=joint.holdings.quantities * scales))
 

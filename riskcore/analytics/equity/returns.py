@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Booleans, Floats, sum_by
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.instruments.asset import Asset
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History, align
-from riskcore.methods.situation import Situation
 from riskcore.portfolio.holdings import Holdings
-from riskcore.risk.result import SMALLEST_NET_SHARE
+from riskcore.risk.result import MIN_NET_SHARE
 from riskcore.settings import DEFAULT_WINDOW
 from riskcore.text import Note, note, warning
 
@@ -35,7 +35,7 @@ class Replay:
     `is_priced` (P) marks the positions whose whole return is the change in a quoted price.
     """
 
-    situation: Situation
+    inputs: ForecastInputs
     dates: pd.DatetimeIndex
     frequency: Frequency
     pnl: Floats
@@ -47,11 +47,11 @@ class Replay:
 
     @property
     def values(self) -> Floats:
-        return self.situation.holdings.values
+        return self.inputs.holdings.values
 
     @property
     def is_of_gross(self) -> bool:
-        return bool(self.values.sum() <= SMALLEST_NET_SHARE * np.abs(self.values).sum())
+        return bool(self.values.sum() <= MIN_NET_SHARE * np.abs(self.values).sum())
 
     @property
     def base(self) -> float:
@@ -77,21 +77,21 @@ def is_named_as_index(name: str) -> bool:
     return bool(_INDEX_NAME.search(name))
 
 
-def likely_index(market: MarketData, situation: Situation) -> str:
+def likely_index(market: MarketData, inputs: ForecastInputs) -> str:
     """Among those with the window's dates: one named like an index, else one that is not held, else the first."""
     choices = index_choices(market)
     if not choices:
         raise InputError("The data holds no prices, so there is no index to compare with. Load one.")
-    covered = market.frame.reindex(situation.window.dates).notna().mean() > 0.5
+    covered = market.frame.reindex(inputs.window.dates).notna().mean() > 0.5
     return min(
         choices,
-        key=lambda name: (not covered[name], not is_named_as_index(name), name in situation.factors.column),
+        key=lambda name: (not covered[name], not is_named_as_index(name), name in inputs.factors.column),
     )
 
 
-def likely_factors(market: MarketData, situation: Situation, index: str) -> list[str]:
+def likely_factors(market: MarketData, inputs: ForecastInputs, index: str) -> list[str]:
     """The index, and the first exchange rate and interest rate that the portfolio depends on."""
-    factors = situation.factors
+    factors = inputs.factors
     firsts = [
         factors.names[factors.roles.index(role)]
         for role in (Role.EXCHANGE_RATE, Role.RATE)
@@ -120,9 +120,9 @@ def check_risk_free(rate: float) -> None:
         )
 
 
-def replay(situation: Situation, market: MarketData | None = None, names: Sequence[str] = ()) -> Replay:
-    """The window of `situation`, on the dates that the series `names` of `market` also have."""
-    history = situation.window if market is None else _joint_history(situation, market, names)
+def replay(inputs: ForecastInputs, market: MarketData | None = None, names: Sequence[str] = ()) -> Replay:
+    """The window of `inputs`, on the dates that the series `names` of `market` also have."""
+    history = inputs.window if market is None else _joint_history(inputs, market, names)
     columns = [history.factors.column[name] for name in names]
     levels = history.levels[:, columns]
     is_rate = np.array([history.factors.roles[column] is Role.RATE for column in columns], dtype=bool)
@@ -131,16 +131,16 @@ def replay(situation: Situation, market: MarketData | None = None, names: Sequen
             "{name} is zero or negative on some dates, so it has no returns. Choose another series.",
             name=names[negative[0]],
         )
-    valuation = situation.holdings.valuation
+    valuation = inputs.holdings.valuation
     is_priced = [
         isinstance(instrument, Asset) and bool(instrument.price.powers + fx.powers)
         for instrument, fx in zip(valuation.instruments, valuation.fx, strict=True)
     ]
     return Replay(
-        situation,
+        inputs,
         history.dates,
         history.frequency,
-        _pnl_after_decay(situation.holdings, history.changes[:, : len(situation.factors)]),
+        _pnl_after_decay(inputs.holdings, history.changes[:, : len(inputs.factors)]),
         tuple(names),
         np.diff(levels, axis=0) / np.where(is_rate, 1.0, levels[:-1]),
         is_rate,
@@ -168,8 +168,8 @@ def of_type(holdings: Holdings, kind: str) -> Booleans:
     return np.array([position.type == kind for position in holdings.valuation.portfolio.positions])
 
 
-def _joint_history(situation: Situation, market: MarketData, names: Sequence[str]) -> History:
-    own, window, settings = situation.factors, situation.window, situation.settings
+def _joint_history(inputs: ForecastInputs, market: MarketData, names: Sequence[str]) -> History:
+    own, window, settings = inputs.factors, inputs.window, inputs.settings
     added = [name for name in dict.fromkeys(names) if name not in own.column]
     if not added:
         return window
@@ -188,7 +188,7 @@ def _joint_history(situation: Situation, market: MarketData, names: Sequence[str
         carry_forward=settings.carry_forward,
         last_changes=settings.window or DEFAULT_WINDOW,
     )
-    notes = [*situation.holdings.valuation.notes, *joint.notes]
+    notes = [*inputs.holdings.valuation.notes, *joint.notes]
     if not joint.dates.equals(window.dates):
         make = note if joint.frequency is window.frequency else warning
         shared = note(

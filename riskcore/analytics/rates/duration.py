@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from riskcore.analytics.rates.held import bills_and_bonds, exchange_rates
-from riskcore.analytics.rates.tenors import factor_tenors
+from riskcore.analytics.rates.factor_tenors import factor_tenors
+from riskcore.analytics.rates.selection import bills_and_bonds, exchange_rates
 from riskcore.arrays import Floats
 from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.portfolio.holdings import Holdings
-from riskcore.risk.result import SMALLEST_NET_SHARE
+from riskcore.risk.result import MIN_NET_SHARE
 
 BASIS_POINT = 1e-4
 COLUMNS = ("days", "value", "clean", "accrued", "dirty", "yield", "macaulay", "modified", "convexity", "dv01")
@@ -34,7 +34,7 @@ class RateRisk:
         """Durations and convexity are weighted by value, and NaN where longs and shorts nearly cancel."""
         values = self.positions["value"]
         net = float(values.sum())
-        weights = values / (net if abs(net) > SMALLEST_NET_SHARE * values.abs().sum() else np.nan)
+        weights = values / (net if abs(net) > MIN_NET_SHARE * values.abs().sum() else np.nan)
         means = {
             name: float(weights @ self.positions[name]) for name in ("macaulay", "modified", "convexity")
         }

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.held import bills_and_bonds, exchange_rates
+from riskcore.analytics.rates.selection import bills_and_bonds, exchange_rates
 from riskcore.errors import InputError
 from riskcore.portfolio.holdings import Holdings
 from riskcore.text import message

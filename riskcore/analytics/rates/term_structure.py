@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from riskcore.curves.compounding import COMPOUNDINGS
+from riskcore.curves.curve import Curve
+from riskcore.curves.discounting import Discounter, Yields
 from riskcore.errors import InputError
-from riskcore.instruments.compounding import COMPOUNDINGS
-from riskcore.instruments.curves import Curve
-from riskcore.instruments.discounting import Discounter, Yields
 from riskcore.market.data import MarketData
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.units import percent_columns

@@ -1,13 +1,13 @@
 """Today's portfolio under large moves, by full revaluation. `docs/stress.md` has the formulas."""
 
-from riskcore.analytics.stress.battery import StressTest, run_scenario, standard_stress
-from riskcore.analytics.stress.outcome import Outcome
+from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import Scenario, Shock, dump_scenarios, load_scenarios
+from riskcore.analytics.stress.standard import StressTest, run_scenario, standard_stress
 
 __all__ = [
-    "Outcome",
     "Scenario",
     "Shock",
+    "StressOutcome",
     "StressTest",
     "dump_scenarios",
     "load_scenarios",

@@ -15,7 +15,7 @@ from riskcore.text import Message, Note
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class StressOutcome:
     """The factors' `levels` in a scenario, and each position's P&L there, positive for a gain.
 
     `key` names the scenario in any language. `kind` is own, shock, crisis, worst, adverse or reverse.
@@ -46,12 +46,12 @@ class Outcome:
         name: Message,
         valuation: Valuation | None = None,
         **more: Any,
-    ) -> "Outcome":
+    ) -> "StressOutcome":
         """Levels and not changes, since a price of zero or a rate that crosses zero has no log change.
 
         `valuation` is the portfolio's with some terms shocked, such as an option's volatility.
         """
-        holdings = result.situation.holdings
+        holdings = result.inputs.holdings
         with np.errstate(all="ignore"):
             pnl = (
                 replace(holdings, valuation=valuation or holdings.valuation, levels=levels).values

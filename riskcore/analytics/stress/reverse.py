@@ -8,19 +8,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.analytics.attribution.paths import factor_pnl, gradients
-from riskcore.analytics.stress.outcome import Outcome
+from riskcore.analytics.attribution.aumann_shapley import factor_pnl, gradients
+from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.market.history import History
 from riskcore.portfolio.holdings import Holdings
-from riskcore.portfolio.valuation import LARGEST_AMOUNT
+from riskcore.portfolio.valuation import MAX_AMOUNT
 from riskcore.risk.result import RiskResult
 from riskcore.text import message
 
 # The distances, in standard deviations, at which a direction is first tried.
 DISTANCES = np.concatenate([[0], np.geomspace(0.05, 2_000, 80)])
-FACTORS_TRIED, STARTS_REFINED, MOST_STEPS = 10, 4, 60
+FACTORS_TRIED, STARTS_REFINED, MAX_STEPS = 10, 4, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class ReverseStress:
     horizon, `times` would have lost as much; both are None without a history. `leading` are the
     columns of the factors that lose most."""
 
-    outcome: Outcome
+    outcome: StressOutcome
     distance: float
     leading: tuple[int, ...]
     times: int | None
@@ -37,10 +37,10 @@ class ReverseStress:
 
 
 def reverse_stress(result: RiskResult, loss: float, history: History | None = None) -> ReverseStress:
-    if not 0 < loss <= LARGEST_AMOUNT:
+    if not 0 < loss <= MAX_AMOUNT:
         raise InputError("The loss to reach must be an amount above zero, and at most 1e18.")
-    situation, horizon = result.situation, result.settings.horizon
-    search = _Search(situation.holdings, situation.factorisation.matrix * math.sqrt(horizon), loss)
+    inputs, horizon = result.inputs, result.settings.horizon
+    search = _Search(inputs.holdings, inputs.factorisation.matrix * math.sqrt(horizon), loss)
     with np.errstate(all="ignore"):
         starts = sorted(((search.reach(one), one) for one in search.starts()), key=lambda pair: pair[0])
         found = [search.refined(*start) for start in starts[:STARTS_REFINED] if start[0] < math.inf]
@@ -52,14 +52,14 @@ def reverse_stress(result: RiskResult, loss: float, history: History | None = No
         )
     distance, direction = min(found, key=lambda pair: pair[0])
     changes = search.loadings @ direction * distance
-    levels = situation.factors.shock(situation.holdings.levels, changes)
-    by_factor = factor_pnl(situation.holdings, changes[None])[0]
+    levels = inputs.factors.shock(inputs.holdings.levels, changes)
+    by_factor = factor_pnl(inputs.holdings, changes[None])[0]
     leading = tuple(int(column) for column in np.argsort(by_factor)[:3] if by_factor[column] < 0)
     name = message("The most plausible way to lose {loss:money}", loss=loss)
-    outcome = Outcome.at(result, levels, "reverse", "reverse", name)
+    outcome = StressOutcome.at(result, levels, "reverse", "reverse", name)
     if history is None or horizon >= len(history.dates):
         return ReverseStress(outcome, distance, leading, None, None)
-    pnl = situation.holdings.pnl(history.changes_over(horizon))
+    pnl = inputs.holdings.pnl(history.changes_over(horizon))
     return ReverseStress(outcome, distance, leading, int((pnl <= -loss).sum()), len(pnl))
 
 
@@ -100,7 +100,7 @@ class _Search:
     def refined(self, distance: float, direction: Floats) -> tuple[float, Floats]:
         """Turn towards the steepest loss at the point reached (Hasofer and Lind), while that shortens it."""
         share = 1.0
-        for _step in range(MOST_STEPS):
+        for _step in range(MAX_STEPS):
             slope = (
                 self.loadings.T @ gradients(self.holdings, (self.loadings @ direction * distance)[None])[0]
             )

@@ -13,7 +13,7 @@ from riskcore.errors import InputError
 from riskcore.text import message
 
 FORMAT, VERSION = "riskcore-scenarios", 1
-MOST_SCENARIOS, MOST_BYTES, LONGEST_NAME, LARGEST_SHOCK = 500, 5_000_000, 100, 100_000
+MAX_SCENARIOS, MAX_BYTES, MAX_NAME_LENGTH, MAX_SHOCK = 500, 5_000_000, 100, 100_000
 
 CLASSES = {
     "prices": message("All prices"),
@@ -47,15 +47,11 @@ class Shock:
             )
         if self.unit not in tuple(UNITS):
             raise InputError("A shock is in percent or bp, not in “{unit}”.", unit=str(self.unit))
-        if (
-            isinstance(self.size, bool)
-            or not isinstance(self.size, Real)
-            or not abs(self.size) <= LARGEST_SHOCK
-        ):
+        if isinstance(self.size, bool) or not isinstance(self.size, Real) or not abs(self.size) <= MAX_SHOCK:
             raise InputError(
                 "The shock to {name} must be a number of at most {most}, not {size}.",
                 name=self.label,
-                most=LARGEST_SHOCK,
+                most=MAX_SHOCK,
                 size=str(self.size),
             )
         object.__setattr__(self, "size", float(self.size))
@@ -124,8 +120,8 @@ class Scenario:
 
     def __post_init__(self) -> None:
         name = " ".join(self.name.split()) if isinstance(self.name, str) else ""
-        if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
-            raise InputError("Give the scenario a name of 1 to {most} characters.", most=LONGEST_NAME)
+        if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
+            raise InputError("Give the scenario a name of 1 to {most} characters.", most=MAX_NAME_LENGTH)
         start, end, shocks = _date(self.start), _date(self.end), tuple(self.shocks)
         for key, value in {"name": name, "shocks": shocks, "start": start, "end": end}.items():
             object.__setattr__(self, key, value)
@@ -167,8 +163,8 @@ class Scenario:
 def merged(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
     """One scenario a name: a later one takes the place of an earlier one."""
     scenarios = tuple({scenario.name: scenario for chosen in sets for scenario in chosen}.values())
-    if len(scenarios) > MOST_SCENARIOS:
-        raise InputError("A set holds at most {most} scenarios. Remove some.", most=MOST_SCENARIOS)
+    if len(scenarios) > MAX_SCENARIOS:
+        raise InputError("A set holds at most {most} scenarios. Remove some.", most=MAX_SCENARIOS)
     return scenarios
 
 
@@ -179,7 +175,7 @@ def added(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
         renamed, number = scenario, 1
         while kept.setdefault(renamed.name, renamed) != renamed:
             number += 1
-            renamed = replace(scenario, name=f"{scenario.name[: LONGEST_NAME - 8]} ({number})")
+            renamed = replace(scenario, name=f"{scenario.name[: MAX_NAME_LENGTH - 8]} ({number})")
     return merged(kept.values())
 
 
@@ -212,7 +208,7 @@ def load_scenarios(content: bytes | str, source: str = "scenarios.json") -> tupl
 
 
 def _entries(content: bytes | str, source: str) -> list[Any]:
-    if len(content) > MOST_BYTES:
+    if len(content) > MAX_BYTES:
         raise InputError("{file} is too large to be a set of scenarios.", file=source)
     try:
         plain = json.loads(content)

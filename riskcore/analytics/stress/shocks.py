@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from riskcore.analytics.stress.classes import class_loadings, fixed_volatilities, with_volatilities
-from riskcore.analytics.stress.outcome import Outcome
+from riskcore.analytics.stress.asset_classes import class_loadings, fixed_volatilities, with_volatilities
+from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import RATE_CLASSES, Scenario, Shock, rate_in_percent
 from riskcore.arrays import Booleans, Floats
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import estimate_covariance, volatilities_and_correlation
 from riskcore.instruments.quote import find_series
 from riskcore.market.data import SeriesKind, unknown_series
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.history import align
-from riskcore.methods.situation import Situation
 from riskcore.risk.result import RiskResult
 from riskcore.text import Note, message, note, warning
 
@@ -20,15 +20,15 @@ from riskcore.text import Note, message, note, warning
 WILD = 2.0
 
 
-def apply_shocks(result: RiskResult, scenario: Scenario) -> Outcome:
+def apply_shocks(result: RiskResult, scenario: Scenario) -> StressOutcome:
     """Classes move first and add up. A series named by itself then takes its own shock instead."""
-    situation, notes = result.situation, list[Note]()
-    own, valuation = situation.factors, situation.holdings.valuation
-    named = _by_series(situation, scenario)
+    inputs, notes = result.inputs, list[Note]()
+    own, valuation = inputs.factors, inputs.holdings.valuation
+    named = _by_series(inputs, scenario)
     outside = [name for name in named if name not in own.column]
-    factors, today, covariance = own, situation.holdings.levels, None
+    factors, today, covariance = own, inputs.holdings.levels, None
     if outside and scenario.spread:
-        factors, today, covariance = _widened(situation, outside, notes)
+        factors, today, covariance = _widened(inputs, outside, notes)
     elif outside:
         notes.append(
             warning(
@@ -54,10 +54,10 @@ def apply_shocks(result: RiskResult, scenario: Scenario) -> Outcome:
             column = factors.column[name]
             levels[column], shocked[column] = _moved(today[column], factors.roles[column], named[name]), True
     if scenario.spread and shocked.any() and not shocked.all():
-        covariance = situation.covariance if covariance is None else covariance
+        covariance = inputs.covariance if covariance is None else covariance
         levels = _spread(factors, today, levels, shocked, covariance, notes)
     label = message("{name}", name=scenario.name)
-    return Outcome.at(
+    return StressOutcome.at(
         result,
         levels[: len(own)],
         scenario.name,
@@ -71,7 +71,7 @@ def apply_shocks(result: RiskResult, scenario: Scenario) -> Outcome:
 
 def usual_unit(result: RiskResult, target: str, *, is_class: bool) -> str:
     """Basis points for rates, and percent for the rest."""
-    factors, market = result.situation.factors, result.situation.holdings.valuation.context.market
+    factors, market = result.inputs.factors, result.inputs.holdings.valuation.context.market
     if is_class:
         is_rate = target in RATE_CLASSES
     elif target in factors.column:
@@ -81,8 +81,8 @@ def usual_unit(result: RiskResult, target: str, *, is_class: bool) -> str:
     return "bp" if is_rate else "percent"
 
 
-def _by_series(situation: Situation, scenario: Scenario) -> dict[str, Shock]:
-    known, named = situation.holdings.valuation.context.names, {}
+def _by_series(inputs: ForecastInputs, scenario: Scenario) -> dict[str, Shock]:
+    known, named = inputs.holdings.valuation.context.names, {}
     for shock in (one for one in scenario.shocks if not one.is_class):
         if (name := find_series(shock.target, known)) is None:
             raise unknown_series(shock.target, known)
@@ -114,12 +114,12 @@ def _class_notes(shock: Shock, factors: Factors, loadings: dict[int, float]) -> 
     return []
 
 
-def _widened(situation: Situation, outside: list[str], notes: list[Note]) -> tuple[Factors, Floats, Floats]:
+def _widened(inputs: ForecastInputs, outside: list[str], notes: list[Note]) -> tuple[Factors, Floats, Floats]:
     """The factors, levels and covariance with series that no position holds, such as an index, at the end."""
-    if situation.given:
+    if inputs.given:
         raise InputError("No position depends on {names}, so a shock to it cannot be spread.", names=outside)
-    own, window, settings = situation.factors, situation.window, situation.settings
-    market = situation.holdings.valuation.context.market
+    own, window, settings = inputs.factors, inputs.window, inputs.settings
+    market = inputs.holdings.valuation.context.market
     are_rates = [market.describe(name).kind is SeriesKind.RATE for name in outside]
     factors = Factors(
         (*own.names, *outside),
@@ -135,7 +135,7 @@ def _widened(situation: Situation, outside: list[str], notes: list[Note]) -> tup
     )
     known = set(map(str, window.notes))
     notes += [entry for entry in history.notes if str(entry) not in known]
-    today = np.concatenate([situation.holdings.levels, history.levels[-1, len(own) :]])
+    today = np.concatenate([inputs.holdings.levels, history.levels[-1, len(own) :]])
     return factors, today, estimate_covariance(history.changes, settings)
 
 

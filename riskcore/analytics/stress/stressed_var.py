@@ -9,18 +9,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from riskcore.analytics.attribution import Components, components
 from riskcore.arrays import Floats, batches
+from riskcore.engine.inputs import Progress, no_progress
+from riskcore.engine.measures import sample_measures
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
 from riskcore.market.factors import Role
 from riskcore.market.history import History
 from riskcore.methods import historical, monte_carlo
-from riskcore.methods.situation import Progress, no_progress
-from riskcore.methods.tail import sample_measures
 from riskcore.risk.result import RiskResult, assess
 from riskcore.text import Note, message, note, warning
 
 DIRECTIONS = {"together": message("All assets together"), "adverse": message("Against the portfolio")}
-LARGEST_MULTIPLE = 10
+MAX_MULTIPLE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +47,17 @@ def worst_year(result: RiskResult, history: History) -> StressedVar:
 
     Years that share their worst days tie on the VaR; the highest ES and then the earliest decides.
     """
-    situation = result.situation.change(covariance="equal", revaluation="full")
+    inputs = result.inputs.change(covariance="equal", revaluation="full")
     available, year = len(history.dates) - 1, max(history.frequency.periods_per_year, 2)
     length = min(year, available)
-    periods = historical.periods_and_scale(length, situation.settings)[0]
-    years = sliding_window_view(situation.pnl(history.changes_over(periods)), length - periods + 1)
+    periods = historical.periods_and_scale(length, inputs.settings)[0]
+    years = sliding_window_view(inputs.pnl(history.changes_over(periods)), length - periods + 1)
     var, es = np.hstack(
-        [sample_measures(years[part], situation.settings) for part in batches(len(years), length)]
+        [sample_measures(years[part], inputs.settings) for part in batches(len(years), length)]
     )
     first = int(np.where(var == var.max(), es, -np.inf).argmax())
     window = replace(history.rows(first, first + length + 1), notes=())
-    stressed = assess(situation.with_window(window), historical.NAME)
+    stressed = assess(inputs.with_window(window), historical.NAME)
     notes = [
         replace(note("Stressed VaR: {text}", text=entry), is_warning=entry.is_warning)
         for entry in stressed.results[0].notes
@@ -70,7 +70,7 @@ def worst_year(result: RiskResult, history: History) -> StressedVar:
                 span=history.frequency.span(available),
             ),
         )
-    usual = assess(situation, historical.NAME)
+    usual = assess(inputs, historical.NAME)
     return StressedVar(usual, stressed, tuple(notes), window.dates[0].date(), window.dates[-1].date())
 
 
@@ -90,10 +90,10 @@ def pushed_up(
 ) -> StressedVar:
     """Monte Carlo with full revaluation. Correlations go the share `push` of the way to all
     assets' prices moving as one, or, in the adverse `direction`, to every factor losing together."""
-    if not (1 <= multiple <= LARGEST_MULTIPLE and 0 <= push <= 1):
+    if not (1 <= multiple <= MAX_MULTIPLE and 0 <= push <= 1):
         raise InputError(
             "Volatilities are multiplied by 1 to {most}, and correlations pushed by 0 to 1.",
-            most=LARGEST_MULTIPLE,
+            most=MAX_MULTIPLE,
         )
     if direction not in DIRECTIONS:
         raise InputError(
@@ -102,21 +102,19 @@ def pushed_up(
             setting="direction",
             choices=list(DIRECTIONS),
         )
-    situation = result.situation.change(revaluation="full")
+    inputs = result.inputs.change(revaluation="full")
     # A yield rises as a bond's price falls, and an implied volatility as markets do.
-    opposite = [role in (Role.RATE, Role.VOLATILITY) for role in situation.factors.roles]
-    signs = np.where(situation.exposures < 0 if direction == "adverse" else opposite, -1.0, 1.0)
-    covariance = pushed_covariance(situation.covariance, multiple, push, signs)
-    stressed = assess(
-        replace(situation, given=(covariance, situation.means)), monte_carlo.NAME, progress=progress
-    )
+    opposite = [role in (Role.RATE, Role.VOLATILITY) for role in inputs.factors.roles]
+    signs = np.where(inputs.exposures < 0 if direction == "adverse" else opposite, -1.0, 1.0)
+    covariance = pushed_covariance(inputs.covariance, multiple, push, signs)
+    stressed = assess(replace(inputs, given=(covariance, inputs.means)), monte_carlo.NAME, progress=progress)
     if monte_carlo.NAME in result and result.settings.revaluation == "full":
         usual = replace(result, results=(result[monte_carlo.NAME],))
     else:
-        usual = assess(situation, monte_carlo.NAME)
-    exposures, notes = situation.exposures, []
+        usual = assess(inputs, monte_carlo.NAME)
+    exposures, notes = inputs.exposures, []
     if exposures @ covariance @ exposures < (1 - 1e-9) * multiple**2 * (
-        exposures @ situation.covariance @ exposures
+        exposures @ inputs.covariance @ exposures
     ):
         notes.append(
             note(

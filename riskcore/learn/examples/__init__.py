@@ -1,11 +1,11 @@
 """Published examples, by number. The numbers appear in links."""
 
-from riskcore.learn.examples import analytics, bills, parameters, portfolios, record
+from riskcore.learn.examples import analytics, backtest, bills, parameters, portfolios
 from riskcore.learn.examples.base import Example
 from riskcore.text import message
 
 EXAMPLES: dict[int, Example] = (
-    parameters.EXAMPLES | bills.EXAMPLES | portfolios.EXAMPLES | record.EXAMPLES | analytics.EXAMPLES
+    parameters.EXAMPLES | bills.EXAMPLES | portfolios.EXAMPLES | backtest.EXAMPLES | analytics.EXAMPLES
 )
 
 SOURCES = message(

@@ -9,8 +9,8 @@ from riskcore.analytics.equity.market_model import beta
 from riskcore.analytics.rates import Band, RateRisk, rate_risk, repricing_gap
 from riskcore.analytics.rates.gap import BAND_ENDS
 from riskcore.instruments.position import Position
-from riskcore.learn.examples.base import Example, Field, Figure, Inputs, Solution
-from riskcore.learn.lessons.base import Axis, Curve, Finding
+from riskcore.learn.examples.base import Example, ExampleInputs, Field, Figure, Solution
+from riskcore.learn.lessons.base import ChartSeries, LessonAxis, LessonOutcome
 from riskcore.market.given import GivenMarket
 from riskcore.risk.prepare import prepare
 from riskcore.settings import Settings
@@ -24,7 +24,7 @@ MACAULAY = message("Macaulay duration, in years")
 BANDS = ("1–7", "8–30", "31–90", "91–180", "181–270", "271–360", "361+")
 
 
-def _bond(inputs: Inputs, **changes: float) -> RateRisk:
+def _bond(inputs: ExampleInputs, **changes: float) -> RateRisk:
     terms = {"payments": 1, **inputs.numbers, **changes}
     market = GivenMarket({"yield": terms["yield"] / 100}, [[0.0]], as_of=TODAY)
     position = Position(
@@ -45,24 +45,24 @@ def _figure(bond: RateRisk, column: str = "dirty") -> float:
     return float(bond.positions.loc[BOND, column])
 
 
-def _price_curve(bond: RateRisk) -> Finding:
+def _price_curve(bond: RateRisk) -> LessonOutcome:
     moves, rate = np.linspace(-0.05, 0.05, 41), _figure(bond, "yield")
     prices = bond.price_against_yield(moves, BOND)
-    return Finding(
+    return LessonOutcome(
         message("Duration is the tangent to the price. Convexity bends it towards the true curve."),
-        Axis(message("Yield"), ".2%"),
-        Axis(message("Price per 100 of face"), ",.2f"),
+        LessonAxis(message("Yield"), ".2%"),
+        LessonAxis(message("Price per 100 of face"), ",.2f"),
         rate + moves,
         (
-            Curve(PRICE, prices["exact"]),
-            Curve(message("By duration"), prices["duration"], "dashes", "other"),
-            Curve(message("With convexity"), prices["convexity"], "points", "loss"),
+            ChartSeries(PRICE, prices["exact"]),
+            ChartSeries(message("By duration"), prices["duration"], "dashes", "other"),
+            ChartSeries(message("With convexity"), prices["convexity"], "points", "loss"),
         ),
         (rate, message("Today's yield")),
     )
 
 
-def _duration(inputs: Inputs) -> Solution:
+def _duration(inputs: ExampleInputs) -> Solution:
     bond = _bond(inputs)
     moved = bond.price_against_yield(np.array([inputs["move"] / 10_000]), BOND).iloc[0]
     change = 100 * (moved / _figure(bond) - 1)
@@ -81,7 +81,7 @@ def _duration(inputs: Inputs) -> Solution:
     )
 
 
-def _variations(inputs: Inputs) -> Solution:
+def _variations(inputs: ExampleInputs) -> Solution:
     richer, longer = _bond(inputs, coupon=inputs["other-coupon"]), _bond(inputs, years=inputs["other-years"])
     return Solution(
         [
@@ -94,7 +94,7 @@ def _variations(inputs: Inputs) -> Solution:
     )
 
 
-def _convexity(inputs: Inputs) -> Solution:
+def _convexity(inputs: ExampleInputs) -> Solution:
     bond = _bond(inputs)
     return Solution(
         [
@@ -105,7 +105,7 @@ def _convexity(inputs: Inputs) -> Solution:
     )
 
 
-def _half_yearly(inputs: Inputs) -> Solution:
+def _half_yearly(inputs: ExampleInputs) -> Solution:
     before, after = _bond(inputs, payments=2), _bond(inputs, payments=2, **{"yield": inputs["new-yield"]})
     return Solution(
         [
@@ -116,7 +116,7 @@ def _half_yearly(inputs: Inputs) -> Solution:
     )
 
 
-def _gap(inputs: Inputs) -> Solution:
+def _gap(inputs: ExampleInputs) -> Solution:
     bands = [
         Band(days, inputs[f"assets-{number}"], inputs[f"liabilities-{number}"])
         for number, days in enumerate(BAND_ENDS, 1)
@@ -144,22 +144,22 @@ def _gap(inputs: Inputs) -> Solution:
             *gaps,
             *cumulative,
         ],
-        chart=Finding(
+        chart=LessonOutcome(
             message(
                 "Above zero, more assets than liabilities reprice, so a rise in rates adds to the margin."
             ),
-            Axis(message("Days until repricing")),
-            Axis(message("Assets − liabilities")),
+            LessonAxis(message("Days until repricing")),
+            LessonAxis(message("Assets − liabilities")),
             BANDS,
             (
-                Curve(message("Repricing gap"), rows["gap"], "bars", "other"),
-                Curve(message("Cumulative gap"), rows["cumulative"]),
+                ChartSeries(message("Repricing gap"), rows["gap"], "bars", "other"),
+                ChartSeries(message("Cumulative gap"), rows["cumulative"]),
             ),
         ),
     )
 
 
-def _beta(inputs: Inputs) -> Solution:
+def _beta(inputs: ExampleInputs) -> Solution:
     return Solution([Figure(message("Beta"), beta(inputs["with-index"], inputs["variance"]), "0.7190545")])
 
 

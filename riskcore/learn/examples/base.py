@@ -8,7 +8,7 @@ from riskcore.analytics.rates import CashFlowMapping
 from riskcore.backtest.result import Backtest
 from riskcore.errors import InputError
 from riskcore.learn.exercise import TEXTBOOK_SETTINGS, Exercise
-from riskcore.learn.lessons.base import Finding
+from riskcore.learn.lessons.base import LessonOutcome
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, message
 
@@ -73,13 +73,13 @@ class Solution:
 
     figures: Sequence[Figure]
     results: Sequence[RiskResult] = ()
-    chart: Finding | None = None
+    chart: LessonOutcome | None = None
     mapping: CashFlowMapping | None = None
     backtest: Backtest | None = None
 
 
 @dataclass(frozen=True)
-class Inputs:
+class ExampleInputs:
     numbers: Mapping[str, float]
     exercises: Sequence[Exercise]
 
@@ -101,7 +101,7 @@ class Example:
     title: Message
     question: Message
     explanation: Message
-    compute: Callable[[Inputs], Solution]
+    compute: Callable[[ExampleInputs], Solution]
     fields: Mapping[str, Field] = field(default_factory=dict)
     exercises: tuple[Exercise, ...] = ()
     variants: tuple[Message, ...] = ()
@@ -109,10 +109,10 @@ class Example:
     slip: Message | None = None
 
     @property
-    def inputs(self) -> Inputs:
-        return Inputs({name: one.value for name, one in self.fields.items()}, self.exercises)
+    def inputs(self) -> ExampleInputs:
+        return ExampleInputs({name: one.value for name, one in self.fields.items()}, self.exercises)
 
-    def is_as_published(self, inputs: Inputs) -> bool:
+    def is_as_published(self, inputs: ExampleInputs) -> bool:
         """Other random draws still answer the published question."""
 
         def problem(exercise: Exercise) -> Exercise:
@@ -128,7 +128,7 @@ class Example:
             for typed, own in zip(inputs.exercises, self.exercises, strict=True)
         )
 
-    def solve(self, inputs: Inputs | None = None) -> Solution:
+    def solve(self, inputs: ExampleInputs | None = None) -> Solution:
         inputs = inputs or self.inputs
         for name, one in self.fields.items():
             one.check(inputs[name])

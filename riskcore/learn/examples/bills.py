@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskcore.analytics.rates import CashFlowMapping, map_cash_flows
+from riskcore.curves.compounding import COMPOUNDINGS, CONTINUOUS
 from riskcore.errors import InputError
-from riskcore.instruments.compounding import COMPOUNDINGS, CONTINUOUS
 from riskcore.instruments.position import Position
-from riskcore.learn.examples.base import VALUE, VAR, Example, Field, Figure, Inputs, Solution
+from riskcore.learn.examples.base import VALUE, VAR, Example, ExampleInputs, Field, Figure, Solution
 from riskcore.learn.exercise import TEXTBOOK_SETTINGS, Exercise, Row, with_factor
 from riskcore.market.given import GivenMarket
 from riskcore.risk.result import RiskResult, value_at_risk
@@ -19,11 +19,11 @@ FACE = 10
 CONVENTION = "continuous-365"
 
 
-def _settings(inputs: Inputs) -> Settings:
+def _settings(inputs: ExampleInputs) -> Settings:
     return with_factor(TEXTBOOK_SETTINGS, inputs["factor"])
 
 
-def _one_bill(inputs: Inputs, rate: float) -> RiskResult:
+def _one_bill(inputs: ExampleInputs, rate: float) -> RiskResult:
     row = Row(
         "CETES",
         "bill",
@@ -37,7 +37,10 @@ def _one_bill(inputs: Inputs, rate: float) -> RiskResult:
 
 
 def _on_curve(
-    inputs: Inputs, bills: Sequence[tuple[float, float]], volatilities: Sequence[float], correlation: float
+    inputs: ExampleInputs,
+    bills: Sequence[tuple[float, float]],
+    volatilities: Sequence[float],
+    correlation: float,
 ) -> tuple[RiskResult, CashFlowMapping]:
     """`bills` are quantities and days."""
     if inputs["short-days"] >= inputs["long-days"]:
@@ -59,12 +62,12 @@ def _on_curve(
         for quantity, days in bills
     ]
     result = value_at_risk(market, positions, "delta-normal", settings=_settings(inputs))
-    mapping = map_cash_flows(result.situation)
+    mapping = map_cash_flows(result.inputs)
     assert mapping is not None
     return result, mapping
 
 
-def _bill(inputs: Inputs) -> Solution:
+def _bill(inputs: ExampleInputs) -> Solution:
     days = np.array(inputs["days"])
     rate = float(
         CONTINUOUS.rate(COMPOUNDINGS["simple-360"].discount(np.array(inputs["rate"] / 100), days), days)
@@ -77,7 +80,7 @@ def _bill(inputs: Inputs) -> Solution:
             Figure(VALUE, result.value, "147026791.55"),
             Figure(
                 message("Sensitivity to the rate, dV/dr"),
-                result.situation.exposures[0] / rate,
+                result.inputs.exposures[0] / rate,
                 "-36655994.61",
             ),
         ],
@@ -85,7 +88,7 @@ def _bill(inputs: Inputs) -> Solution:
     )
 
 
-def _between_nodes(inputs: Inputs) -> Solution:
+def _between_nodes(inputs: ExampleInputs) -> Solution:
     mapping = _on_curve(inputs, [(inputs["quantity"], inputs["days"])], [inputs["volatility"]] * 2, 1.0)[1]
     rate = float(mapping.flows["rate"].iloc[0])
     result = _one_bill(inputs, round(rate, 4))
@@ -105,7 +108,7 @@ def _between_nodes(inputs: Inputs) -> Solution:
     )
 
 
-def _mapped(inputs: Inputs) -> Solution:
+def _mapped(inputs: ExampleInputs) -> Solution:
     if not inputs["short-days"] < inputs["days"] < inputs["long-days"]:
         raise InputError("The middle bill must mature between the two nodes.")
     bills = [(inputs[f"{node}quantity"], inputs[f"{node}days"]) for node in ("short-", "", "long-")]

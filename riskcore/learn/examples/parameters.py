@@ -8,9 +8,9 @@ from riskcore.learn.examples.base import (
     VALUE,
     VAR,
     Example,
+    ExampleInputs,
     Field,
     Figure,
-    Inputs,
     Solution,
     cholesky_figures,
     standalone_figures,
@@ -21,7 +21,7 @@ from riskcore.text import message
 ROUNDED = TEXTBOOK_SETTINGS.change(normal_factor=1.645)
 
 
-def _one_share(inputs: Inputs) -> Solution:
+def _one_share(inputs: ExampleInputs) -> Solution:
     exercise = inputs.exercise
     result = exercise.solve()
     rounded = Figure(
@@ -43,12 +43,12 @@ def _one_share(inputs: Inputs) -> Solution:
     )
 
 
-def _dollars(inputs: Inputs) -> Solution:
+def _dollars(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve()
     return Solution([Figure(VAR, result.var, "62510.00")], [result])
 
 
-def _foreign_share(inputs: Inputs) -> Solution:
+def _foreign_share(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve()
     return Solution(
         [
@@ -63,7 +63,7 @@ def _foreign_share(inputs: Inputs) -> Solution:
     )
 
 
-def _with_mean(inputs: Inputs) -> Solution:
+def _with_mean(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve()
     return Solution(
         [
@@ -74,7 +74,7 @@ def _with_mean(inputs: Inputs) -> Solution:
     )
 
 
-def _two_shares(inputs: Inputs) -> Solution:
+def _two_shares(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve(["delta-normal", "monte-carlo"])
     return Solution(
         [
@@ -85,7 +85,7 @@ def _two_shares(inputs: Inputs) -> Solution:
     )
 
 
-def _five_assets(inputs: Inputs) -> Solution:
+def _five_assets(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve()
     parts = result.diversification()
     return Solution(
@@ -101,7 +101,7 @@ def _five_assets(inputs: Inputs) -> Solution:
     )
 
 
-def _decay(inputs: Inputs) -> Solution:
+def _decay(inputs: ExampleInputs) -> Solution:
     days = int(inputs["days"])
     decay = decay_from_tolerance(inputs["tolerance"] / 100, days)
     weights = ewma_weights(days, decay, scaled=False)

@@ -11,18 +11,18 @@ from riskcore.learn.examples.base import (
     CONFIDENCE,
     VALUE,
     Example,
+    ExampleInputs,
     Field,
     Figure,
-    Inputs,
     Solution,
     cholesky_figures,
     standalone_figures,
 )
 from riskcore.learn.exercise import TEXTBOOK_SETTINGS, Exercise, Row, lower_triangle
-from riskcore.learn.textbook import SHARES, three_shares
+from riskcore.learn.sample_prices import SHARES, three_shares
 from riskcore.market.given import GivenMarket
-from riskcore.risk.readings import simulation_of
 from riskcore.risk.result import RiskResult, assess, value_at_risk
+from riskcore.risk.scenario_views import simulation_of
 from riskcore.text import message
 
 BOTH = ("delta-normal", "monte-carlo")
@@ -30,7 +30,7 @@ DELTA_NORMAL = message("Delta-normal VaR")
 MIXED_CHANGES = {"A": 0.02493, "B": 0.02694, "CETES 28": 0.00138, "CETES 91": -0.00763}
 
 
-def _historical(inputs: Inputs) -> Solution:
+def _historical(inputs: ExampleInputs) -> Solution:
     held = {name: inputs[name.lower()] for name in SHARES}
     result = value_at_risk(
         three_shares(),
@@ -42,7 +42,7 @@ def _historical(inputs: Inputs) -> Solution:
     )
     worst = np.sort(simulation_of(result, "historical").pnl)
     published = ("-1708.49", "-1471.97", "-1439.49", "-1214.75", "-1170.45")
-    full = assess(result.situation.change(revaluation="full"), "historical")
+    full = assess(result.inputs.change(revaluation="full"), "historical")
     return Solution(
         [
             Figure(message("Historical VaR, linear"), result.var, "1170.45"),
@@ -58,7 +58,7 @@ def _historical(inputs: Inputs) -> Solution:
     )
 
 
-def _given_covariance(inputs: Inputs) -> Solution:
+def _given_covariance(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve(BOTH)
     cholesky = cholesky_figures(
         result, ["0.016673"], ["0.005358", "0.013464"], ["0.006885", "0.007338", "0.014182"]
@@ -82,7 +82,7 @@ _SEVEN_FIGURES = (
 )
 
 
-def _seven_factors(inputs: Inputs) -> Solution:
+def _seven_factors(inputs: ExampleInputs) -> Solution:
     results, figures = [exercise.solve() for exercise in inputs.exercises], []
     for result, weighting, (var, total, *own) in zip(results, _WEIGHTINGS, _SEVEN_FIGURES, strict=True):
         rows = [
@@ -101,30 +101,28 @@ def _seven_factors(inputs: Inputs) -> Solution:
 
 def _joined(result: RiskResult, losses: Floats) -> float:
     """√(lossesᵀ C losses): the delta-normal VaR of exposures whose σ and F are 1."""
-    names = result.situation.factors.names
+    names = result.inputs.factors.names
     market = GivenMarket(dict.fromkeys(names, 1.0), result.correlation)
     return value_at_risk(market, dict(zip(names, losses, strict=True)), "delta-normal", normal_factor=1).var
 
 
-def _shares_and_bills(inputs: Inputs) -> Solution:
+def _shares_and_bills(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve(BOTH)
-    situation, names = result.situation, result.situation.factors.names
+    today, names = result.inputs, result.inputs.factors.names
     if len(names) != len(MIXED_CHANGES):
         raise InputError("This example needs its four rows. To add or remove one, open it in the calculator.")
     changes = np.array([[inputs[f"change-{number}"] for number in range(1, len(names) + 1)]])
-    signs = np.sign(situation.exposures)
+    signs = np.sign(today.exposures)
     # The source rounds F to three decimals here, and prints volatilities that are rounded too.
     rounding = 1e-4
     reach = round(result["delta-normal"].working["var_factor"], 3) * result.settings.horizon**0.5
-    losses = -situation.pnl(np.diag(-signs * reach * result.volatilities.to_numpy()))
+    losses = -today.pnl(np.diag(-signs * reach * result.volatilities.to_numpy()))
     simulated = ((0.95, "4.246", "4.1748"), (0.975, "5.048", "4.9913"), (0.99, "5.98", "6.1293"))
     return Solution(
         [
             Figure(DELTA_NORMAL, result.var, "4.3136", is_published=False),
             Figure(VALUE, result.value, "345.916"),
-            Figure(
-                message("Value after the given changes"), result.value + situation.pnl(changes)[0], "349.889"
-            ),
+            Figure(message("Value after the given changes"), result.value + today.pnl(changes)[0], "349.889"),
             *(
                 Figure(message("Loss from {name} alone", name=name), loss, right, tolerance=rounding)
                 for name, loss, right in zip(
@@ -147,7 +145,7 @@ def _shares_and_bills(inputs: Inputs) -> Solution:
             *(
                 Figure(
                     message("Monte Carlo VaR at {confidence:level}", confidence=confidence),
-                    assess(situation.change(confidence=confidence), "monte-carlo").var,
+                    assess(today.change(confidence=confidence), "monte-carlo").var,
                     right,
                     printed,
                     tolerance=0.01,
@@ -159,7 +157,7 @@ def _shares_and_bills(inputs: Inputs) -> Solution:
     )
 
 
-def _foreign_bonds(inputs: Inputs) -> Solution:
+def _foreign_bonds(inputs: ExampleInputs) -> Solution:
     result = inputs.exercise.solve("monte-carlo")
     return Solution(
         [

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from riskcore.engine.measures import normal_factors
 from riskcore.instruments.position import Position
-from riskcore.learn.lessons.base import Axis, Curve, Dial, Finding, Lesson, steps
+from riskcore.learn.lessons.base import ChartSeries, Dial, Lesson, LessonAxis, LessonOutcome, steps
 from riskcore.market.given import GivenMarket
-from riskcore.methods.tail import normal_factors
 from riskcore.risk.result import value_at_risk
 from riskcore.settings import Settings
 from riskcore.text import message
@@ -18,13 +18,13 @@ RARITIES = (10, 15, 20, 30, 40, 60, 100, 150, 200, 300, 500, 700, 1000)
 HORIZONS = np.arange(1, 21)
 
 
-def _fat_tails(freedom: float) -> Finding:
+def _fat_tails(freedom: float) -> LessonOutcome:
     from scipy.special import ndtri, stdtr, stdtrit
 
     scale, confidences = math.sqrt((freedom - 2) / freedom), 1 - 1 / np.array(RARITIES)
     normal, fat = DAILY_RISK * ndtri(confidences), DAILY_RISK * scale * stdtrit(freedom, confidences)
     usual = RARITIES.index(100)
-    return Finding(
+    return LessonOutcome(
         message(
             "With {freedom} degrees of freedom, the true 99% VaR is **{fat:,.0f}** pesos against the "
             "normal's {normal:,.0f}. A loss of four standard deviations comes once in **{days:,.0f}** days; "
@@ -35,12 +35,12 @@ def _fat_tails(freedom: float) -> Finding:
             days=1 / stdtr(freedom, -4 / scale),
             normal_days=2 / math.erfc(4 / math.sqrt(2)),
         ),
-        Axis(message("Exceeded once in so many days"), logarithmic=True),
-        Axis(message("VaR over 1 day (pesos)"), limits=(0, 6.2 * DAILY_RISK)),
+        LessonAxis(message("Exceeded once in so many days"), logarithmic=True),
+        LessonAxis(message("VaR over 1 day (pesos)"), limits=(0, 6.2 * DAILY_RISK)),
         RARITIES,
         (
-            Curve(message("Fat tails"), fat),
-            Curve(message("Normal curve"), normal, "dashes", "delta-normal"),
+            ChartSeries(message("Fat tails"), fat),
+            ChartSeries(message("Normal curve"), normal, "dashes", "delta-normal"),
         ),
         (100, message("99% confidence")),
     )
@@ -67,13 +67,13 @@ FAT_TAILS = Lesson(
 )
 
 
-def _square_root(autocorrelation: float) -> Finding:
+def _square_root(autocorrelation: float) -> LessonOutcome:
     daily = normal_factors(Settings())[0] * DAILY_RISK
     # The variance of a sum is the sum of every covariance among its terms.
     correlations = autocorrelation ** np.abs(np.subtract.outer(HORIZONS, HORIZONS))
     true = daily * np.sqrt([correlations[:days, :days].sum() for days in HORIZONS])
     scaled = daily * np.sqrt(HORIZONS)
-    return Finding(
+    return LessonOutcome(
         message(
             "With an autocorrelation of {autocorrelation}, the true 10-day VaR is **{true:,.0f}** pesos. "
             "The square-root rule gives {scaled:,.0f}, which is **{share:.0%}** of it.",
@@ -82,12 +82,12 @@ def _square_root(autocorrelation: float) -> Finding:
             scaled=scaled[9],
             share=scaled[9] / true[9],
         ),
-        Axis(message("Horizon in days")),
-        Axis(message("VaR at 99% (pesos)"), limits=(0, 8 * daily)),
+        LessonAxis(message("Horizon in days")),
+        LessonAxis(message("VaR at 99% (pesos)"), limits=(0, 8 * daily)),
         HORIZONS,
         (
-            Curve(message("True VaR"), true),
-            Curve(message("Square root of time"), scaled, "dashes", "delta-normal"),
+            ChartSeries(message("True VaR"), true),
+            ChartSeries(message("Square root of time"), scaled, "dashes", "delta-normal"),
         ),
         (10, message("{count} days", count=10)),
     )
@@ -111,7 +111,7 @@ SQUARE_ROOT = Lesson(
 )
 
 
-def _short_option(strike: float) -> Finding:
+def _short_option(strike: float) -> LessonOutcome:
     market = GivenMarket.from_volatilities({"S": 100}, [0.3], periods_per_year=252)
     sold = Position("S", -1000, type="option", right="put", strike=strike, days=30, volatility=0.3, rate=0.05)
     result = value_at_risk(market, [sold], ["delta-normal", "monte-carlo"], horizon=5)
@@ -121,7 +121,7 @@ def _short_option(strike: float) -> Finding:
         result["delta-normal"].var,
         result["monte-carlo"].var,
     )
-    return Finding(
+    return LessonOutcome(
         message(
             "With a strike of {strike}, the delta-normal VaR is **{linear:,.0f}** pesos. Repricing the "
             "options in each Monte Carlo scenario gives **{full:,.0f}**, or {ratio:.2f} times as much.",
@@ -130,14 +130,14 @@ def _short_option(strike: float) -> Finding:
             full=full,
             ratio=full / linear,
         ),
-        Axis(message("Price of the share"), ",.1f"),
-        Axis(message("P&L (pesos)")),
+        LessonAxis(message("Price of the share"), ",.1f"),
+        LessonAxis(message("P&L (pesos)")),
         prices,
         (
-            Curve(message("Full revaluation"), result.situation.pnl(changes), tone="monte-carlo"),
-            Curve(
+            ChartSeries(message("Full revaluation"), result.inputs.pnl(changes), tone="monte-carlo"),
+            ChartSeries(
                 message("Sensitivities × changes"),
-                result.situation.change(revaluation="linear").pnl(changes),
+                result.inputs.change(revaluation="linear").pnl(changes),
                 "dashes",
                 "delta-normal",
             ),

@@ -25,7 +25,7 @@ def steps(first: float, last: float, size: float) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class ChartSeries:
     """`shape` is line, dashes, bars or points. `tone` is a method's name, or main, other or loss."""
 
     name: Message
@@ -35,7 +35,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Axis:
+class LessonAxis:
     """`specification` is a format that both Python and the charts know. Fixed `limits` make a change visible."""
 
     title: Message
@@ -45,14 +45,14 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class LessonOutcome:
     """Every curve has a value, or NaN, at each of `points`. `mark` is a labelled place on the x axis."""
 
     sentence: Message
-    x: Axis
-    y: Axis
+    x: LessonAxis
+    y: LessonAxis
     points: Any
-    curves: tuple[Curve, ...]
+    curves: tuple[ChartSeries, ...]
     mark: tuple[float, Message] | None = None
 
 
@@ -63,7 +63,7 @@ class Lesson:
     title: Message
     setting: Message
     dial: Dial
-    run: Callable[[float], Finding]
+    run: Callable[[float], LessonOutcome]
     idea: Message
     task: Message
     solution: Message

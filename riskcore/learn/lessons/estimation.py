@@ -7,10 +7,10 @@ import numpy as np
 
 from riskcore.arrays import Floats
 from riskcore.backtest.traffic_light import traffic_light
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.estimators.decay import rolling_volatility
-from riskcore.learn.lessons.base import Axis, Curve, Dial, Finding, Lesson, steps
-from riskcore.learn.textbook import SHARES, three_shares
-from riskcore.methods.situation import Situation
+from riskcore.learn.lessons.base import ChartSeries, Dial, Lesson, LessonAxis, LessonOutcome, steps
+from riskcore.learn.sample_prices import SHARES, three_shares
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import assess
 from riskcore.settings import Settings
@@ -20,11 +20,11 @@ WINDOW = 100
 RUNS = 30
 
 
-def _ghost(decay: float) -> Finding:
+def _ghost(decay: float) -> LessonOutcome:
     days = np.arange(-20 - WINDOW, 141)
     changes = np.where(days == 0, -0.08, 0.01 * (-1.0) ** days)
     ewma, equal = (rolling_volatility(changes, WINDOW, kind, decay)[WINDOW:] for kind in ("ewma", "equal"))
-    return Finding(
+    return LessonOutcome(
         message(
             "With λ = {decay}, the EWMA volatility jumps to **{peak:percent}**, and the shock's weight "
             "halves every **{half:.1f}** days. With equal weights it sits at {plateau:percent} for 100 "
@@ -34,10 +34,10 @@ def _ghost(decay: float) -> Finding:
             half=math.log(0.5) / math.log(decay),
             plateau=equal.max(),
         ),
-        Axis(message("Days since the shock")),
-        Axis(message("Daily volatility"), ".2%", (0, 0.04)),
+        LessonAxis(message("Days since the shock")),
+        LessonAxis(message("Daily volatility"), ".2%", (0, 0.04)),
         days[WINDOW:],
-        (Curve(message("EWMA"), ewma), Curve(message("Equal weights"), equal, "dashes", "other")),
+        (ChartSeries(message("EWMA"), ewma), ChartSeries(message("Equal weights"), equal, "dashes", "other")),
         (WINDOW, message("The shock leaves the window")),
     )
 
@@ -64,24 +64,24 @@ GHOST = Lesson(
 
 
 @cache
-def _linear_shares() -> Situation:
+def _linear_shares() -> ForecastInputs:
     settings = Settings(confidence=0.95, covariance="equal", revaluation="linear")
     return prepare(three_shares(), dict.fromkeys(SHARES, 1000), settings)
 
 
 @cache
 def _runs(count: int, sampling: str) -> Floats:
-    situations = (
+    samples = (
         _linear_shares().change(scenarios=count, sampling=sampling, seed=seed) for seed in range(1, RUNS + 1)
     )
-    return np.array([assess(situation, "monte-carlo").var for situation in situations])
+    return np.array([assess(inputs, "monte-carlo").var for inputs in samples])
 
 
-def _convergence(count: float) -> Finding:
+def _convergence(count: float) -> LessonOutcome:
     exact = assess(_linear_shares(), "delta-normal").var
     plain, stratified = _runs(int(count), "plain"), _runs(int(count), "stratified")
     misses = [float(np.sqrt(np.mean((runs / exact - 1) ** 2))) for runs in (plain, stratified)]
-    return Finding(
+    return LessonOutcome(
         message(
             "With {count:,.0f} scenarios, a plain run typically misses the exact VaR of {exact:money} pesos "
             "by **{plain:percent}**, and a stratified one by **{stratified:percent}**.",
@@ -90,16 +90,16 @@ def _convergence(count: float) -> Finding:
             plain=misses[0],
             stratified=misses[1],
         ),
-        Axis(message("Seed")),
-        Axis(
+        LessonAxis(message("Seed")),
+        LessonAxis(
             message("VaR at 95% over 1 day (pesos)"),
             limits=(min(0.65 * exact, 0.97 * plain.min()), max(1.35 * exact, 1.03 * plain.max())),
         ),
         np.arange(1, RUNS + 1),
         (
-            Curve(message("Exact"), np.full(RUNS, exact), "dashes", "delta-normal"),
-            Curve(message("Plain pseudo-random"), plain, "points", "monte-carlo"),
-            Curve(message("Stratified"), stratified, "points", "other"),
+            ChartSeries(message("Exact"), np.full(RUNS, exact), "dashes", "delta-normal"),
+            ChartSeries(message("Plain pseudo-random"), plain, "points", "monte-carlo"),
+            ChartSeries(message("Stratified"), stratified, "points", "other"),
         ),
     )
 
@@ -125,14 +125,14 @@ CONVERGENCE = Lesson(
 )
 
 
-def _backtest(days: float) -> Finding:
+def _backtest(days: float) -> LessonOutcome:
     from scipy.special import bdtr
 
     count = int(days)
     yellow = traffic_light(0, count, 0.99).first_yellow
     exceptions = np.arange(round(0.02 * count + 4 * math.sqrt(0.02 * count)) + 1)
     right, wrong = (bdtr(exceptions, count, rate) for rate in (0.01, 0.02))
-    return Finding(
+    return LessonOutcome(
         message(
             "In {days} days, the green zone ends at {last} exceptions. A right model falls outside it "
             "**{fails:.1%}** of the time, and the wrong one stays inside **{passes:.1%}** of the time.",
@@ -141,12 +141,12 @@ def _backtest(days: float) -> Finding:
             fails=1 - right[yellow - 1],
             passes=wrong[yellow - 1],
         ),
-        Axis(message("Number of exceptions")),
-        Axis(message("Probability"), ".1%"),
+        LessonAxis(message("Number of exceptions")),
+        LessonAxis(message("Probability"), ".1%"),
         exceptions,
         (
-            Curve(message("Right model: 1% of days"), np.diff(right, prepend=0), "bars"),
-            Curve(message("Wrong model: 2% of days"), np.diff(wrong, prepend=0), "points", "loss"),
+            ChartSeries(message("Right model: 1% of days"), np.diff(right, prepend=0), "bars"),
+            ChartSeries(message("Wrong model: 2% of days"), np.diff(wrong, prepend=0), "points", "loss"),
         ),
         (yellow - 0.5, message("End of the green zone")),
     )

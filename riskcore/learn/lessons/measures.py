@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 from riskcore.arrays import Floats
-from riskcore.learn.lessons.base import Axis, Curve, Dial, Finding, Lesson, steps
-from riskcore.learn.textbook import SHARES, three_shares
+from riskcore.engine.measures import sample_measures
+from riskcore.learn.lessons.base import ChartSeries, Dial, Lesson, LessonAxis, LessonOutcome, steps
+from riskcore.learn.sample_prices import SHARES, three_shares
 from riskcore.market.given import GivenMarket
-from riskcore.methods.tail import sample_measures
-from riskcore.risk.readings import simulation_of
 from riskcore.risk.result import RiskResult, value_at_risk
+from riskcore.risk.scenario_views import simulation_of
 from riskcore.settings import Settings
 from riskcore.text import message
 
@@ -19,12 +19,12 @@ CORRELATIONS = steps(-1, 1, 0.05)
 STATES = 200
 
 
-def _meaning(confidence: float) -> Finding:
+def _meaning(confidence: float) -> LessonOutcome:
     result = value_at_risk(three_shares(), dict.fromkeys(SHARES, 1000), "historical", confidence=confidence)
     simulation = simulation_of(result, "historical")
     pnl, rank = np.sort(simulation.pnl), simulation.tail.rank
     places = np.arange(1, len(pnl) + 1)
-    return Finding(
+    return LessonOutcome(
         message(
             "At {confidence:level}, the tail is the worst {rank} of the 100 days. The VaR, **{var:money}** "
             "pesos, is the smallest loss in the tail; the ES, **{es:money}**, is the tail's average.",
@@ -33,14 +33,14 @@ def _meaning(confidence: float) -> Finding:
             var=result.var,
             es=result.es,
         ),
-        Axis(message("Days, from the worst to the best")),
-        Axis(message("P&L over 1 day (pesos)")),
+        LessonAxis(message("Days, from the worst to the best")),
+        LessonAxis(message("P&L over 1 day (pesos)")),
         places,
         (
-            Curve(message("The tail"), np.where(places <= rank, pnl, np.nan), "bars", "loss"),
-            Curve(message("Other days"), np.where(places > rank, pnl, np.nan), "bars", "other"),
-            Curve(message("VaR"), np.full(len(pnl), -result.var)),
-            Curve(message("ES"), np.full(len(pnl), -result.es), "dashes", "loss"),
+            ChartSeries(message("The tail"), np.where(places <= rank, pnl, np.nan), "bars", "loss"),
+            ChartSeries(message("Other days"), np.where(places > rank, pnl, np.nan), "bars", "other"),
+            ChartSeries(message("VaR"), np.full(len(pnl), -result.var)),
+            ChartSeries(message("ES"), np.full(len(pnl), -result.es), "dashes", "loss"),
         ),
         (rank + 0.5, message("End of the tail")),
     )
@@ -71,9 +71,9 @@ def _pair(correlation: float) -> RiskResult:
     return value_at_risk(market, {"A": 1e6, "B": 1e6}, "delta-normal")
 
 
-def _diversification(correlation: float) -> Finding:
+def _diversification(correlation: float) -> LessonOutcome:
     parts = _pair(correlation).diversification()
-    return Finding(
+    return LessonOutcome(
         message(
             "With ρ = {correlation}, the portfolio's VaR is **{var:,.0f}**. The two VaRs alone add up to "
             "{total:,.0f}, so diversification saves **{benefit:,.0f}**.",
@@ -83,12 +83,14 @@ def _diversification(correlation: float) -> Finding:
             # Rounded first, so that the three figures add up as they are shown.
             benefit=round(parts.undiversified) - round(parts.diversified),
         ),
-        Axis(message("Correlation ρ"), ".2f"),
-        Axis(message("VaR at 99% over 1 day (pesos)"), limits=(0, 1.1 * parts.undiversified)),
+        LessonAxis(message("Correlation ρ"), ".2f"),
+        LessonAxis(message("VaR at 99% over 1 day (pesos)"), limits=(0, 1.1 * parts.undiversified)),
         CORRELATIONS,
         (
-            Curve(message("Diversified VaR"), [_pair(one).var for one in CORRELATIONS], tone="delta-normal"),
-            Curve(
+            ChartSeries(
+                message("Diversified VaR"), [_pair(one).var for one in CORRELATIONS], tone="delta-normal"
+            ),
+            ChartSeries(
                 message("Undiversified VaR (the sum)"),
                 np.full(len(CORRELATIONS), parts.undiversified),
                 "dashes",
@@ -120,14 +122,14 @@ DIVERSIFICATION = Lesson(
 )
 
 
-def _subadditivity(probability: float) -> Finding:
+def _subadditivity(probability: float) -> LessonOutcome:
     def measures(pnl: Floats) -> Floats:
         return np.array(sample_measures(pnl, Settings(confidence=0.95)))
 
     bond = np.where(np.arange(STATES) < round(probability * STATES), -100.0, 0.0)
     apart, together = 2 * measures(bond), measures(np.add.outer(bond, bond).ravel())
     facts = {"apart": apart[0], "together": together[0], "es_apart": apart[1], "es": together[1]}
-    return Finding(
+    return LessonOutcome(
         message(
             "The two VaRs add up to {apart}, yet the VaR of both bonds together is **{together}**: "
             "diversifying seems to add risk. The ES gets it right: {es:.1f} together, against "
@@ -140,12 +142,12 @@ def _subadditivity(probability: float) -> Finding:
             "paradox here. The ES is {es:.1f} together, against {es_apart:.1f} apart.",
             **facts,
         ),
-        Axis(message("Measure")),
-        Axis(message("Loss at 95% over 1 year (pesos)"), ",.1f", (0, 220)),
+        LessonAxis(message("Measure")),
+        LessonAxis(message("Loss at 95% over 1 year (pesos)"), ",.1f", (0, 220)),
         (message("VaR"), message("ES")),
         (
-            Curve(message("Each bond alone, added up"), apart, "bars", "other"),
-            Curve(message("Both bonds together"), together, "bars"),
+            ChartSeries(message("Each bond alone, added up"), apart, "bars", "other"),
+            ChartSeries(message("Both bonds together"), together, "bars"),
         ),
     )
 
@@ -171,11 +173,11 @@ SUBADDITIVITY = Lesson(
 )
 
 
-def _real_rates(inflation: float) -> Finding:
+def _real_rates(inflation: float) -> LessonOutcome:
     nominal, years = 0.1, np.arange(11)
     real = (1 + nominal) / (1 + inflation) - 1
     power = 100 * (1 + real) ** years
-    return Finding(
+    return LessonOutcome(
         message(
             "With inflation at {inflation:level}, the real rate is **{real:percent}** a year; plain "
             "subtraction gives {rough:percent}. After ten years, the deposit buys what {power:.2f} pesos "
@@ -185,12 +187,12 @@ def _real_rates(inflation: float) -> Finding:
             rough=nominal - inflation,
             power=power[-1],
         ),
-        Axis(message("Years")),
-        Axis(message("Pesos"), limits=(0, 280)),
+        LessonAxis(message("Years")),
+        LessonAxis(message("Pesos"), limits=(0, 280)),
         years,
         (
-            Curve(message("Balance"), 100 * (1 + nominal) ** years, "dashes", "other"),
-            Curve(message("What it buys, at today's prices"), power),
+            ChartSeries(message("Balance"), 100 * (1 + nominal) ** years, "dashes", "other"),
+            ChartSeries(message("What it buys, at today's prices"), power),
         ),
     )
 

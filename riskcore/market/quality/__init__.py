@@ -9,16 +9,16 @@ from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind
 from riskcore.market.factors import Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
-from riskcore.market.quality import calendar, values
-from riskcore.market.quality.finding import Finding
+from riskcore.market.quality import calendars, values
+from riskcore.market.quality.finding import QualityFinding
 from riskcore.text import Note, warning
 
-MOST_NOTES = 8
+MAX_NOTES = 8
 
 
-def findings(market: MarketData) -> list[Finding]:
+def findings(market: MarketData) -> list[QualityFinding]:
     """Every series, on its own dates."""
-    found: list[Finding] = []
+    found: list[QualityFinding] = []
     frequencies, index, table = {}, market.frame.index, market.frame.to_numpy()
     for name, column in zip(market.names, table.T, strict=True):
         kind, present = market.describe(name).kind, ~np.isnan(column)
@@ -26,33 +26,33 @@ def findings(market: MarketData) -> list[Finding]:
             continue
         dates, own = index[present], column[present]
         frequencies[name] = Frequency.of(dates)
-        found += calendar.check_last_date(name, dates[-1], frequencies[name], index[-1])
-        found += calendar.check_evenness(name, dates)
+        found += calendars.check_last_date(name, dates[-1], frequencies[name], index[-1])
+        found += calendars.check_evenness(name, dates)
         if kind not in RETURN_KINDS:
-            found += calendar.check_weekends(name, dates, own)
+            found += calendars.check_weekends(name, dates, own)
             found += values.check_values(name, dates, own, kind)
-    found += calendar.check_frequencies(frequencies)
+    found += calendars.check_frequencies(frequencies)
     daily = [name for name, frequency in frequencies.items() if frequency is Frequency.DAILY]
     levels = market.frame.loc[
         index.day_of_week < 5, [name for name in daily if market.describe(name).kind not in RETURN_KINDS]
     ]
-    levels = levels[levels.notna().sum(axis=1) > 1].iloc[-calendar.LATEST_CHANGES - 1 :]
-    return found + list(calendar.check_lags(list(levels), np.diff(levels.to_numpy(), axis=0)))
+    levels = levels[levels.notna().sum(axis=1) > 1].iloc[-calendars.LATEST_CHANGES - 1 :]
+    return found + list(calendars.check_lags(list(levels), np.diff(levels.to_numpy(), axis=0)))
 
 
 def quality_notes(market: MarketData, history: History) -> tuple[Note, ...]:
     """The findings within the dates and series that a result uses."""
     notes = [finding.note for finding in _findings_in(market, history)]
-    if len(notes) <= MOST_NOTES:
+    if len(notes) <= MAX_NOTES:
         return tuple(notes)
     rest = warning(
         "The data has {count} more doubtful points. The Data page lists them.",
-        count=len(notes) - MOST_NOTES + 1,
+        count=len(notes) - MAX_NOTES + 1,
     )
-    return (*notes[: MOST_NOTES - 1], rest)
+    return (*notes[: MAX_NOTES - 1], rest)
 
 
-def _findings_in(market: MarketData, history: History) -> Iterator[Finding]:
+def _findings_in(market: MarketData, history: History) -> Iterator[QualityFinding]:
     dates, factors, changes = history.dates, history.factors, history.changes
     if not len(factors):
         return
@@ -63,14 +63,14 @@ def _findings_in(market: MarketData, history: History) -> Iterator[Finding]:
     for column in np.flatnonzero(suspect):
         name, own = factors.names[column], history.levels[:, column]
         if market.describe(name).kind not in RETURN_KINDS:
-            yield from calendar.check_weekends(name, dates, own) if has_sundays else ()
+            yield from calendars.check_weekends(name, dates, own) if has_sundays else ()
             yield from values.check_values(name, dates, own, factors.roles[column])
-    yield from calendar.check_evenness(factors.names[0], dates) if len(factors) == 1 else ()
+    yield from calendars.check_evenness(factors.names[0], dates) if len(factors) == 1 else ()
     if history.frequency is Frequency.DAILY:
-        yield from calendar.check_lags(factors.names, changes)
+        yield from calendars.check_lags(factors.names, changes)
     if len(market.frame.loc[dates[0] : dates[-1]]) > 1.5 * len(dates):
         own_dates = {name: market.frame[name].loc[dates[0] :].dropna().index for name in factors.names}
-        yield from calendar.check_frequencies({name: Frequency.of(own) for name, own in own_dates.items()})
+        yield from calendars.check_frequencies({name: Frequency.of(own) for name, own in own_dates.items()})
 
 
 def coverage(market: MarketData, used: tuple[str, ...]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from riskcore.text import Note
 
 
 @dataclass(frozen=True)
-class Finding:
+class QualityFinding:
     kind: str
     note: Note
     remedies: tuple[Remedy, ...] = ()

@@ -7,31 +7,29 @@ import pandas as pd
 
 from riskcore.arrays import Booleans, Floats
 from riskcore.market.data import SeriesKind
-from riskcore.market.quality.finding import Finding
+from riskcore.market.quality.finding import QualityFinding
 from riskcore.market.remedies import Remedy
 from riskcore.text import warning
 
-SMALLEST_JUMP = 0.10
+MIN_JUMP = 0.10
 LARGE_JUMP = 0.40
 # Just under a split of 3 for 2.
-SMALLEST_LASTING_JUMP = 0.37
+MIN_LASTING_JUMP = 0.37
 # A true crash comes among other large moves; a bad value stands this many times above its neighbours.
 STANDS_OUT = 4
 NEIGHBOURS = 10
 SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
-SHORTEST_STALE_PRICE, SHORTEST_STALE_RATE = 5, 20
-MOST_JUMPS = 10
+MIN_STALE_PRICE, MIN_STALE_RATE = 5, 20
+MAX_JUMPS = 10
 
 
 def may_be_doubtful(changes: Floats) -> Booleans:
     """Of log changes (T, F): False for the columns in which `check_prices` could find nothing."""
     by_series = changes.T
-    columns, rows = np.divmod(
-        np.flatnonzero((by_series > SMALLEST_JUMP) | (by_series < -SMALLEST_JUMP)), len(changes)
-    )
+    columns, rows = np.divmod(np.flatnonzero((by_series > MIN_JUMP) | (by_series < -MIN_JUMP)), len(changes))
     moves, following = changes[rows, columns], changes[np.minimum(rows + 1, len(changes) - 1), columns]
     doubtful = (by_series == 0).sum(axis=1, dtype=np.uint32) >= 3
-    doubtful[columns[(np.abs(moves) > SMALLEST_LASTING_JUMP) | _reverts(moves, following)]] = True
+    doubtful[columns[(np.abs(moves) > MIN_LASTING_JUMP) | _reverts(moves, following)]] = True
     return doubtful
 
 
@@ -39,14 +37,16 @@ def _reverts(change: Floats, following: Floats) -> Booleans:
     return np.abs(change + following) < np.abs(change) / 4
 
 
-def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats, may_split: bool) -> Iterator[Finding]:
+def check_prices(
+    name: str, dates: pd.DatetimeIndex, values: Floats, may_split: bool
+) -> Iterator[QualityFinding]:
     if (bad := values <= 0).any():
         text = warning("{name} is zero or negative on {dates}.", name=name, dates=list(dates[bad]))
-        yield Finding("nonpositive", text.about(name), (Remedy("drop-nonpositive", name),))
+        yield QualityFinding("nonpositive", text.about(name), (Remedy("drop-nonpositive", name),))
         dates, values = dates[~bad], values[~bad]
     changes = np.diff(np.log(values))
-    yield from _stale(name, dates, changes, SHORTEST_STALE_PRICE)
-    for place, reverts in _jumps(changes, SMALLEST_JUMP):
+    yield from _stale(name, dates, changes, MIN_STALE_PRICE)
+    for place, reverts in _jumps(changes, MIN_JUMP):
         day, move = dates[place + 1], float(np.expm1(changes[place]))
         facts = {"name": name, "date": day, "move": move}
         drop = Remedy("drop-value", name, day.date().isoformat())
@@ -54,7 +54,7 @@ def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats, may_split: 
             text = warning(
                 "{name} moves {move:+.1%} on {date} and comes straight back: a wrong value?", **facts
             )
-            yield Finding("spike", text.about(name), (drop,))
+            yield QualityFinding("spike", text.about(name), (drop,))
         elif may_split and (ratio := _split_ratio(changes[place])):
             text = warning(
                 "{name} moves {move:+.1%} on {date} and stays there, like a split of {new} for {old} that "
@@ -63,24 +63,24 @@ def check_prices(name: str, dates: pd.DatetimeIndex, values: Floats, may_split: 
                 new=max(ratio, 1),
                 old=max(1 / ratio, 1),
             )
-            yield Finding("split", text.about(name), (Remedy("split", name, drop.date, ratio),))
+            yield QualityFinding("split", text.about(name), (Remedy("split", name, drop.date, ratio),))
         elif abs(changes[place]) > LARGE_JUMP:
             text = warning(
                 "{name} moves {move:+.1%} on {date}, far more than around it. Check that value.", **facts
             )
-            yield Finding("jump", text.about(name), (drop,) if place == len(changes) - 1 else ())
+            yield QualityFinding("jump", text.about(name), (drop,) if place == len(changes) - 1 else ())
 
 
-def check_values(name: str, dates: pd.DatetimeIndex, values: Floats, kind: str) -> Iterator[Finding]:
+def check_values(name: str, dates: pd.DatetimeIndex, values: Floats, kind: str) -> Iterator[QualityFinding]:
     """`kind` is a SeriesKind or a Role, which spell these two alike."""
     if kind == SeriesKind.RATE:
         return check_rates(name, dates, values)
     return check_prices(name, dates, values, may_split=kind != SeriesKind.EXCHANGE_RATE)
 
 
-def check_rates(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[Finding]:
+def check_rates(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[QualityFinding]:
     changes = np.diff(values)
-    yield from _stale(name, dates, changes, SHORTEST_STALE_RATE)
+    yield from _stale(name, dates, changes, MIN_STALE_RATE)
     if changes.any():
         for place, reverts in _jumps(changes, 15 * float(np.abs(changes[changes != 0]).mean())):
             if reverts:
@@ -88,12 +88,12 @@ def check_rates(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[
                 text = warning(
                     "{name} jumps on {date} and comes straight back: a wrong value?", name=name, date=day
                 )
-                yield Finding(
+                yield QualityFinding(
                     "spike", text.about(name), (Remedy("drop-value", name, day.date().isoformat()),)
                 )
 
 
-def _stale(name: str, dates: pd.DatetimeIndex, changes: Floats, shortest: int) -> Iterator[Finding]:
+def _stale(name: str, dates: pd.DatetimeIndex, changes: Floats, shortest: int) -> Iterator[QualityFinding]:
     moves = np.concatenate([[-1], np.flatnonzero(changes), [len(changes)]])
     longest = int(np.diff(moves).argmax())
     first, last = moves[longest] + 1, moves[longest + 1]
@@ -106,7 +106,9 @@ def _stale(name: str, dates: pd.DatetimeIndex, changes: Floats, shortest: int) -
             first=dates[first],
             last=dates[last],
         )
-        yield Finding("stale", text.about(name), (Remedy("drop-repeats", name),) if len(moves) > 2 else ())
+        yield QualityFinding(
+            "stale", text.about(name), (Remedy("drop-repeats", name),) if len(moves) > 2 else ()
+        )
 
 
 def _jumps(changes: Floats, smallest: float) -> Iterator[tuple[int, bool]]:
@@ -114,7 +116,7 @@ def _jumps(changes: Floats, smallest: float) -> Iterator[tuple[int, bool]]:
     sizes = np.abs(changes)
     large = np.flatnonzero(sizes > smallest)
     undone = -1
-    for place in np.sort(large[np.argsort(-sizes[large])[: 2 * MOST_JUMPS]]).tolist():
+    for place in np.sort(large[np.argsort(-sizes[large])[: 2 * MAX_JUMPS]]).tolist():
         reverts = place + 1 < len(changes) and bool(_reverts(changes[place], changes[place + 1]))
         around = np.concatenate(
             [sizes[max(place - NEIGHBOURS, 0) : place], sizes[place + 1 + reverts :][:NEIGHBOURS]]

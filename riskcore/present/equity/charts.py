@@ -10,15 +10,15 @@ import plotly.graph_objects as go
 from riskcore.analytics.equity.factor_model import FactorModel
 from riskcore.analytics.equity.frontier import Efficient, Frontier
 from riskcore.analytics.equity.market_model import MarketModel
-from riskcore.analytics.equity.markowitz import Mix
+from riskcore.analytics.equity.markowitz import EfficientPortfolio
 from riskcore.analytics.equity.returns import of_type
-from riskcore.present import style
+from riskcore.present.common import style
 from riskcore.present.equity.tables import by_size
 from riskcore.text import _, formats
 
-MOST_BARS = 12
-MOST_POINTS = 60
-MOST_NAMED_POINTS = 12
+MAX_BARS = 12
+MAX_POINTS = 60
+MAX_NAMED_POINTS = 12
 
 _FAINT = "rgba(135,146,162,0.35)"
 _PORTFOLIO = {"color": style.SERIES_COLOURS[1], "symbol": "star", "size": 17}
@@ -44,7 +44,7 @@ def _point(name: str, x: float, y: float, marker: dict[str, Any]) -> dict[str, A
 def _assets(name: str, x: pd.Series, y: pd.Series, margins: pd.Series | None) -> dict[str, Any]:
     trace = {
         "type": "scatter",
-        "mode": "markers+text" if len(x) <= MOST_NAMED_POINTS else "markers",
+        "mode": "markers+text" if len(x) <= MAX_NAMED_POINTS else "markers",
         "name": name,
         "x": x.to_numpy(),
         "y": y.to_numpy(),
@@ -98,18 +98,18 @@ def _interval_chart(rows: pd.DataFrame, margin: float, title: str, height: int) 
 
 
 def beta_chart(model: MarketModel) -> go.Figure:
-    is_option = of_type(model.replay.situation.holdings, "option")
-    rows = by_size(replace(model, positions=model.positions[~is_option]), MOST_BARS).dropna(subset="beta")
-    return _interval_chart(rows, model.errors_in_margin, _("Beta, with its 95% interval"), 380)
+    is_option = of_type(model.replay.inputs.holdings, "option")
+    rows = by_size(replace(model, positions=model.positions[~is_option]), MAX_BARS).dropna(subset="beta")
+    return _interval_chart(rows, model.t_critical, _("Beta, with its 95% interval"), 380)
 
 
 def factor_chart(model: FactorModel) -> go.Figure:
     title = _("Beta, with its 95% interval")
-    return _interval_chart(model.factors, model.errors_in_margin, title, 120 + 34 * len(model.factors))
+    return _interval_chart(model.factors, model.t_critical, title, 120 + 34 * len(model.factors))
 
 
 def split_chart(model: MarketModel) -> go.Figure:
-    shares = by_size(model, MOST_BARS)["r_squared"].dropna()
+    shares = by_size(model, MAX_BARS)["r_squared"].dropna()
     bars = [
         {
             "type": "bar",
@@ -141,11 +141,11 @@ def split_chart(model: MarketModel) -> go.Figure:
 def security_line_chart(model: MarketModel) -> go.Figure:
     """Only shares, funds and currencies are drawn: an option's beta would flatten everything else."""
     rows = model.positions[model.replay.is_priced].dropna(subset="beta")
-    rows = rows.loc[rows["value"].abs().nlargest(MOST_POINTS).index]
+    rows = rows.loc[rows["value"].abs().nlargest(MAX_POINTS).index]
     whole = model.portfolio
     betas = np.nan_to_num([0, 1, whole["beta"], *rows["beta"]])
     ends = np.array([betas.min(), betas.max()]) + np.ptp(betas) * np.array([-0.03, 0.12])
-    margins = rows["mean_error"] * model.errors_in_margin
+    margins = rows["mean_error"] * model.t_critical
     index_marker = {"color": style.ACCENT, "symbol": "diamond", "size": 12}
     traces = [
         _line(_("Security market line"), ends, model.required_return(ends), color=style.ACCENT),
@@ -160,7 +160,7 @@ def security_line_chart(model: MarketModel) -> go.Figure:
 def frontier_chart(frontier: Frontier, chosen: Efficient, intervals: bool = False) -> go.Figure:
     """Both frontiers, with the capital market line and the special mixes of the `chosen` one."""
 
-    def mark(name: str, mix: Mix | None, marker: dict[str, Any]) -> list[dict[str, Any]]:
+    def mark(name: str, mix: EfficientPortfolio | None, marker: dict[str, Any]) -> list[dict[str, Any]]:
         return [_point(name, mix.volatility, mix.mean, marker)] if mix else []
 
     assets, traces = frontier.assets, []
@@ -181,10 +181,12 @@ def frontier_chart(frontier: Frontier, chosen: Efficient, intervals: bool = Fals
         traces.append(_line(_("Capital market line"), [0, reach], line, color=colour, dash="dash"))
         if best.volatility <= reach:
             traces += mark(_("Tangency portfolio"), best, {"color": colour, "symbol": "diamond", "size": 13})
-    margins = assets["mean_error"] * frontier.errors_in_margin if intervals else None
+    margins = assets["mean_error"] * frontier.t_critical if intervals else None
     traces += [
         *mark(
-            _("Minimum variance"), chosen.least_risk, {"color": style.ACCENT, "symbol": "square", "size": 10}
+            _("Minimum variance"),
+            chosen.min_variance,
+            {"color": style.ACCENT, "symbol": "square", "size": 10},
         ),
         _assets(_("Assets"), assets["volatility"], assets["mean"], margins),
         *mark(_("Today's portfolio"), frontier.today, _PORTFOLIO),

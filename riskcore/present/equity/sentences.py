@@ -7,12 +7,12 @@ from riskcore.analytics.equity.frontier import Efficient, Frontier
 from riskcore.analytics.equity.market_model import MarketModel
 from riskcore.analytics.equity.relative import RelativeRisk
 from riskcore.analytics.equity.returns import Replay
-from riskcore.present.wording import amount, method_name, terms
+from riskcore.present.common.sentences import amount, method_name, terms
 from riskcore.text import Message, message
 
 
 def currency_of(past: Replay) -> str:
-    return past.situation.holdings.valuation.portfolio.currency
+    return past.inputs.holdings.valuation.portfolio.currency
 
 
 def beta_sentence(model: MarketModel) -> Message:
@@ -48,13 +48,13 @@ def sample_sentence(past: Replay) -> Message:
 
 
 def alpha_verdict(model: MarketModel) -> Message:
-    if abs(model.portfolio["alpha"]) > model.errors_in_margin * model.portfolio["alpha_error"] + 1e-9:
+    if abs(model.portfolio["alpha"]) > model.t_critical * model.portfolio["alpha_error"] + 1e-9:
         return message("More than chance usually gives")
     return message("Cannot be told from zero")
 
 
 def split_sentence(model: MarketModel) -> Message:
-    past, settings = model.replay, model.replay.situation.settings
+    past, settings = model.replay, model.replay.inputs.settings
     return message(
         "Of a normal VaR of {total} ({confidence:level}, {horizon}), the index alone would give "
         "**{systematic}** and the specific risk alone **{specific}**. Their squares add up, not the amounts. "
@@ -91,13 +91,13 @@ def noise_sentence(name: str, mean: float, margin: float, past: Replay) -> Messa
 
 
 def index_noise(model: MarketModel) -> Message:
-    margin = model.errors_in_margin * model.index_mean_error
+    margin = model.t_critical * model.index_mean_error
     return noise_sentence(model.index, model.index_mean, margin, model.replay)
 
 
 def frontier_noise(frontier: Frontier) -> Message:
     best = frontier.assets.loc[name := frontier.assets["mean"].idxmax()]
-    return noise_sentence(name, best["mean"], frontier.errors_in_margin * best["mean_error"], frontier.replay)
+    return noise_sentence(name, best["mean"], frontier.t_critical * best["mean_error"], frontier.replay)
 
 
 def factor_sentence(model: FactorModel) -> Message:
@@ -131,7 +131,7 @@ def frontier_sentence(frontier: Frontier, efficient: Efficient) -> Message:
     if today is None or better is None or better.volatility > today.volatility + 1e-9:
         return message(
             "The least risky mix of these assets had a volatility of **{volatility:.1%}** a year.",
-            volatility=efficient.least_risk.volatility,
+            volatility=efficient.min_variance.volatility,
         )
     return message(
         "Held in today's proportions, these assets averaged {mean:.1%} a year with a volatility of "

@@ -6,11 +6,11 @@ import pandas as pd
 from riskcore.analytics.equity.factor_model import FactorModel
 from riskcore.analytics.equity.frontier import Efficient, Frontier
 from riskcore.analytics.equity.market_model import MarketModel
-from riskcore.analytics.equity.markowitz import Mix
+from riskcore.analytics.equity.markowitz import EfficientPortfolio
 from riskcore.analytics.equity.relative import RelativeRisk
+from riskcore.present.common.sentences import method_name, with_unit
+from riskcore.present.common.table import Table
 from riskcore.present.equity.sentences import currency_of
-from riskcore.present.tables import Table
-from riskcore.present.wording import method_name, with_unit
 from riskcore.text import _
 
 
@@ -54,7 +54,7 @@ def line_table(model: MarketModel) -> Table:
         (_("Beta"), rows["beta"], ",.3f"),
         (_("Return on the line"), rows["required"], "percent"),
         (_("Mean return a year"), rows["mean"], "percent"),
-        (_("Its 95% margin, ±"), rows["mean_error"] * model.errors_in_margin, "percent"),
+        (_("Its 95% margin, ±"), rows["mean_error"] * model.t_critical, "percent"),
         (_("Alpha a year"), rows["alpha"], "percent"),
         emphasis=(0,),
     )
@@ -95,11 +95,11 @@ def relative_table(risk: RelativeRisk) -> Table:
     )
 
 
-def named_mixes(frontier: Frontier, efficient: Efficient) -> dict[str, Mix]:
+def named_mixes(frontier: Frontier, efficient: Efficient) -> dict[str, EfficientPortfolio]:
     mixes = {
         _("Today's portfolio"): frontier.today,
         _("Least risk for today's mean"): efficient.same_mean,
-        _("Minimum variance"): efficient.least_risk,
+        _("Minimum variance"): efficient.min_variance,
         _("Tangency portfolio"): efficient.tangency,
     }
     return {name: mix for name, mix in mixes.items() if mix}
@@ -120,7 +120,7 @@ def weights_table(frontier: Frontier, efficient: Efficient) -> Table:
     return Table.of(
         (_("Asset"), assets.index),
         (_("Mean return a year"), assets["mean"], ".1%"),
-        (_("Its 95% margin, ±"), assets["mean_error"] * frontier.errors_in_margin, ".1%"),
+        (_("Its 95% margin, ±"), assets["mean_error"] * frontier.t_critical, ".1%"),
         (_("Volatility a year"), assets["volatility"], ".1%"),
         *(
             (_("Weight: {portfolio}", portfolio=name), mix.weights, ",.1%")

@@ -7,10 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from riskcore.analytics.rates import Gap
-from riskcore.instruments.compounding import DAYS_IN_YEAR
-from riskcore.present import style
+from riskcore.curves.compounding import DAYS_IN_YEAR
+from riskcore.present.common import style
+from riskcore.present.common.sentences import with_unit
 from riskcore.present.rates.tables import BASIS_POINTS, band_names
-from riskcore.present.wording import with_unit
 from riskcore.text import _
 
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from riskcore.analytics.rates import CashFlowMapping, Gap, RateRisk
+from riskcore.present.common.sentences import amount, terms
 from riskcore.present.rates.tables import BASIS_POINTS
-from riskcore.present.wording import amount, terms
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, message
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.nonlinearity import option_greeks
+from riskcore.analytics.greeks import option_greeks
 from riskcore.analytics.rates import CashFlowMapping, Gap, RateRisk, Split
 from riskcore.portfolio.holdings import Holdings
-from riskcore.present.tables import Table
-from riskcore.present.wording import terms, with_unit
+from riskcore.present.common.sentences import terms, with_unit
+from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import _, formats, message
 

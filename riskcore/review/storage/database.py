@@ -8,7 +8,7 @@ from pathlib import Path
 
 from riskcore.errors import InputError
 from riskcore.review.storage.codec import digest_of
-from riskcore.review.storage.refusals import damaged, newer
+from riskcore.review.storage.errors import damaged, newer
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"RskC")

@@ -11,14 +11,14 @@ from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review.daily import Figures, Review
-from riskcore.review.runs import REMARK_LABELS, Inputs, Outcome, Past, Remark, Run, Standing
-from riskcore.review.storage import codec, market_changes
+from riskcore.review.runs import REMARK_LABELS, RealisedPnl, Remark, Run, RunInputs, Standing, StoredRuns
+from riskcore.review.storage import codec, market_diffs
 from riskcore.review.storage.database import get_blob, put_blob, reading, writing
-from riskcore.review.storage.refusals import decoding
+from riskcore.review.storage.errors import decoding
 from riskcore.review.workspace import clean_name
 from riskcore.version import __version__
 
-LONGEST_REMARK = 4_000
+MAX_REMARK_LENGTH = 4_000
 
 # Of a run's outcomes, that of the latest run to have seen it.
 _RUNS = """
@@ -46,8 +46,8 @@ class RunStore:
         with reading(self.path) as connection, decoding(str(self.path)):
             return tuple(map(_run, connection.execute(_RUNS, {"name": name})))
 
-    def past(self, name: str) -> Past:
-        return Past(
+    def past(self, name: str) -> StoredRuns:
+        return StoredRuns(
             self.runs(name), lru_cache(2)(self.inputs), self.portfolio, lambda run: self.figures(run).limits
         )
 
@@ -130,13 +130,13 @@ class RunStore:
         with reading(self.path) as connection, decoding(str(self.path)):
             return codec.loads(Portfolio, self._part(connection, run, "portfolio"))
 
-    def inputs(self, run: Run) -> Inputs:
+    def inputs(self, run: Run) -> RunInputs:
         """What the run was computed from. Its `result` is the run, recomputed."""
         with reading(self.path) as connection:
             (version,) = connection.execute("SELECT market FROM runs WHERE id = ?", (run.id,)).fetchone()
             market = self._market(connection, run.name, version)
         assert market is not None
-        return Inputs(market, self.portfolio(run), self.figures(run).settings, run.method)
+        return RunInputs(market, self.portfolio(run), self.figures(run).settings, run.method)
 
     def add_remark(self, run: Run, kind: str, author: str, text: str = "") -> None:
         if kind not in REMARK_LABELS:
@@ -145,8 +145,8 @@ class RunStore:
             raise InputError("Give your name, so that the record shows who reviewed it.")
         if kind != "sign-off" and not text.strip():
             raise InputError("The comment is empty. Write what happened, or what was decided.")
-        if len(author) + len(text) > LONGEST_REMARK:
-            raise InputError("A comment can have at most {most} characters.", most=LONGEST_REMARK)
+        if len(author) + len(text) > MAX_REMARK_LENGTH:
+            raise InputError("A comment can have at most {most} characters.", most=MAX_REMARK_LENGTH)
         with writing(self.path) as connection:
             connection.execute(
                 "INSERT INTO remarks (run, kind, author, text, made_at) VALUES (?, ?, ?, ?, ?)",
@@ -172,16 +172,16 @@ class RunStore:
     def _market(self, connection: sqlite3.Connection, name: str, version: int | None) -> MarketData | None:
         if version is None:
             return None
-        parent = self._market(connection, name, market_changes.parent_of(version))
+        parent = self._market(connection, name, market_diffs.parent_of(version))
         with decoding(str(self.path)):
             query = "SELECT blob FROM markets WHERE name = ? AND version = ?"
             (digest,) = connection.execute(query, (name, version)).fetchone()
-            return market_changes.unpack(get_blob(connection, digest), parent)
+            return market_diffs.unpack(get_blob(connection, digest), parent)
 
     def _add_market(self, connection: sqlite3.Connection, name: str, market: MarketData) -> int:
         (version,) = connection.execute("SELECT count(*) FROM markets WHERE name = ?", (name,)).fetchone()
-        parent = self._market(connection, name, market_changes.parent_of(version))
-        digest = put_blob(connection, market_changes.pack(market, parent))
+        parent = self._market(connection, name, market_diffs.parent_of(version))
+        digest = put_blob(connection, market_diffs.pack(market, parent))
         connection.execute("INSERT INTO markets VALUES (?, ?, ?)", (name, version, digest))
         return version
 
@@ -200,5 +200,5 @@ def _run(row: sqlite3.Row | dict) -> Run:
         stored_at=datetime.fromisoformat(row["stored_at"]),
         frequency=Frequency(row["frequency"]),
         limit=row["var_limit"],
-        outcome=Outcome(date.fromisoformat(row["ends"]), row["pnl"]) if row["ends"] else None,
+        outcome=RealisedPnl(date.fromisoformat(row["ends"]), row["pnl"]) if row["ends"] else None,
     )

@@ -6,9 +6,9 @@ import zipfile
 from dataclasses import replace
 
 from riskcore.methods import find_methods
-from riskcore.readers import limits
+from riskcore.readers.common import size_limits
 from riskcore.review.storage import codec
-from riskcore.review.storage.refusals import decoding, newer
+from riskcore.review.storage.errors import decoding, newer
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.version import __version__
@@ -34,7 +34,7 @@ def import_workspace(name: str, content: bytes) -> Workspace:
     with decoding(name):
         archive = zipfile.ZipFile(io.BytesIO(content))
     members = archive.infolist()
-    limits.check_unpacked(name, sum(member.file_size for member in members), len(members))
+    size_limits.check_unpacked(name, sum(member.file_size for member in members), len(members))
     files: dict[str, bytes] = {}
 
     def file(digest: str) -> bytes:

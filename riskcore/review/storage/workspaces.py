@@ -9,8 +9,8 @@ from pathlib import Path
 from riskcore.errors import InputError, nearest_names
 from riskcore.review.storage import codec
 from riskcore.review.storage.database import reading, verified, writing
+from riskcore.review.storage.errors import decoding
 from riskcore.review.storage.history import now
-from riskcore.review.storage.refusals import decoding
 from riskcore.review.workspace import Workspace, clean_name
 from riskcore.text import message
 

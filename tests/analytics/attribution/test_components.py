@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskcore.analytics.attribution import components, euler
-from riskcore.analytics.attribution.paths import factor_pnl
+from riskcore.analytics.attribution.aumann_shapley import factor_pnl
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
@@ -67,7 +67,7 @@ def test_marginals_are_the_slopes_of_the_method(method, by):
 
 def test_only_the_largest_are_differenced(monkeypatch):
     exact = components(risk("cornish-fisher")).frame["var"]
-    monkeypatch.setattr(euler, "MOST_DIFFERENCED", 2)
+    monkeypatch.setattr(euler, "MAX_DIFFERENCED", 2)
     split = components(risk("cornish-fisher"))
     assert len(split.notes) == 1
     assert split.frame["var"].iloc[0] == pytest.approx(exact.iloc[0], rel=1e-4)
@@ -130,14 +130,16 @@ def test_a_cross_term_is_halved(kind):
     result = value_at_risk(
         market, [Position("A0", value=100, fx="A1")], "historical", price_changes="absolute"
     )
-    holdings = result.situation.holdings
-    changes = result.situation.factors.changes(holdings.levels, holdings.levels * [0.8, 1.1])
+    holdings = result.inputs.holdings
+    changes = result.inputs.factors.changes(holdings.levels, holdings.levels * [0.8, 1.1])
     assert factor_pnl(holdings, changes[None])[0] == pytest.approx([-20 - 1, 10 - 1])
 
 
 def test_the_path_integral_needs_almost_no_correction(mixed, monkeypatch):
-    changes, holdings = 3 * mixed.situation.changes[:50], mixed.situation.holdings
-    monkeypatch.setattr("riskcore.analytics.attribution.paths.summing_to", lambda parts, totals: parts)
+    changes, holdings = 3 * mixed.inputs.changes[:50], mixed.inputs.holdings
+    monkeypatch.setattr(
+        "riskcore.analytics.attribution.aumann_shapley.summing_to", lambda parts, totals: parts
+    )
     assert factor_pnl(holdings, changes).sum(axis=1) == pytest.approx(holdings.pnl(changes), rel=1e-4)
 
 

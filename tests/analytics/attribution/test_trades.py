@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from riskcore.analytics.attribution import Trade, best_hedges, components, incremental, what_if
+from riskcore.analytics.attribution import ProposedTrade, best_hedges, components, incremental, what_if
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
@@ -77,10 +77,10 @@ def test_a_constant_price_hedges_nothing(method):
 @pytest.mark.parametrize(
     ("trade", "after"),
     [
-        (Trade("A1", -100), {"A1": 200}),
-        (Trade("A2", 2, in_units=True), {"A2": -200 + 2 * PRICES["A2"].iloc[-1]}),
-        (Trade("A3", 250, is_new=True), {"A3": 250}),
-        (Trade("A0", 250, is_new=True), {"A0": 750}),
+        (ProposedTrade("A1", -100), {"A1": 200}),
+        (ProposedTrade("A2", 2, in_units=True), {"A2": -200 + 2 * PRICES["A2"].iloc[-1]}),
+        (ProposedTrade("A3", 250, is_new=True), {"A3": 250}),
+        (ProposedTrade("A0", 250, is_new=True), {"A0": 750}),
     ],
 )
 def test_a_trade_gives_the_risk_of_the_new_portfolio(trade, after):
@@ -94,7 +94,7 @@ def test_a_trade_gives_the_risk_of_the_new_portfolio(trade, after):
 def test_a_series_with_less_history_changes_both_sides():
     prices = PRICES.copy()
     prices.iloc[:300, 3] = np.nan
-    trial = what_if(risk("historical", prices=prices), Trade("A3", 0, is_new=True))
+    trial = what_if(risk("historical", prices=prices), ProposedTrade("A3", 0, is_new=True))
     assert trial.before.var == pytest.approx(trial.after.var)
     assert trial.before.var == pytest.approx(risk("historical", prices=PRICES.iloc[300:]).var)
     assert trial.notes[0].is_warning
@@ -103,10 +103,10 @@ def test_a_series_with_less_history_changes_both_sides():
 @pytest.mark.parametrize(
     ("trade", "complaint"),
     [
-        (Trade("A9", 1), "no position named"),
-        (Trade("B", 1, is_new=True), "no series named"),
-        (Trade("A3", 1, is_new=True), "interest rate"),
-        (Trade("A0", float("nan")), "must be a number"),
+        (ProposedTrade("A9", 1), "no position named"),
+        (ProposedTrade("B", 1, is_new=True), "no series named"),
+        (ProposedTrade("A3", 1, is_new=True), "interest rate"),
+        (ProposedTrade("A0", float("nan")), "must be a number"),
     ],
 )
 def test_a_bad_trade_is_explained(trade, complaint):

@@ -23,7 +23,7 @@ def test_mixes_match_skfolio(short_sales):
     found = frontier.with_shorts if short_sales else frontier.long_only
     bounds = {"min_weights": None if short_sales else 0, "max_weights": None}
     for mix, options in [
-        (found.least_risk, {}),
+        (found.min_variance, {}),
         (found.curve[20], {"min_return": found.curve[20].mean / 252}),
         (found.same_mean, {"min_return": frontier.today.mean / 252}),
         (
@@ -56,9 +56,9 @@ def test_no_random_mix_beats_the_frontier(seed):
 
 def test_two_assets_in_closed_form():
     problem = Markowitz([0.1, 0.2], [[0.04, 0.012], [0.012, 0.09]], short_sales=True)
-    assert problem.least_risk().weights[0] == pytest.approx((0.09 - 0.012) / (0.04 + 0.09 - 0.024))
+    assert problem.min_variance().weights[0] == pytest.approx((0.09 - 0.012) / (0.04 + 0.09 - 0.024))
     assert problem.tangency(0.15) is None
-    hedge = Markowitz([0.1, 0.2], [[0.04, -0.06], [-0.06, 0.09]], short_sales=False).least_risk()
+    hedge = Markowitz([0.1, 0.2], [[0.04, -0.06], [-0.06, 0.09]], short_sales=False).min_variance()
     assert hedge.weights == pytest.approx([0.6, 0.4])
 
 

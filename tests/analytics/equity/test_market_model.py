@@ -54,7 +54,7 @@ def test_positions_and_portfolio_match_statsmodels(robust):
         fit = oracle(excess[name], excess["A4"], robust)
         assert row[["alpha", "beta"]].tolist() == pytest.approx(fit.params * [252, 1])
         assert row[["alpha_error", "beta_error"]].tolist() == pytest.approx(fit.bse * [252, 1])
-        assert row["beta"] + model.errors_in_margin * row["beta_error"] == pytest.approx(fit.conf_int()[1, 1])
+        assert row["beta"] + model.t_critical * row["beta_error"] == pytest.approx(fit.conf_int()[1, 1])
         assert row["r_squared"] == pytest.approx(fit.rsquared)
         assert row["volatility"] == pytest.approx(excess[name].std() * 252**0.5)
         assert row["systematic"] == pytest.approx(abs(row["beta"]) * excess["A4"].std() * 252**0.5)
@@ -94,10 +94,10 @@ def test_the_index_itself_a_constant_price_and_cash():
 def test_an_options_curvature_is_not_alpha():
     terms = {"type": "option", "strike": PRICES["A0"].iloc[-1], "days": 30, "volatility": 0.2, "rate": 0.0}
     straddle = [Position("A0", 1, right=right, **terms) for right in ("call", "put")]
-    market, situation = day(values=straddle)
-    assert situation.pnl(situation.changes).mean() * 252 > situation.holdings.values.sum()
-    whole = market_model(market, situation, "A0").portfolio
-    from_delta = situation.exposures[0] * PRICES["A0"].pct_change().mean() * 252
+    market, inputs = day(values=straddle)
+    assert inputs.pnl(inputs.changes).mean() * 252 > inputs.holdings.values.sum()
+    whole = market_model(market, inputs, "A0").portfolio
+    from_delta = inputs.exposures[0] * PRICES["A0"].pct_change().mean() * 252
     assert whole["mean"] * whole["value"] == pytest.approx(from_delta)
 
 
@@ -109,11 +109,11 @@ def test_a_bills_beta_to_its_yield_is_minus_its_duration():
 
 
 def test_a_book_with_no_net_value_is_measured_on_its_gross():
-    market, situation = day(values={"A0": 500.0, "A1": -500.0})
-    model = market_model(market, situation, "A4")
+    market, inputs = day(values={"A0": 500.0, "A1": -500.0})
+    model = market_model(market, inputs, "A4")
     assert model.portfolio["beta"] == pytest.approx((model.positions["beta"] @ [500, -500]) / 1000)
     with pytest.raises(InputError, match="net value"):
-        relative_risk(market, situation, "A4")
+        relative_risk(market, inputs, "A4")
 
 
 @pytest.mark.parametrize(

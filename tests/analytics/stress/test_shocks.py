@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from riskcore.analytics.stress import Scenario, Shock, run_scenario, standard_stress
-from riskcore.analytics.stress.readings import factor_moves
+from riskcore.analytics.stress.breakdown import factor_moves
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskcore.analytics.stress import Scenario, past, run_scenario, standard_stress
+from riskcore.analytics.stress import Scenario, historical, run_scenario, standard_stress
 from riskcore.analytics.stress.reverse import reverse_stress
 from riskcore.analytics.stress.stressed_var import pushed_up, worst_year
 from riskcore.errors import InputError
@@ -23,7 +23,7 @@ NORMAL_99 = 2.326348
 
 def risk(prices=PRICES, **changes):
     result = value_at_risk(prices, Portfolio.from_values(VALUES.to_dict()), "historical", **changes)
-    return result, past.whole_history(result)
+    return result, historical.whole_history(result)
 
 
 def pnl_over(periods):
@@ -53,14 +53,14 @@ def test_a_replay_needs_its_dates_before_the_valuation_date(start, end, complain
 
 def test_crises_are_offered_only_where_the_data_shows_them():
     daily = ["covid", "rate-rises", "us-banks", "mexico-election", "yen-carry"]
-    assert past.covered_crises(risk()[1]) == daily
-    assert past.covered_crises(risk(PRICES.resample("BME").last())[1]) == ["rate-rises"]
-    assert "covid" not in past.covered_crises(risk(PRICES.drop(PRICES.loc["2020-03"].index))[1])
+    assert historical.covered_crises(risk()[1]) == daily
+    assert historical.covered_crises(risk(PRICES.resample("BME").last())[1]) == ["rate-rises"]
+    assert "covid" not in historical.covered_crises(risk(PRICES.drop(PRICES.loc["2020-03"].index))[1])
 
 
 def test_worst_periods_match_a_plain_loop():
     remaining = pnl_over(10)
-    for outcome in past.worst_periods(*risk(), 10, 5):
+    for outcome in historical.worst_periods(*risk(), 10, 5):
         assert (outcome.end, outcome.pnl) == (remaining.idxmin().date(), pytest.approx(remaining.min()))
         row = PRICES.index.get_loc(remaining.idxmin())
         remaining = remaining.drop(PRICES.index[row - 9 : row + 10], errors="ignore")
@@ -69,7 +69,7 @@ def test_worst_periods_match_a_plain_loop():
 def test_worst_moves_are_the_worst_of_every_combination():
     returns = PRICES.pct_change(5)
     corners = itertools.product(*zip(returns.min(), returns.max(), strict=True))
-    assert past.worst_moves(*risk(), 5).pnl == pytest.approx(min(VALUES @ corner for corner in corners))
+    assert historical.worst_moves(*risk(), 5).pnl == pytest.approx(min(VALUES @ corner for corner in corners))
 
 
 def test_unusable_old_data_falls_back_to_the_window():
@@ -113,9 +113,9 @@ def test_pushed_together_a_bill_falls_with_the_shares():
 
 def test_reverse_stress_of_a_linear_portfolio_is_the_closed_form():
     result, history = risk(price_changes="absolute", horizon=4)
-    exposures, covariance = result.situation.exposures, 4 * result.situation.covariance
+    exposures, covariance = result.inputs.exposures, 4 * result.inputs.covariance
     found, variance = reverse_stress(result, 40, history), exposures @ covariance @ exposures
-    moves = found.outcome.levels - result.situation.holdings.levels
+    moves = found.outcome.levels - result.inputs.holdings.levels
     assert moves == pytest.approx(-40 * covariance @ exposures / variance)
     assert found.distance == pytest.approx(40 / variance**0.5)
     assert found.times == (PRICES.diff(4) @ exposures <= -40).sum() > 0
@@ -127,10 +127,10 @@ def test_reverse_stress_with_options_and_bonds_matches_a_general_solver():
     workspace = Workspace.from_sample("mixed")
     market = workspace.market()
     result = value_at_risk(market, workspace.held(market), "delta-normal", horizon=10)
-    loss, loadings = 4 * result.var, result.situation.factorisation.matrix * 10**0.5
+    loss, loadings = 4 * result.var, result.inputs.factorisation.matrix * 10**0.5
     reaches = {
         "type": "eq",
-        "fun": lambda z: result.situation.holdings.pnl((loadings @ z)[None])[0] / loss + 1,
+        "fun": lambda z: result.inputs.holdings.pnl((loadings @ z)[None])[0] / loss + 1,
     }
     best = minimize(lambda z: z @ z, np.zeros(loadings.shape[1]), constraints=reaches, method="SLSQP")
     found = reverse_stress(result, loss)
@@ -141,10 +141,10 @@ def test_reverse_stress_with_options_and_bonds_matches_a_general_solver():
 def test_reverse_stress_finds_the_nearer_side_of_a_hedged_option():
     terms = {"type": "option", "right": "call", "strike": 100, "days": 30, "volatility": 0.2}
     market = GivenMarket({"S": 100}, [[1e-4]])
-    delta = value_at_risk(market, [Position("S", 1, **terms)], "delta-normal").situation.exposures[0] / 100
+    delta = value_at_risk(market, [Position("S", 1, **terms)], "delta-normal").inputs.exposures[0] / 100
     result = value_at_risk(market, [Position("S", -1, **terms), Position("S", delta)], "delta-normal")
     scores = np.linspace(-20, 20, 40_001)
-    losing = result.situation.holdings.pnl(0.01 * scores[:, None]) <= -2
+    losing = result.inputs.holdings.pnl(0.01 * scores[:, None]) <= -2
     assert reverse_stress(result, 2).distance == pytest.approx(np.abs(scores[losing]).min(), abs=2e-3)
 
 

@@ -1,0 +1,179 @@
+"""The tabs of the Backtest page."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.common import state
+from pages.common.figures import download_table, show_chart, show_table
+from pages.common.inputs import callback, choose, choose_many, fold, kept_input, number_box
+from pages.common.text import escape, say, show_notes
+from pages.parts.backtest.selection import COMPARED, BacktestSelection, run_each
+from pages.parts.derivations import show_backtest_working
+from riskcore.backtest import capital
+from riskcore.backtest.result import MethodBacktest
+from riskcore.backtest.traffic_light import BASEL_DAYS
+from riskcore.backtest.verdict import COUNT_BAR, OTHER_BAR
+from riskcore.errors import InputError
+from riskcore.methods import DEFAULT_METHODS, METHODS
+from riskcore.present.backtest import charts as backtest_charts
+from riskcore.present.backtest import tables as backtest_tables
+from riskcore.present.common.sentences import method_name, with_unit
+from riskcore.text import _, formats
+
+LEVELS = (0.95, 0.975, 0.99)
+
+
+def record(subject: BacktestSelection) -> None:
+    result, has_shares = subject.result, backtest_charts.has_shares(subject.result)
+    chart = st.container()
+    left, right = st.columns([7, 3])
+    with left:
+        units = {"money": _("Amount"), "share": _("% of value")}
+        unit = choose(
+            _("Show as"), units, "backtest-unit", widget=st.segmented_control, disabled=not has_shares
+        )
+    with right:
+        as_share = has_shares and unit == "share"
+        limit, limit_is_share = _limit(subject, as_share)
+    with chart:
+        figure = backtest_charts.pnl_against_var(
+            subject.backtest,
+            currency=subject.currency,
+            as_share=as_share,
+            limit=limit,
+            limit_is_share=limit_is_share,
+            warn_from=state.workspace().warn_from,
+        )
+        show_chart(figure, "pnl-against-var")
+    if result.exceptions:
+        fold(
+            _("List of exceptions"),
+            "backtest-exceptions",
+            lambda: show_table(backtest_tables.exceptions_table(result, subject.currency), "exceptions"),
+        )
+    name = f"backtest_{result.method}_{result.confidence * 100:g}"
+    download_table(backtest_tables.days_table(result), name, _("Download every forecast and its P&L"))
+
+
+def _limit(subject: BacktestSelection, as_share: bool) -> tuple[float | None, bool]:
+    """The limit typed here, in the chart's unit; failing that, the portfolio's own on this VaR."""
+    own = next(
+        (
+            limit
+            for limit in (() if subject.is_supplied else state.workspace().limits)
+            if (limit.book, limit.measure) == (None, "var")
+            and limit.has_terms_of(subject.backtest.settings)
+            and (not limit.is_share or backtest_charts.has_shares(subject.result))
+        ),
+        None,
+    )
+    stated = own and (formats.level(own.amount) if own.is_share else formats.money(own.amount))
+    typed = kept_input(
+        number_box,
+        _("Limit to draw (% of value)")
+        if as_share
+        else escape(with_unit(_("Limit to draw"), subject.currency)),
+        "backtest-limit-share" if as_share else "backtest-limit",
+        None,
+        min_value=0.0,
+        max_value=1e15,
+        placeholder=_("The portfolio's: {limit}", limit=stated) if own else _("No limit"),
+        help=_("Type 0 to draw none. It does not change the limits of the daily review."),
+    )
+    if typed is None and own:
+        return own.amount, own.is_share
+    return (typed / 100 if typed and as_share else typed), as_share
+
+
+def tests(subject: BacktestSelection) -> None:
+    show_table(backtest_tables.verdicts_table(subject.result), "backtest_tests")
+    st.caption(
+        _(
+            "The p-value is how often a right model would look this bad; a test fails below 0.05. A right model "
+            "often fails one of so many tests, so the verdict condemns a model only for too many exceptions at "
+            "{count_bar}, or for another test at {other_bar}.",
+            count_bar=COUNT_BAR,
+            other_bar=OTHER_BAR,
+        )
+    )
+    show_backtest_working(subject.backtest, subject.result.method)
+
+
+def _choose_methods(subject: BacktestSelection) -> None:
+    labels, default = {name: method.label for name, method in METHODS.items()}, subject.default_methods()
+    chosen = choose_many(_("Methods"), labels, COMPARED, default)
+    for name in set(DEFAULT_METHODS) - {*default, *chosen, subject.result.method}:
+        st.button(
+            _(
+                "Add {method}: left out because it is slow for a portfolio this large",
+                method=method_name(name),
+            ),
+            on_click=callback(partial(state.keep, COMPARED, [*chosen, name])),
+            icon=":material/add:",
+        )
+
+
+def methods(subject: BacktestSelection) -> None:
+    _choose_methods(subject)
+    compared = subject.compared()
+    st.markdown(say(backtest_tables.ranking_sentence(compared)))
+    show_table(backtest_tables.ranking_table(compared, subject.currency), "backtest_by_method")
+    st.caption(
+        _(
+            "Quantile loss charges both for losses beyond the VaR and for reserve that was not needed, so lower "
+            "is better. The p-value is Diebold and Mariano's, adjusted for the number of methods."
+        )
+    )
+    show_chart(backtest_charts.methods_against_pnl(compared, subject.currency), "methods-against-pnl")
+    fold(
+        _("Every test for every method"),
+        "backtest-p-values",
+        lambda: show_table(backtest_tables.p_values_table(compared), "backtest_p_values"),
+    )
+    show_notes(entry for entry in compared.notes if entry not in subject.backtest.notes)
+
+
+def levels(subject: BacktestSelection) -> None:
+    answer = st.container()
+    every = kept_input(st.toggle, _("Include the methods under comparison"), "backtest-every-level", False)
+    found: list[MethodBacktest] = []
+    for level in sorted({*LEVELS, subject.result.confidence}):
+        # A textbook's rounded factor belongs to the confidence that it was typed for.
+        changes = {} if level == subject.result.confidence else {"confidence": level, "normal_factor": None}
+        tested = (
+            subject.compared(**changes)
+            if every
+            else run_each([subject.result.method], subject.last, **changes)
+        )
+        found += tested.results
+    order = [result.method for result in found]
+    found.sort(key=lambda result: order.index(result.method))
+    answer.markdown(escape(backtest_tables.levels_sentence([one for one in found if one.method == order[0]])))
+    show_table(backtest_tables.levels_table(found, subject.currency), "backtest_by_confidence")
+
+
+def basel(subject: BacktestSelection) -> None:
+    if subject.result.observations >= BASEL_DAYS:
+        st.markdown(say(backtest_tables.zones_sentence(subject.result)))
+        show_chart(backtest_charts.traffic_light_chart(subject.backtest), "traffic-light")
+        download_table(backtest_tables.zones_table(subject.result), "traffic_light")
+    else:
+        st.info(_("The rolling traffic light needs at least {count} forecasts.", count=BASEL_DAYS))
+    daily = subject.backtest
+    if not subject.is_supplied:
+        terms = {"confidence": capital.CONFIDENCE, "horizon": 1, "normal_factor": None}
+        daily = subject.compared(last=BASEL_DAYS, **terms)
+    try:
+        capitals = [(result.label, capital.basel_capital(daily, result.method)) for result in daily.results]
+    except InputError as obstacle:
+        st.info(say(obstacle.problems[0]))
+        return
+    st.markdown(say(backtest_tables.capital_sentence(capitals[0][1], subject.currency)))
+    show_table(backtest_tables.capital_table(capitals, subject.currency), "basel_capital")
+    st.caption(
+        _(
+            "By the 1996 rule, always at 99%: the larger of the latest 10-day VaR and (3 + plus factor) × its "
+            "mean over 60 days. The 10-day VaR is the daily one × √10. Later rules add more, such as stressed VaR."
+        )
+    )

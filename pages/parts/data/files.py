@@ -1,0 +1,233 @@
+"""Loading price files, and how each was understood.
+
+New files wait until all of them can be read, so a failed upload leaves what was loaded as it was.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.common import results, state
+from pages.common.inputs import bound, callback, choose, fold, number_box
+from pages.common.text import escape, say, show_error, show_notes
+from pages.common.uploads import file_input
+from riskcore.errors import InputError
+from riskcore.readers import OPTION_CHOICES, AmbiguityError, Reading, ReadOptions, Upload
+from riskcore.readers.common.options import ALL_SHEETS
+from riskcore.review.workspace import Workspace
+from riskcore.samples import DEFAULT_SAMPLE, SAMPLES
+from riskcore.text import _, message
+
+WAITING = "waiting-files"
+ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "mac_roman")
+OPTION_LABELS = {
+    "sheet": message("Sheet"),
+    "encoding": message("Encoding"),
+    "separator": message("Separator"),
+    "decimal": message("Decimal mark"),
+    "date_order": message("Order of the dates"),
+    "layout": message("Layout"),
+    "date_column": message("Column of dates"),
+    "name_column": message("Column of names"),
+    "value_column": message("Column of values"),
+    "kind": message("Kind of series"),
+    "rate_unit": message("Unit of rates and returns"),
+    "row_order": message("Order of rows without dates"),
+}
+
+
+def show_uploader() -> None:
+    file_input(
+        _("Price files"),
+        "price-files",
+        _add,
+        several=True,
+        help=_("CSV, text, Excel, OpenDocument, Parquet or a ZIP of them, as your data source gave them."),
+    )
+
+
+def show_paste() -> None:
+    with st.form("paste", border=False):
+        st.text_area(
+            _("Copy the cells in your spreadsheet, with their headings, and paste them here"), key="pasted"
+        )
+
+        def add() -> None:
+            _add([Upload(_("Pasted table"), st.session_state["pasted"].encode())])
+
+        st.form_submit_button(_("Read the table"), on_click=callback(add))
+
+
+def _add(uploads: list[Upload]) -> None:
+    state.keep(WAITING, (*state.kept(WAITING, ()), *uploads))
+
+
+def show_waiting() -> None:
+    """Load the new files, or show what stands in the way of each."""
+    waiting: tuple[Upload, ...] = state.kept(WAITING, ())
+    if not waiting:
+        return
+    errors = {}
+    with st.spinner(_("Reading the files…")):
+        for number, upload in enumerate(waiting):
+            try:
+                results.readings(upload)
+            except InputError as error:
+                errors[number] = error
+        if not errors:
+            state.keep(WAITING, ())
+            state.attempt(lambda: _use(_with_files(state.workspace(), waiting)))
+            st.rerun()
+    for number, refusal in errors.items():
+        with st.container(border=True):
+            _show_refused(waiting, number, refusal)
+    if len(errors) < len(waiting):
+        st.caption(
+            _("The other new files were read, and will be loaded once these are settled or discarded.")
+        )
+
+
+def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -> None:
+    upload = waiting[number]
+
+    def change(**options: Any) -> None:
+        changed = replace(upload, options=replace(upload.options, **options))
+        state.keep(WAITING, (*waiting[:number], changed, *waiting[number + 1 :]))
+
+    if isinstance(error, AmbiguityError):
+        st.info(escape(error.question), icon=":material/help:")
+    else:
+        show_error(error)
+    with st.container(horizontal=True):
+        if isinstance(error, AmbiguityError):
+            for value, label in error.choices.items():
+                answer = callback(partial(change, **{error.option: value}))
+                st.button(escape(label), f"answer-{number}-{value}", on_click=answer, type="primary")
+        discard = partial(state.keep, WAITING, waiting[:number] + waiting[number + 1 :])
+        st.button(say("Discard {file}", file=upload.name), f"discard-{number}", on_click=discard)
+    fold(
+        _("Say how to read it"),
+        f"refused-{number}",
+        lambda: _show_options(upload, None, change, f"new-{number}"),
+    )
+
+
+def _with_files(workspace: Workspace, uploads: tuple[Upload, ...]) -> Workspace:
+    """New files join the user's own, and replace a sample's; positions that the user has entered stay."""
+    if workspace.sample:
+        own = None if workspace.portfolio == SAMPLES[workspace.sample].portfolio() else workspace.portfolio
+        workspace = Workspace(
+            settings=workspace.settings.change(as_of=None), portfolio=own, total=workspace.total
+        )
+    return replace(
+        workspace, uploads=tuple({one.digest: one for one in (*workspace.uploads, *uploads)}.values())
+    )
+
+
+def _use(workspace: Workspace) -> None:
+    results.market(workspace)
+    state.replace_workspace(workspace)
+
+
+def show_files() -> None:
+    workspace = state.workspace()
+    names = {number: f"{number + 1}. {upload.name}" for number, upload in enumerate(workspace.uploads)}
+    number = choose(_("File"), names, "shown-file") if len(names) > 1 else 0
+    upload, before, after = (
+        workspace.uploads[number],
+        workspace.uploads[:number],
+        workspace.uploads[number + 1 :],
+    )
+    readings = results.readings(upload)
+    inside = {place: reading.name for place, reading in enumerate(readings)}
+    reading = readings[choose(_("Inside it"), inside, "shown-member") if len(inside) > 1 else 0]
+
+    def change(**options: Any) -> None:
+        _use(
+            replace(
+                workspace,
+                uploads=(*before, replace(upload, options=replace(upload.options, **options)), *after),
+            )
+        )
+
+    def remove() -> None:
+        if before or after:
+            _use(replace(workspace, uploads=before + after))
+        else:
+            state.replace_workspace(
+                replace(Workspace.from_sample(DEFAULT_SAMPLE), settings=workspace.settings)
+            )
+
+    st.markdown(say("**{file}** gave these series: {names}.", file=reading.name, names=reading.market.names))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.caption(_("Its first lines"))
+        st.code("\n".join(reading.first_lines), language=None, height=330)
+        show_notes(reading.market.notes)
+        st.button(_("Remove this file"), on_click=callback(remove), icon=":material/delete:")
+    with right:
+        st.caption(_("How it was understood. Change anything that is wrong."))
+        _show_options(upload, reading, change, f"loaded-{number}")
+
+
+def _show_options(upload: Upload, reading: Reading | None, change: Callable[..., None], key: str) -> None:
+    understood = reading.understood if reading else ReadOptions()
+    choices: dict[str, Mapping[str, object]] = {
+        "encoding": {name: name for name in ENCODINGS},
+        **OPTION_CHOICES,
+    }
+    if reading:
+        columns = {name: name for name in reading.columns}
+        choices |= {
+            "sheet": {name: name for name in reading.sheets} | {ALL_SHEETS: _("All sheets")},
+            "date_column": columns | {"none": _("No dates")},
+            "name_column": columns,
+            "value_column": {name: name for name in reading.value_columns or reading.columns},
+        }
+        for option in ("sheet", "encoding", "separator", "row_order"):
+            if getattr(understood, option) is None:
+                del choices[option]
+    shown = [option for option in OPTION_LABELS if option in choices or not reading]
+    halves = st.columns(2)
+    for place, option in enumerate(shown):
+        value = getattr(upload.options, option) or getattr(understood, option)
+        labels = {one: str(label) for one, label in choices.get(option, {}).items()}
+        labels |= {value: value} if value and value not in labels else {}
+        with halves[place % 2]:
+            bound(
+                st.selectbox,
+                str(OPTION_LABELS[option]),
+                value,
+                partial(_set, change, option),
+                f"{key}-{option}",
+                options=list(labels),
+                format_func=partial(_label, labels),
+                index=None,
+                placeholder=_("Automatic"),
+                accept_new_options=option == "encoding" or option not in choices,
+            )
+    with halves[len(shown) % 2]:
+        row = understood.header_row if upload.options.header_row is None else upload.options.header_row
+        store = partial(_set, change, "header_row")
+        label = _("Line of the headings (0 for none)")
+        bound(
+            number_box,
+            label,
+            row,
+            store,
+            f"{key}-header",
+            optional=True,
+            min_value=0,
+            placeholder=_("Automatic"),
+        )
+
+
+def _set(change: Callable[..., None], option: str, value: Any) -> None:
+    change(**{option: value})
+
+
+def _label(labels: Mapping[str, str], value: str) -> str:
+    return labels.get(value, value)

@@ -1,0 +1,245 @@
+"""Uploading and editing positions."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.common import results, state
+from pages.common.figures import download_table
+from pages.common.inputs import bound, callback, choose, choose_many, number_box
+from pages.common.text import escape, explaining_errors, say
+from pages.common.uploads import file_input
+from riskcore.curves.curve import find_curves
+from riskcore.errors import InputError
+from riskcore.instruments import INSTRUMENTS
+from riskcore.instruments.fixed_income import FixedIncome
+from riskcore.instruments.position import Position
+from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
+from riskcore.portfolio.sanity_checks import level_of
+from riskcore.present.common.sentences import amount
+from riskcore.present.positions.editor_rows import (
+    MEASURES,
+    NUMBER_COLUMNS,
+    editor_columns,
+    positions_file,
+    to_rows,
+    with_edits,
+)
+from riskcore.readers import AmbiguityError, Upload, read_positions
+from riskcore.text import _, formats, plural
+from riskcore.typed_numbers import with_numbers_read, with_numbers_written
+
+ASKING, EDITING = "ambiguous-positions", "edited-positions"
+
+
+def show_uploader() -> None:
+    file_input(
+        _("Positions file (optional)"),
+        "positions-file",
+        lambda uploads: _load(uploads[0]),
+        help=_("One row a position. The columns series and quantity are enough."),
+    )
+    if asking := state.kept(ASKING):
+        upload, doubt = asking
+        st.info(escape(doubt.question), icon=":material/help:")
+        for value, label in doubt.choices.items():
+            answered = Upload.of(upload, **{doubt.option: value})
+            st.button(escape(label), f"positions-answer-{value}", on_click=callback(partial(_load, answered)))
+
+
+def _load(upload: Upload) -> None:
+    state.keep(ASKING, None)
+    try:
+        loaded = read_positions(upload)
+    except AmbiguityError as doubt:
+        state.keep(ASKING, (upload, doubt))
+        return
+    _hold(loaded.positions, notes=loaded.notes)
+    state.keep("data-section", 1)
+
+
+def _hold(positions: tuple[Position, ...], **more: Any) -> None:
+    """Whatever else the portfolio has, such as edited curves, stays."""
+    current = state.workspace().portfolio
+    changed = (
+        (replace(current, positions=positions, **more) if current else Portfolio(positions, **more))
+        if positions
+        else None
+    )
+    state.update(portfolio=changed)
+
+
+def _positions() -> tuple[Position, ...]:
+    try:
+        return results.portfolio().positions
+    except InputError:
+        return ()
+
+
+def show_editor() -> None:
+    positions, workspace = _positions(), state.workspace()
+    _show_summary(positions)
+    if workspace.portfolio is None:
+        _choose_series()
+    counts = Counter(position.type for position in positions)
+    kinds = {kind: f"{instrument.label}" for kind, instrument in INSTRUMENTS.items()}
+    first = next((kind for kind in kinds if counts[kind]), None)
+    kind = choose(_("Type of position"), kinds, "position-type", first, widget=st.segmented_control)
+    _show_grid(positions, kind)
+    if strange := tuple(position for position in positions if position.type not in INSTRUMENTS):
+        known = tuple(position for position in positions if position.type in INSTRUMENTS)
+        st.button(
+            _("Remove the {count} of an unknown type", count=len(strange)),
+            on_click=callback(lambda: _hold(known)),
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        help_text = _(
+            "Only a label: every amount is in the currency of the prices, after each position's exchange rate."
+        )
+        bound(
+            st.text_input,
+            _("Base currency"),
+            workspace.currency,
+            lambda new: state.update(currency=new.strip()),
+            "currency",
+            max_chars=12,
+            width=150,
+            help=help_text,
+        )
+        if any(position.weight is not None for position in positions):
+            total = workspace.total or DEFAULT_TOTAL
+            bound(number_box, _("Total value that the weights share"), total, _set_total, "total", width=260)
+        if workspace.portfolio:
+            st.button(_("Start again with equal weights"), on_click=callback(lambda: _hold(())))
+        if positions:
+            download_table(positions_file(positions), "positions", _("Download the positions file"))
+
+
+def _choose_series() -> None:
+    names = choose_many(
+        _("Or hold only these series, in equal parts"), results.market().names, "held-series", []
+    )
+    if names:
+        equal = tuple(Position(name, weight=1 / len(names)) for name in names)
+        st.button(_("Hold these"), on_click=callback(partial(_hold, equal)), type="primary")
+
+
+def _set_total(total: float) -> None:
+    # Building the portfolio checks the total before it is kept.
+    replace(results.portfolio(), total=total)
+    state.update(total=total)
+
+
+def _show_summary(positions: tuple[Position, ...]) -> None:
+    counts = Counter(
+        str(INSTRUMENTS[one.type].label) if one.type in INSTRUMENTS else one.type for one in positions
+    )
+    try:
+        holdings = results.inputs().holdings
+    except InputError:
+        st.markdown(
+            _("The positions cannot be valued yet; the reason is above. What you have entered is kept.")
+        )
+        return
+    worth = amount(float(holdings.values.sum()), state.workspace().currency)
+    kinds = [f"{label}: {count}" for label, count in counts.items()]
+    sentence = plural(
+        "**{count} position** worth {value} ({kinds}).",
+        "**{count} positions** worth {value} ({kinds}).",
+        len(positions),
+        value=worth,
+        kinds=kinds,
+    )
+    st.markdown(
+        f"{say(sentence)} {_('Edit any cell, or add a row at the bottom. A negative amount is a short position.')}"
+    )
+    valuation = holdings.valuation
+    quotes = [fx for fx in dict.fromkeys(valuation.fx) if fx.powers]
+    if rates := [
+        f"{fx} = {formats.number(level_of(fx, valuation.factors, holdings.levels))}" for fx in quotes
+    ]:
+        st.caption(say("One foreign unit is worth, in the base currency: {rates}.", rates=rates))
+
+
+def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
+    """The editor keeps edits against a fixed base, which is renewed only when something else changed the positions."""
+    base, produced, turn = state.kept(EDITING, ((), None, 0))
+    if produced != positions or f"editor-{kind}-{turn}:{state.locale()}" not in st.session_state:
+        base, turn = positions, turn + 1
+    own = [position for position in base if position.type == kind]
+    edited = st.data_editor(
+        with_numbers_written(to_rows(own, kind), NUMBER_COLUMNS),
+        key=f"editor-{kind}-{turn}:{state.locale()}",
+        num_rows="dynamic",
+        hide_index=True,
+        placeholder="",
+        column_config={column: _column(column, kind, own) for column in editor_columns(kind)},
+    )
+    now = positions
+    with explaining_errors():
+        now = with_edits(base, kind, with_numbers_read(edited, NUMBER_COLUMNS, percent=["coupon"]))
+    state.keep(EDITING, (base, now, turn))
+    if now != positions:
+        _hold(now)
+        st.rerun()
+
+
+def _column(column: str, kind: str, own: list[Position]) -> Any:
+    config, instrument = st.column_config, INSTRUMENTS[kind]
+
+    def choice(label: str, options: list[str], **more: Any) -> Any:
+        typed = [getattr(position, column, None) for position in own]
+        return config.SelectboxColumn(
+            label, options=list(dict.fromkeys(filter(None, [*options, *typed]))), **more
+        )
+
+    number_or_series = _("A number, such as 12%, or the name of a series.")
+    match column:
+        case "series":
+            market, portfolio = results.market(), state.workspace().portfolio
+            curves = (
+                find_curves(market, portfolio.curves if portfolio else ())
+                if issubclass(instrument, FixedIncome)
+                else ()
+            )
+            return choice(_("Series"), [*(curve.name for curve in curves), *market.names], width="medium")
+        case "amount":
+            return config.TextColumn(_("Amount"), alignment="right")
+        case "measure":
+            labels = {name: str(label) for name, label in MEASURES.items()}
+            return choice(
+                _("Given as"), list(labels), format_func=labels.get, default="quantity", required=True
+            )
+        case "convention":
+            return choice(_("Convention"), list(instrument.conventions))
+        case "right":
+            return choice(_("Call or put"), ["call", "put"])
+        case "maturity":
+            return config.DateColumn(
+                _("Maturity"), format="YYYY-MM-DD", help=_("Give either this or the days.")
+            )
+        case "fx":
+            quoted = _(
+                "For a foreign position: the series that gives base currency per unit. "
+                "1/NAME inverts it; A/B crosses two."
+            )
+            return config.TextColumn(_("Exchange rate"), help=quoted)
+        case "volatility":
+            return config.TextColumn(_("Volatility"), help=number_or_series)
+        case "rate":
+            return config.TextColumn(_("Interest rate"), help=number_or_series)
+        case "foreign_rate":
+            return config.TextColumn(_("Foreign rate or dividend yield"), help=number_or_series)
+        case "book":
+            return config.TextColumn(_("Book"), help=_("Treasury/Rates puts one book inside another."))
+    return {
+        "name": _("Name"),
+        "face": _("Face value"),
+        "days": _("Days to maturity"),
+        "coupon": _("Coupon (% a year)"),
+        "frequency": _("Payments a year"),
+        "strike": _("Strike"),
+    }[column]

@@ -1,0 +1,65 @@
+"""Fold-out derivations, computed only while they are open. `key` tells two of a kind on one page apart."""
+
+from collections.abc import Callable, Iterable
+
+import streamlit as st
+
+from pages.common.figures import show_table
+from pages.common.inputs import fold
+from pages.common.text import escape, say
+from pages.parts.learn.style import use_style
+from riskcore.analytics.rates import CashFlowMapping
+from riskcore.backtest.result import Backtest
+from riskcore.derivations import method_steps
+from riskcore.derivations.backtest import backtest_steps
+from riskcore.derivations.ewma import ewma_steps
+from riskcore.derivations.mapping import mapping_steps
+from riskcore.derivations.steps import Formula, Step
+from riskcore.methods import METHODS
+from riskcore.present.common.sentences import method_name
+from riskcore.present.common.table import Table
+from riskcore.risk.result import RiskResult
+from riskcore.text import _
+
+
+def show_working(result: RiskResult, method: str, key: str = "working") -> None:
+    _fold(method_name(method), f"{key}-{method}", lambda: method_steps(result, method))
+
+
+def show_ewma_working(result: RiskResult, series_name: str, key: str = "working-ewma") -> None:
+    _fold(_("EWMA volatility of {name}", name=series_name), key, lambda: ewma_steps(result, series_name))
+
+
+def show_backtest_working(backtest: Backtest, method: str, key: str = "working-backtest") -> None:
+    subject = method_name(method) if method in METHODS else _("Backtesting")
+    _fold(subject, key, lambda: backtest_steps(backtest, method))
+
+
+def show_mapping_working(
+    mapping: CashFlowMapping, flow: int | None = None, key: str = "working-mapping"
+) -> None:
+    _fold(_("Cash-flow mapping"), key, lambda: mapping_steps(mapping, flow))
+
+
+def _fold(subject: str, key: str, steps: Callable[[], Iterable[Step]]) -> None:
+    label = say("Show the working: {subject}", subject=subject)
+    fold(label, key, lambda: show_steps(steps(), key), ":material/function:")
+
+
+def _wrapping(sides: tuple[str, ...]) -> str:
+    first, *rest = sides
+    return " ".join(rf"$\displaystyle {side}$" for side in (first, *(rf"=\nobreak {one}" for one in rest)))
+
+
+def show_steps(steps: Iterable[Step], key: str) -> None:
+    use_style()
+    for number, one in enumerate(steps, start=1):
+        st.markdown(f"##### {number}\\. {escape(one.title)}", anchors=False)
+        for place, part in enumerate(one.parts):
+            if isinstance(part, Formula):
+                with st.container(key=f"formula-{key}-{number}-{place}"):
+                    st.markdown("\n\n".join(map(_wrapping, part.rows)))
+            elif isinstance(part, Table):
+                show_table(part, f"{key}-{number}-{place}")
+            else:
+                st.markdown(say(part))

@@ -1,0 +1,1 @@
+"""Sections of the Daily review and History pages."""

@@ -1,0 +1,125 @@
+"""Setting limits."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pages.common import results, state
+from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
+from pages.common.text import escape, say
+from riskcore.methods import METHODS
+from riskcore.present.common.sentences import with_unit
+from riskcore.present.review.sentences import limit_name, terms
+from riskcore.review.daily import Review
+from riskcore.review.limits import MEASURES, Limit, check_limits, with_limit
+from riskcore.text import _
+
+MAX_BOOKS_OFFERED = 7
+COLUMNS = 4
+
+
+def show_limits_editor(review: Review) -> None:
+    st.markdown(
+        say(
+            "**Limits on the VaR at {terms}.** Type an amount, or clear one to remove it. The VaR is now {var:money}.",
+            terms=terms(review),
+            var=review.var,
+        )
+    )
+    limits, books = state.workspace().limits, review.result.portfolio.books
+    offered = [None, *sorted(books, key=lambda book: book.count("/"))[:MAX_BOOKS_OFFERED]]
+    # A place is a limit without its amount.
+    places = dict.fromkeys(_new(1, book) for book in offered) | {
+        replace(one, amount=1): one for one in limits
+    }
+    ordered = sorted(places, key=lambda place: (place.book or "").split("/"))
+    uses = results.cached(
+        "limit-places", lambda: check_limits(review.result, ordered), review.method, *ordered
+    )
+    used = {use.limit: use.used for use in uses}
+    for first in range(0, len(ordered), COLUMNS):
+        for column, place in zip(st.columns(COLUMNS), ordered[first : first + COLUMNS], strict=False):
+            with column:
+                _show_amount(review, place, places[place])
+                if (now := used[place]) is not None:
+                    st.caption(
+                        say("{measure} now: {amount:money}", measure=MEASURES[place.measure], amount=now)
+                    )
+    fold(_("More options"), "limit-options", partial(_more_options, review), ":material/tune:")
+
+
+def _new(amount: float, book: str | None, measure: str = "var", is_share: bool = False) -> Limit:
+    settings = state.settings()
+    return Limit(
+        amount,
+        book,
+        measure=measure,
+        is_share=is_share,
+        confidence=settings.confidence,
+        horizon=settings.horizon,
+    )
+
+
+def _show_amount(review: Review, place: Limit, limit: Limit | None) -> None:
+    scale, name = 100 if place.is_share else 1, limit_name(place, review)
+
+    def store(amount: float | None) -> None:
+        others = tuple(one for one in state.workspace().limits if one != limit)
+        state.update(
+            limits=others if amount is None else with_limit(others, replace(place, amount=amount / scale))
+        )
+
+    bound(
+        number_box,
+        escape(with_unit(name, _("% of value") if place.is_share else review.currency)),
+        limit and round(float(limit.amount) * scale, 10),
+        store,
+        f"limit-{place}",
+        optional=True,
+        placeholder=_("No limit"),
+    )
+
+
+def _more_options(review: Review) -> None:
+    workspace = state.workspace()
+    left, right = st.columns(2)
+    with left:
+        bound(
+            number_box,
+            _("Warn from this share of a limit (%)"),
+            round(100.0 * workspace.warn_from, 10),
+            lambda share: state.update(warn_from=round(share / 100, 12)),
+            "warn-from",
+        )
+    with right:
+        labels = {name: str(method.label) for name, method in METHODS.items()}
+        bound(
+            st.selectbox,
+            _("Method of the review and its limits"),
+            workspace.headline_method,
+            lambda name: state.update(method=name),
+            "review-method",
+            options=list(labels),
+            format_func=labels.__getitem__,
+        )
+    st.markdown(say("**Another limit**, at {terms}", terms=terms(review)))
+    columns = st.columns([3, 2, 3, 3, 2], vertical_alignment="bottom")
+    with columns[0]:
+        book = choose(
+            _("Book"), {"": _("Total")} | {one: one for one in review.result.portfolio.books}, "limit-book"
+        )
+    with columns[1]:
+        measure = choose(_("Measure"), MEASURES, "limit-measure")
+    with columns[2]:
+        units = {False: review.currency or _("base currency"), True: _("% of the portfolio's value")}
+        is_share = choose(_("Unit"), units, "limit-unit")
+    with columns[3]:
+        amount = kept_input(number_box, _("Amount"), "limit-amount", None)
+
+    def add() -> None:
+        typed = state.kept("limit-amount") or 0.0
+        limit = _new(typed / (100 if is_share else 1), book or None, measure, is_share)
+        state.update(limits=with_limit(state.workspace().limits, limit))
+
+    columns[4].button(_("Add"), on_click=callback(add), disabled=amount is None, width="stretch")

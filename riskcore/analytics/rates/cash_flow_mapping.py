@@ -1,0 +1,175 @@
+"""Cash-flow mapping: each payment is split between its two neighbouring nodes, keeping value, variance and sign.
+
+The payment's own volatility σ is interpolated between the nodes'. The share α that goes to the shorter solves
+α²σ₁² + 2α(1 − α)ρσ₁σ₂ + (1 − α)²σ₂² = σ², and applies to both its value and its sensitivity to the rate.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from riskcore.analytics.rates.selection import bills_and_bonds, exchange_rates
+from riskcore.arrays import Floats, sum_by
+from riskcore.curves.discounting import Discounter, Yields
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import normal_factors
+from riskcore.estimators.covariance import volatilities_and_correlation
+from riskcore.instruments.fixed_income import FixedIncome
+from riskcore.market.factors import Role, Rule
+
+TOLERANCE = 1e-9
+
+
+class Split(StrEnum):
+    """How a share was found. Only NO_ROOT fails to keep the variance."""
+
+    ONE_NODE = "one-node"
+    ONE_ROOT = "one-root"
+    TWO_ROOTS = "two-roots"
+    ANY_SHARE = "any-share"
+    NO_ROOT = "no-root"
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlowMapping:
+    """Amounts are in the base currency, volatilities over one period, and VaRs at the settings' terms.
+
+    `flows` has a row a payment: position, days, amount, rate (the zero rate), value, sensitivity (∂value/∂rate),
+    volatility (of the rate, in its own units), var (alone), shorter and longer (its nodes), correlation
+    (theirs), linear_share (the interpolation weight of the shorter), share (α) and split.
+    `nodes` has a row a node: node, days, rate, volatility, value, sensitivity and var (alone).
+    `var` is the whole portfolio's delta-normal VaR with the payments mapped, and `unmapped_var` without.
+    """
+
+    flows: pd.DataFrame
+    nodes: pd.DataFrame
+    var: float
+    unmapped_var: float
+
+
+def variance_shares(
+    shorter: Floats, longer: Floats, correlation: Floats, own: Floats, linear: Floats
+) -> tuple[Floats, np.ndarray]:
+    """α and its Split, from the three volatilities.
+
+    Of two roots from 0 to 1, the one nearer the `linear` share; if every share is a root, the linear one;
+    if none is, the one whose variance comes closest.
+    """
+    size = np.maximum(np.maximum(shorter, longer), 1e-300)
+    shorter, longer, own = shorter / size, longer / size, own / size
+    square = shorter**2 + longer**2 - 2 * correlation * shorter * longer
+    half, constant = correlation * shorter * longer - longer**2, longer**2 - own**2
+    is_flat = square < TOLERANCE**1.5
+    divisor = np.where(is_flat, 1.0, square)
+    reach = np.sqrt(np.maximum(half**2 - square * constant, 0))
+    ends = np.ones_like(linear), np.zeros_like(linear)
+    candidates = np.clip([(reach - half) / divisor, (-reach - half) / divisor, *ends], 0, 1)
+    misses = np.abs(square * candidates**2 + 2 * half * candidates + constant)
+    best = misses <= misses.min(axis=0) + TOLERANCE**1.5
+    shares = np.choose(
+        np.where(best, np.abs(candidates - linear).round(9), np.inf).argmin(axis=0), candidates
+    )
+    two = (best & (np.abs(candidates - shares) > 1e-6)).any(axis=0)
+    cases = [misses.min(axis=0) > TOLERANCE, is_flat, two]
+    splits = np.select(cases, [Split.NO_ROOT, Split.ANY_SHARE, Split.TWO_ROOTS], Split.ONE_ROOT)
+    return np.where(is_flat, linear, shares), splits
+
+
+def map_cash_flows(inputs: ForecastInputs) -> CashFlowMapping | None:
+    """None where no bill or bond is priced from a curve."""
+    on_curve: dict[Yields, dict[int, FixedIncome]] = defaultdict(dict)
+    for row, instrument in bills_and_bonds(inputs.holdings).items():
+        if instrument.yields.curve is not None:
+            on_curve[instrument.yields][row] = instrument
+    if not on_curve:
+        return None
+    parts = [_map_curve(inputs, yields, instruments) for yields, instruments in on_curve.items()]
+    mapped = inputs.holdings.only([row for rows in on_curve.values() for row in rows]).exposures
+    is_rate = np.array([role is Role.RATE for role in inputs.factors.roles])
+    exposures = inputs.exposures - mapped * is_rate + sum(part[2] for part in parts)
+
+    def var(amounts: Floats) -> float:
+        deviation = math.sqrt(max(float(amounts @ inputs.covariance @ amounts), 0))
+        return _reach(inputs) * deviation - float(amounts @ inputs.means) * inputs.settings.horizon
+
+    flows, nodes = (pd.concat([part[side] for part in parts], ignore_index=True) for side in (0, 1))
+    return CashFlowMapping(flows, nodes, var(exposures), var(inputs.exposures))
+
+
+def _reach(inputs: ForecastInputs) -> float:
+    """The VaR of one period's standard deviation."""
+    return normal_factors(inputs.settings)[0] * math.sqrt(inputs.settings.horizon)
+
+
+def _map_curve(
+    inputs: ForecastInputs, yields: Yields, instruments: dict[int, FixedIncome]
+) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
+    """The flows, the nodes, and the mapped exposure to every factor."""
+    factors, levels = inputs.factors, inputs.holdings.levels
+    used = {factor.name for one in instruments.values() for factor in one.factors}
+    yields = replace(yields, nodes=tuple(node for node in yields.nodes if node.series in used))
+    names = np.array([node.series for node in yields.nodes])
+    columns = [factors.column[name] for name in names]
+    # On a par curve the nodes' zero rates, and how they move, come from the bootstrap.
+    at_nodes = Discounter(yields, yields.tenors, list(names))
+    rates = at_nodes.zero_rates(levels[columns])
+    moves = at_nodes.rate_gradients(levels[columns]) * factors.level_per_change(levels)[columns, None]
+    volatilities, correlations = volatilities_and_correlation(
+        moves.T @ inputs.covariance[np.ix_(columns, columns)] @ moves
+    )
+    flows = _payments(inputs, yields, instruments, columns)
+    place = np.interp(flows["days"], yields.tenors, np.arange(len(names)))
+    shorter, longer = np.floor(place).astype(int), np.ceil(place).astype(int)
+    linear = 1 - (place - shorter)
+    # Under log changes it is the relative volatility that is interpolated.
+    if factors.rules[columns[0]] is Rule.LOG and (rates > 0).all():
+        own = np.abs(flows["rate"].to_numpy()) * np.interp(flows["days"], yields.tenors, volatilities / rates)
+    else:
+        own = np.interp(flows["days"], yields.tenors, volatilities)
+    own = np.where(shorter == longer, volatilities[shorter], own)
+    correlation = correlations[shorter, longer]
+    shares, splits = variance_shares(volatilities[shorter], volatilities[longer], correlation, own, linear)
+    flows = flows.assign(
+        volatility=own,
+        var=_reach(inputs) * own * flows["sensitivity"].abs(),
+        shorter=names[shorter],
+        longer=names[longer],
+        correlation=correlation,
+        linear_share=linear,
+        share=shares,
+        split=np.where(shorter == longer, Split.ONE_NODE, splits),
+    )
+    amounts = flows[["value", "sensitivity"]].to_numpy().T
+    value, sensitivity = sum_by(amounts * shares, shorter, len(names)) + sum_by(
+        amounts * (1 - shares), longer, len(names)
+    )
+    nodes = pd.DataFrame({"node": names, "days": yields.tenors, "rate": rates, "volatility": volatilities})
+    nodes = nodes.assign(
+        value=value, sensitivity=sensitivity, var=_reach(inputs) * volatilities * abs(sensitivity)
+    )
+    exposures = np.zeros(len(factors))
+    exposures[columns] = moves @ sensitivity
+    return flows, nodes, exposures
+
+
+def _payments(
+    inputs: ForecastInputs, yields: Yields, instruments: dict[int, FixedIncome], columns: list[int]
+) -> pd.DataFrame:
+    holdings, compounding = inputs.holdings, yields.zero_compounding
+    rows = np.repeat(list(instruments), [len(one.days) for one in instruments.values()])
+    days = np.concatenate([one.days for one in instruments.values()])
+    units = (holdings.quantities * exchange_rates(holdings))[rows]
+    amounts = units * np.concatenate([one.amounts for one in instruments.values()])
+    distinct, which = np.unique(days, return_inverse=True)
+    discounter = Discounter(yields, distinct, [node.series for node in yields.nodes])
+    rates = discounter.zero_rates(holdings.levels[columns])[which]
+    values = amounts * compounding.discount(rates, days)
+    labels = np.array(holdings.valuation.portfolio.labels, dtype=object)[rows]
+    flows = pd.DataFrame(
+        {"position": labels, "days": days, "amount": amounts, "rate": rates, "value": values}
+    )
+    return flows.assign(sensitivity=-values * compounding.duration(rates, days))

@@ -1,0 +1,96 @@
+"""Which factors a shock to a class moves, and by how much of the shock."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from riskcore.analytics.rates.factor_tenors import factor_tenors
+from riskcore.arrays import Floats
+from riskcore.errors import InputError
+from riskcore.instruments.asset import Asset
+from riskcore.instruments.base import Instrument
+from riskcore.instruments.derivative import Derivative
+from riskcore.instruments.option import Option
+from riskcore.market.factors import Role
+from riskcore.portfolio.revaluation import Powers
+from riskcore.portfolio.valuation import Valuation
+
+# A change of slope moves rates up to the first tenor by −½ of it, and those from the second by +½.
+SHORT_YEARS, LONG_YEARS = 0.25, 10.0
+
+ROLES = {
+    "prices": Role.PRICE,
+    "currencies": Role.EXCHANGE_RATE,
+    "rates": Role.RATE,
+    "slope": Role.RATE,
+    "volatilities": Role.VOLATILITY,
+}
+
+
+def class_loadings(valuation: Valuation, name: str) -> dict[int, float]:
+    """By factor column. For currencies the loading is an exponent of 1 + shock, and otherwise a multiple."""
+    if name == "currencies":
+        return _currency_exponents(valuation)
+    factors = valuation.factors
+    if name == "slope":
+        return {
+            factors.column[rate]: float(np.interp(years, (SHORT_YEARS, LONG_YEARS), (-0.5, 0.5)))
+            for rate, years in factor_tenors(valuation).items()
+        }
+    return {column: 1.0 for column, role in enumerate(factors.roles) if role is ROLES[name]}
+
+
+def fixed_volatilities(valuation: Valuation) -> dict[int, float]:
+    """By position, the options' volatilities that are a number: no factor, yet part of their class."""
+    return {
+        row: one.volatility
+        for row, one in enumerate(valuation.instruments)
+        if isinstance(one, Option) and not isinstance(one.volatility, str)
+    }
+
+
+def with_volatilities(valuation: Valuation, volatilities: dict[int, float]) -> Valuation:
+    instruments = tuple(
+        replace(one, volatility=volatilities[row]) if isinstance(one, Option) and row in volatilities else one
+        for row, one in enumerate(valuation.instruments)
+    )
+    return replace(valuation, instruments=instruments)
+
+
+def _currency_exponents(valuation: Valuation) -> dict[int, float]:
+    """The smallest moves that raise every foreign currency's price in the base currency alike.
+
+    A position's quote gives that price, as NAME, 1/NAME or A/B, so each distinct quote is one equation.
+    """
+    factors = valuation.factors
+    quotes: set[Powers] = set()
+    for instrument, fx in zip(valuation.instruments, valuation.fx, strict=True):
+        own = _own_quote(instrument)
+        own = tuple(term for term in own if factors.roles[factors.column[term[0]]] is Role.EXCHANGE_RATE)
+        quotes |= {fx.powers, own + fx.powers}
+    names = [
+        name for name, role in zip(factors.names, factors.roles, strict=True) if role is Role.EXCHANGE_RATE
+    ]
+    equations = np.zeros((len(quotes), len(names)))
+    for row, quote in enumerate(sorted(quotes)):
+        for name, power in quote:
+            equations[row, names.index(name)] += power
+    exponents = _solved(equations[equations.any(axis=1)], names)
+    return {factors.column[name]: float(one) for name, one in zip(names, exponents, strict=True)}
+
+
+def _own_quote(instrument: Instrument) -> Powers:
+    if isinstance(instrument, Derivative):
+        return instrument.underlying.powers
+    return instrument.price.powers if isinstance(instrument, Asset) else ()
+
+
+def _solved(equations: Floats, names: list[str]) -> Floats:
+    exponents = np.linalg.lstsq(equations, np.ones(len(equations)), rcond=None)[0].round(14)
+    if (unmet := np.abs(equations @ exponents - 1) > 1e-9).any():
+        raise InputError(
+            "The foreign currencies cannot all move one way, since the positions quote {names} in ways that "
+            "conflict. Check their fx column, or shock each series by name.",
+            names=[names[column] for column in np.flatnonzero(equations[unmet].any(axis=0))],
+        )
+    return exponents

@@ -1,0 +1,183 @@
+"""Scenarios taken from history: a range of dates, named crises, the worst periods, the worst moves."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from riskcore.analytics.stress.outcome import StressOutcome
+from riskcore.analytics.stress.scenario import Scenario
+from riskcore.arrays import Floats, batches
+from riskcore.errors import InputError
+from riskcore.market.history import History
+from riskcore.risk.prepare import value_on_history
+from riskcore.risk.result import RiskResult
+from riskcore.text import Message, message, note, warning
+
+# A date this near to the one asked for is the same but for a weekend or a holiday.
+HOLIDAY = 5
+
+
+@dataclass(frozen=True)
+class Crisis:
+    """From the last close before it to the close at or near its worst."""
+
+    label: Message
+    start: date
+    end: date
+
+
+CRISES = {
+    "black-monday": Crisis(message("Black Monday, 1987"), date(1987, 10, 13), date(1987, 10, 19)),
+    "tequila": Crisis(message("Mexican peso crisis, 1994–95"), date(1994, 12, 19), date(1995, 3, 9)),
+    "asia": Crisis(message("Asian crisis, 1997"), date(1997, 10, 21), date(1997, 10, 27)),
+    "russia": Crisis(message("Russian default, 1998"), date(1998, 8, 14), date(1998, 9, 10)),
+    "september-11": Crisis(message("September 11, 2001"), date(2001, 9, 10), date(2001, 9, 21)),
+    "lehman": Crisis(message("Lehman's failure, 2008"), date(2008, 9, 12), date(2008, 10, 27)),
+    "euro-debt": Crisis(message("Euro debt crisis, 2011"), date(2011, 7, 22), date(2011, 10, 3)),
+    "taper": Crisis(message("Taper tantrum, 2013"), date(2013, 5, 21), date(2013, 6, 24)),
+    "swiss-franc": Crisis(message("Swiss franc unpegged, 2015"), date(2015, 1, 14), date(2015, 1, 23)),
+    "yuan": Crisis(message("Yuan devaluation, 2015"), date(2015, 8, 10), date(2015, 8, 25)),
+    "brexit": Crisis(message("Brexit vote, 2016"), date(2016, 6, 23), date(2016, 6, 27)),
+    "us-election": Crisis(message("US election, 2016"), date(2016, 11, 8), date(2016, 11, 11)),
+    "covid": Crisis(message("COVID-19 crash, 2020"), date(2020, 2, 19), date(2020, 3, 23)),
+    "rate-rises": Crisis(message("Rate rises, 2022"), date(2022, 1, 3), date(2022, 10, 12)),
+    "us-banks": Crisis(message("US bank failures, 2023"), date(2023, 3, 8), date(2023, 3, 17)),
+    "mexico-election": Crisis(message("Mexican election, 2024"), date(2024, 5, 31), date(2024, 6, 12)),
+    "yen-carry": Crisis(message("Yen carry trade unwinds, 2024"), date(2024, 7, 10), date(2024, 8, 5)),
+    "tariffs": Crisis(message("US tariffs, 2025"), date(2025, 4, 2), date(2025, 4, 8)),
+}
+
+
+def whole_history(result: RiskResult) -> History:
+    """Every date up to the valuation date. If older data is unusable, the VaR's window, with a warning."""
+    inputs = result.inputs
+    if inputs.given:
+        raise InputError("Replaying history needs past prices and not only volatilities.")
+    try:
+        return value_on_history(inputs.holdings.valuation.context.market, result.portfolio, result.settings)[
+            1
+        ]
+    except InputError as error:
+        shortened = warning(
+            "Only the history since {first} is replayed. {reason}",
+            first=inputs.window.dates[0],
+            reason=error.problems[0],
+        )
+        return replace(inputs.window, notes=(*inputs.window.notes, shortened))
+
+
+def replay(result: RiskResult, history: History, scenario: Scenario) -> StressOutcome:
+    start, end = scenario.start, scenario.end
+    assert start and end
+    first, last = _row(history, start), _row(history, end)
+    if first < 0 or (end - history.dates[-1].date()).days > HOLIDAY:
+        raise InputError(
+            "The history runs from {first} to {last}, so it does not cover {start} to {end}. "
+            "Choose other dates, or load more history.",
+            first=history.dates[0],
+            last=history.dates[-1],
+            start=start,
+            end=end,
+        )
+    if first == last:
+        raise InputError(
+            "The data has no change between {start} and {end}. Widen the range.", start=start, end=end
+        )
+    outcome = _between(
+        result, history, first, last, scenario.name, "own", message("{name}", name=scenario.name)
+    )
+    if (outcome.start, outcome.end) == (start, end):
+        return replace(outcome, scenario=scenario)
+    moved = (note if _slip(history, start, end) <= HOLIDAY else warning)(
+        message(
+            "The replay runs from {start} to {end}, the last dates with data up to those asked for.",
+            start=outcome.start,
+            end=outcome.end,
+        )
+    )
+    return replace(outcome, scenario=scenario, notes=(moved,))
+
+
+def covered_crises(history: History) -> list[str]:
+    """Those with data near both ends, so that monthly data never passes a month off as a three-day crash."""
+    return [
+        key
+        for key, crisis in CRISES.items()
+        if 0 <= _row(history, crisis.start) < _row(history, crisis.end)
+        and history.dates[-1].date() >= crisis.end
+        and _slip(history, crisis.start, crisis.end)
+        <= min(HOLIDAY + (days := (crisis.end - crisis.start).days) / 10, days / 2)
+    ]
+
+
+def replay_crisis(result: RiskResult, history: History, key: str) -> StressOutcome:
+    crisis = CRISES[key]
+    outcome = replay(result, history, Scenario(key, start=crisis.start, end=crisis.end))
+    return replace(outcome, kind="crisis", name=crisis.label, notes=())
+
+
+def worst_periods(result: RiskResult, history: History, periods: int, count: int = 10) -> list[StressOutcome]:
+    """The stretches of `periods` that would cost today's portfolio most, worst first; none overlaps another."""
+    pnl = result.inputs.holdings.pnl(changes_over(history, periods))
+    free, outcomes = np.ones(len(pnl), dtype=bool), list[StressOutcome]()
+    for row in np.argsort(pnl, kind="stable"):
+        if len(outcomes) == count:
+            break
+        if free[row]:
+            free[max(row - periods + 1, 0) : row + periods] = False
+            span, rank = history.frequency.span(periods), len(outcomes) + 1
+            name = (
+                message("Worst {span} in the history", span=span)
+                if rank == 1
+                else message("Worst {span}, number {rank}", span=span, rank=rank)
+            )
+            key = f"worst-{periods}" + (f"-{rank}" if rank > 1 else "")
+            outcomes.append(_between(result, history, row, row + periods, key, "worst", name))
+    return outcomes
+
+
+def worst_moves(result: RiskResult, history: History, periods: int) -> StressOutcome:
+    """Each factor at its largest rise or fall over `periods`, whichever alone loses more, all at once."""
+    holdings, changes = result.inputs.holdings, changes_over(history, periods)
+    count = changes.shape[1]
+    extremes = np.array([np.zeros(count), changes.min(axis=0), changes.max(axis=0)])
+    alone = np.zeros(extremes.shape)
+    for part in batches(count, count):
+        chosen = np.eye(part.stop - part.start, count, part.start)
+        alone[1:, part] = [holdings.pnl(chosen * moves) for moves in extremes[1:]]
+    levels = history.factors.shock(holdings.levels, extremes[alone.argmin(axis=0), np.arange(count)])
+    name = message("Every factor's worst {span} at once", span=history.frequency.span(periods))
+    return StressOutcome.at(result, levels, f"adverse-{periods}", "adverse", name)
+
+
+def changes_over(history: History, periods: int) -> Floats:
+    if not (isinstance(periods, Integral) and 1 <= periods < len(history.dates)):
+        raise InputError(
+            "A period must be a whole number from 1 to {most}, the length of the history, not {periods}.",
+            most=len(history.dates) - 1,
+            periods=periods,
+        )
+    return history.changes_over(periods)
+
+
+def _row(history: History, day: date) -> int:
+    """The last row up to `day`, or −1."""
+    return int(history.dates.searchsorted(pd.Timestamp(day), side="right")) - 1
+
+
+def _slip(history: History, *days: date) -> int:
+    return max((day - history.dates[_row(history, day)].date()).days for day in days)
+
+
+def _between(
+    result: RiskResult, history: History, first: int, last: int, key: str, kind: str, name: Message
+) -> StressOutcome:
+    changes = history.factors.changes(history.levels[first], history.levels[last])
+    start, end = history.dates[first].date(), history.dates[last].date()
+    levels = history.factors.shock(result.inputs.holdings.levels, changes)
+    return StressOutcome.at(
+        result, levels, key, kind, name, start=start, end=end, scenario=Scenario(key, start=start, end=end)
+    )

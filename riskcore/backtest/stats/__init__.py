@@ -1,0 +1,1 @@
+"""Statistical tests of a record of exceptions."""

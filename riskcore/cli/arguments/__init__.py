@@ -1,0 +1,1 @@
+"""The parser, and the arguments that several commands share."""

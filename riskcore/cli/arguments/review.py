@@ -1,0 +1,88 @@
+"""The arguments that `daily` and `report` share: a saved workspace, a limit and the report's file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from riskcore.cli.arguments.parser import Arguments
+from riskcore.errors import InputError
+from riskcore.market.data import MarketData
+from riskcore.methods import find_methods
+from riskcore.reports import format_of
+from riskcore.review.limits import Limit, with_limit
+from riskcore.review.storage.history import RunStore
+from riskcore.review.storage.workspaces import Saved, WorkspaceStore
+from riskcore.review.workspace import Workspace, clean_name
+from riskcore.text import Note, note, warning
+
+
+def check_output(arguments: Arguments) -> None:
+    """Before the work is done. Prices and positions come in .xlsx and .html files too."""
+    format_of(arguments.output)
+    inputs = [Path(name) for name in (*arguments.files, arguments.positions, arguments.store) if name]
+    if arguments.output.resolve() in {path.resolve() for path in inputs}:
+        raise InputError(
+            "--output names {path}, which is one of the inputs. Choose another file.",
+            path=str(arguments.output),
+        )
+
+
+def saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None:
+    if arguments.workspace and arguments.sample:
+        raise InputError("Give --workspace or --sample, not both.")
+    name = arguments.workspace or (None if arguments.files or arguments.sample else arguments.name)
+    return store.load(clean_name(name)) if name else None
+
+
+def undated(saved: Saved | None) -> Workspace | None:
+    """A date left in the dashboard's sidebar must not freeze a scheduled run."""
+    return replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None)) if saved else None
+
+
+def with_review_options(workspace: Workspace, arguments: Arguments, default_name: str = "") -> Workspace:
+    """With --limit, --name and the first --method."""
+    method = find_methods(arguments.method)[0].name if arguments.method else workspace.method
+    name = arguments.name or workspace.name or default_name
+    return replace(_with_limit(workspace, arguments), name=name and clean_name(name), method=method)
+
+
+def _with_limit(workspace: Workspace, arguments: Arguments) -> Workspace:
+    if arguments.limit is None:
+        return workspace
+    settings = workspace.settings
+    limit = Limit(arguments.limit, confidence=settings.confidence, horizon=settings.horizon)
+    return replace(
+        workspace, limits=with_limit(() if workspace.has_sample_limits else workspace.limits, limit)
+    )
+
+
+def as_it_was(
+    workspace: Workspace, market: MarketData, store: RunStore, arguments: Arguments
+) -> tuple[Workspace, Note | None]:
+    """A saved workspace holds today's positions and limits. A date before its last run gets those stored then.
+
+    There is a note if, and only if, the date is such a past one.
+    """
+    runs, chosen = store.runs(workspace.name), workspace.settings.as_of
+    if chosen is None or not runs or chosen >= runs[-1].as_of:
+        return workspace, None
+    day = market.until(chosen).frame.index[-1].date()
+    if (run := {run.as_of: run for run in runs}.get(day)) is None:
+        if arguments.positions:
+            return workspace, note("No run is stored for {date}, so today's limits are used.", date=day)
+        return workspace, warning(
+            "No run is stored for {date}, so today's positions and limits are used. For others, give --positions.",
+            date=day,
+        )
+    figures, facts = store.figures(run), {"date": day, "revision": run.revision}
+    then = replace(workspace, limits=tuple(use.limit for use in figures.limits), warn_from=figures.warn_from)
+    then = _with_limit(then, arguments)
+    if arguments.positions:
+        return then, note(
+            "The limits are those stored for {date}, revision {revision}. The workspace keeps its own positions.",
+            **facts,
+        )
+    portfolio = store.portfolio(run)
+    total = portfolio.total if arguments.value is None else arguments.value
+    return replace(then, portfolio=portfolio, total=total), note(
+        "The positions and limits are those stored for {date}, revision {revision}.", **facts
+    )

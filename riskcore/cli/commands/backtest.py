@@ -1,0 +1,153 @@
+"""riskcore backtest"""
+
+from contextlib import suppress
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from riskcore.backtest.capital import Capital, basel_capital
+from riskcore.backtest.external import backtest_file
+from riskcore.backtest.ranking import Rank, rank_methods
+from riskcore.backtest.result import Backtest
+from riskcore.backtest.run import run_backtest
+from riskcore.backtest.stats.coverage import HypothesisTest
+from riskcore.backtest.verdict import judge
+from riskcore.cli.arguments.files import reading_options
+from riskcore.cli.arguments.inputs import add_inputs, read_inputs, read_settings
+from riskcore.cli.arguments.parser import Arguments, Parser
+from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
+from riskcore.errors import InputError
+from riskcore.present.backtest import tables as backtest_tables
+from riskcore.present.common.sentences import plain
+from riskcore.settings import Settings
+from riskcore.text import _
+
+
+def add_arguments(parser: Parser) -> None:
+    add_inputs(parser)
+    add = parser.add_argument_group(_("backtest")).add_argument
+    add(
+        "--pnl", metavar="FILE", help=_("test a VaR made elsewhere: columns date, pnl, var and optionally es")
+    )
+    add("--last", metavar="N", type=int, help=_("test only the latest N forecasts; all by default"))
+    add("--output", metavar="FILE", help=_("write the first method's forecasts as a CSV that --pnl reads"))
+    add_json(parser)
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.pnl:
+        backtest, currency = _supplied(arguments), arguments.currency or ""
+    else:
+        market, portfolio, settings = read_inputs(arguments)
+        backtest = run_backtest(market, portfolio, arguments.method, settings=settings, last=arguments.last)
+        currency = portfolio.currency
+    if arguments.output:
+        _export(backtest, Path(arguments.output), [*arguments.files, arguments.positions, arguments.pnl])
+    if arguments.json:
+        print_json(_as_json(backtest), backtest.notes)
+    else:
+        _print(backtest, currency)
+    return 0
+
+
+def _supplied(arguments: Arguments) -> Backtest:
+    forecasting = [one.name for one in fields(Settings) if one.name != "confidence"]
+    names = (
+        "positions",
+        "value",
+        "sample",
+        "method",
+        "last",
+        "positions_decimal",
+        "positions_date_order",
+        *forecasting,
+    )
+    unused = [name for name in names if getattr(arguments, name, None) is not None]
+    flags = ["--lambda" if name == "decay" else "--" + name.replace("_", "-") for name in unused]
+    if arguments.files or flags:
+        raise InputError(
+            "--pnl tests the forecasts in its file, and needs only their --confidence. Leave out: {words}.",
+            words=[*arguments.files, *flags],
+        )
+    return backtest_file(arguments.pnl, read_settings(arguments).confidence, **reading_options(arguments))
+
+
+def _export(backtest: Backtest, path: Path, inputs: list[str | None]) -> None:
+    if path.resolve() in [Path(name).resolve() for name in inputs if name]:
+        raise InputError(
+            "{path} is one of the files read. Choose another name for the output.", path=str(path)
+        )
+    if path.suffix.lower() != ".csv":
+        raise InputError("The forecasts are written as CSV: end the name {path} in .csv.", path=str(path))
+    try:
+        path.write_bytes(backtest_tables.days_table(backtest.results[0]).to_csv())
+    except OSError as error:
+        raise InputError(
+            "{path} cannot be written: {reason}. Choose another file or folder.",
+            path=str(path),
+            reason=error.strerror,
+        ) from None
+
+
+def _capital(backtest: Backtest, method: str) -> Capital | None:
+    with suppress(InputError):
+        return basel_capital(backtest, method)
+    return None
+
+
+def _print(backtest: Backtest, currency: str) -> None:
+    for sentence in (*judge(backtest).sentences, backtest_tables.tested_period(backtest)):
+        print_sentence(sentence)
+    print_table(backtest_tables.ranking_table(backtest, currency))
+    if len(backtest.results) > 1:
+        print_sentence(backtest_tables.ranking_sentence(backtest))
+        print_table(backtest_tables.p_values_table(backtest))
+    else:
+        print_table(backtest_tables.verdicts_table(backtest.results[0]))
+    if capitals := [
+        (one.label, found) for one in backtest.results if (found := _capital(backtest, one.method))
+    ]:
+        print_sentence(backtest_tables.capital_sentence(capitals[0][1], currency))
+        print_table(backtest_tables.capital_table(capitals, currency))
+    print_notes(backtest.notes)
+
+
+def _as_json(backtest: Backtest) -> dict[str, Any]:
+    ranks = {rank.result.method: (place, rank) for place, rank in enumerate(rank_methods(backtest), 1)}
+    return {
+        "confidence": backtest.settings.confidence,
+        "horizon": backtest.settings.horizon,
+        "frequency": backtest.frequency.value,
+        "window": backtest.window,
+        "results": [_method_json(backtest, *ranks[result.method]) for result in backtest.results],
+    }
+
+
+def _method_json(backtest: Backtest, place: int, rank: Rank) -> dict[str, Any]:
+    result = rank.result
+    trust, capital = judge(backtest, result.method), _capital(backtest, result.method)
+    days = result.days.filter(["var", "es", "pnl", "exception"]).rename_axis("date").reset_index()
+    return {
+        "method": result.method,
+        "observations": result.observations,
+        "exceptions": result.exceptions,
+        "expected": round(result.expected_exceptions, 8),
+        "efficiency": result.efficiency,
+        "zone": result.zone,
+        "verdict": {
+            "status": trust.status,
+            "alternative": trust.alternative,
+            "text": " ".join(map(plain, trust.sentences)),
+        },
+        "average_var": result.average_var,
+        "quantile_loss": result.quantile_loss,
+        "rank": place,
+        "rank_p_value": rank.p_value,
+        "basel": capital and asdict(capital) | {"capital": capital.amount},
+        "tests": {name: _test_json(test) for name, test in result.tests.items()},
+        "days": days.to_dict("records"),
+    }
+
+
+def _test_json(test: HypothesisTest) -> dict[str, Any]:
+    return {"statistic": test.statistic, "p_value": test.p_value, "outcome": test.outcome}

@@ -1,0 +1,178 @@
+"""riskcore daily"""
+
+import sys
+from dataclasses import asdict, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from riskcore.cli import BAD_INPUT
+from riskcore.cli.arguments.inputs import add_inputs, read_workspace
+from riskcore.cli.arguments.parser import Arguments, Parser, number
+from riskcore.cli.arguments.review import (
+    as_it_was,
+    check_output,
+    saved_workspace,
+    undated,
+    with_review_options,
+)
+from riskcore.cli.commands.history import add_store
+from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
+from riskcore.errors import InputError
+from riskcore.present.common.sentences import plain
+from riskcore.present.review import sentences as review_sentences
+from riskcore.present.review import tables as review_tables
+from riskcore.readers import read_upload
+from riskcore.reports import write_report
+from riskcore.review.append_prices import Read, add_prices
+from riskcore.review.daily import Review, build_review
+from riskcore.review.runs import Run
+from riskcore.review.storage.history import RunStore
+from riskcore.review.storage.location import store_path
+from riskcore.review.storage.workspaces import Saved, WorkspaceStore
+from riskcore.review.workspace import Workspace
+from riskcore.text import Message, Note, _, message, warning
+
+BREACH = 3
+DEFAULT_NAME = "default"
+TRUST = {"green": "yes", "yellow": "with-care", "red": "no"}
+
+
+def add_arguments(parser: Parser) -> None:
+    add_inputs(parser)
+    add_store(parser)
+    add = parser.add_argument_group(_("review")).add_argument
+    add("--workspace", metavar="NAME", help=_("a saved workspace; files and --positions are saved into it"))
+    add("--limit", metavar="AMOUNT", type=number, help=_("a limit on the whole portfolio's VaR"))
+    add("--output", metavar="FILE", type=Path, help=_("also write the report: .html, .pdf or .xlsx"))
+    add("--strict", action="store_true", help=_("exit 2 if the prices are stale or a limit was not checked"))
+    add_json(parser)
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.output:
+        check_output(arguments)
+    path, read = arguments.store or store_path(), cache(read_upload)
+    saved = saved_workspace(arguments, WorkspaceStore(path))
+    workspace, notes = _workspace(arguments, saved, read)
+    if not saved and WorkspaceStore(path).stamp(workspace.name):
+        notes.append(
+            warning(
+                "The limits and settings of the saved workspace “{name}” were not used. For those, add --workspace.",
+                name=workspace.name,
+            )
+        )
+    store, market = RunStore(path), workspace.market(read)
+    workspace, past_date = as_it_was(workspace, market, store, arguments) if saved else (workspace, None)
+    review = build_review(market, workspace, store.past(workspace.name))
+    review = replace(review, notes=(*filter(None, [past_date]), *notes, *review.notes))
+    if saved and (arguments.files or arguments.positions):
+        # A past date's positions must not replace today's.
+        names = (
+            "uploads",
+            "sample",
+            "accepted",
+            "corrections",
+            *(() if past_date else ("portfolio", "total")),
+        )
+        brought = {name: getattr(workspace, name) for name in names}
+        WorkspaceStore(path).update(saved, replace(saved.workspace, **brought))
+    stored = store.add(review)
+    if arguments.json:
+        print_json(_content(review, stored), review.notes)
+    else:
+        _print(review, stored, past_date)
+    doubts = _doubts(review) if arguments.strict else []
+    for doubt in doubts:
+        print(plain(doubt), file=sys.stderr)
+    status = BREACH if review.status == "breach" else BAD_INPUT if doubts else 0
+    if arguments.output:
+        try:
+            write_report(
+                arguments.output, review, workspace, methods=arguments.method, standing=store.standing(review)
+            )
+        except InputError as error:
+            # A report that is open in another program must not hide a breach.
+            print(error, file=sys.stderr)
+            return status or BAD_INPUT
+    return status
+
+
+def _doubts(review: Review) -> list[Message]:
+    """What --strict does not let pass."""
+    stale: list[Message] = [review.dating] if review.dating and review.dating.is_warning else []
+    return stale + ([review_sentences.unchecked_sentence(review)] if review.unchecked else [])
+
+
+def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[Workspace, list[Note]]:
+    """What this run computes, and what the new files did to a saved workspace's data."""
+    base = undated(saved)
+    workspace, notes = read_workspace(arguments, base), list[Note]()
+    if base and arguments.files:
+        addition = add_prices(base, workspace.uploads[len(base.uploads) :], read)
+        notes += addition.notes
+        kept = base if addition.changes_nothing else addition.workspace
+        workspace = replace(
+            workspace,
+            uploads=kept.uploads,
+            sample=kept.sample,
+            accepted=kept.accepted,
+            corrections=kept.corrections,
+        )
+    return with_review_options(workspace, arguments, arguments.sample or DEFAULT_NAME), notes
+
+
+def _print(review: Review, stored: Run, past_date: Note | None) -> None:
+    leading = [entry for entry in (review.new_terms, past_date) if entry]
+    print_notes(leading)
+    behind = review_sentences.behind_sentence(review.change, review.currency) if review.change else None
+    details = (behind, review_sentences.latest_pnl_sentence(review), review_sentences.light_sentence(review))
+    for sentence in (*review_sentences.summary(review), *filter(None, details)):
+        print_sentence(sentence)
+    print_sentence(review_sentences.history_sentence(review))
+    print_sentence(review_sentences.basis_sentence(review))
+    if review.limits:
+        print_table(review_tables.limits_table(review))
+    if review.change:
+        print_table(review_tables.change_table(review, review.change))
+    print_notes(entry for entry in review.notes if entry not in leading)
+    print_sentence(
+        message("Stored under “{name}” as revision {revision}.", name=stored.name, revision=stored.revision)
+    )
+
+
+def _content(review: Review, stored: Run) -> dict[str, Any]:
+    change, track = review.change, review.track
+    keys = ("name", "as_of", "revision", "value", "var", "es", "method", "confidence", "horizon", "status")
+    return {key: getattr(stored, key) for key in keys} | {
+        "trust": TRUST[review_sentences.trust_level(review)],
+        "warnings": review.warnings,
+        "limits": [
+            {key: getattr(use.limit, key) for key in ("book", "measure", "confidence", "horizon")}
+            | {"limit": use.allowed, "used": use.used, "status": use.status}
+            for use in review.limits
+        ],
+        "change": change
+        and {
+            "since": change.since,
+            "stored": change.is_stored,
+            "previous_var": change.before,
+            "parts": change.parts,
+            "trades": [asdict(trade) for trade in change.trades],
+        },
+        "backtest": track
+        and {
+            "observations": track.observations,
+            "stored": track.stored,
+            "exceptions": track.exceptions,
+            "zone": track.zone,
+            "verdict": track.verdict,
+            "latest": {
+                "date": track.last_ends,
+                "var": track.last_var,
+                "pnl": track.last_pnl,
+                "exception": track.last_is_exception,
+                "stored": track.last_is_stored,
+            },
+        },
+    }

@@ -1,0 +1,1 @@
+"""Yield curves: their nodes, their compounding and their discount factors."""

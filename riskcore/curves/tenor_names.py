@@ -1,0 +1,53 @@
+"""The tenor in a series' name: `1 Mo`, `10 Yr`, `CETES 91`, `DGS10`, `Bono a 5 años`, `360`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from riskcore.curves.compounding import DAYS_IN_YEAR
+
+MAX_TENOR_DAYS = 101 * DAYS_IN_YEAR
+
+_UNITS = {
+    "d|days?|d[ií]as?": 1.0,
+    "w|wks?|weeks?|semanas?": 7.0,
+    "m|mos?|mths?|months?|mes|meses": DAYS_IN_YEAR / 12,
+    "y|yrs?|years?|a|años?|anos?": DAYS_IN_YEAR,
+}
+_NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"
+_WITH_UNIT = [
+    (re.compile(rf"{_NUMBER}[\s_-]*(?:{words})(?![^\W_])", re.IGNORECASE), days)
+    for words, days in _UNITS.items()
+]
+_BARE = re.compile(rf"{_NUMBER}\s*(?:\(?%\)?)?$")
+_FEDERAL_RESERVE = re.compile(r"RIFLGFC([MY])(\d\d)_N\.\w+$")
+
+
+@dataclass(frozen=True)
+class Tenor:
+    """`stem` is the name without its tenor. `unit` is in days, or None for a bare number."""
+
+    stem: str
+    number: float
+    unit: float | None
+
+
+def read_tenor(name: str) -> Tenor | None:
+    if code := _FEDERAL_RESERVE.search(name):
+        return Tenor("RIFLGFC", float(code[2]), DAYS_IN_YEAR / (12 if code[1] == "M" else 1))
+    for pattern, unit in (*_WITH_UNIT, (_BARE, None)):
+        if found := pattern.search(name):
+            number = float(found[1].replace(",", "."))
+            before = re.sub(r"\s+(a|at|de)$", "", name[: found.start()].strip(" _-:"))
+            stem = " ".join(f"{before} {name[found.end() :].strip(' _-:')}".split())
+            return Tenor(stem, number, unit) if 0 < number * (unit or 1) <= MAX_TENOR_DAYS else None
+    return None
+
+
+def tenor_days(tenors: Sequence[Tenor]) -> list[float]:
+    """The days of one curve's tenors. Bare numbers are days, unless they run like years: 2, 5, 10, 30."""
+    bare = [tenor.number for tenor in tenors if tenor.unit is None]
+    usual_years = any(number in (2, 3, 5, 10, 20) or not number.is_integer() for number in bare)
+    beside_months = any(tenor.unit == DAYS_IN_YEAR / 12 for tenor in tenors)
+    are_years = (usual_years or beside_months) and max(bare, default=0) <= 50 and 28 not in bare
+    return [tenor.number * (tenor.unit or (DAYS_IN_YEAR if are_years else 1.0)) for tenor in tenors]

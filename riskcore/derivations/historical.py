@@ -1,0 +1,162 @@
+"""The methods that replay past changes: as they were, reweighted, rescaled or joined into paths."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from riskcore.derivations import monte_carlo, scenarios
+from riskcore.derivations.steps import Part, Step, added, equation, equations, product, step, term, tex
+from riskcore.engine.filtering import MAX_VOLATILITIES
+from riskcore.engine.method import MethodResult, Simulation
+from riskcore.market.factors import Rule
+from riskcore.methods.recommended import FALLBACK
+from riskcore.present.common.table import Table
+from riskcore.risk.result import RiskResult
+from riskcore.risk.scenario_views import simulation_of
+from riskcore.text import _, message
+
+
+def historical(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    yield scenarios.past_changes_step(result, simulation_of(result, figures.method))
+    yield from scenarios.closing_steps(result, figures)
+
+
+def age_weighted(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    simulation, decay = simulation_of(result, figures.method), tex(result.settings.age_decay)
+    assert simulation.probabilities is not None
+    count, followed = len(simulation.pnl), simulation.tail.scenario
+    yield scenarios.past_changes_step(result, simulation)
+    yield step(
+        message("Probability of that scenario"),
+        message("A scenario's probability falls by λ with each period of its age a."),
+        equation(
+            "p",
+            r"\frac{(1 - \lambda)\,\lambda^a}{1 - \lambda^n}",
+            rf"\frac{{(1 - {decay}) \times {decay}^{{{count - 1 - followed}}}}}{{1 - {decay}^{{{count}}}}}",
+            tex(simulation.probabilities[followed]),
+        ),
+    )
+    yield from scenarios.closing_steps(result, figures)
+
+
+def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    if "multipliers" in figures.working:
+        yield from filtered(result, figures)
+        return
+    yield step(message("A short history"), figures.notes[0])
+    yield from monte_carlo.student_monte_carlo(
+        replace(result, situation=result.inputs.change(**FALLBACK)), figures
+    )
+
+
+def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    simulation = simulation_of(result, figures.method)
+    rows, emphasis = scenarios.sample_rows(simulation)
+    yield scenarios.past_changes_step(result, simulation)
+    yield step(
+        message("Volatility, then and now"),
+        *_volatility_model(result, figures),
+        message(
+            "It is now {today:money} a period, and σₕ = {ahead:money} over {horizon}.",
+            today=figures.working["volatility_today"],
+            ahead=figures.working["volatility_ahead"],
+            horizon=result.horizon,
+        ),
+        Table.of(
+            scenarios.scenario_column(simulation, rows),
+            (_("Volatility on that date"), figures.working["past_volatilities"][rows], "money"),
+            (_("Multiplier m"), figures.working["multipliers"][rows], "number"),
+            emphasis=emphasis,
+        ),
+    )
+    yield step(message("Rescaled to today's volatility"), *_rescaling(result, figures, simulation))
+    yield from scenarios.closing_steps(result, figures)
+
+
+def _volatility_model(result: RiskResult, figures: MethodResult) -> Iterator[Part]:
+    working = figures.working
+    if "model_weights" in working:
+        yield message(
+            "Today's portfolio is given a volatility for each past date, from the moves before it. This is "
+            "an average of {count} GARCH-type models, weighted by how well each explains the window.",
+            count=len(working["model_weights"]),
+        )
+    elif "omega" in working:
+        yield message(
+            "Today's portfolio is given a volatility for each past date by a GJR-GARCH model fitted to its "
+            "moves e. I is 1 after a loss, and 0 after a gain."
+        )
+        omega, alpha, gamma, beta = (term(working[name]) for name in ("omega", "alpha", "gamma", "beta"))
+        yield equation(r"\sigma_{t+1}^2", rf"{omega} + ({alpha} + {gamma}\,I_t)\,e_t^2 + {beta}\,\sigma_t^2")
+    else:
+        decay = result.settings.decay
+        yield message("Today's portfolio is given a volatility for each past date by an EWMA of its moves e.")
+        yield equation(r"\sigma_{t+1}^2", rf"{tex(decay)}\,\sigma_t^2 + {tex(1 - decay)}\,e_t^2")
+
+
+def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation) -> Iterator[Part]:
+    inputs, working, followed = result.inputs, figures.working, simulation.tail.scenario
+    past, multiplier = working["past_volatilities"][followed], working["multipliers"][followed]
+    is_recommended, ahead = "tail_adjustments" in working, working["volatility_ahead"]
+    adjustment = working["tail_adjustments"][followed] if is_recommended else 1.0
+    column = scenarios.moved_most(result, simulation)[0]
+    symbols, numbers = r"\frac{\sigma_h}{\sigma_t}", rf"\frac{{{tex(ahead)}}}{{{tex(past)}}}"
+    change, shocked = f"r_{{{column + 1}}}", term(inputs.changes[followed, column])
+    yield message("Each date's changes are multiplied by m: the volatility ahead, divided by that date's.")
+    if is_recommended:
+        yield message(
+            "The window's mean change is taken out first. A factor a, near 1, draws the most extreme moves "
+            "part of the way to a Student's t, which steadies the tail."
+        )
+        symbols, numbers = symbols + r"\,a", rf"{numbers} \times {tex(adjustment)}"
+        change = rf"({change} - \bar r_{{{column + 1}}})"
+        shocked = f"({shocked} - {term(working['removed_means'][column])})"
+        if result.settings.include_mean:
+            change += r" + \mu\,h"
+            shocked += f" + {product(inputs.means[column], result.settings.horizon)}"
+    is_plain = past > 0 and np.isclose(multiplier * past, ahead * adjustment)
+    if not is_plain:
+        yield message(
+            "That date's volatility was so low that m is limited: no move is enlarged beyond {most} of "
+            "today's volatilities.",
+            most=MAX_VOLATILITIES,
+        )
+    yield equations(
+        ("m", symbols, numbers, tex(multiplier)) if is_plain else ("m", tex(multiplier)),
+        (
+            rf"m\,{change}",
+            rf"{tex(multiplier)} \times {shocked}",
+            tex(scenarios.followed_changes(simulation)[column]),
+        ),
+    )
+
+
+def bootstrap(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    inputs, simulation = result.inputs, simulation_of(result, figures.method)
+    path, column = (
+        figures.working["paths"][simulation.tail.scenario].astype(int),
+        scenarios.moved_most(result, simulation)[0],
+    )
+    changes = inputs.changes[path, column]
+    if inputs.factors.rules[column] is Rule.SIMPLE:
+        logarithms = added(len(path), lambda row: rf"\ln(1 + {term(changes[row])})")
+        joined = rf"\exp({logarithms}) - 1"
+    else:
+        joined = added(len(path), lambda row: term(changes[row]))
+    yield step(
+        message("Paths of past dates"),
+        message(
+            "Each of the {count} scenarios joins the changes of dates drawn at random from the window. The "
+            "one that sets the VaR drew {dates}. For {name}, that gives:",
+            count=len(simulation.pnl),
+            dates=list(inputs.window.dates[1:][path]),
+            name=inputs.factors.names[column],
+        ),
+        equation(
+            f"r_{{{column + 1}}}",
+            *[joined][: len(path) - 1],
+            tex(scenarios.followed_changes(simulation)[column]),
+        ),
+    )
+    yield from scenarios.closing_steps(result, figures)

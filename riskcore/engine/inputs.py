@@ -1,0 +1,133 @@
+"""What a method is given for one day."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from riskcore.arrays import Floats
+from riskcore.errors import InputError
+from riskcore.estimators.covariance import Weighting, estimate_covariance
+from riskcore.estimators.factorisation import Factorisation, factorise, factorise_wide
+from riskcore.market.factors import Factors
+from riskcore.market.history import History
+from riskcore.portfolio.holdings import Holdings
+from riskcore.settings import Settings
+
+Estimate = TypeVar("Estimate")
+
+# Called with the share of the work that is done, from 0 to 1.
+Progress = Callable[[float], object]
+
+
+def no_progress(done: float) -> None:
+    """For callers that show none."""
+
+
+@dataclass(frozen=True, eq=False)
+class ForecastInputs:
+    """Today's holdings and the `window` of history up to today.
+
+    Where a covariance and means are `given`, the window holds today's levels alone.
+    """
+
+    holdings: Holdings
+    window: History
+    settings: Settings
+    given: tuple[Floats, Floats] | None = None
+    progress: Progress = field(default=no_progress, repr=False)
+    estimates: dict[object, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def factors(self) -> Factors:
+        return self.window.factors
+
+    @property
+    def exposures(self) -> Floats:
+        return self.holdings.exposures
+
+    @property
+    def changes(self) -> Floats:
+        """The window's changes over one period, oldest first: (W, F)."""
+        if self.given:
+            raise InputError(
+                "This method replays history, so it needs past prices and not only volatilities."
+            )
+        return self.window.changes
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the changes over one period."""
+        if self.given:
+            return self.given[0]
+        return self.cached("covariance", lambda: estimate_covariance(self.changes, self.settings))
+
+    @cached_property
+    def means(self) -> Floats:
+        """The mean change over one period: zero unless the settings include it."""
+        if not self.settings.include_mean:
+            return np.zeros(len(self.factors))
+        return self.given[1] if self.given else self.changes.mean(axis=0)
+
+    @property
+    def factorisation(self) -> Factorisation:
+        if self.given:
+            return factorise(self.given[0])
+        if len(self.factors) > len(self.changes) and (weighting := self._weighting):
+            return self.cached("factor", lambda: factorise_wide(weighting.weighted(self.changes)))
+        return self.cached("factor", lambda: factorise(self.covariance))
+
+    @property
+    def variance(self) -> float:
+        """xᵀΣx, without the matrix where it can be done without."""
+        if weighting := self._weighting:
+            return float(weighting.variance(self.changes @ self.exposures))
+        return float(self.exposures @ self.covariance @ self.exposures)
+
+    @property
+    def _weighting(self) -> Weighting | None:
+        """None where the covariance is not a weighted sum over the window."""
+        if self.given or self.settings.covariance == "shrinkage":
+            return None
+        return Weighting.of(len(self.changes), self.settings.covariance, self.settings.decay)
+
+    def cached(self, name: str, estimate: Callable[[], Estimate]) -> Estimate:
+        """An estimate from the window alone, shared by the copies that differ in holdings or confidence."""
+        key = (name, self.window, self.settings.covariance, self.settings.decay)
+        if key not in self.estimates:
+            self.estimates[key] = estimate()
+        return self.estimates[key]
+
+    def pnl(self, changes: Floats) -> Floats:
+        """Revalue as the settings ask: (S, F) → (S)."""
+        return (
+            changes @ self.exposures if self.settings.revaluation == "linear" else self.holdings.pnl(changes)
+        )
+
+    def position_pnl(self, changes: Floats) -> Floats:
+        """The same by position: (S, F) → (S, P)."""
+        if self.settings.revaluation == "linear":
+            return changes @ self.holdings.position_exposures().T
+        return self.holdings.position_pnl(changes)
+
+    def only(self, rows: Sequence[int]) -> "ForecastInputs":
+        """The same day and window for some of the positions."""
+        return replace(self, holdings=self.holdings.only(rows))
+
+    def change(self, **changes: Any) -> "ForecastInputs":
+        """The same under other settings. Those that shape the window or the changes have no effect here."""
+        settings = self.settings.change(**changes)
+        same_estimates = (settings.covariance, settings.decay) == (
+            self.settings.covariance,
+            self.settings.decay,
+        )
+        return replace(self, settings=settings, estimates=self.estimates if same_estimates else {})
+
+    def with_window(self, window: History) -> "ForecastInputs":
+        """The same holdings against another stretch of the same factors' history."""
+        return replace(self, window=window, estimates={})
+
+    def with_progress(self, progress: Progress) -> "ForecastInputs":
+        return replace(self, progress=progress)

@@ -1,0 +1,157 @@
+"""What a method is given for a whole backtest, so that it can forecast every day at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from riskcore.arrays import Floats, Integers, as_slice, batches
+from riskcore.engine.inputs import ForecastInputs, Progress, no_progress
+from riskcore.market.history import History
+from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.revaluation import Block, ProportionalBlock
+from riskcore.settings import Settings
+from riskcore.text import Note
+
+Shared = TypeVar("Shared")
+
+# Each block of days multiplies a little more than its band; small blocks waste less, large ones run faster.
+DAYS_IN_BLOCK = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """VaR and ES for each of D days, and what should be said about them."""
+
+    var: Floats
+    es: Floats
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class RollingInputs:
+    """Forecast d is made at the close of row `origins[d]` of the history, from the `window` changes up to it."""
+
+    history: History
+    holdings: Holdings
+    origins: Integers
+    window: int
+    settings: Settings
+    progress: Progress = field(default=no_progress, repr=False)
+    # What several methods need, computed by the first.
+    shared: dict[object, Any] = field(default_factory=dict, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+    def on_day(self, day: int) -> ForecastInputs:
+        origin = int(self.origins[day])
+        return ForecastInputs(
+            self.holdings[day], self.history.rows(origin - self.window, origin + 1), self.settings
+        )
+
+    @property
+    def linear_pnl(self) -> Floats:
+        """Each day's exposures × each change in its window, oldest first: (D, W)."""
+        return self._once(
+            "linear", lambda: self._banded(self.history.changes, self._distinct.exposures, self.window)
+        )
+
+    def scenario_pnl(self, periods: int = 1) -> Floats:
+        """Each day's holdings under each change over `periods` in its window: (D, W − periods + 1)."""
+        changes, count = self.history.changes_over(periods), self.window - periods + 1
+        if self.settings.revaluation == "linear":
+            return self._banded(changes, self._distinct.exposures, count)
+        parts = [self._banded(growth, invested, count) for growth, invested in self._proportional(periods)]
+        if others := self._other_blocks:
+            holdings = self.holdings
+            parts.append(
+                self.in_batches(
+                    count, lambda days: holdings[days].pnl(self.windows(changes, days, count), others)
+                )
+            )
+        return sum(parts[1:], parts[0])
+
+    def realised_pnl(self) -> Floats:
+        """What each day's holdings then made over the horizon, by full revaluation: (D)."""
+        horizon, rows = self.settings.horizon, as_slice(self.origins)
+        pnl = np.zeros(len(self))
+        for growth, invested in self._proportional(horizon):
+            pnl += np.einsum("dm,dm->d", growth[rows], invested)
+        if others := self._other_blocks:
+            pnl += self.holdings.pnl(self.history.changes_over(horizon)[rows, None, :], others)[:, 0]
+        return pnl
+
+    def net_and_gross_values(self) -> tuple[Floats, Floats]:
+        values = self._distinct.values
+        net = values.sum(axis=1)
+        gross = net if values.min() >= 0 else np.abs(values).sum(axis=1)
+        return np.broadcast_to(net, len(self)), np.broadcast_to(gross, len(self))
+
+    @property
+    def _distinct(self) -> Holdings:
+        """The holdings; only the first day's where, being assets that keep their value, every day's are alike."""
+
+        def choose() -> Holdings:
+            by_value = all(one.quantity is None for one in self.holdings.valuation.portfolio.positions)
+            return self.holdings[:1] if by_value and not self._other_blocks else self.holdings
+
+        return self._once("distinct", choose)
+
+    @property
+    def _other_blocks(self) -> list[Block]:
+        return [block for block in self.holdings.valuation.blocks if not isinstance(block, ProportionalBlock)]
+
+    def _proportional(self, periods: int) -> list[tuple[Floats, Floats]]:
+        """For the positions whose P&L is value × growth: the growth on every date, and each day's value."""
+
+        def compute() -> list[tuple[Floats, Floats]]:
+            return [
+                (
+                    block.growth(self.history.changes_over(periods)),
+                    block.invested(self._distinct.values[:, as_slice(block.rows)]),
+                )
+                for block in self.holdings.valuation.blocks
+                if isinstance(block, ProportionalBlock)
+            ]
+
+        return self._once(("growth", periods), compute)
+
+    def _once(self, name: object, compute: Callable[[], Shared]) -> Shared:
+        key = (name, self.history, self.holdings, self.window)
+        if key not in self.shared:
+            self.shared[key] = compute()
+        return self.shared[key]
+
+    def windows(self, series: Floats, days: slice, count: int) -> Floats:
+        """For some days, the `count` rows of `series` (T, F) from the start of their window: (d, count, F)."""
+        return sliding_window_view(series, count, axis=0)[self.origins[days] - self.window].swapaxes(1, 2)
+
+    def pnl(self, days: slice, changes: Floats) -> Floats:
+        """Revalue some days' holdings as the settings ask: (d, S, F) → (d, S)."""
+        if self.settings.revaluation == "linear":
+            return (changes @ self.holdings.exposures[days, :, None])[..., 0]
+        return self.holdings[days].pnl(changes)
+
+    def in_batches(self, scenarios: int, compute: Callable[[slice], Floats]) -> Floats:
+        """Stack `compute(days)` over batches of days that keep `scenarios` × factors small in memory."""
+        results = []
+        for days in batches(len(self), scenarios * len(self.history.factors), 200_000):
+            results.append(compute(days))
+            self.progress(days.stop / len(self))
+        return np.concatenate(results)
+
+    def _banded(self, series: Floats, amounts: Floats, count: int) -> Floats:
+        """Row d is series[start of its window :][:count] @ amounts[d]; one row of amounts serves every day."""
+        starts = self.origins - self.window
+        if len(amounts) == 1:
+            return sliding_window_view(series @ amounts[0], count)[as_slice(starts)]
+        result = np.empty((len(self), count))
+        for days in batches(len(self), self.settings.horizon, DAYS_IN_BLOCK):
+            first = starts[days.start]
+            product = amounts[days] @ series[first : starts[days.stop - 1] + count].T
+            rows = np.arange(len(product))
+            result[days] = sliding_window_view(product, count, axis=1)[rows, starts[days] - first]
+        return result

@@ -1,0 +1,92 @@
+"""Volatility as an average of twelve threshold-GARCH models and a constant, weighted by how well each fits.
+
+With uₜ the size of the move rₜ, both in units of the window's mean size, and E_λ an exponential average:
+
+    σₜ = reaction × (E_decay[u]ₜ − asymmetry × E_decay[r]ₜ) + (1 − reaction) × baseₜ
+    baseₜ = SLOW_SHARE × E_SLOW_DECAY[u]ₜ + (1 − SLOW_SHARE)
+
+Sizes, not squares, keep one jump from ruling the following month. Nothing is optimised, so nothing can fail
+to converge. `docs/models.md` says on which data the constants were chosen.
+"""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from riskcore.arrays import Floats
+from riskcore.estimators.ewma import Smoother, Volatility, in_units, starting_level
+
+DECAYS = (0.8, 0.92)
+REACTIONS = (0.45, 0.75)
+# Symmetric, so that a short position has the volatility of the long one.
+ASYMMETRIES = (-0.65, 0.0, 0.65)
+_GRID = list(product(DECAYS, REACTIONS, ASYMMETRIES))
+# The last is the constant, which takes over where volatility does not cluster.
+MODELS = pd.MultiIndex.from_tuples([*_GRID, (1.0, 0.0, 0.0)], names=["decay", "reaction", "asymmetry"])
+SLOW_DECAY = 0.985
+SLOW_SHARE = 0.75
+# The likelihood is Student's t with 6 degrees of freedom, whose standard deviation is 4/3 of its mean size.
+DEGREES = 6
+VOLATILITY_PER_SIZE = 4 / 3
+# The likelihood is raised to this power: none of the models is true, so none should take all the weight.
+TEMPERING = 0.4
+
+# Every model is a weighted sum of the same parts: a constant, the slow average, then sizes and moves by decay.
+_PART_DECAYS = np.array([0.0, SLOW_DECAY, *DECAYS, *DECAYS])
+_FOLLOWS_SIZE = np.array([0, 1, *(1 for _decay in DECAYS), *(0 for _decay in DECAYS)])
+_LOADINGS = np.array(
+    [
+        [
+            (1 - reaction) * (1 - SLOW_SHARE),
+            (1 - reaction) * SLOW_SHARE,
+            *(reaction * (decay == own) for own in DECAYS),
+            *(-reaction * asymmetry * (decay == own) for own in DECAYS),
+        ]
+        for decay, reaction, asymmetry in _GRID
+    ]
+    + [[1.0, *(0.0 for _part in _PART_DECAYS[1:])]]
+)
+
+
+def averaged_volatility(moves: Floats, sizes: Floats, horizon: int) -> tuple[Volatility, Floats]:
+    """For windows (D, W) with sizes ≥ |moves|: the volatility, and the weight of each of the MODELS (D, 13)."""
+    unit = sizes.mean(axis=1)
+    moves, sizes = in_units(moves, unit), in_units(sizes, unit)
+    parts = _parts(moves, sizes)
+    weights = _weights(_LOADINGS @ parts[..., :-1], sizes)
+    loadings = weights @ _LOADINGS
+    path = (loadings[:, None] @ parts)[:, 0]
+    ahead = _ahead(loadings, parts[..., -1], horizon)
+    return Volatility.of(path, ahead, unit * VOLATILITY_PER_SIZE), weights
+
+
+def _parts(moves: Floats, sizes: Floats) -> Floats:
+    days, count = sizes.shape
+    start = starting_level(sizes)
+    parts = np.ones((days, len(_PART_DECAYS), count + 1))
+    parts[:, 1] = Smoother(SLOW_DECAY, count)(sizes, (start + 1) / 2)
+    for place, decay in enumerate(DECAYS, start=2):
+        smooth = Smoother(decay, count)
+        parts[:, place], parts[:, place + len(DECAYS)] = smooth(sizes, start), smooth(moves, 0.0)
+    return parts
+
+
+def _weights(paths: Floats, sizes: Floats) -> Floats:
+    variances = np.square(paths, out=paths)
+    spread = variances + (np.square(sizes / VOLATILITY_PER_SIZE) / (DEGREES - 2))[:, None]
+    of_variances, of_spread = (np.log(terms, out=terms).sum(axis=-1) for terms in (variances, spread))
+    fit = TEMPERING * (DEGREES * of_variances - (DEGREES + 1) * of_spread) / 2
+    weights = np.exp(fit - fit.max(axis=1, keepdims=True))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _ahead(loadings: Floats, parts: Floats, horizon: int) -> Floats:
+    """√Σσ² over the horizon, where each coming size is expected to be σ and each coming move zero."""
+    variance = np.zeros(len(parts))
+    for _period in range(horizon):
+        expected = (loadings * parts).sum(axis=1)
+        variance += expected**2
+        parts = _PART_DECAYS * parts + (1 - _PART_DECAYS) * _FOLLOWS_SIZE * expected[:, None]
+        parts[:, 0] = 1
+    return np.sqrt(variance)

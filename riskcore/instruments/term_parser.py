@@ -1,0 +1,175 @@
+"""Reading and checking the terms that several types of instrument share."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from numbers import Real
+
+import numpy as np
+
+from riskcore.arrays import Floats
+from riskcore.curves.compounding import COMPOUNDINGS, Compounding
+from riskcore.curves.curve import CURVE_KINDS, Curve, Node
+from riskcore.curves.discounting import Yields
+from riskcore.curves.tenor_names import MAX_TENOR_DAYS
+from riskcore.errors import InputError
+from riskcore.instruments.base import Context
+from riskcore.instruments.position import Position
+from riskcore.instruments.quote import find_series
+from riskcore.market.data import RETURN_KINDS, SeriesKind
+from riskcore.text import Note, message, note, warning
+
+# A payment may lie this many times the last node's tenor away, and still take that node's yield.
+FURTHEST_REACH = 1.25
+# Above this, a series that was not read as a rate is more likely a price than a yield in percent.
+MAX_LIKELY_YIELD = 40
+
+
+class Terms:
+    """One position's terms. Whatever is assumed in reading them gathers in `notes`."""
+
+    def __init__(self, position: Position, context: Context) -> None:
+        self.position, self.context = position, context
+        self.notes: list[Note] = []
+
+    def given(self, column: str) -> object:
+        if (value := getattr(self.position, column)) is None:
+            raise InputError("Fill in its column “{column}”.", column=column)
+        return value
+
+    def positive(self, column: str) -> float:
+        value = self.given(column)
+        if not (isinstance(value, Real) and 0 < float(value) <= 1e15):
+            raise InputError(
+                "Its “{column}” must be a number above zero, not {value}.", column=column, value=str(value)
+            )
+        return float(value)
+
+    def fraction(self, column: str, lowest: float, highest: float) -> float:
+        value = self.given(column)
+        if not (isinstance(value, Real) and lowest <= float(value) <= highest):
+            raise InputError(
+                "Its “{column}” must be from {lowest:level} to {highest:level} a year, not {value}. "
+                "Write 8% or 0.08, not 8.",
+                column=column,
+                lowest=lowest,
+                highest=highest,
+                value=str(value),
+            )
+        return float(value)
+
+    def choice(self, column: str, choices: Sequence[str]) -> str:
+        value = str(self.given(column))
+        if (chosen := value.strip().casefold().replace("/", "-").replace(" ", "-")) not in choices:
+            raise InputError(
+                "“{value}” is not a choice for {setting}. Use one of {choices}.",
+                value=value,
+                setting=column,
+                choices=list(choices),
+            )
+        return chosen
+
+    def days(self) -> float:
+        """From the valuation date to maturity."""
+        maturity, as_of = self.position.maturity, self.context.as_of
+        if maturity is None and self.position.days is None:
+            raise InputError("Give its maturity, as a date in “maturity” or as a number in “days”.")
+        if maturity is not None and self.position.days is not None:
+            self.notes.append(note("Where both a maturity and days are given, the maturity is used."))
+        days = self.positive("days") if maturity is None else float((_date(maturity) - as_of).days)
+        if days <= 0:
+            raise InputError(
+                "It matured on {maturity}, and the valuation date is {as_of}. Remove it, or correct the date.",
+                maturity=maturity,
+                as_of=as_of,
+            )
+        if days > MAX_TENOR_DAYS:
+            raise InputError("It matures in {days} days, over 100 years. Correct its maturity.", days=days)
+        return days
+
+    def yields(self, text: str, own: Compounding, *, beats_guess: bool = False) -> Yields:
+        """One yield in the instrument's `own` compounding, or a curve. A bill's own `beats_guess` about a curve."""
+        context = self.context
+        name = find_series(text, context.names)
+        if name and not any(curve.name == text for curve in context.edited_curves):
+            self._check_is_yield(name)
+            self.notes.append(
+                note("{name} is taken as one yield, with {compounding}.", name=name, compounding=own.label)
+            )
+            return Yields((Node(name, 0.0),), own)
+        curve = context.curve_named(text)
+        if curve.guessed and beats_guess:
+            return self._on_curve(curve, "zero", own)
+        return self._on_curve(curve, curve.kind, COMPOUNDINGS[curve.compounding])
+
+    def _on_curve(self, curve: Curve, kind: str, compounding: Compounding) -> Yields:
+        for node in curve.nodes:
+            self._check_is_yield(node.series)
+        self.notes.append(
+            note(
+                "The curve {name}, from {first:,.0f} to {last:,.0f} days, is taken as {kind} with {compounding}, "
+                "linear between nodes. It can be edited on the Interest rates page.",
+                name=curve.name,
+                first=curve.nodes[0].days,
+                last=curve.nodes[-1].days,
+                kind=CURVE_KINDS[kind],
+                compounding=compounding.label,
+            )
+        )
+        return Yields(curve.nodes, compounding, kind == "par", curve.name)
+
+    def check_reach(self, yields: Yields, days: Floats | float) -> None:
+        """That the curve has the nodes which payments on these days need."""
+        if yields.curve is None:
+            return
+        days, last = np.atleast_1d(days), yields.nodes[-1]
+        if days.max() > FURTHEST_REACH * last.days:
+            raise InputError(
+                "It pays in {days:,.0f} days, and the curve {name} ends at {last:,.0f}. "
+                "Add a longer node, or name one yield series instead of the curve.",
+                days=days.max(),
+                name=yields.curve,
+                last=last.days,
+            )
+        if days.max() > last.days or days.min() < yields.nodes[0].days:
+            self.notes.append(
+                note(
+                    "Payments outside the curve {name} take the yield of its nearest node.", name=yields.curve
+                )
+            )
+        if all(node.series in self.context.last_values for node in yields.nodes):
+            return
+        if missing := [one.name for one in yields.factors(days) if one.name not in self.context.last_values]:
+            raise InputError(
+                "It needs the node {nodes} of the curve {name}, which has no data. "
+                "Load it, or remove it from the curve on the Interest rates page.",
+                nodes=missing,
+                name=yields.curve,
+            )
+
+    def _check_is_yield(self, name: str) -> None:
+        if (kind := self.context.market.describe(name).kind) is SeriesKind.RATE:
+            return
+        last = self.context.last_values.get(name, 0.0)
+        if kind in RETURN_KINDS:
+            raise InputError(
+                "{name} was read as returns. If it holds yields, declare it as an interest rate.", name=name
+            )
+        doubt = message(
+            "{name} is used as a yield, but at {last} it looks like a price. To hold something by its price, "
+            "set its type to asset; if it is a yield, declare it as an interest rate.",
+            name=name,
+            last=last,
+        )
+        if last > MAX_LIKELY_YIELD:
+            raise InputError(doubt)
+        if kind is SeriesKind.EXCHANGE_RATE:
+            self.notes.append(warning(doubt))
+
+
+def _date(value: object) -> date:
+    if isinstance(value, datetime):
+        return value.date()
+    try:
+        return value if isinstance(value, date) else date.fromisoformat(str(value))
+    except ValueError:
+        raise InputError("“{text}” is not a date. Write it as 2024-12-31.", text=str(value)) from None

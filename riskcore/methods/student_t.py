@@ -1,0 +1,41 @@
+"""Student's t: the delta-normal formula with the factor of a t distribution of the same variance."""
+
+import math
+
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.method import Method, MethodResult
+from riskcore.engine.parametric import linear_forecasts, linear_result
+from riskcore.engine.rolling import Forecasts, RollingInputs
+from riskcore.settings import Settings
+from riskcore.text import message
+
+NAME = "student-t"
+
+
+def student_factors(settings: Settings) -> tuple[float, float]:
+    """With q the quantile and f the density: q, and f(q)(ν + q²) / ((ν − 1)(1 − c)), each × √((ν − 2) / ν)."""
+    from scipy.special import beta, stdtrit
+
+    degrees = settings.degrees_of_freedom
+    quantile = float(stdtrit(degrees, settings.confidence))
+    density = (1 + quantile**2 / degrees) ** (-(degrees + 1) / 2) / (degrees**0.5 * beta(0.5, degrees / 2))
+    beyond = float(density) * (degrees + quantile**2) / ((degrees - 1) * (1 - settings.confidence))
+    scale = math.sqrt((degrees - 2) / degrees)
+    return scale * quantile, scale * beyond
+
+
+def forecast(inputs: ForecastInputs) -> MethodResult:
+    return linear_result(NAME, inputs, *student_factors(inputs.settings))
+
+
+def roll(rolling: RollingInputs) -> Forecasts:
+    return linear_forecasts(rolling, *student_factors(rolling.settings))
+
+
+METHOD = Method(
+    NAME,
+    message("Student's t"),
+    message("Delta-normal with fat tails. Quick, but symmetric, and blind to the curvature of options."),
+    forecast,
+    roll,
+)

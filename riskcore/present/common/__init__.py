@@ -1,0 +1,1 @@
+"""What every topic shares: the table, the chart style and common sentences."""

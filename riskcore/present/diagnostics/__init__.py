@@ -1,0 +1,1 @@
+"""The checks of a model's assumptions in sentences, tables and charts."""

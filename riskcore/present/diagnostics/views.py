@@ -1,0 +1,119 @@
+"""The charts and tables of the diagnostics."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from riskcore.analytics.diagnostics import Diagnostics
+from riskcore.present.common import style
+from riskcore.present.common.sentences import with_unit
+from riskcore.present.common.table import Table
+from riskcore.text import _
+
+ANSWER_COLOURS = {"holds": style.GAIN, "fails": style.CAUTION, "unknown": style.NEUTRAL}
+
+
+def change_title(diagnostics: Diagnostics, currency: str = "") -> str:
+    span = diagnostics.frequency.span(1)
+    if diagnostics.unit == "money":
+        return with_unit(_("P&L over {horizon}", horizon=span), currency)
+    return _("Change over {span}", span=span)
+
+
+def qq_plot(diagnostics: Diagnostics, height: int = 380) -> go.Figure:
+    quantiles = diagnostics.quantiles
+    ends = quantiles["normal"].to_numpy()[[0, -1]]
+    points = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": _("Observed"),
+        "x": quantiles["normal"].to_numpy(),
+        "y": quantiles["observed"].to_numpy(),
+        "customdata": quantiles.index.strftime("%Y-%m-%d").tolist(),
+        "hovertemplate": "%{customdata}: %{y:.2f} σ<extra></extra>",
+        "marker": {"color": style.ACCENT, "size": 5},
+    }
+    line = {"type": "scatter", "mode": "lines", "name": _("If normal"), "x": ends, "y": ends}
+    return style.chart(
+        [points, line | {"line": {"color": style.NEUTRAL, "dash": "dash"}, "hoverinfo": "skip"}],
+        x=_("Normal quantile (standard deviations)"),
+        y=_("Observed (standard deviations)"),
+        height=height,
+    )
+
+
+def changes_chart(diagnostics: Diagnostics, currency: str = "", height: int = 320) -> go.Figure:
+    line = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "",
+        "x": diagnostics.changes.index.strftime("%Y-%m-%d").tolist(),
+        "y": diagnostics.values,
+        "line": {"color": style.ACCENT, "width": 1},
+    }
+    hover = ".3%" if diagnostics.unit == "share" else style.money_format(np.abs(diagnostics.values).max())
+    axis = {"title": change_title(diagnostics, currency), "hoverformat": hover}
+    if diagnostics.unit == "share":
+        axis["tickformat"] = ".3~%"
+    return style.chart([line], x={"type": "date", "hoverformat": "%-d %b %Y"}, y=axis, height=height)
+
+
+def correlogram(diagnostics: Diagnostics, of: str, height: int = 320) -> go.Figure:
+    """`of` is changes or squares."""
+    values, band = diagnostics.autocorrelations[of], diagnostics.band
+    bars = {
+        "type": "bar",
+        "name": _("Autocorrelation"),
+        "showlegend": False,
+        "x": values.index.to_numpy(),
+        "y": values.to_numpy(),
+        "marker": {"color": np.where(values.abs() > band, style.ACCENT, style.NEUTRAL).tolist()},
+        "hovertemplate": "%{x}: %{y:.3f}<extra></extra>",
+    }
+    ends = [0.5, len(values) + 0.5]
+    bands = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": _("±{factor}/√T = ±{band:.3f}", factor=1.96, band=band),
+        "x": [*ends, None, *ends],
+        "y": [band, band, None, -band, -band],
+        "line": {"color": style.CAUTION, "dash": "dash", "width": 1.5},
+        "hoverinfo": "skip",
+    }
+    return style.chart(
+        [bars, bands],
+        x=_("Lag, in periods of {period}", period=diagnostics.frequency.span(1)),
+        y=_correlation_titles()[of],
+        height=height,
+        showlegend=True,
+    )
+
+
+def _correlation_titles() -> dict[str, str]:
+    return {"changes": _("Autocorrelation of the changes"), "squares": _("Autocorrelation of their squares")}
+
+
+def autocorrelation_table(diagnostics: Diagnostics) -> Table:
+    return Table.of_frame(diagnostics.autocorrelations.rename(columns=_correlation_titles()), _("Lag"), ".4f")
+
+
+def quantiles_table(diagnostics: Diagnostics) -> Table:
+    headings = {
+        "normal": _("Normal quantile (standard deviations)"),
+        "observed": _("Observed (standard deviations)"),
+    }
+    return Table.of_frame(diagnostics.quantiles.rename(columns=headings), _("Date"), ".3f")
+
+
+def moments_table(diagnostics: Diagnostics, currency: str = "") -> Table:
+    values = diagnostics.values
+    unit = {"money": "money", "share": ".4%", "level": "number"}[diagnostics.unit]
+    return Table.of(
+        (_("Measured on"), [change_title(diagnostics, currency)]),
+        (_("Observations"), [diagnostics.count]),
+        (_("Mean"), [values.mean()], unit),
+        (_("Standard deviation"), [values.std(ddof=1)], unit),
+        (_("Minimum"), [values.min()], unit),
+        (_("Maximum"), [values.max()], unit),
+        (_("Skewness"), [diagnostics.skewness], ".3f"),
+        (_("Excess kurtosis"), [diagnostics.excess_kurtosis], ".3f"),
+    )

@@ -1,0 +1,1 @@
+"""Positions as tables, and as the rows of an editor."""

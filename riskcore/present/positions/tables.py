@@ -1,0 +1,89 @@
+"""Tables of what is held and what it is sensitive to."""
+
+import pandas as pd
+
+from riskcore.analytics.exposure import BASE_CURRENCY, by_position, unit_moves
+from riskcore.instruments import INSTRUMENTS
+from riskcore.market.factors import ROLE_LABELS, Role
+from riskcore.present.common.sentences import terms, with_unit
+from riskcore.present.common.table import Table
+from riskcore.risk.result import RiskResult
+from riskcore.text import _
+
+
+def standalone_heading(result: RiskResult) -> str:
+    return with_unit(_("Stand-alone VaR, {terms}", terms=terms(result)), result.portfolio.currency)
+
+
+def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
+    """Largest risk first. A kind of sensitivity that no position has is left out."""
+    currency, positions = result.portfolio.currency, result.portfolio.positions
+    held = by_position(result.inputs.holdings).assign(
+        type=[str(INSTRUMENTS[one.type].label) for one in positions], var=standalone
+    )
+    held = held.sort_values("var", ascending=False, kind="stable")
+    moves = {
+        Role.PRICE: _("Prices +1%"),
+        Role.EXCHANGE_RATE: _("Currencies +1%"),
+        Role.RATE: _("Rates +1 bp"),
+        Role.VOLATILITY: _("Volatilities +1 point"),
+    }
+    return Table.of(
+        (_("Position"), held.index),
+        (_("Type"), held["type"]),
+        (_("Quantity"), held["quantity"], "number"),
+        *(
+            [(_("Exchange rate applied"), held["fx_level"], "number")]
+            if held["fx_level"].notna().any()
+            else []
+        ),
+        (with_unit(_("Value"), currency), held["value"], "money"),
+        *(
+            (with_unit(move, currency), held[role.value], "money")
+            for role, move in moves.items()
+            if held[role.value].any()
+        ),
+        (standalone_heading(result), held["var"], "money"),
+    )
+
+
+def factors_table(result: RiskResult, standalone: pd.Series) -> Table:
+    holdings, roles = result.inputs.holdings, result.inputs.factors.roles
+    moves = {Role.RATE: _("+1 bp"), Role.VOLATILITY: _("+1 point")}
+    columns = {
+        "kind": [str(ROLE_LABELS[role]) for role in roles],
+        "level": holdings.levels * [100 if role in moves else 1 for role in roles],
+        "unit": ["%" if role in moves else "" for role in roles],
+        "move": [moves.get(role, "+1%") for role in roles],
+        "pnl": holdings.exposures * unit_moves(holdings),
+        "var": standalone,
+    }
+    rows = pd.DataFrame(columns, index=standalone.index).sort_values("var", ascending=False, kind="stable")
+    return Table.of(
+        (_("Risk factor"), rows.index),
+        (
+            _("Kind"),
+            [
+                f"{kind} ({unit})" if unit else kind
+                for kind, unit in zip(rows["kind"], rows["unit"], strict=True)
+            ],
+        ),
+        (_("Level"), rows["level"], "number"),
+        (_("Small move"), rows["move"]),
+        (with_unit(_("Its P&L"), result.portfolio.currency), rows["pnl"], "money"),
+        (standalone_heading(result), rows["var"], "money"),
+    )
+
+
+def currency_names(exposures: pd.DataFrame) -> list[str]:
+    return [_("Base currency") if name == BASE_CURRENCY else name for name in exposures.index]
+
+
+def long_and_short_table(result: RiskResult, heading: str, names: list[str], amounts: pd.DataFrame) -> Table:
+    titles = {"long": _("Long"), "short": _("Short"), "net": _("Net")}
+    columns = [
+        (with_unit(title, result.portfolio.currency), amounts[key], "money") for key, title in titles.items()
+    ]
+    if "var" in amounts:
+        columns.append((standalone_heading(result), amounts["var"], "money"))
+    return Table.of((heading, names), *columns)

@@ -1,0 +1,192 @@
+"""The charts of a review."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from riskcore.market.frequency import Frequency
+from riskcore.present.common import style
+from riskcore.present.common.sentences import with_unit
+from riskcore.present.review.sentences import signed, terms
+from riskcore.review.daily import Figures, Review
+from riskcore.review.var_explain import PART_LABELS, VarExplain
+from riskcore.text import _
+
+MAX_LABEL_LENGTH = 38
+# A date axis counts in milliseconds.
+DAY = 86_400_000
+# Over fewer days, Plotly would mark hours.
+MIN_DAYS_FOR_OWN_TICKS = 10
+
+
+def _dates(dates: Any) -> list[str]:
+    return pd.DatetimeIndex(dates).strftime("%Y-%m-%d").tolist()
+
+
+def _hover(size: float) -> str:
+    return f"%{{y:{style.money_format(size)}}}"
+
+
+def timeline_chart(review: Review, height: int = 380) -> go.Figure:
+    """VaR and P&L over time, with the limit and warning lines."""
+    limit = review.var_limit
+    return var_over_time(
+        review.timeline,
+        review.method,
+        with_unit(f"{_('VaR')} {terms(review)}", review.currency),
+        review.frequency,
+        review.settings.horizon,
+        limit=None if limit is None else [limit.allowed] * len(review.timeline),
+        warn_from=review.warn_from,
+        height=height,
+    )
+
+
+def var_over_time(
+    rows: pd.DataFrame,
+    method: str,
+    title: str,
+    frequency: Frequency,
+    horizon: int,
+    *,
+    limit: Sequence[float | None] | None = None,
+    warn_from: float | None = None,
+    height: int = 380,
+) -> go.Figure:
+    """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR.
+
+    Each VaR is drawn on the date of the loss that it is tested against, so the latest lies one horizon ahead.
+    """
+    ahead = (
+        pd.offsets.BDay(horizon)
+        if frequency is Frequency.DAILY
+        else pd.Timedelta(days=round(horizon * 365.25 / frequency.periods_per_year))
+    )
+    made = [_("VaR of {date}", date=day) for day in rows.index]
+    gap = rows.index.diff().min().days if len(rows) > 1 else 1
+    due = [day + ahead if pd.isna(end) else end for day, end in rows["ends"].items()]
+    rows = rows.assign(made=made, limit=limit).set_axis(pd.DatetimeIndex(due)).sort_index(kind="stable")
+    dates, hover = _dates(rows.index), _hover(rows["var"].abs().max())
+    stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
+    traces: list[dict[str, Any]] = [
+        {
+            "type": "bar",
+            "name": _("Loss (gains below zero)"),
+            "x": dates,
+            "y": -rows["pnl"].to_numpy(),
+            "marker": {"color": style.NEUTRAL, "opacity": 0.55, "line": {"width": 0}},
+            "width": 0.7 * DAY * (gap if gap > 4 else 1),
+            "hovertemplate": hover,
+        },
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": _("VaR") if len(stored) else _("VaR, reconstructed"),
+            "x": dates,
+            "y": rows["var"].to_numpy(),
+            "line": style.method_line(method),
+            "customdata": rows["made"].tolist(),
+            "hovertemplate": f"%{{customdata}}: {hover}<extra></extra>",
+        },
+    ]
+    marked = (
+        (_("VaR, stored"), stored, stored["var"], style.method_marker(method, 7 if len(stored) < 60 else 4)),
+        (_("Exception"), exceptions, -exceptions["pnl"], {"color": style.LOSS, "symbol": "x", "size": 9}),
+    )
+    traces += [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": _dates(points.index),
+            "y": amounts.to_numpy(),
+            "marker": marker,
+            "hovertemplate": hover,
+        }
+        for name, points, amounts, marker in marked
+        if len(points)
+    ]
+    lines = ((_("Limit"), 1.0, style.LOSS, "solid"), (_("Warning level"), warn_from, style.CAUTION, "dash"))
+    traces += [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": dates,
+            "y": [None if pd.isna(amount) else share * amount for amount in rows["limit"]],
+            "line": {"color": colour, "dash": dash, "width": 1.5, "shape": "hv"},
+            "hovertemplate": hover,
+        }
+        for name, share, colour, dash in lines
+        if share and limit and any(limit)
+    ]
+    x: dict[str, Any] = {"type": "date", "hoverformat": "%-d %b %Y"}
+    if (rows.index[-1] - rows.index[0]).days < MIN_DAYS_FOR_OWN_TICKS:
+        x |= {"dtick": DAY, "tickformat": "%-d %b"}
+    return style.chart(traces, x=x, y=title, height=height, hovermode="x unified")
+
+
+def _bars(names: Sequence[str], amounts: Sequence[float], colours: list[str], title: str) -> go.Figure:
+    size = max(map(abs, amounts), default=0.0)
+    short = [name if len(name) <= MAX_LABEL_LENGTH else name[: MAX_LABEL_LENGTH - 1] + "…" for name in names]
+    # Rows are numbered, since two names may be equal once shortened.
+    places = list(range(len(names)))
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(amounts),
+        "y": places,
+        "marker": {"color": colours},
+        "text": [signed(amount, size) for amount in amounts],
+        "textposition": "auto",
+        "cliponaxis": False,
+        "customdata": style.labels(names),
+        "hovertemplate": "%{customdata}: %{text}<extra></extra>",
+    }
+    y = {
+        "tickvals": places,
+        "ticktext": style.labels(short),
+        "autorange": "reversed",
+        "showgrid": False,
+        "zeroline": False,
+    }
+    x: dict[str, Any] = {"title": title}
+    if (low := min([0.0, *amounts])) < (high := max([0.0, *amounts])):
+        # A short bar's figure is written beside it, where it must not run into the names.
+        room = 0.3 * (high - low) if low and high else 0.0
+        x["range"] = [
+            min(1.05 * low, low - room if low > -room else 0),
+            max(1.05 * high, high + room if high < room else 0),
+        ]
+    return style.chart([trace], x=x, y=y, height=100 + 30 * len(names), showlegend=False)
+
+
+def change_chart(review: Figures, change: VarExplain) -> go.Figure:
+    amounts = list(change.parts.values())
+    return _bars(
+        [str(PART_LABELS[part]) for part in change.parts],
+        amounts,
+        [style.LOSS if amount > 0 else style.GAIN for amount in amounts],
+        with_unit(_("Change in VaR, {terms}", terms=terms(review)), review.currency),
+    )
+
+
+def contributors_chart(review: Figures) -> go.Figure:
+    rows = review.contributors
+    return _bars(
+        [row.label or _("All the others") for row in rows],
+        [row.var for row in rows],
+        [style.method_colour(review.method) if row.var > 0 else style.NEUTRAL for row in rows],
+        with_unit(f"{_('Contribution to VaR')}, {terms(review)}", review.currency),
+    )
+
+
+def stress_chart(review: Figures) -> go.Figure:
+    return _bars(
+        [str(row.label) for row in review.stress],
+        [row.pnl for row in review.stress],
+        [style.LOSS if row.pnl < 0 else style.GAIN for row in review.stress],
+        with_unit(_("P&L"), review.currency),
+    )

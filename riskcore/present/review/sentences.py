@@ -1,0 +1,286 @@
+"""A review in plain sentences. `**` marks are Markdown's bold; `wording.plain` removes them."""
+
+import math
+
+from riskcore.backtest.traffic_light import ZONE_LABELS
+from riskcore.present.common.sentences import amount, method_name
+from riskcore.review.daily import Figures
+from riskcore.review.limits import MEASURES, Limit, worst_first
+from riskcore.review.track_record import TrackRecord
+from riskcore.review.var_explain import VarExplain
+from riskcore.text import Message, _, formats, message, plural
+
+QUESTIONS = {
+    "loss": message("How much can we lose?"),
+    "limits": message("Are we inside our limits?"),
+    "change": message("What changed?"),
+    "trust": message("Can the figure be trusted?"),
+}
+TIMELINE_CAPTION = message(
+    "Each bar is a loss, on its own date, against the VaR made before it; one that crosses it is an exception."
+)
+_CAUSES = {
+    "trades": message("trades"),
+    "levels": message("market levels"),
+    "volatility": message("volatility and correlation"),
+    "time": message("the passing of time"),
+    "revisions": message("revised past prices"),
+    "settings": message("a change of settings or method"),
+}
+
+
+def summary(review: Figures) -> list[Message]:
+    """One sentence for each of the QUESTIONS, in their order, and one more if a limit went unchecked."""
+    limits = [limits_sentence(review)]
+    if review.unchecked and review.status != "unchecked":
+        limits.append(unchecked_sentence(review))
+    return [loss_sentence(review), *limits, change_sentence(review), trust_sentence(review)]
+
+
+def terms(review: Figures) -> str:
+    """99%, 1 day"""
+    return f"{formats.level(review.settings.confidence)}, {review.horizon}"
+
+
+def rounded(value: float, like: float) -> str:
+    """With the decimals that suit `like`, so that the amounts beside a VaR are all written alike."""
+    return formats.formatted(value, f",.{formats.money_decimals(max(abs(like), abs(value)))}f")
+
+
+def _amount(value: float, like: float, currency: str) -> str:
+    return f"{rounded(abs(value), like)} {currency}".rstrip()
+
+
+def signed(value: float, like: float) -> str:
+    """+1,234.56"""
+    text = rounded(value, like)
+    return f"+{text}" if value > 0 and text.strip("0.,") else text
+
+
+def loss_sentence(review: Figures) -> Message:
+    facts = {
+        "confidence": review.settings.confidence,
+        "horizon": review.horizon,
+        "var": amount(review.var, review.currency),
+    }
+    if review.var <= 0:
+        return message("With {confidence:level} confidence, we **lose nothing** over {horizon}.", **facts)
+    return message(
+        "With {confidence:level} confidence, we lose no more than **{var}** over {horizon}.", **facts
+    )
+
+
+def limit_name(limit: Limit, review: Figures) -> str:
+    """The book, with the measure and terms where they are not those of the review's VaR."""
+    details = [] if limit.measure == "var" else [str(MEASURES[limit.measure])]
+    if not limit.has_terms_of(review.settings):
+        details += [formats.level(limit.confidence), str(review.frequency.span(limit.horizon))]
+    name = limit.book or _("Total")
+    return f"{name} ({', '.join(details)})" if details else name
+
+
+def limit_share(share: float) -> str:
+    """Rounded down, so that 79.5% is not the 80% of a warning; with decimals where a breach is near."""
+    decimals = 2 if 0.995 < share < 1.01 and share != 1 else 0
+    steps = 10 ** (decimals + 2)
+    return formats.percent(
+        math.floor(round(share * steps, 6)) / steps if math.isfinite(share) else share, decimals
+    )
+
+
+def unchecked_sentence(review: Figures) -> Message:
+    return plural(
+        "**{count} limit was not checked**: {names}.",
+        "**{count} limits were not checked**: {names}.",
+        len(review.unchecked),
+        names=[limit_name(use.limit, review) for use in review.unchecked],
+    )
+
+
+def limits_sentence(review: Figures) -> Message:
+    if not review.limits:
+        return message("No limits are set.")
+    worst = worst_first(review.limits)[0]
+    count = sum(use.status == worst.status for use in review.limits)
+    facts = {"name": limit_name(worst.limit, review), "share": limit_share(worst.share)}
+    if worst.status == "breach" and review.breach_since:
+        return plural(
+            "**A limit is breached**: {name}, at {share}, in breach since {since}.",
+            "**{count} limits are breached**, the worst being {name}, at {share}, in breach since {since}.",
+            count,
+            since=review.breach_since,
+            **facts,
+        )
+    if worst.status == "breach":
+        return plural(
+            "**A limit is breached**: {name}, at {share}.",
+            "**{count} limits are breached**, the worst being {name}, at {share}.",
+            count,
+            **facts,
+        )
+    if worst.status == "warning" and worst.limit.book:
+        return message("The book **{name} is near its limit**, at {share}.", **facts)
+    if worst.status == "warning":
+        return message("**{name} is near its limit**, at {share}.", **facts)
+    if worst.status == "unchecked":
+        return unchecked_sentence(review)
+    return message("We are **inside every limit**.")
+
+
+def room_sentence(review: Figures) -> Message | None:
+    """How far the most used limit is, in money."""
+    use = next((use for use in worst_first(review.limits) if use.used is not None), None)
+    if use is None or use.used is None:
+        return None
+    facts = {
+        "name": limit_name(use.limit, review),
+        "amount": _amount(use.allowed - use.used, use.allowed, review.currency),
+    }
+    if use.status == "breach":
+        return message("{name} is over its limit by {amount}.", **facts)
+    return message("{name} has {amount} of room left.", **facts)
+
+
+def change_sentence(review: Figures) -> Message:
+    if (change := review.change) is None:
+        return message("There is no earlier VaR to compare with.")
+    facts = {
+        "amount": _amount(change.total, review.var, review.currency),
+        "since": change.since,
+        "cause": _CAUSES[change.main_part],
+    }
+    if not rounded(change.total, review.var).strip("−0.,"):
+        return message("The VaR is unchanged since {since}.", since=change.since)
+    if change.total > 0:
+        return message("The VaR **rose {amount}** since {since}, mainly from {cause}.", **facts)
+    return message("The VaR **fell {amount}** since {since}, mainly from {cause}.", **facts)
+
+
+def behind_sentence(change: VarExplain, currency: str) -> Message | None:
+    """The main trade, or else the positions whose share of the VaR moved most the way that it went."""
+    part = change.main_part
+    if part == "trades" and change.trades:
+        trade = change.trades[0]
+        facts = {"name": trade.label, "amount": _amount(trade.value, change.after, currency)}
+        if trade.after > trade.before:
+            return message("Main trade: bought {name} for {amount}.", **facts)
+        return message("Main trade: sold {name} for {amount}.", **facts)
+    moves = [(one.label, one.after - one.before) for one in change.positions if one.label is not None]
+    along = sorted((one for one in moves if one[1] * change.total > 0), key=lambda one: -abs(one[1]))
+    if not (along and change.parts[part]):
+        return None
+    return message(
+        "Positions behind it: {names}.",
+        names=[f"{label} ({signed(move, change.after)})" for label, move in along[:2]],
+    )
+
+
+def trust_level(review: Figures) -> str:
+    """green, yellow or red: the traffic light, lowered by the other tests, a fresh exception or doubtful data."""
+    track = review.track
+    if track and track.zone == "red":
+        return "red"
+    is_sound = (
+        track
+        and track.zone == "green"
+        and track.verdict == "trusted"
+        and not track.last_is_exception
+        and not review.warnings
+    )
+    return "green" if is_sound else "yellow"
+
+
+def trust_sentence(review: Figures) -> Message:
+    track, count = review.track, len(review.warnings)
+    if track is None:
+        return message("There is too little history to test it.")
+    if track.last_is_exception:
+        return message("**The latest loss exceeded the VaR** that preceded it.")
+    if track.zone != "green":
+        return plural(
+            "**{zone} light**: {count} exception in the last {span}, where {expected:.1f} were expected.",
+            "**{zone} light**: {count} exceptions in the last {span}, where {expected:.1f} were expected.",
+            track.exceptions,
+            **_light(review, track),
+        )
+    if track.verdict == "unproven" and not count:
+        return message("The backtest is green, but its record is too thin to prove the model.")
+    if track.verdict != "trusted" and not count:
+        return message("The traffic light is green, but **other tests raise a doubt**.")
+    if count:
+        return plural(
+            "The backtest is green, but **{count} warning** needs a look.",
+            "The backtest is green, but **{count} warnings** need a look.",
+            count,
+        )
+    return message("The backtest is green and the data raises no warning.")
+
+
+def latest_pnl_sentence(review: Figures) -> Message | None:
+    if (track := review.track) is None:
+        return None
+    facts = {
+        "date": track.last_ends,
+        "pnl": _amount(track.last_pnl, track.last_var, review.currency),
+        "var": formats.money(track.last_var),
+    }
+    if track.last_is_exception:
+        return message("{date}: a loss of {pnl}, beyond the VaR of {var} before it.", **facts)
+    if track.last_pnl < 0:
+        return message("{date}: a loss of {pnl}, within the VaR of {var} before it.", **facts)
+    return message("{date}: a gain of {pnl}, against a VaR of {var} before it.", **facts)
+
+
+def light_sentence(review: Figures) -> Message | None:
+    if (track := review.track) is None:
+        return None
+    return plural(
+        "{zone} light: {count} exception in {span}, with {expected:.1f} expected.",
+        "{zone} light: {count} exceptions in {span}, with {expected:.1f} expected.",
+        track.exceptions,
+        **_light(review, track),
+    )
+
+
+def _light(review: Figures, track: TrackRecord) -> dict[str, object]:
+    return {
+        "zone": ZONE_LABELS[track.zone],
+        "span": review.frequency.span(track.observations * review.settings.horizon),
+        "expected": track.observations * (1 - review.settings.confidence),
+    }
+
+
+def history_sentence(review: Figures) -> Message:
+    """How much of the history is real."""
+    track = review.track
+    if review.earlier_runs and not (track and track.stored):
+        return message("The history is reconstructed from the positions of the stored runs.")
+    if track is None or not track.stored:
+        return message("The history is reconstructed: today's positions on past dates.")
+    if track.stored == track.observations:
+        return message("The history comes from stored runs.")
+    return message(
+        "Periods from stored runs: {stored} of {count}; the rest are reconstructed.",
+        stored=track.stored,
+        count=track.observations,
+    )
+
+
+def basis_sentence(review: Figures) -> Message:
+    return message(
+        "As of {as_of}. Value {value}. Method: {method}.",
+        as_of=review.as_of,
+        value=amount(review.value, review.currency),
+        method=method_name(review.method),
+    )
+
+
+def trend_sentence(review: Figures) -> Message | None:
+    if len(review.trend) < 3:
+        return None
+    return message(
+        "The last {count} VaRs, between {lowest} and {highest}.",
+        count=len(review.trend),
+        lowest=rounded(min(review.trend), review.var),
+        highest=amount(max(review.trend), review.currency),
+    )

@@ -1,0 +1,156 @@
+"""The charts of a VaR result."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from riskcore.engine.method import MethodResult
+from riskcore.present.common import style
+from riskcore.present.common.sentences import method_name, terms, with_unit
+from riskcore.risk.diversification import Diversification
+from riskcore.risk.result import RiskResult
+from riskcore.text import _, formats
+
+BINS = 70
+MAX_BARS = 12
+
+
+def pnl_range(result: RiskResult) -> tuple[float, float]:
+    """One range for every method's histogram, so that they can be compared by eye."""
+    low, high = 0.0, 0.0
+    for figures in result.results:
+        pnl = (
+            figures.simulation.pnl
+            if figures.simulation
+            else figures.mean + figures.volatility * np.array([-4, 4])
+        )
+        # Among many thousand scenarios, the last few would stretch the axis and show no bar.
+        ends = np.quantile(pnl, [0.0005, 0.9995]) if len(pnl) > 5_000 else (pnl.min(), pnl.max())
+        low, high = min(low, ends[0], -1.1 * figures.es), max(high, ends[1])
+    margin = 0.02 * (high - low) or 1.0
+    return float(low - margin), float(high + margin)
+
+
+def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figure:
+    """The P&L's distribution, with the VaR, the ES and the normal curve of the same mean and volatility."""
+    figures, colour = result[method], style.method_colour(method)
+    edges = np.linspace(*pnl_range(result), BINS + 1)
+    middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
+    hover = f"%{{x:{style.money_format(edges[-1])}}}: %{{y:.2%}}<extra></extra>"
+    traces: list[dict[str, Any]] = []
+    if simulation := figures.simulation:
+        counts = np.histogram(
+            np.clip(simulation.pnl, edges[0], edges[-1]), edges, weights=simulation.probabilities
+        )[0]
+        marker = {"color": colour, "opacity": np.where(middles <= -figures.var, 1.0, 0.45)}
+        bars = {"x": middles, "y": counts / counts.sum(), "marker": marker, "hovertemplate": hover}
+        traces.append({"type": "bar", "name": _("Scenarios"), **bars})
+    if figures.volatility > width / 4:
+        traces.append(_normal_curve(figures, edges, colour) | {"hovertemplate": hover})
+    marks = [(_("VaR"), figures.var, "solid", "left", 1.0), (_("ES"), figures.es, "dot", "left", 1.12)]
+    return style.chart(
+        traces,
+        x={
+            "title": with_unit(_("P&L over {horizon}", horizon=result.horizon), result.portfolio.currency),
+            "range": [edges[0], edges[-1]],
+            "automargin": False,
+        },
+        y={"title": _("Probability"), "tickformat": ".0%", "rangemode": "tozero", "automargin": False},
+        height=height,
+        bargap=0.06,
+        showlegend=True,
+        # Fixed margins, or Plotly draws each of these charts twice to find them.
+        margin={"l": 62, "r": 10, "t": 40, "b": 56},
+        legend={"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"},
+        shapes=[
+            {"type": "line", "x0": -loss, "x1": -loss, "yref": "paper", "y0": 0, "y1": top}
+            | {"line": {"color": style.LOSS, "dash": dash, "width": 1.5}}
+            for _name, loss, dash, _anchor, top in marks
+        ],
+        annotations=[
+            {
+                "x": -loss,
+                "yref": "paper",
+                "y": top,
+                "xanchor": anchor,
+                "yanchor": "middle",
+                "showarrow": False,
+            }
+            | {"text": f"{name} {formats.money(loss)}", "font": {"color": style.LOSS}}
+            for name, loss, _dash, anchor, top in marks
+        ],
+    )
+
+
+def _normal_curve(figures: MethodResult, edges: np.ndarray, colour: str) -> dict[str, Any]:
+    points = np.linspace(edges[0], edges[-1], 160)
+    scores = (points - figures.mean) / figures.volatility
+    heights = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi) / figures.volatility * (edges[1] - edges[0])
+    curve = {"type": "scatter", "mode": "lines", "name": _("Normal curve"), "x": points, "y": heights}
+    if figures.simulation:
+        return curve | {"line": {"color": style.NEUTRAL, "width": 2}}
+    return curve | {"line": {"color": colour, "width": 2}, "fill": "tozeroy"}
+
+
+def diversification_chart(parts: Diversification, result: RiskResult, method: str) -> go.Figure:
+    """Each part's own VaR, adding up to the undiversified figure, and the step down to the portfolio's."""
+    own = parts.standalone.sort_values(ascending=False)
+    names, sizes = style.labels(own.index[:MAX_BARS]), own.iloc[:MAX_BARS].tolist()
+    if len(own) > MAX_BARS:
+        names.append(_("{count} others", count=len(own) - MAX_BARS))
+        sizes.append(own.iloc[MAX_BARS:].sum())
+    starts = [*np.cumsum([0, *sizes]), 0]
+    names += [_("Diversification benefit"), _("Diversified VaR")]
+    colours = [style.NEUTRAL] * len(sizes) + [style.GAIN, style.method_colour(method)]
+    sizes += [-parts.benefit, parts.diversified]
+    decimals = formats.money_decimals(parts.undiversified)
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(range(len(names))),
+        "x": sizes,
+        "base": starts,
+        "marker": {"color": colours},
+        "text": [formats.formatted(size, f",.{decimals}f") for size in sizes],
+        "textposition": "auto",
+        "hoverinfo": "text",
+    }
+    return style.chart(
+        [bars],
+        x=with_unit(_("VaR at {terms}", terms=terms(result)), result.portfolio.currency),
+        y={
+            "tickvals": bars["y"],
+            "ticktext": names,
+            "autorange": "reversed",
+            "showgrid": False,
+            "zeroline": False,
+        },
+        height=110 + 30 * len(names),
+    )
+
+
+def var_curves(curves: pd.DataFrame, axis: dict[str, Any], title: str, current: float) -> go.Figure:
+    """One line a method, with the setting in force marked."""
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": method_name(method),
+            "x": curves.index.to_numpy(),
+            "y": curves[method].to_numpy(),
+            "line": style.method_line(method),
+            "marker": style.method_marker(method),
+            "yhoverformat": style.money_format(curves.abs().max().max()),
+        }
+        for method in curves
+    ]
+    now = {"type": "line", "x0": current, "x1": current, "yref": "paper", "y0": 0, "y1": 1}
+    return style.chart(
+        traces,
+        x=axis,
+        y={"title": title, "rangemode": "tozero"},
+        hovermode="x unified",
+        shapes=[now | {"line": {"color": style.NEUTRAL, "width": 1}}],
+    )

@@ -1,0 +1,1 @@
+"""Step 2: a column of cells becomes numbers or dates."""

@@ -1,0 +1,1 @@
+"""What every step shares: the grid of cells, the options, the size limits and the vocabulary."""

@@ -1,0 +1,64 @@
+"""Tables in HTML or in Excel's XML of 2003, which several sites send under the name .xls."""
+
+import re
+from html.parser import HTMLParser
+
+from riskcore.readers.common import size_limits
+from riskcore.readers.files.encoding import not_a_table
+
+_ROWS = ("tr", "row")
+_CELLS = ("td", "th", "cell")
+_WIDEST_SPAN = 200
+
+
+class _Tables(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[list[str | float]] = []
+        self._parts: list[str] | None = None
+        self._span = 1
+        self._is_number = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        attributes = dict(attrs)
+        if tag in _ROWS:
+            self._close_cell()
+            self.rows.append([])
+        elif tag in _CELLS and self.rows:
+            self._close_cell()
+            self.rows[-1] += [""] * (_count(attributes.get("ss:index")) - 1 - len(self.rows[-1]))
+            self._parts, self._span, self._is_number = [], _count(attributes.get("colspan")), False
+        elif tag == "data":
+            self._is_number = attributes.get("ss:type") == "Number"
+        elif tag == "br":
+            self.handle_data(" ")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in (*_ROWS, *_CELLS, "table"):
+            self._close_cell()
+
+    def handle_data(self, data: str) -> None:
+        if self._parts is not None:
+            self._parts.append(data)
+
+    def _close_cell(self) -> None:
+        if self._parts is not None:
+            text = " ".join("".join(self._parts).split())
+            is_number = self._is_number and re.fullmatch(r"-?\d+(\.\d*)?([eE][-+]?\d+)?", text)
+            self.rows[-1] += [float(text) if is_number else text, *[""] * (self._span - 1)]
+            self._parts = None
+
+
+def table_rows(name: str, text: str) -> list[list[str | float]]:
+    """The rows of all the tables in a page."""
+    size_limits.check_sheet(name, text.count("<") // 2, 1)
+    tables = _Tables()
+    try:
+        tables.feed(text)
+    except AssertionError:
+        raise not_a_table(name) from None
+    return [row for row in tables.rows if row]
+
+
+def _count(text: str | None) -> int:
+    return min(int(text), _WIDEST_SPAN) if text and re.fullmatch(r"[1-9][0-9]{0,5}", text) else 1

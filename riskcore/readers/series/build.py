@@ -1,0 +1,256 @@
+"""The series found in a grid as market data: one value a date, each with a name, a kind and a unit."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError
+from riskcore.market.data import (
+    RETURN_KINDS,
+    MarketData,
+    SeriesInfo,
+    SeriesKind,
+    placeholder_dates,
+    undated_note,
+)
+from riskcore.readers.common import size_limits
+from riskcore.readers.common.grid import Grid
+from riskcore.readers.common.options import NoTableError, ReadOptions
+from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, role_of
+from riskcore.readers.series.classify import net_returns, settle
+from riskcore.readers.series.evidence import Evidence, worked_out
+from riskcore.readers.series.kinds import Guess, guess_kinds
+from riskcore.readers.series.names import short_name
+from riskcore.readers.tables.layouts import Extraction, Found
+from riskcore.readers.tables.locate import TableBody
+from riskcore.text import Note, message, note, warning
+
+
+def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_name: str) -> MarketData:
+    """`default_name` is for a series that the content does not name."""
+    found = [(part.block, item) for part in parts for item in part.series if not np.isnan(item.values).all()]
+    left_out = [label for part in parts for label in part.left_out]
+    left_out += [item.heading.label for part in parts for item in part.series if np.isnan(item.values).all()]
+    if not found:
+        raise NoTableError(
+            message(
+                "{file} has no column of prices or rates. Check --separator and --decimal.", file=grid.name
+            )
+        )
+    dates, table = _align(grid, found, options)
+    series = [item for _block, item in found]
+    dated = parts[0].block.dates is not None
+    days = dates.view(np.int64) if dated else None
+    evidence = _evidence(series, table, days, default_name)
+    gross = {series[number] for number in net_returns(evidence, options)}
+    guesses = guess_kinds(evidence)
+    if spare := _spare_columns(series, evidence, [guess.kind for guess in guesses], options):
+        left_out += [series[number].heading.label for number in spare]
+        kept = [number for number in range(len(series)) if number not in spare]
+        table, series = table[kept], [series[number] for number in kept]
+        evidence, guesses = _evidence(series, table, days, default_name), [guesses[number] for number in kept]
+    if options.kind is not None:
+        guesses = [Guess(SeriesKind(options.kind))] * len(series)
+    names, notes = _unique_names(grid, evidence, [guess.kind for guess in guesses])
+    netted = [name for name, item in zip(names, series, strict=True) if item in gross]
+    meanings = settle(grid.name, dict(zip(names, evidence, strict=True)), guesses, netted, options)
+    info = {
+        name: SeriesInfo(kind, unit.in_percent, grid.name, _description(item, name))
+        for name, item, kind, unit in zip(names, evidence, meanings.kinds, meanings.units, strict=True)
+    }
+    notes += meanings.notes + _series_notes(names, series)
+    if left_out:
+        notes.append(
+            note(
+                "{file}: columns left out, as empty or not series: {columns}.",
+                file=grid.name,
+                columns=left_out,
+            )
+        )
+    blank = np.isnan(table).all(axis=0)
+    if blank.any():
+        notes.append(
+            note(
+                "{file}: rows with no value at all were left out: {count}.",
+                file=grid.name,
+                count=int(blank.sum()),
+            )
+        )
+        dates, table = dates[~blank], table[:, ~blank]
+    frame = pd.DataFrame(
+        table.T, index=pd.DatetimeIndex(dates.astype("datetime64[s]")), columns=names, copy=False
+    )
+    return MarketData(frame, info, (*grid.notes, *notes, *([] if dated else [undated_note()])), dated)
+
+
+def _align(
+    grid: Grid, found: list[tuple[TableBody, Found]], options: ReadOptions
+) -> tuple[np.ndarray, np.ndarray]:
+    """All the dates, and a row of values for each series."""
+    blocks = {block: _dates(block, options) for block, _item in found}
+    dates = np.unique(np.concatenate([pd.unique(days.view(np.int64)) for days in blocks.values()])).view(
+        "datetime64[D]"
+    )
+    size_limits.check_series(grid.name, len(found), len(dates))
+    slots = {block: np.searchsorted(dates, days) for block, days in blocks.items()}
+    repeats = {block: np.bincount(slot).max() > 1 for block, slot in slots.items()}
+    seconds: dict[TableBody, np.ndarray] = {}
+    table = np.full((len(found), len(dates)), np.nan)
+    for row, (block, item) in zip(table, found, strict=True):
+        slot, values = slots[block], item.values
+        if len(item.places) < len(slot):
+            slot = slot[item.places]
+        if repeats[block] and np.bincount(slot).max() > 1:
+            if block not in seconds and block.date_cells:
+                seconds[block] = block.date_cells.seconds(block.rows) + _clock(grid, block)
+            slot, values = _one_a_day(grid, item, slot, seconds[block][item.places], dates)
+        row[slot] = values
+    return dates, table
+
+
+def _clock(grid: Grid, block: TableBody) -> np.ndarray | float:
+    """The time of day, where it has a column of its own, as a number that grows with it."""
+    for column in block.columns if block.header >= 0 else []:
+        if grid.row(block.header)[column].strip("<>").lower() in ("time", "hora"):
+            codes, texts = grid.columns[column].take(block.rows).distinct()
+            digits = ["".join(filter(str.isdecimal, text))[:12] for text in texts]
+            return np.array([float(text or 0) for text in digits])[codes]
+    return 0.0
+
+
+def _dates(block: TableBody, options: ReadOptions) -> np.ndarray:
+    if block.dates is not None:
+        return block.dates
+    days = placeholder_dates(len(block.rows)).to_numpy("datetime64[D]")
+    return days[::-1].copy() if options.row_order == "newest-first" else days
+
+
+def _one_a_day(
+    grid: Grid, item: Found, slot: np.ndarray, seconds: np.ndarray, dates: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of several values on one date, the latest by the clock, or else the lowest in the file."""
+    order = np.lexsort((seconds, slot))
+    order = order[~np.isnan(item.values[order])]
+    slot, seconds, values = slot[order], seconds[order], item.values[order]
+    again = slot[1:] == slot[:-1]
+    untimed = again & (seconds[1:] == seconds[:-1])
+    clashes = untimed & (values[1:] != values[:-1])
+    if clashes.sum() > max(4, 0.4 * len(slot)):
+        raise InputError(
+            "{file} has several different values on most dates, first on {date}. If it holds several series, "
+            "name the column that tells them apart with --name-column.",
+            file=grid.name,
+            date=dates[slot[1:][clashes][0]].item(),
+        )
+    if (again & ~untimed).any():
+        item.notes.append(
+            note("{file} has several times a day; the last value of each day is used.", file=grid.name)
+        )
+    if clashes.any():
+        days = dates[np.unique(slot[1:][clashes])].tolist()
+        item.notes.append(
+            warning(
+                "{file}: some dates appear twice with different values; the last is used: {dates}.",
+                file=grid.name,
+                dates=days,
+            )
+        )
+    elif untimed.any():
+        days = dates[np.unique(slot[1:][untimed])].tolist()
+        item.notes.append(
+            note("{file}: some dates appear twice with the same value: {dates}.", file=grid.name, dates=days)
+        )
+    last = np.r_[~again, True]
+    return slot[last], values[last]
+
+
+def _evidence(
+    series: list[Found], table: np.ndarray, days: np.ndarray | None, default_name: str
+) -> list[Evidence]:
+    """Each one's values are a view of its row of `table`."""
+    evidence, alone = [], len(series) == 1
+    for item, values in zip(series, table, strict=True):
+        heading = item.heading
+        if (
+            alone
+            and role_of(heading.name) is not None
+            and not heading.field
+            and heading.name not in ("LOW", "OPEN")
+        ):
+            heading = replace(heading, name="", field=heading.name)
+        name = heading.name or (
+            default_name if alone or heading.field else f"{default_name}_{heading.column + 1}"
+        )
+        evidence.append(
+            Evidence(name, heading.field, heading.description, heading.unit, item.percent_sign, values, days)
+        )
+    return evidence
+
+
+def _spare_columns(
+    series: list[Found], evidence: list[Evidence], kinds: list[SeriesKind], options: ReadOptions
+) -> set[int]:
+    """Returns worked out beside their prices would count each holding twice, so only one side is kept."""
+    returns = [number for number, kind in enumerate(kinds) if kind in RETURN_KINDS]
+    levels = [number for number, kind in enumerate(kinds) if kind not in (*RETURN_KINDS, SeriesKind.OTHER)]
+    if not returns or not levels:
+        return set()
+    if options.kind in RETURN_KINDS:
+        return {number for number in levels if np.nanmedian(evidence[number].values) > 1}
+    names = {series[number].heading.name for number in levels}
+    derived = worked_out([evidence[number] for number in returns], [evidence[number] for number in levels])
+    spare = set()
+    for number, matches in zip(returns, derived, strict=True):
+        heading = series[number].heading
+        labelled = ColumnRole.RETURN in (heading.role, *map(role_of, heading.name.split()[:1]))
+        if matches.any() or heading.name in names or (labelled and not could_be_ticker(heading.name)):
+            spare.add(number)
+    return spare
+
+
+def _unique_names(
+    grid: Grid, evidence: list[Evidence], kinds: list[SeriesKind]
+) -> tuple[list[str], list[Note]]:
+    short = [
+        short_name(item.name, item.description, kind == SeriesKind.RATE)
+        for item, kind in zip(evidence, kinds, strict=True)
+    ]
+    counts = Counter(short)
+    wanted = [name if counts[name] == 1 else item.name for name, item in zip(short, evidence, strict=True)]
+    taken, names, notes = set(wanted), {}, []
+    for name in wanted:
+        unique, number = name, 1
+        while unique in names or (number > 1 and unique in taken):
+            number += 1
+            unique = f"{name}_{number}"
+        if unique != name:
+            text = warning(
+                "{file} has several series named {name}. One of them is now {renamed}.",
+                file=grid.name,
+                name=name,
+                renamed=unique,
+            )
+            notes.append(text.about(name, unique))
+        names[unique] = True
+    return list(names), notes
+
+
+def _description(item: Evidence, name: str) -> str:
+    original = "" if item.name == name else item.name
+    return (
+        f"{item.description} ({original})" if item.description and original else item.description or original
+    )
+
+
+def _series_notes(names: list[str], series: list[Found]) -> list[Note]:
+    """Each note once, about all the series that it concerns."""
+    notes: dict[str, Note] = {}
+    about = defaultdict(list)
+    for name, item in zip(names, series, strict=True):
+        for entry in item.notes:
+            key = entry.template + repr(entry.values)
+            notes[key] = entry
+            about[key].append(name)
+    return [entry.about(*about[key]) for key, entry in notes.items()]

@@ -1,0 +1,147 @@
+"""Whether a series holds prices, exchange rates, yields or returns."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from riskcore.market.data import RETURN_KINDS, SeriesKind
+from riskcore.readers.common.vocabulary import CURRENCIES, ColumnRole, fold, role_of
+from riskcore.readers.series.evidence import Evidence, curve_among, worked_out
+from riskcore.readers.series.names import is_tenor
+
+_TERM = r"\d+ ?(y|yr|a|m|anos?|years?|mes|meses|months?)"
+_RATE_WORDS = re.compile(
+    r"\b(yields?|yld|ytm|tasas?|taxa|tir|rates?|interes|interest|cetes?\d*\w?|tiie\d*|libor\w*|euribor\w*"
+    r"|ibr|dtf|selic|estr|eonia|sonia|saron|tonar|corra"
+    r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|bank discount|coupon equivalent"
+    rf"|rendimiento del? bonos?|(bonos?|treasury|gilt|bund|jgb|btp|oat) {_TERM}|^bonos? [a-z ]+ {_TERM})\b"
+)
+# These may also head the price of a bond or a share, so they count only at the size of a yield.
+_RATE_HINTS = re.compile(
+    r"\bgovt\b|^(cdi|m\d\d?)$"
+    rf"|^(?=.*\b(bonos?|bonds?|treasury|gilt|bund|jgb|btp|oat)\b).*\b{_TERM}\b"
+)
+_FUND_WORDS = re.compile(
+    r"\b(etf|etn|fund|fondo|equity|high yield|dividend|price|precio|futures?|futuros?|ishares|vanguard|spdr)\b"
+)
+_EXCHANGE_WORDS = re.compile(
+    r"\b(tipo de cambio|tasa de cambio|taxa de cambio|exchange rates?|trm|fix|fx|dolar|curncy|exr"
+    r"|dex[a-z]{4}|pesos por|tasa representativa)\b"
+)
+_CURRENCY = f"(?:{'|'.join(sorted(CURRENCIES)).lower()})"
+_PAIR = re.compile(rf"\b{_CURRENCY} ?{_CURRENCY}\b")
+_ABOUT_A_PAIR = re.compile(r"\b(i?vol|iv|points|puntos|swap|basis|interest|interes|yield)\b")
+_EITHER_RATE = re.compile(rf"({_CURRENCY} (spot )?|spot )rates?|(rate|tasa) ({_CURRENCY}|spot)")
+_OTHER_WORDS = re.compile(
+    r"\b(plazo en dias|monto|millones|millions|saldos?|inflacion|variacion|cambio porcentual|^cambio$)\b"
+)
+_VOLATILITY_WORDS = re.compile(r"\b(volatili\w+|implied vol)\b|^i?vol\b")
+_STRATEGY_WORDS = re.compile(r"\b(min|minimum|minima|low|baja) volatili")
+_PRICE_WORDS = re.compile(r"\b(prices?|precios?|close|cierre|last|ultimo|nav)\b")
+_RISKLESS_WORDS = re.compile(r"^r ?f$|\b(risk ?free|libre de riesgo)\b")
+_LOG_WORDS = re.compile(r"\b(log|ln\b|continu)")
+_HIGHEST_YIELD = 200
+
+
+class Guess(NamedTuple):
+    kind: SeriesKind
+    sure: bool = True
+
+
+def guess_kinds(series: list[Evidence]) -> list[Guess]:
+    curve = curve_among(series)
+    currencies = sum(item.name in CURRENCIES for item in series) > len(series) / 2
+    guesses = {item: _kind(item, item in curve, currencies) for item in series}
+    if returns := [item for item in series if guesses[item].kind in RETURN_KINDS]:
+        guesses |= _beside_returns(returns, guesses)
+    return list(guesses.values())
+
+
+def scatter_about_one(item: Evidence) -> float:
+    """The deviation of values that fall either side of 1 with no memory, as 1 + r does; otherwise 0."""
+    values = item.observed
+    if len(values) < 20 or not 0.3 < values[0] < 3 or item.marked_percent or values.min() <= 0:
+        return 0.0
+    spread = values - values.mean()
+    sides = np.sign(values[values != 1] - 1)
+    crosses = (sides[1:] != sides[:-1]).sum() > 0.25 * len(values)
+    forgets = spread[1:] @ spread[:-1] < 0.35 * (spread @ spread)
+    return float(values.std()) if crosses and forgets and values.std() < 0.3 else 0.0
+
+
+def _beside_returns(returns: list[Evidence], guesses: dict[Evidence, Guess]) -> dict[Evidence, Guess]:
+    """A riskless return never shows a loss, so only its neighbours tell it from a small price."""
+    reach = min(max(np.abs(item.observed).max() for item in returns), 1.5)
+    small = {
+        item: size
+        for item, guess in guesses.items()
+        if guess.kind == SeriesKind.PRICE
+        and not _PRICE_WORDS.search(item.words)
+        and (size := np.abs(item.observed).max()) <= (25 if _RISKLESS_WORDS.search(item.words) else reach)
+    }
+    if not small:
+        return {}
+    priced = [column.any() for column in worked_out(returns, list(small)).T]
+    return {
+        item: Guess(guesses[returns[0]].kind if size <= reach else SeriesKind.RATE, False)
+        for (item, size), is_price in zip(small.items(), priced, strict=True)
+        if not is_price
+    }
+
+
+def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> Guess:
+    values, words = item.observed, item.words
+    lowest = values.min()
+    size = max(-lowest, values.max())
+    fund = _FUND_WORDS.search(re.sub(r"\b(last )?price$", "", words))
+    volatility = _VOLATILITY_WORDS.search(words) and not fund and not _STRATEGY_WORDS.search(words)
+    if volatility or _OTHER_WORDS.search(words):
+        return Guess(SeriesKind.OTHER)
+    named_rate = on_curve or item.is_yield_code
+    # A short run of returns may have no loss in it.
+    called_returns = size < 0.5 and re.search(r"\b(returns?|ret|retornos?)\b", words)
+    if called_returns or (lowest < 0 and not named_rate and _swings_about_zero(values, item)):
+        if np.median(np.abs(values)) > 30:
+            return Guess(SeriesKind.OTHER)
+        return Guess(SeriesKind.LOG_RETURN if _LOG_WORDS.search(words) else SeriesKind.RETURN)
+    if item.marked_percent or item.marked_basis_points:
+        return Guess(SeriesKind.RATE)
+    if _is_exchange_rate(item.name, words, among_currencies):
+        return Guess(SeriesKind.EXCHANGE_RATE)
+    if named_rate and size < _HIGHEST_YIELD:
+        return Guess(SeriesKind.RATE)
+    if _EITHER_RATE.fullmatch(fold(item.field or item.name)):
+        # An exchange rate moves every day, and is seldom as small as a yield written as a fraction.
+        quoted = lowest > 0.2 and np.count_nonzero(np.diff(values)) >= 0.8 * (len(values) - 1)
+        return Guess(SeriesKind.EXCHANGE_RATE if quoted or size > 60 else SeriesKind.RATE, bool(size > 60))
+    if size < _HIGHEST_YIELD and not fund and _RATE_WORDS.search(words) and np.median(values) < 60:
+        return Guess(SeriesKind.RATE)
+    bond = not fund and (item.names_a_bond or _RATE_HINTS.search(words))
+    hinted = bond or is_tenor(item.name) or "rendimiento" in words
+    if hinted and size < _HIGHEST_YIELD and np.median(values) < 20:
+        return Guess(SeriesKind.RATE, False)
+    # No price stays below zero for long.
+    negative = size < 25 and (values < 0).sum() > max(3, 0.1 * len(values))
+    return Guess(SeriesKind.RATE if negative else SeriesKind.PRICE)
+
+
+def _is_exchange_rate(name: str, words: str, among_currencies: bool) -> bool:
+    other = _ABOUT_A_PAIR.search(words) or _FUND_WORDS.search(re.sub(r"\b(last )?price$", "", words))
+    listed = among_currencies and re.fullmatch("[A-Z]{3}", name)
+    paired = not other and _PAIR.search(words)
+    return bool(paired or listed or name.upper().endswith("=X") or _EXCHANGE_WORDS.search(words))
+
+
+def _swings_about_zero(values: np.ndarray, item: Evidence) -> bool:
+    """Returns change sign all the time; a yield that is below zero stays there for a while."""
+    signs = np.sign(values[values != 0])
+    named = ColumnRole.RETURN in (role_of(item.name), role_of(item.field)) or re.search(
+        r"\bret(urn|orno)", fold(item.name)
+    )
+    changes = (signs[1:] != signs[:-1]).sum()
+    if len(signs) < 12:
+        return bool(
+            named or (changes and np.abs(values).max() < 0.5) or (changes > 1 and (signs < 0).sum() > 1)
+        )
+    return bool(changes > (0.1 if named else 0.2) * len(signs) and abs(np.median(values)) < values.std())

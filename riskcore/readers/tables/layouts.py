@@ -1,0 +1,262 @@
+"""From a block of cells to series: wide, long, and open-high-low-close."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from riskcore.errors import InputError
+from riskcore.readers.cells.number_cells import NumberReader, Numbers
+from riskcore.readers.common import size_limits
+from riskcore.readers.common.grid import Grid, shortened
+from riskcore.readers.common.options import AmbiguityError, ReadOptions
+from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, fold, role_of
+from riskcore.readers.tables.headings import ColumnHeading, read_headings
+from riskcore.readers.tables.locate import TableBody
+from riskcore.readers.tables.long import find_name_columns, names_in, tickers_of_quotes, titles_of
+from riskcore.text import Note, message, warning
+
+
+@dataclass(eq=False)
+class Found:
+    """One series: a value for each of the grid's `rows`, at `places` within its block."""
+
+    heading: ColumnHeading
+    places: np.ndarray
+    values: np.ndarray
+    percent_sign: bool = False
+    notes: list[Note] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Extraction:
+    """The series of one block, and the choices made in finding them."""
+
+    block: TableBody
+    series: list[Found]
+    layout: str
+    decimal_marks: set[str]
+    value_columns: list[str]
+    value_column: str | None = None
+    name_column: str | None = None
+    left_out: list[str] = field(default_factory=list)
+
+
+def extract(
+    grid: Grid, block: TableBody, reader: NumberReader, options: ReadOptions, alone: bool
+) -> Extraction:
+    headings = read_headings(grid, block, alone)
+    if block.header < 0:
+        headings = _unheaded_quote(headings, reader)
+    naming = [] if options.layout == "wide" else find_name_columns(grid, block, headings, reader, options)
+    codes, names = names_in(grid, block, naming)
+    headings = [item for item in headings if item.column not in naming and item.role != ColumnRole.CALENDAR]
+    numeric = [heading for heading in headings if reader.has_numbers(heading.column)]
+    left_out = [
+        item.name for item in headings if item.name and not item.field and not reader.has_numbers(item.column)
+    ]
+    wanted = options.value_column
+    if options.layout != "wide" and (
+        len(names) > 1 or options.layout or any(_is(item, wanted) for item in numeric)
+    ):
+        # The headings are then the fields of one quote, whatever words they use.
+        numeric = [
+            replace(item, name="", field=item.label)
+            if not item.field and (item.name or block.header < 0 or _is(item, wanted))
+            else item
+            for item in numeric
+        ]
+    chosen, spare = _choose(grid, block, numeric, reader, options)
+    series, every_row = [], np.arange(len(block.rows))
+    for heading in chosen:
+        numbers = reader.read(heading.column)
+        if len(names) > 1:
+            series += _by_name(grid, block, heading, numbers, codes, names)
+            continue
+        # A ticker that is the same on every row names the series, unless the headings already do.
+        if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None):
+            heading = replace(heading, name=names[0], field=heading.field or heading.name)
+        series.append(_found(grid, block, heading, numbers, every_row))
+    if tickers := tickers_of_quotes(grid, block, naming, codes, names):
+        spare += [name for name, ticker in tickers.items() if ticker is None]
+        series = [
+            replace(item, heading=replace(item.heading, name=ticker))
+            for item in series
+            if (ticker := tickers[item.heading.name])
+        ]
+    if titles := titles_of(grid, block, codes, names):
+        for item in series:
+            item.heading = replace(item.heading, description=titles.get(item.heading.name, ""))
+    fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
+    used = {heading.field for heading in chosen}
+    return Extraction(
+        block,
+        series,
+        "long" if len(names) > 1 else "ohlc" if any(used) else "wide",
+        reader.marks,
+        fields,
+        value_column=next(iter(used)) or None if len(used) == 1 else None,
+        name_column=column_label(grid, block, naming[0]) if len(naming) == 1 and len(names) > 1 else None,
+        left_out=left_out + spare,
+    )
+
+
+def column_label(grid: Grid, block: TableBody, column: int) -> str:
+    """How an option refers to a column: by its heading, if that is enough to find it."""
+    headings = grid.row(block.header) if block.header >= 0 else []
+    return (
+        headings[column]
+        if headings and headings[column] and headings.index(headings[column]) == column
+        else f"#{column + 1}"
+    )
+
+
+def _is(heading: ColumnHeading, wanted: str | None) -> bool:
+    if wanted is None:
+        return False
+    return wanted == f"#{heading.column + 1}" or fold(heading.field or heading.name) == fold(wanted) != ""
+
+
+def _unheaded_quote(headings: list[ColumnHeading], reader: NumberReader) -> list[ColumnHeading]:
+    """Exchanges such as Binance give open, high, low and close with no headings; the highs and lows show it."""
+    numeric = [heading for heading in headings[:5] if reader.has_numbers(heading.column)]
+    if len(numeric) < 4:
+        return headings
+    opening, high, low, close = (reader.read(heading.column).values for heading in numeric[:4])
+    inside = (high >= np.maximum(opening, close)) & (low <= np.minimum(opening, close))
+    # Four prices may keep such an order by chance, unless two cross or the candle's closing time follows.
+    timed = len(headings) > 5 and reader.has_numbers(headings[5].column)
+    timed = timed and bool((reader.read(headings[5].column).values % 1000 == 999).all())
+    if not (inside.all() and (timed or ((close > opening).any() and (close < opening).any()))):
+        return headings
+    fields = ["Open", "High", "Low", "Close"]
+    return [replace(heading, field=name) for heading, name in zip(numeric, fields, strict=False)]
+
+
+def _choose(
+    grid: Grid, block: TableBody, headings: list[ColumnHeading], reader: NumberReader, options: ReadOptions
+) -> tuple[list[ColumnHeading], list[str]]:
+    """One column for each series, and the labels of the columns that someone might miss."""
+    chosen, left_out = [], []
+    quotes: dict[str, list[ColumnHeading]] = defaultdict(list)
+    any_headed = any(heading.name or heading.field for heading in headings)
+    for heading in headings:
+        if heading.field and options.layout == "wide":
+            chosen.append(replace(heading, name=heading.label, field=""))
+        elif heading.field:
+            quotes[heading.name].append(heading)
+        elif (any_headed and not heading.name) or _is_aside(grid, block, heading, reader):
+            left_out.append(heading.label)
+        else:
+            chosen.append(heading)
+    for fields in quotes.values():
+        best = _best_field(grid, fields, options)
+        chosen += best
+        left_out += [
+            item.label
+            for item in fields
+            if item not in best and item.role in (None, ColumnRole.RATE, ColumnRole.RETURN)
+        ]
+    return sorted(chosen, key=lambda heading: heading.column), left_out
+
+
+def _is_aside(grid: Grid, block: TableBody, heading: ColumnHeading, reader: NumberReader) -> bool:
+    """Whether a column of numbers is a volume, a row number or part of a side table, and so no series."""
+    role = role_of(heading.name)
+    if (
+        role in (ColumnRole.DETAIL, ColumnRole.CALENDAR)
+        and not could_be_ticker(heading.name)
+        and heading.name.lower() != "vol"
+    ):
+        return True
+    if block.date_column is not None and heading.column < block.date_column:
+        values = reader.read(heading.column).values
+        return len(values) > 2 and bool((np.diff(values) == 1).all()) and values[0] <= 1
+    # A side table starts after an empty column, and ends well above the last row.
+    filled = grid.columns[heading.column].filled
+    if filled[block.rows[-1]] or filled[block.rows[len(block.rows) // 2 :]].any():
+        return False
+    before = grid.columns[block.columns[0] : heading.column]
+    if all(column.filled[max(block.header, 0) : block.rows[-1] + 1].any() for column in before):
+        return False
+    return bool(filled[block.rows].mean() < 1 / 3)
+
+
+def _best_field(grid: Grid, fields: list[ColumnHeading], options: ReadOptions) -> list[ColumnHeading]:
+    labels = [heading.field for heading in fields]
+    if options.value_column is not None:
+        wanted = [heading for heading in fields if _is(heading, options.value_column)]
+        if not wanted:
+            raise InputError(
+                "{file} has no column of numbers named “{column}”. Set --value-column to one of {columns}.",
+                file=grid.name,
+                column=options.value_column,
+                columns=labels,
+            )
+        return wanted
+    ranked = [heading for heading in fields if heading.role is not None and heading.role <= ColumnRole.RETURN]
+    if options.kind in ("return", "log-return", "rate"):
+        role = ColumnRole.RATE if options.kind == "rate" else ColumnRole.RETURN
+        ranked = [heading for heading in ranked if heading.role == role] or ranked
+    if ranked:
+        best = min(ranked, key=lambda heading: heading.role or 0)
+        # Quotes side by side under the same headings are different series.
+        return [heading for heading in ranked if heading.field == best.field]
+    unknown = [heading for heading in fields if heading.role is None]
+    if len(unknown) == 1 or (not unknown and fields[0].name):
+        return unknown
+    raise AmbiguityError(
+        message("{file} has no column of closing prices.", file=grid.name),
+        "value_column",
+        {label: message("Column {name}", name=label) for label in labels},
+        message("Choose one of {columns} with --value-column.", columns=labels),
+    )
+
+
+def _by_name(
+    grid: Grid,
+    block: TableBody,
+    heading: ColumnHeading,
+    numbers: Numbers,
+    codes: np.ndarray,
+    names: list[str],
+) -> list[Found]:
+    size_limits.check_series(grid.name, len(names), 1)
+    order = np.argsort(codes, kind="stable")
+    nameless, *groups = np.split(order, np.searchsorted(codes[order], np.arange(len(names))))
+    nameless = nameless[~np.isnan(numbers.values[nameless])]
+    if len(nameless):
+        lines = [str(grid.line(row)) for row in block.rows[nameless]]
+        grid.notes.append(
+            warning("{file}: lines that name no series were left out: {lines}.", file=grid.name, lines=lines)
+        )
+    return [
+        _found(grid, block, replace(heading, name=name), numbers, places)
+        for name, places in zip(names, groups, strict=True)
+    ]
+
+
+def _found(
+    grid: Grid, block: TableBody, heading: ColumnHeading, numbers: Numbers, places: np.ndarray
+) -> Found:
+    if len(places) < len(numbers.values):
+        numbers = Numbers(numbers.values[places], numbers.unreadable[places], numbers.percent[places])
+    found = Found(heading, places, numbers.values, bool(numbers.percent.any()))
+    unreadable = block.rows[places[numbers.unreadable]]
+    if len(unreadable):
+        found.notes.append(
+            warning(
+                "{place}: “{text}” is not a number and is taken as a gap. Such cells in {column}: {count}.",
+                place=grid.place(unreadable[0]),
+                text=shortened(grid.columns[heading.column].cell(unreadable[0])),
+                column=heading.label,
+                count=len(unreadable),
+            )
+        )
+    if found.percent_sign and len(bare := places[~numbers.percent & (np.abs(numbers.values) > 0)]):
+        raise InputError(
+            "{place}: “{text}” has no percent sign, but other cells of its column do. Write them all alike.",
+            place=grid.place(block.rows[bare[0]]),
+            text=grid.columns[heading.column].cell(block.rows[bare[0]]),
+        )
+    return found

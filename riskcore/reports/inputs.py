@@ -1,0 +1,53 @@
+"""What a report is about."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from riskcore.methods import DEFAULT_METHODS, find_methods
+from riskcore.reports.document import Text
+from riskcore.review.daily import Review
+from riskcore.review.runs import Standing
+from riskcore.review.workspace import Workspace
+from riskcore.risk.result import RiskResult, assess
+from riskcore.samples import SAMPLES
+from riskcore.text import Message, Note, _
+
+
+@dataclass(frozen=True, eq=False)
+class ReportInputs:
+    """A review, the workspace that it was built from, and the methods to set beside the review's own."""
+
+    review: Review
+    workspace: Workspace
+    others: tuple[str, ...] | None = None
+    standing: Standing = field(default_factory=Standing)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        others = DEFAULT_METHODS if self.others is None else self.others
+        return [method.name for method in find_methods([self.review.method, *others])]
+
+    @cached_property
+    def risk(self) -> RiskResult:
+        return assess(self.review.result.inputs, self.methods, skip_failures=True)
+
+    @property
+    def origin(self) -> Message | None:
+        """Where a sample's data comes from, and whether it is simulated."""
+        sample = SAMPLES.get(self.workspace.sample or "")
+        return sample.origin if sample else None
+
+    def new_notes(self, notes: Iterable[Note]) -> Iterator[Text]:
+        """Those that are not among the data notes."""
+        known = set(map(str, self.review.notes))
+        return noted(entry for entry in notes if str(entry) not in known)
+
+
+def noted(notes: Iterable[Note]) -> Iterator[Text]:
+    distinct = sorted({str(entry): entry for entry in notes}.values(), key=lambda entry: not entry.is_warning)
+    for entry in distinct:
+        if entry.is_warning:
+            yield Text.of(_("Warning: {text}", text=entry), kind="warning")
+        else:
+            yield Text.of(str(entry), kind="item")

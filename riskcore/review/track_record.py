@@ -1,0 +1,183 @@
+"""The VaR's track record: stored figures where there are any, and reconstructed ones for the other dates."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.backtest.result import MethodBacktest
+from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.backtest.verdict import weigh_evidence
+from riskcore.engine.inputs import Progress
+from riskcore.engine.rolling import RollingInputs
+from riskcore.errors import InputError
+from riskcore.portfolio.portfolio import Portfolio
+from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
+from riskcore.text import Message
+
+FORECASTS = 250
+# Each gap between stored runs is a backtest of its own; older gaps share the positions of the oldest kept.
+MAX_STRETCHES = 12
+_COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """The traffic light over the latest periods, `stored` of them from stored runs, and the last period.
+
+    `verdict` and its `reasons` come from all the backtest's tests on the same periods.
+    """
+
+    observations: int
+    exceptions: int
+    stored: int
+    zone: str
+    verdict: str
+    reasons: tuple[Message, ...]
+    last_ends: date
+    last_pnl: float
+    last_var: float
+    last_is_stored: bool
+
+    @property
+    def last_is_exception(self) -> bool:
+        return -self.last_pnl > self.last_var
+
+
+def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple[str, str]) -> list[Run]:
+    """The latest revisions whose VaR has these terms, and `like`'s frequency and currency."""
+    return [
+        run
+        for run in latest_revisions(runs)
+        if (run.confidence, run.horizon, run.frequency, run.currency) == (confidence, horizon, *like)
+    ]
+
+
+def reconstruct(today: RunInputs, past: StoredRuns | None, progress: Progress) -> tuple[pd.DataFrame, int]:
+    """The latest forecasts, and the window that they rest on.
+
+    Each date has the positions of the stored run before it, or else of the first; without runs, today's.
+    Otherwise a trade made today would seem to have been there all year.
+    """
+    rolling = prepare_rolling(today.market, today.portfolio, today.settings, FORECASTS)
+    rows = _forecasts(rolling, today.method, progress)
+    for portfolio, dates in _stretches(today, past, pd.DatetimeIndex(rows["as_of"])) if past else ():
+        # Positions that today's data cannot value keep the forecasts made with today's.
+        with suppress(InputError):
+            own = prepare_rolling(today.market, portfolio, today.settings, FORECASTS)
+            if len(days := np.flatnonzero(own.history.dates[own.origins].isin(dates))):
+                span = slice(days[0], days[-1] + 1)
+                own = replace(own, origins=own.origins[span], holdings=own.holdings[span])
+                rows = pd.concat([rows, _forecasts(own, today.method, progress)])
+    return rows, rolling.window
+
+
+def _forecasts(rolling: RollingInputs, method: str, progress: Progress) -> pd.DataFrame:
+    days = assess_rolling(rolling, method, progress=progress).results[0].days.reset_index(names="ends")
+    return days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)[_COLUMNS]
+
+
+def _stretches(
+    today: RunInputs, past: StoredRuns, dates: pd.DatetimeIndex
+) -> Iterator[tuple[Portfolio, pd.DatetimeIndex]]:
+    """The dates without a stored VaR, by the positions last known, where those are not today's."""
+    runs = [
+        run
+        for run in latest_revisions(past.runs)
+        if run.as_of < today.result.as_of and run.currency == today.portfolio.currency
+    ]
+    dates = dates.difference(pd.to_datetime([run.as_of for run in _like_today(runs, today)]))
+    if not runs or dates.empty:
+        return
+    owners = np.maximum(pd.to_datetime([run.as_of for run in runs]).searchsorted(dates, side="right") - 1, 0)
+    owners = np.maximum(owners, np.unique(owners)[-MAX_STRETCHES:][0])
+    for owner in np.unique(owners):
+        if (portfolio := past.portfolio(runs[owner])) != today.portfolio:
+            yield portfolio, dates[owners == owner]
+
+
+def _like_today(runs: Iterable[Run], today: RunInputs) -> list[Run]:
+    like = today.prepared.window.frequency, today.portfolio.currency
+    alike = comparable(runs, today.settings.confidence, today.settings.horizon, like)
+    return [run for run in alike if run.as_of < today.result.as_of]
+
+
+def stored_rows(runs: Iterable[Run]) -> pd.DataFrame:
+    def row(run: Run) -> tuple[object, ...]:
+        ends, pnl = (run.outcome.ends, run.outcome.pnl) if run.outcome else (None, np.nan)
+        return run.as_of, run.var, run.es, run.value, ends, pnl, True
+
+    return _typed(pd.DataFrame(map(row, runs), columns=_COLUMNS))
+
+
+def _typed(rows: pd.DataFrame) -> pd.DataFrame:
+    dates = {name: pd.to_datetime(rows[name]).astype("datetime64[s]") for name in ("as_of", "ends")}
+    return rows.assign(**dates).astype(dict.fromkeys(["var", "es", "value", "pnl"], float) | {"stored": bool})
+
+
+def timeline(
+    today: RunInputs,
+    reconstructed: pd.DataFrame | None,
+    runs: Iterable[Run],
+    outcomes: dict[int, RealisedPnl],
+) -> pd.DataFrame:
+    """One row a VaR, indexed by its date and ending with today's: var, es, value, whether it is `stored`,
+    and the `pnl` that followed with the date on which it `ends`."""
+    result, settings = today.result, today.settings
+
+    def known_today(run: Run) -> Run:
+        outcome = outcomes.get(run.id, run.outcome)
+        return replace(run, outcome=outcome if outcome and outcome.ends <= result.as_of else None)
+
+    now = [(result.as_of, result.var, result.es, result.value, None, np.nan, False)]
+    parts = [
+        reconstructed,
+        stored_rows(map(known_today, _like_today(runs, today))),
+        pd.DataFrame(now, columns=_COLUMNS),
+    ]
+    rows = pd.concat([_typed(part) for part in parts if part is not None])
+    rows = rows.drop_duplicates("as_of", keep="last").set_index("as_of").sort_index()
+    return rows.iloc[-FORECASTS * settings.horizon - 1 :]
+
+
+def tested(
+    rows: pd.DataFrame, method: str, confidence: float, most: int = FORECASTS
+) -> MethodBacktest | None:
+    """The latest periods of a timeline that have ended and do not overlap. Stored ones have preference."""
+    ended = rows.dropna(subset="pnl")
+    starts, ends, stored = ended.index.to_numpy(), ended["ends"].to_numpy(), ended["stored"].to_numpy()
+
+    def apart(candidates: np.ndarray) -> Iterator[int]:
+        free_from = None
+        for row in np.flatnonzero(candidates):
+            if free_from is None or starts[row] >= free_from:
+                free_from = ends[row]
+                yield int(row)
+
+    chosen = list(apart(stored))
+    clashes = ((starts[:, None] < ends[chosen]) & (ends[:, None] > starts[chosen])).any(axis=1)
+    days = ended.iloc[sorted([*chosen, *apart(~stored & ~clashes)])[-most:]]
+    if days.empty:
+        return None
+    days = days.assign(exception=-days["pnl"] > days["var"]).set_index("ends").rename_axis("date")
+    return MethodBacktest(method, confidence, days)
+
+
+def track(rows: pd.DataFrame, record: MethodBacktest) -> TrackRecord:
+    last = rows.dropna(subset="pnl").sort_values(["ends", "stored"], kind="stable").iloc[-1]
+    verdict, reasons = weigh_evidence(record)
+    return TrackRecord(
+        record.observations,
+        record.exceptions,
+        int(record.days["stored"].sum()),
+        record.zone,
+        verdict,
+        tuple(reasons),
+        last["ends"].date(),
+        float(last["pnl"]),
+        float(last["var"]),
+        bool(last["stored"]),
+    )

@@ -1,0 +1,209 @@
+"""Why the VaR differs from an earlier day's.
+
+The earlier run is walked to today's in steps, changing one thing at a time and computing the VaR in full
+after each. The differences add up to the whole change. `docs/review.md` explains the order.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.engine.inputs import ForecastInputs
+from riskcore.errors import InputError
+from riskcore.market.data import MarketData
+from riskcore.market.history import History, align
+from riskcore.portfolio.holdings import Holdings
+from riskcore.review import roll_forward
+from riskcore.review.contributions import contributions
+from riskcore.review.roll_forward import Trade
+from riskcore.review.runs import RunInputs
+from riskcore.risk.result import RiskResult, assess
+from riskcore.settings import DEFAULT_WINDOW
+from riskcore.text import message
+
+PART_LABELS = {
+    "trades": message("Trades"),
+    "levels": message("Market levels"),
+    "volatility": message("Volatility and correlation"),
+    "time": message("Passing of time"),
+    "revisions": message("Revised past prices"),
+    "settings": message("Settings and method"),
+}
+# Shown even when they are zero.
+MAIN_PARTS = ("trades", "levels", "volatility")
+MAX_LISTED = 25
+ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class PositionChange:
+    """A position's share of the VaR before and after, and of each part. No label means all the others."""
+
+    label: str | None
+    before: float
+    after: float
+    parts: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class VarExplain:
+    """`parts`, keyed as PART_LABELS, add up to `after − before`. `trades` has the weightiest first.
+
+    Unless `is_stored`, `before` is the VaR that today's positions would have had on the date before.
+    """
+
+    since: date
+    is_stored: bool
+    before: float
+    after: float
+    parts: Mapping[str, float]
+    positions: tuple[PositionChange, ...]
+    trades: tuple[Trade, ...]
+    trade_count: int
+
+    @property
+    def total(self) -> float:
+        return self.after - self.before
+
+    @property
+    def main_part(self) -> str:
+        """The one that pushed hardest the way the VaR went."""
+        return max(self.parts, key=lambda part: self.parts[part] * (1 if self.total >= 0 else -1))
+
+
+def explain_change(earlier: RunInputs, today: RunInputs, stored_var: float | None = None) -> VarExplain:
+    """With `stored_var`, a figure that this release computes differently counts as a change of method."""
+    before, after = earlier.result.var if stored_var is None else stored_var, today.result.var
+    first = contributions(earlier.result)
+    parts = dict.fromkeys(PART_LABELS, 0.0) | {"settings": earlier.result.var - before}
+    moves: dict[str, list[pd.Series]] = {part: [] for part in PART_LABELS}
+    var, shares, trades = earlier.result.var, first, list[Trade]()
+    for part, result in _steps(earlier, today, trades):
+        new_var, new_shares = (result.var, contributions(result)) if result else (0.0, first.iloc[:0])
+        parts[part] += new_var - var
+        moves[part] += [new_shares, -shares]
+        var, shares = new_var, new_shares
+    least = ROUNDING * max(abs(before), abs(after))
+    parts = {part: amount if abs(amount) > least else 0.0 for part, amount in parts.items()}
+    parts = {part: amount for part, amount in parts.items() if amount or part in MAIN_PARTS}
+    columns = {part: pd.concat(moves[part] or [first * 0]).groupby(level=0).sum() for part in parts}
+    table = pd.DataFrame({"before": first, "after": shares} | columns).fillna(0.0)
+    effect = table["trades"].to_dict()
+    trades.sort(key=lambda trade: -np.sign(parts["trades"]) * effect.get(trade.label, 0.0))
+    return VarExplain(
+        earlier.result.as_of,
+        stored_var is not None,
+        before,
+        after,
+        parts,
+        tuple(_largest(table, list(parts))),
+        tuple(trades[:MAX_LISTED]),
+        len(trades),
+    )
+
+
+def _largest(table: pd.DataFrame, parts: list[str]) -> Iterator[PositionChange]:
+    ordered = table.iloc[np.argsort(-table[parts].abs().sum(axis=1).to_numpy(), kind="stable")]
+    rows = list(ordered.iloc[:MAX_LISTED].to_dict("index").items())
+    if len(ordered) > MAX_LISTED:
+        rows.append((None, ordered.iloc[MAX_LISTED:].sum().to_dict()))
+    for label, row in rows:
+        yield PositionChange(label, row["before"], row["after"], {part: row[part] for part in parts})
+
+
+def _steps(
+    earlier: RunInputs, today: RunInputs, trades: list[Trade]
+) -> Iterator[tuple[str, RiskResult | None]]:
+    """Each part with the result after it, or None while nothing is held. Trades are added to `trades`."""
+    then, now, method = earlier.result.as_of, today.result.as_of, today.method
+    settings = today.settings.change(as_of=then)
+    step = RunInputs(earlier.market, roll_forward.labelled(earlier.portfolio), settings, method)
+    if (earlier.settings.change(as_of=then), earlier.method) != (settings, method):
+        yield "settings", step.result
+
+    if step.portfolio.curves != today.portfolio.curves:
+        # A curve is a way of pricing. One that the earlier data cannot build stays with the trades.
+        with suppress(InputError):
+            redrawn = replace(step, portfolio=replace(step.portfolio, curves=today.portfolio.curves))
+            yield "settings", redrawn.result
+            step = redrawn
+
+    untraded = None
+    if unpriced := _unpriced(step.prepared, today):
+        # Without today's price these cannot be carried to today, so they are sold first.
+        trades += roll_forward.trades(step.prepared.holdings.only(unpriced), None)
+        gone = set(unpriced)
+        rows = tuple(row for number, row in enumerate(step.portfolio.positions) if number not in gone)
+        if not rows:
+            trades += roll_forward.trades(None, today.prepared.holdings)
+            yield "trades", today.result
+            return
+        step = replace(step, portfolio=replace(step.portfolio, positions=rows))
+        yield "trades", step.result
+
+    if step.market is not today.market and _is_revised(step, today.market):
+        step = replace(step, market=today.market)
+        yield "revisions", step.result
+
+    old, portfolio = step.prepared, roll_forward.untraded(step.prepared.holdings, today.portfolio)
+    window = _window_today(old, today)
+    holdings = Holdings.at(replace(old.holdings.valuation, portfolio=portfolio), window.levels[-1])
+    yield "levels", assess(replace(old, holdings=holdings), method)
+    yield "volatility", assess(ForecastInputs(holdings, window, today.settings), method)
+
+    rows = tuple(roll_forward.aged(portfolio, today.portfolio, then, now))
+    if not rows:
+        yield "time", None
+    elif all(row.days is None and row.maturity is None for row in portfolio.positions):
+        untraded = holdings
+    else:
+        step = RunInputs(today.market, replace(portfolio, positions=rows), settings.change(as_of=now), method)
+        untraded = step.prepared.holdings
+        yield "time", step.result
+
+    trades += roll_forward.trades(untraded, today.prepared.holdings)
+    yield "trades", today.result
+
+
+def _window_today(old: ForecastInputs, today: RunInputs) -> History:
+    return align(
+        today.market,
+        old.factors,
+        as_of=today.result.as_of,
+        carry_forward=today.settings.carry_forward,
+        last_changes=today.settings.window or DEFAULT_WINDOW,
+    )
+
+
+def _unpriced(old: ForecastInputs, today: RunInputs) -> list[int]:
+    """The positions that depend on a series with no value today."""
+    recent = today.market.until(today.result.as_of).frame.iloc[-1 - today.settings.carry_forward :]
+    missing = set(old.factors.names) - set(recent.columns[recent.notna().any()])
+    if not missing:
+        return []
+    valuation = old.holdings.valuation
+    return [
+        row
+        for row, (instrument, fx) in enumerate(zip(valuation.instruments, valuation.fx, strict=True))
+        if missing & {*(factor.name for factor in instrument.factors), *(name for name, _power in fx.powers)}
+    ]
+
+
+def _is_revised(step: RunInputs, market: MarketData) -> bool:
+    """Whether `market` tells the earlier window differently. A download that starts later does not."""
+    old = step.prepared.window
+    try:
+        new = replace(step, market=market).prepared.window
+    except InputError:
+        return False
+    count = len(new.dates)
+    if count > len(old.dates) or not new.dates.equals(old.dates[-count:]):
+        return True
+    if set(new.factors.names) != set(old.factors.names):
+        return True
+    columns = [old.factors.column[name] for name in new.factors.names]
+    return not np.array_equal(new.levels, old.levels[-count:, columns])

@@ -1,0 +1,74 @@
+"""Other ways to read a result: as F × σ, scenario by scenario, and as one setting varies."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskcore.engine.measures import normal_factors, sample_measures
+from riskcore.engine.method import Simulation
+from riskcore.errors import InputError
+from riskcore.estimators.covariance import Weighting, ewma_weights
+from riskcore.methods import METHODS
+from riskcore.risk.result import RiskResult
+
+
+def simulation_of(result: RiskResult, method: str) -> Simulation:
+    simulation = result[method].simulation
+    if simulation is None:
+        raise InputError("{method} has no scenarios: it is a formula.", method=METHODS[method].label)
+    return simulation
+
+
+def normal_reading(result: RiskResult, method: str, *, mean: bool = False, ewma: bool = False) -> float:
+    """A simulated P&L read as F × σ − mean, or as F × σ with σ taken about zero.
+
+    EWMA weights count the last scenario as the newest, which means something only for dated scenarios.
+    """
+    pnl, decay = simulation_of(result, method).pnl, result.settings.decay
+    count = len(pnl)
+    mean_weights = ewma_weights(count, decay) if ewma else np.full(count, 1 / count)
+    weights = np.full(count, 1 / (count - 1)) if mean and not ewma else mean_weights
+    volatility = np.sqrt(Weighting(weights, mean_weights if mean else None).variance(pnl))
+    return float(normal_factors(result.settings)[0] * volatility - (pnl @ mean_weights if mean else 0.0))
+
+
+def worst_scenarios(result: RiskResult, method: str, count: int = 10) -> pd.DataFrame:
+    """Indexed by rank: the scenario's number and date, its P&L, the position that lost most, and `sets_var`."""
+    simulation = simulation_of(result, method)
+    worst = np.argsort(simulation.pnl, kind="stable")[:count]
+    by_position = result.inputs.position_pnl(simulation.changes(worst)) * simulation.scale
+    ranks = np.arange(1, len(worst) + 1)
+    return pd.DataFrame(
+        {
+            "scenario": worst + 1,
+            "date": pd.NaT if simulation.dates is None else simulation.dates[worst],
+            "pnl": simulation.pnl[worst],
+            "worst_position": [result.portfolio.labels[row] for row in by_position.argmin(axis=1)],
+            "worst_position_pnl": by_position.min(axis=1),
+            "sets_var": np.isin(ranks, np.flatnonzero(simulation.tail.var_weights) + 1),
+        },
+        index=ranks,
+    )
+
+
+def var_against(result: RiskResult, setting: str, values: Iterable[Any]) -> pd.DataFrame:
+    """Each method's VaR with `setting` at each of `values`; NaN where a method cannot run."""
+    rows = {}
+    for value in values:
+        # A given factor belongs to one confidence.
+        released = {"normal_factor": None} if setting == "confidence" else {}
+        inputs = result.inputs.change(**{setting: value}, **released)
+        row = {}
+        for known in result.results:
+            method = METHODS[known.method]
+            if setting == "confidence" and method.shares_scenarios and known.simulation:
+                row[method.name] = float(sample_measures(known.simulation.pnl, inputs.settings)[0])
+                continue
+            try:
+                row[method.name] = method.forecast(inputs).var
+            except InputError:
+                row[method.name] = np.nan
+        rows[value] = row
+    return pd.DataFrame.from_dict(rows, orient="index")
