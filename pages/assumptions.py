@@ -13,7 +13,7 @@ from riskcore.backtest.stats.coverage import SIGNIFICANCE
 from riskcore.present.backtest.tables import outcomes_table
 from riskcore.present.diagnostics import sentences, views
 from riskcore.risk.prepare import value_on_history
-from riskcore.settings import DEFAULT_WINDOW, RANGES
+from riskcore.settings import DEFAULT_WINDOW, bounds_of
 from riskcore.text import _
 
 # The portfolio's key among the series, none of which has an empty name.
@@ -58,7 +58,7 @@ def choose_diagnostics() -> tuple[Diagnostics, date]:
         period = choose(_("Period tested"), periods, "assumptions-period", widget=st.segmented_control)
     settings = state.settings()
     if period == "all":
-        settings = settings.change(window=RANGES["window"].highest)
+        settings = settings.change(window=bounds_of("window")[1])
 
     def diagnose() -> tuple[Diagnostics, date]:
         if name != PORTFOLIO:

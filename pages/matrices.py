@@ -16,7 +16,7 @@ from riskcore.present.common import style
 from riskcore.present.common.table import Table
 from riskcore.risk.prepare import value_on_history
 from riskcore.risk.result import RiskResult
-from riskcore.settings import CHOICES
+from riskcore.settings import SETTINGS
 from riskcore.text import Message, _, message
 
 DRAWS_SHOWN = 1_500
@@ -30,7 +30,7 @@ def render() -> None:
         return
     show_answer(results.cached("matrix-answer", lambda: answer(result)))
     window, settings = result.inputs.window, result.settings
-    weighting = str(CHOICES["covariance"][settings.covariance])
+    weighting = str(SETTINGS["covariance"].choices[settings.covariance])
     st.caption(
         say(
             "Changes over {period}, from {first} to {last}. Weighting: {weighting}.",

@@ -55,7 +55,7 @@ def render() -> None:
         _("By currency"): lambda: currencies(result),
         _("By book"): lambda: books(result, method),
     }
-    if any(position.type == "option" for position in result.portfolio.positions):
+    if any(one.has_optionality for one in result.inputs.holdings.valuation.instruments):
         sections[_("Options")] = lambda: options(result)
     tabs("positions-section", sections)
 

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskcore import InputError, speaking
+from riskcore import InputError, Shock, speaking
+from riskcore.cli.arguments.parser import number as flag_number
 from riskcore.text import LOCALES
 from riskcore.typed_numbers import read_number, write_number
 
@@ -42,3 +43,9 @@ def test_a_column_of_percentages_takes_the_sign():
 def test_what_is_written_reads_back(number, locale):
     with speaking(locale):
         assert read_number(write_number(number)) == number
+
+
+@pytest.mark.parametrize(("locale", "number"), [("en", 1250), ("es_MX", 1250), ("es_CO", 1.25)])
+def test_a_box_a_flag_and_a_shock_read_the_same_number(locale, number):
+    with speaking(locale):
+        assert read_number("1,250") == flag_number("1,250") == Shock.parse("rates=1,250bp").size == number

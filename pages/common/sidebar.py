@@ -1,7 +1,6 @@
 """The one set of settings that drives every page."""
 
 from collections.abc import Callable
-from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -14,8 +13,9 @@ from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.learn.glossary import define
 from riskcore.market.frequency import Frequency
 from riskcore.samples import SAMPLES
-from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, DEFAULT_WINDOW, PRESETS, RANGES, parse_confidence
+from riskcore.settings import DEFAULT_WINDOW, MAIN_SETTINGS, PRESETS, SETTINGS, parse_confidence
 from riskcore.text import LOCALES, _, formats
+from riskcore.text.messages import written
 
 
 def show(*, uses_settings: bool) -> None:
@@ -50,16 +50,24 @@ def _portfolio() -> None:
             navigation.link("workspaces", _("Not saved yet"))
 
 
-def _setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
-    value = getattr(state.settings(), name)
+def _setting(name: str, widget: Callable[..., object] = number_box, **options: object) -> None:
+    """The widget that a setting's declaration calls for."""
+    setting, value = SETTINGS[name], getattr(state.settings(), name)
+    if setting.choices:
+        labels = {choice: str(text) for choice, text in setting.choices.items()}
+        widget, options = st.selectbox, options | {"options": list(labels), "format_func": labels.get}
+    elif isinstance(value, bool):
+        widget = st.toggle
+    elif setting.blank:
+        options |= {"optional": True, "placeholder": written(setting.blank)}
     bound(
-        widget, label, value, lambda new: state.change_settings(**{name: new}), f"setting-{name}", **options
+        widget,
+        str(setting.label),
+        value,
+        lambda new: state.change_settings(**{name: new}),
+        f"setting-{name}",
+        **options,
     )
-
-
-def _choice(label: str, name: str, **options: Any) -> None:
-    labels = {value: str(text) for value, text in CHOICES[name].items()}
-    _setting(st.selectbox, label, name, options=list(labels), format_func=labels.__getitem__, **options)
 
 
 def _main_settings() -> None:
@@ -76,16 +84,11 @@ def _main_settings() -> None:
             help=f"{define('confidence')} {_('Type 99, 99% or 0.99.')}",
         )
     with right:
-        _setting(
-            number_box,
-            _("Horizon"),
-            "horizon",
-            help=f"{define('horizon')} {_('One period is {period}.', period=_period())}",
-        )
-    _choice(_("Weighting"), "covariance", help=define("weighting"))
+        _setting("horizon", help=f"{define('horizon')} {_('One period is {period}.', period=_period())}")
+    _setting("covariance", help=define("weighting"))
     left, right = st.columns(2)
     with left:
-        _setting(number_box, _("Decay λ"), "decay", help=define("decay"))
+        _setting("decay", help=define("decay"))
     with right:
         bound(
             number_box,
@@ -96,9 +99,8 @@ def _main_settings() -> None:
             help=define("window"),
         )
     _setting(
-        st.date_input,
-        _("Valuation date"),
         "as_of",
+        st.date_input,
         min_value="1900-01-01",
         max_value="2100-12-31",
         format="YYYY-MM-DD",
@@ -132,20 +134,10 @@ def _presets() -> None:
 
 
 def _more_settings() -> None:
-    _choice(_("Quantile"), "quantile")
-    _choice(_("Revaluation"), "revaluation")
-    _choice(_("Changes in prices"), "price_changes")
-    _choice(_("Changes in interest rates"), "rate_changes")
-    _choice(_("Longer horizons in historical methods"), "horizon_rule")
-    _setting(st.toggle, _("Include the mean change"), "include_mean")
-    _setting(number_box, _("Normal factor F"), "normal_factor", optional=True, placeholder=_("Exact"))
-    _setting(
-        number_box, _("Scenarios"), "scenarios", optional=True, placeholder=formats.number(DEFAULT_SCENARIOS)
-    )
-    _choice(_("Random draws"), "sampling")
-    _setting(number_box, _("Seed"), "seed")
-    for name in ("degrees_of_freedom", "age_decay"):
-        _setting(number_box, str(RANGES[name].label), name)
+    for name in SETTINGS:
+        # Carrying values forward is chosen on the Data page, beside the gaps that it fills.
+        if name not in (*MAIN_SETTINGS, "carry_forward"):
+            _setting(name)
     st.markdown(f"**{_('Other ways to choose λ')}**")
     with explaining_errors():
         _decay_helpers()

@@ -1,7 +1,7 @@
 """What one visitor has entered. It lives in plain state, since Streamlit forgets a widget's when the page changes."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from riskcore.review.storage.location import is_shared, store_path
 from riskcore.review.storage.workspaces import ConflictError, Saved, WorkspaceStore
 from riskcore.review.workspace import Workspace
 from riskcore.samples import DEFAULT_SAMPLE
-from riskcore.settings import RANGES, Settings, parse_confidence
+from riskcore.settings import SETTINGS, Settings, changed_settings, parse_confidence
 from riskcore.text.language import closest_locale
 
 _WORKSPACE, _LOCALE, _COMPLAINT, _KEPT = "workspace", "locale", "complaint", "kept"
@@ -112,11 +112,12 @@ def as_opened() -> Workspace | None:
 
 
 def _linked_settings(asked: dict[str, str]) -> dict[str, Any]:
-    chosen: dict[str, Any] = {one.name: asked[one.name] for one in fields(Settings) if one.name in asked}
+    """A link is written by the program, so its numbers are in no locale."""
+    chosen: dict[str, Any] = {name: asked[name] for name in SETTINGS if name in asked}
     for name, text in chosen.items():
         if name == "confidence":
             chosen[name] = parse_confidence(text)
-        elif name in RANGES and text.replace(".", "", 1).isdecimal():
+        elif SETTINGS[name].bounds and text.replace(".", "", 1).isdecimal():
             chosen[name] = float(text)
         elif isinstance(getattr(Settings, name), bool):
             chosen[name] = text.lower() == "true"
@@ -125,11 +126,7 @@ def _linked_settings(asked: dict[str, str]) -> dict[str, Any]:
 
 def link_parameters() -> dict[str, str]:
     """The query that reopens this sample with these settings."""
-    changed = {
-        one.name: str(value)
-        for one in fields(Settings)
-        if (value := getattr(settings(), one.name)) != one.default
-    }
+    changed = {name: str(value) for name, value in changed_settings(settings()).items()}
     return ({"sample": sample} if (sample := workspace().sample) else {}) | changed
 
 

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Floats, sum_by
-from riskcore.instruments.asset import Asset
-from riskcore.instruments.derivative import Derivative
 from riskcore.market.factors import Role
 from riskcore.methods import METHODS
 from riskcore.portfolio.holdings import Holdings
@@ -39,18 +37,15 @@ def currency_exposures(holdings: Holdings) -> list[tuple[int, str, float]]:
     exposures = []
     for row, (instrument, fx) in enumerate(zip(valuation.instruments, valuation.fx, strict=True)):
         own = [(row, str(fx), float(values[row]))] if fx.powers else []
-        if (
-            isinstance(instrument, Asset)
-            and instrument.role is Role.EXCHANGE_RATE
-            and instrument.price.powers
-        ):
-            own.append((row, str(instrument.price), float(values[row])))
-        elif isinstance(instrument, Derivative) and instrument.role is Role.EXCHANGE_RATE:
-            name, power = instrument.underlying.powers[0]
+        is_currency = (underlying := instrument.underlying) and underlying.role is Role.EXCHANGE_RATE
+        if is_currency and instrument.quoted_price:
+            own.append((row, str(instrument.quoted_price), float(values[row])))
+        elif underlying and is_currency:
+            name, power = underlying.price.powers[0]
             column = valuation.factors.column[name]
             whole = amounts[(rows == row) & (columns == column)].sum() * 100 * unit_moves(holdings)[column]
             through_fx = dict(fx.powers).get(name, 0) * values[row]
-            own.append((row, str(instrument.underlying), float(power * (whole - through_fx))))
+            own.append((row, str(underlying.price), float(power * (whole - through_fx))))
         exposures += own or [(row, BASE_CURRENCY, float(values[row]))]
     return exposures
 

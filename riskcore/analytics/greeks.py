@@ -5,15 +5,13 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.selection import exchange_rates
 from riskcore.curves.compounding import DAYS_IN_YEAR
 from riskcore.errors import InputError
-from riskcore.instruments.fixed_income import FixedIncome
-from riskcore.instruments.option import Option
+from riskcore.instruments.base import Instrument
 from riskcore.methods import delta_normal, monte_carlo
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import RiskResult
-from riskcore.text import Message, Note, message, note, warning
+from riskcore.text import Note, note, warning
 
 # The share of the larger VaR by which the two must differ.
 MATERIAL = 0.05
@@ -30,14 +28,14 @@ def option_greeks(holdings: Holdings) -> pd.DataFrame:
     `gamma` its change per 1 of the underlying's price, and in the base currency `vega`, `rho` and `foreign_rho`
     per percentage point and `theta` per calendar day.
     """
-    valuation, fx = holdings.valuation, exchange_rates(holdings)
-    groups: dict[object, dict[int, Option]] = defaultdict(dict)
+    valuation, fx = holdings.valuation, holdings.exchange_rates
+    groups: dict[tuple[type[Instrument], object], dict[int, Instrument]] = defaultdict(dict)
     for row, option in enumerate(valuation.instruments):
-        if isinstance(option, Option):
-            groups[option.group][row] = option
+        if option.has_optionality:
+            groups[type(option), option.group][row] = option
     parts = []
-    for options in groups.values():
-        rows, pricer = list(options), Option.pricer(list(options.values()), valuation.factors.names)
+    for (kind, _group), options in groups.items():
+        rows, pricer = list(options), kind.pricer(list(options.values()), valuation.factors.names)
         greeks, quantities = pricer.greeks(holdings.levels), holdings.quantities[rows]
         columns = {"price": pricer.prices(holdings.levels), "unit_delta": greeks["delta"]}
         columns |= {name: greeks[name] * quantities for name in ("delta", "gamma")}
@@ -94,7 +92,7 @@ def nonlinearity_note(result: RiskResult) -> Note | None:
         "linear": linear,
         "full": full.var,
         "positions": [result.portfolio.labels[row] for row in causes],
-        "reason": _reason(holdings, int(causes[0])),
+        "reason": holdings.valuation.instruments[causes[0]].curvature(holdings.quantities[causes[0]] < 0),
     }
     if understates:
         return warning(
@@ -107,18 +105,3 @@ def nonlinearity_note(result: RiskResult) -> Note | None:
         "revaluing in full under the same normal changes gives {full:money}. The cause is {positions}. {reason}",
         **facts,
     )
-
-
-def _reason(holdings: Holdings, row: int) -> Message:
-    instrument = holdings.valuation.instruments[row]
-    if isinstance(instrument, Option):
-        return (
-            message("A sold option loses faster the further the price moves (negative gamma).")
-            if holdings.quantities[row] < 0
-            else message(
-                "A bought option loses ever more slowly, and never more than its value (positive gamma)."
-            )
-        )
-    if isinstance(instrument, FixedIncome):
-        return message("A bond's price curves with its yield (convexity), and duration is a straight line.")
-    return message("Large relative changes compound: a price can fall only to zero, but rise without limit.")

@@ -56,7 +56,7 @@ def prepare_rolling(
     market: MarketData, portfolio: Portfolio, settings: Settings, last: int | None = None
 ) -> RollingInputs:
     """Every forecast's holdings and window. Its history carries the notes made on the way."""
-    if last is not None and last < 1:
+    if last is not None and (last < 1 or last % 1):
         raise InputError("The number of latest forecasts to test must be 1 or more, not {last}.", last=last)
     window, horizon = settings.window or DEFAULT_WINDOW, settings.horizon
     # Longer periods are counted from the start of the history, so that `last` does not move them.

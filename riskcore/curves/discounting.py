@@ -63,7 +63,7 @@ class Yields:
         """
         if not self.is_par:
             return self.tenors, np.eye(len(self.nodes))
-        coupon_dates = self.period * np.arange(1, math.ceil(last_day / self.period) + 1)
+        coupon_dates = self.period * np.arange(1, max(math.ceil(last_day / self.period), 1) + 1)
         days = np.concatenate([self.tenors[self.tenors < self.period], coupon_dates])
         return days, interpolation(self.tenors, days)
 

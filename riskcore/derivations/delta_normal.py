@@ -25,7 +25,7 @@ from riskcore.engine.method import MethodResult
 from riskcore.present.common.sentences import with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
-from riskcore.settings import CHOICES
+from riskcore.settings import SETTINGS
 from riskcore.text import _, message
 
 
@@ -83,7 +83,7 @@ def _scales(inputs: ForecastInputs) -> Floats:
 
 def sensitivities_step(inputs: ForecastInputs, columns: Integers) -> Step:
     exposures, scales, first = inputs.exposures, _scales(inputs), columns[0]
-    rules = {**CHOICES["price_changes"], "simple": message("Relative (simple)")}
+    rules = {**SETTINGS["price_changes"].choices, "simple": message("Relative (simple)")}
     return step(
         message("Sensitivities"),
         message(

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context, Instrument
 from riskcore.instruments.position import Position
-from riskcore.instruments.quote import Quote
+from riskcore.instruments.quote import Quote, Underlying
 from riskcore.market.data import RETURN_KINDS, SeriesKind
 from riskcore.market.factors import Factor, Role
 from riskcore.text import Note, message, warning
@@ -14,11 +14,14 @@ from riskcore.text import Note, message, warning
 
 @dataclass(frozen=True)
 class Asset(Instrument):
+    """One unit of whatever a series quotes: a share, a fund, a commodity or a currency."""
+
     price: Quote
     role: Role = Role.PRICE
     looks_like_rate: bool = False
 
     label = message("Asset")
+    synonyms = "activo, stock, share, shares, equity, accion, acciones, etf, fund, fondo, index, indice"
     columns: ClassVar[tuple[str, ...]] = ("series",)
 
     @classmethod
@@ -26,17 +29,35 @@ class Asset(Instrument):
         if not position.series:
             raise InputError("Name the series that gives its price, or set its type to cash.")
         price = Quote.parse(position.series, context.names)
-        kinds = {context.market.describe(name).kind for name, _power in price.powers}
+        kinds = price.kinds(context.market)
         if position.quantity is not None and kinds.intersection(RETURN_KINDS):
             raise InputError(
                 "Its series holds returns, so a quantity has no price. Give a value or a weight."
             )
-        role = Role.EXCHANGE_RATE if kinds == {SeriesKind.EXCHANGE_RATE} else Role.PRICE
-        return cls(price, role, SeriesKind.RATE in kinds)
+        return cls(price, price.role(context.market), SeriesKind.RATE in kinds)
 
     @property
     def factors(self) -> tuple[Factor, ...]:
         return self.price.factors(self.role)
+
+    @property
+    def quoted_price(self) -> Quote:
+        return self.price
+
+    @property
+    def underlying(self) -> Underlying | None:
+        return Underlying(self.price, self.role) if self.price.powers else None
+
+    @property
+    def cash_flows(self) -> tuple[()]:
+        return ()
+
+    @property
+    def rate_tenors(self) -> tuple[()]:
+        return ()
+
+    def after(self, days: float) -> Self:
+        return self
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -56,6 +77,7 @@ class Cash(Asset):
     """One unit of a currency. A foreign one names its exchange rate in `fx`, or else in `series`."""
 
     label = message("Cash")
+    synonyms = "efectivo, caja, liquidez, currency, divisa"
     columns = ()
 
     @classmethod

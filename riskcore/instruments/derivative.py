@@ -2,9 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from riskcore.arrays import Floats
 from riskcore.curves.compounding import CONTINUOUS
 from riskcore.curves.discounting import Discounter, Yields
 from riskcore.errors import InputError
-from riskcore.instruments.base import PricedInstrument, Pricer
-from riskcore.instruments.quote import Quote
+from riskcore.instruments.base import Instrument, Pricer
+from riskcore.instruments.quote import Quote, Underlying
 from riskcore.instruments.term_parser import Terms
 from riskcore.market.data import RETURN_KINDS, SeriesKind
 from riskcore.market.factors import Factor, Role
@@ -21,10 +21,13 @@ from riskcore.text import Note, note, warning
 
 
 @dataclass(frozen=True, eq=False)
-class Derivative(PricedInstrument):
-    """On one unit of the underlying. A rate is a continuous one that never moves, or comes from the market."""
+class Derivative(Instrument):
+    """A contract on one unit of `spot`, which expires in `days`.
 
-    underlying: Quote
+    Each of its two rates is either a continuous one that never moves, or comes from the market.
+    """
+
+    spot: Quote
     role: Role
     strike: float
     days: float
@@ -34,9 +37,23 @@ class Derivative(PricedInstrument):
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
+        return (*self.spot.factors(self.role), *(Factor(name, Role.RATE) for name, _days in self.rate_tenors))
+
+    @property
+    def underlying(self) -> Underlying:
+        return Underlying(self.spot, self.role, self.strike)
+
+    @property
+    def cash_flows(self) -> tuple[()]:
+        return ()
+
+    @property
+    def rate_tenors(self) -> tuple[tuple[str, float], ...]:
         moving = [rate for rate in (self.rate, self.foreign_rate) if isinstance(rate, Yields)]
-        nodes = [factor for rate in moving for factor in rate.factors(np.array([self.days]))]
-        return (*self.underlying.factors(self.role), *nodes)
+        return tuple((one.name, self.days) for rate in moving for one in rate.factors(np.array([self.days])))
+
+    def after(self, days: float) -> Self:
+        return replace(self, days=max(self.days - days, 0.0))
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -45,20 +62,18 @@ class Derivative(PricedInstrument):
     @property
     def group(self) -> Hashable:
         rates = (rate if isinstance(rate, Yields) else None for rate in (self.rate, self.foreign_rate))
-        return self.underlying, *rates
+        return self.spot, *rates
 
 
-def read_derivative(terms: Terms) -> dict[str, Any]:
-    """The fields of a Derivative, but for `assumed`."""
+def read_derivative(terms: Terms) -> tuple[Quote, Role, float, float, float | Yields, float | Yields]:
+    """The first six fields of a Derivative, in their order."""
     position, context = terms.position, terms.context
     underlying = Quote.parse(str(terms.given("series")), context.names)
-    kinds = {context.market.describe(name).kind for name, _power in underlying.powers}
-    if kinds.intersection((*RETURN_KINDS, SeriesKind.RATE)):
+    if underlying.kinds(context.market).intersection((*RETURN_KINDS, SeriesKind.RATE)):
         raise InputError(
             "Its series must be the price of the underlying, and {name} was read as returns or as a rate.",
             name=str(underlying),
         )
-    role = Role.EXCHANGE_RATE if kinds == {SeriesKind.EXCHANGE_RATE} else Role.PRICE
     if position.fx and Quote.parse(position.fx, context.names) == underlying:
         terms.notes.append(
             warning(
@@ -76,8 +91,8 @@ def read_derivative(terms: Terms) -> dict[str, Any]:
             )
         )
     days = terms.days()
-    rates = {column: _rate(terms, column, days) for column in ("rate", "foreign_rate")}
-    return {"underlying": underlying, "role": role, "strike": terms.positive("strike"), "days": days, **rates}
+    rate, foreign_rate = _rate(terms, "rate", days), _rate(terms, "foreign_rate", days)
+    return underlying, underlying.role(context.market), terms.positive("strike"), days, rate, foreign_rate
 
 
 def _rate(terms: Terms, column: str, days: float) -> float | Yields:
@@ -89,7 +104,7 @@ def _rate(terms: Terms, column: str, days: float) -> float | Yields:
     return yields
 
 
-class Leg:
+class ExpiryDiscounts:
     """The discount factor to each contract's expiry at one of its two rates."""
 
     def __init__(self, rates: Sequence[float | Yields], days: Floats, names: Sequence[str]) -> None:
@@ -98,54 +113,56 @@ class Leg:
         self._fixed = CONTINUOUS.discount(np.array(0.0 if self._moving else rates), days)
 
     def discounts(self, levels: Floats) -> Floats:
+        """D: (..., P), or what broadcasts to it."""
         return self._moving.discounts(levels) if self._moving else self._fixed
 
     def gradients(self, levels: Floats) -> Floats:
-        """(..., P, G), or what broadcasts to it."""
+        """∂D/∂level: (..., P, G), or what broadcasts to it."""
         return self._moving.gradients(levels).swapaxes(-1, -2) if self._moving else np.zeros(1)
 
 
 class DerivativePricer(Pricer):
-    """A price is a function of what is received, S × D_foreign, and of what is paid, K × D, both as of today."""
+    """Prices as w₁·S·D_foreign − w₂·K·D: the present values of the asset and of the strike, each with a weight."""
 
     def __init__(self, contracts: Sequence[Derivative], names: Sequence[str]) -> None:
         self.days = np.array([one.days for one in contracts])
         self.strikes = np.array([one.strike for one in contracts])
-        self.domestic = Leg([one.rate for one in contracts], self.days, names)
-        self.foreign = Leg([one.foreign_rate for one in contracts], self.days, names)
-        self._powers = [(names.index(name), power) for name, power in contracts[0].underlying.powers]
+        self.domestic = ExpiryDiscounts([one.rate for one in contracts], self.days, names)
+        self.foreign = ExpiryDiscounts([one.foreign_rate for one in contracts], self.days, names)
+        self._powers = [(names.index(name), power) for name, power in contracts[0].spot.powers]
 
     @property
     def cells(self) -> int:
         return 8 * len(self.days)
 
     def spot(self, levels: Floats) -> Floats:
-        """(..., 1)"""
+        """The underlying's price S, (..., 1)."""
         spot = np.ones(1)
         for column, power in self._powers:
             spot = spot * levels[..., column, None] if power == 1 else spot / levels[..., column, None]
         return spot
 
     def legs(self, levels: Floats) -> tuple[Floats, Floats]:
+        """The present values of the asset, S·D_foreign, and of the strike, K·D."""
         return self.spot(levels) * self.foreign.discounts(levels), self.strikes * self.domestic.discounts(
             levels
         )
 
     @abstractmethod
-    def shares(self, levels: Floats, received: Floats, paid: Floats) -> tuple[Floats, Floats]:
-        """∂price/∂received and −∂price/∂paid."""
+    def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
+        """w₁ = ∂price/∂asset_pv and w₂ = −∂price/∂strike_pv."""
 
     def prices(self, levels: Floats) -> Floats:
-        received, paid = self.legs(levels)
-        of_received, of_paid = self.shares(levels, received, paid)
-        return received * of_received - paid * of_paid
+        asset_pv, strike_pv = self.legs(levels)
+        w1, w2 = self.leg_weights(levels, asset_pv, strike_pv)
+        return asset_pv * w1 - strike_pv * w2
 
     def gradients(self, levels: Floats) -> Floats:
-        received, paid = self.legs(levels)
-        of_received, of_paid = self.shares(levels, received, paid)
-        gradients = np.zeros((*received.shape, levels.shape[-1]))
-        gradients += (of_received * self.spot(levels))[..., None] * self.foreign.gradients(levels)
-        gradients -= (of_paid * self.strikes)[..., None] * self.domestic.gradients(levels)
+        asset_pv, strike_pv = self.legs(levels)
+        w1, w2 = self.leg_weights(levels, asset_pv, strike_pv)
+        gradients = np.zeros((*asset_pv.shape, levels.shape[-1]))
+        gradients += (w1 * self.spot(levels))[..., None] * self.foreign.gradients(levels)
+        gradients -= (w2 * self.strikes)[..., None] * self.domestic.gradients(levels)
         for column, power in self._powers:
-            gradients[..., column] += of_received * received * power / levels[..., column, None]
+            gradients[..., column] += w1 * asset_pv * power / levels[..., column, None]
         return gradients

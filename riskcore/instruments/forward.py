@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from riskcore.arrays import Floats
-from riskcore.errors import InputError
 from riskcore.instruments.base import Context, Pricer
 from riskcore.instruments.derivative import Derivative, DerivativePricer, read_derivative
 from riskcore.instruments.position import Position
@@ -15,18 +14,17 @@ from riskcore.text import message
 
 
 class Forward(Derivative):
+    """An agreement to buy one unit of the underlying at the strike."""
+
     label = message("Forward")
+    synonyms = "fwd, contrato a plazo, a plazo, adelantado"
+    is_unfunded = True
     columns = ("series", "strike", "maturity", "days", "rate", "foreign_rate")
 
     @classmethod
     def from_position(cls, position: Position, context: Context) -> Self:
-        if position.quantity is None:
-            raise InputError(
-                "A forward's value is near zero and does not fix its size. "
-                "Give a quantity of the underlying, negative if sold."
-            )
         terms = Terms(position, context)
-        return cls(**read_derivative(terms), assumed=tuple(terms.notes))
+        return cls(*read_derivative(terms), tuple(terms.notes))
 
     @classmethod
     def pricer(cls, instruments: Sequence[Self], names: Sequence[str]) -> Pricer:
@@ -34,5 +32,7 @@ class Forward(Derivative):
 
 
 class ForwardPricer(DerivativePricer):
-    def shares(self, levels: Floats, received: Floats, paid: Floats) -> tuple[Floats, Floats]:
+    """Both legs count in full."""
+
+    def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
         return np.ones(1), np.ones(1)

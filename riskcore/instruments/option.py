@@ -6,7 +6,7 @@ d₁ = ln(S·D_foreign ÷ K·D) ÷ σ√T + σ√T ÷ 2 and d₂ = d₁ − σ�
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -16,31 +16,34 @@ from riskcore.arrays import Floats
 from riskcore.curves.compounding import DAYS_IN_YEAR
 from riskcore.instruments.base import Context
 from riskcore.instruments.derivative import Derivative, DerivativePricer, read_derivative
-from riskcore.instruments.position import Position
+from riskcore.instruments.position import COLUMNS, Position
 from riskcore.instruments.quote import find_series
 from riskcore.instruments.term_parser import Terms
 from riskcore.market.data import unknown_series
 from riskcore.market.factors import Factor, Role
-from riskcore.text import message
+from riskcore.text import Message, message
 
-RIGHTS = {"call": message("Call"), "put": message("Put")}
+# Stands for σ√T at expiry, where the formula then gives the payoff.
+MIN_SIGMA_ROOT_T = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Option(Derivative):
-    """`volatility` is annual: a number, or the name of a series."""
+    """A European call or put. `volatility` is annual: a number, or the name of a series."""
 
     right: str
     volatility: float | str
 
     label = message("Option")
+    synonyms = "opcion, opciones"
+    has_optionality = True
     columns = ("series", "right", "strike", "maturity", "days", "volatility", "rate", "foreign_rate")
 
     @classmethod
     def from_position(cls, position: Position, context: Context) -> Self:
         terms = Terms(position, context)
-        shared, right = read_derivative(terms), terms.choice("right", list(RIGHTS))
-        return cls(**shared, assumed=tuple(terms.notes), right=right, volatility=_volatility(terms))
+        shared, right = read_derivative(terms), terms.choice("right", COLUMNS["right"].words)
+        return cls(*shared, tuple(terms.notes), right, _volatility(terms))
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
@@ -55,6 +58,20 @@ class Option(Derivative):
     def pricer(cls, instruments: Sequence[Self], names: Sequence[str]) -> "OptionPricer":
         return OptionPricer(instruments, names)
 
+    @property
+    def fixed_volatility(self) -> float | None:
+        return None if isinstance(self.volatility, str) else self.volatility
+
+    def with_volatility(self, volatility: float) -> Self:
+        return replace(self, volatility=volatility)
+
+    def curvature(self, is_short: bool) -> Message:
+        if is_short:
+            return message("A sold option loses faster the further the price moves (negative gamma).")
+        return message(
+            "A bought option loses ever more slowly, and never more than its value (positive gamma)."
+        )
+
 
 def _volatility(terms: Terms) -> float | str:
     given = terms.position.volatility
@@ -66,6 +83,8 @@ def _volatility(terms: Terms) -> float | str:
 
 
 class OptionPricer(DerivativePricer):
+    """The Black-Scholes weights ω·N(ω·d₁) and ω·N(ω·d₂), for options on one underlying."""
+
     def __init__(self, options: Sequence[Option], names: Sequence[str]) -> None:
         super().__init__(options, names)
         first = options[0].volatility
@@ -75,13 +94,14 @@ class OptionPricer(DerivativePricer):
         self._years = self.days / DAYS_IN_YEAR
 
     def volatilities(self, levels: Floats) -> Floats:
+        """σ: (..., P), or what broadcasts to it."""
         return self._fixed if self._column is None else levels[..., self._column, None]
 
-    def shares(self, levels: Floats, received: Floats, paid: Floats) -> tuple[Floats, Floats]:
+    def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
         from scipy.special import ndtr
 
-        first, spread = self._distances(levels, received, paid)
-        return self._signs * ndtr(self._signs * first), self._signs * ndtr(self._signs * (first - spread))
+        d1, sigma_root_t = self._d1(levels, asset_pv, strike_pv)
+        return self._signs * ndtr(self._signs * d1), self._signs * ndtr(self._signs * (d1 - sigma_root_t))
 
     def gradients(self, levels: Floats) -> Floats:
         gradients = super().gradients(levels)
@@ -90,27 +110,29 @@ class OptionPricer(DerivativePricer):
         return gradients
 
     def greeks(self, levels: Floats) -> dict[str, Floats]:
-        """Of one unit, per unit of the underlying, of volatility, of continuous rate and per year that passes."""
-        (received, paid), spot, years = self.legs(levels), self.spot(levels), self._years
-        of_received, of_paid = self.shares(levels, received, paid)
+        """The Greeks of one option: per unit of the underlying, of volatility and of rate, and per year."""
+        (asset_pv, strike_pv), spot, years = self.legs(levels), self.spot(levels), self._years
+        w1, w2 = self.leg_weights(levels, asset_pv, strike_pv)
         vega, volatility = self._vega(levels), self.volatilities(levels)
         rate, foreign_rate = (-np.log(leg.discounts(levels)) / years for leg in (self.domestic, self.foreign))
-        carry = foreign_rate * received * of_received - rate * paid * of_paid
+        carry = foreign_rate * asset_pv * w1 - rate * strike_pv * w2
         return {
-            "delta": of_received * received / spot,
+            "delta": w1 * asset_pv / spot,
             "gamma": vega / (spot**2 * volatility * years),
             "vega": vega,
             "theta": carry - vega * volatility / (2 * years),
-            "rho": years * paid * of_paid,
-            "foreign_rho": -years * received * of_received,
+            "rho": years * strike_pv * w2,
+            "foreign_rho": -years * asset_pv * w1,
         }
 
     def _vega(self, levels: Floats) -> Floats:
-        received, paid = self.legs(levels)
-        first, _spread = self._distances(levels, received, paid)
-        return received * np.exp(-(first**2) / 2) * np.sqrt(self._years / (2 * math.pi))
+        asset_pv, strike_pv = self.legs(levels)
+        d1, _sigma_root_t = self._d1(levels, asset_pv, strike_pv)
+        return asset_pv * np.exp(-(d1**2) / 2) * np.sqrt(self._years / (2 * math.pi))
 
-    def _distances(self, levels: Floats, received: Floats, paid: Floats) -> tuple[Floats, Floats]:
+    def _d1(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
         """d₁ and σ√T. An absolute change can take a price below zero, where only the intrinsic value is left."""
-        spread = self.volatilities(levels) * np.sqrt(self._years)
-        return np.log(np.maximum(received / paid, 1e-100)) / spread + spread / 2, spread
+        sigma_root_t = np.maximum(self.volatilities(levels) * np.sqrt(self._years), MIN_SIGMA_ROOT_T)
+        return np.log(
+            np.maximum(asset_pv / strike_pv, 1e-100)
+        ) / sigma_root_t + sigma_root_t / 2, sigma_root_t

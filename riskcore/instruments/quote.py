@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from riskcore.market.data import unknown_series
+from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factor, Role
 
 
@@ -16,7 +16,7 @@ class Quote:
 
     @classmethod
     def parse(cls, text: str | None, known: Collection[str]) -> "Quote":
-        """A series' own name wins, so `USD/MXN` is a cross rate only where no series is called that."""
+        """Read a quote. A series' own name wins, so `USD/MXN` is a cross rate only where no series is called that."""
         if not text:
             return cls()
         if name := find_series(text, known):
@@ -40,10 +40,28 @@ class Quote:
         return tuple((name, power) for name, power in ((self.numerator, 1), (self.denominator, -1)) if name)
 
     def factors(self, role: Role) -> tuple[Factor, ...]:
+        """Its series, as risk factors in that role."""
         return tuple(Factor(name, role) for name, _power in self.powers)
+
+    def kinds(self, market: MarketData) -> set[SeriesKind]:
+        """What its series were read as."""
+        return {market.describe(name).kind for name, _power in self.powers}
+
+    def role(self, market: MarketData) -> Role:
+        """An exchange rate if all its series are, and otherwise a price."""
+        return Role.EXCHANGE_RATE if self.kinds(market) == {SeriesKind.EXCHANGE_RATE} else Role.PRICE
 
     def __str__(self) -> str:
         return f"{self.numerator or 1}/{self.denominator}" if self.denominator else self.numerator or ""
+
+
+@dataclass(frozen=True)
+class Underlying:
+    """The `price` that an instrument follows, and the `strike` agreed on it, if any."""
+
+    price: Quote
+    role: Role
+    strike: float | None = None
 
 
 def find_series(text: str, known: Collection[str]) -> str | None:

@@ -1,7 +1,6 @@
 """Reading and checking the terms that several types of instrument share."""
 
-from collections.abc import Sequence
-from datetime import date, datetime
+from collections.abc import Collection
 from numbers import Real
 
 import numpy as np
@@ -16,6 +15,7 @@ from riskcore.instruments.base import Context
 from riskcore.instruments.position import Position
 from riskcore.instruments.quote import find_series
 from riskcore.market.data import RETURN_KINDS, SeriesKind
+from riskcore.settings import read_date
 from riskcore.text import Note, message, note, warning
 
 # A payment may lie this many times the last node's tenor away, and still take that node's yield.
@@ -32,11 +32,13 @@ class Terms:
         self.notes: list[Note] = []
 
     def given(self, column: str) -> object:
+        """The value of a column that must be filled in."""
         if (value := getattr(self.position, column)) is None:
             raise InputError("Fill in its column “{column}”.", column=column)
         return value
 
     def positive(self, column: str) -> float:
+        """The value of a column that must be a number above zero."""
         value = self.given(column)
         if not (isinstance(value, Real) and 0 < float(value) <= 1e15):
             raise InputError(
@@ -45,6 +47,7 @@ class Terms:
         return float(value)
 
     def fraction(self, column: str, lowest: float, highest: float) -> float:
+        """The value of a column that must be an annual rate, as a fraction within bounds."""
         value = self.given(column)
         if not (isinstance(value, Real) and lowest <= float(value) <= highest):
             raise InputError(
@@ -57,7 +60,8 @@ class Terms:
             )
         return float(value)
 
-    def choice(self, column: str, choices: Sequence[str]) -> str:
+    def choice(self, column: str, choices: Collection[str]) -> str:
+        """The value of a column that must be one of `choices`."""
         value = str(self.given(column))
         if (chosen := value.strip().casefold().replace("/", "-").replace(" ", "-")) not in choices:
             raise InputError(
@@ -69,13 +73,13 @@ class Terms:
         return chosen
 
     def days(self) -> float:
-        """From the valuation date to maturity."""
-        maturity, as_of = self.position.maturity, self.context.as_of
+        """The calendar days from the valuation date to maturity."""
+        maturity, as_of = read_date(self.position.maturity), self.context.as_of
         if maturity is None and self.position.days is None:
             raise InputError("Give its maturity, as a date in “maturity” or as a number in “days”.")
         if maturity is not None and self.position.days is not None:
             self.notes.append(note("Where both a maturity and days are given, the maturity is used."))
-        days = self.positive("days") if maturity is None else float((_date(maturity) - as_of).days)
+        days = self.positive("days") if maturity is None else float((maturity - as_of).days)
         if days <= 0:
             raise InputError(
                 "It matured on {maturity}, and the valuation date is {as_of}. Remove it, or correct the date.",
@@ -87,7 +91,10 @@ class Terms:
         return days
 
     def yields(self, text: str, own: Compounding, *, beats_guess: bool = False) -> Yields:
-        """One yield in the instrument's `own` compounding, or a curve. A bill's own `beats_guess` about a curve."""
+        """What `text` names: one yield, in the instrument's `own` compounding, or a curve.
+
+        With `beats_guess`, that compounding also applies to a curve whose quoting was only guessed.
+        """
         context = self.context
         name = find_series(text, context.names)
         if name and not any(curve.name == text for curve in context.edited_curves):
@@ -118,7 +125,7 @@ class Terms:
         return Yields(curve.nodes, compounding, kind == "par", curve.name)
 
     def check_reach(self, yields: Yields, days: Floats | float) -> None:
-        """That the curve has the nodes which payments on these days need."""
+        """Check that the curve has the nodes which payments on these days need."""
         if yields.curve is None:
             return
         days, last = np.atleast_1d(days), yields.nodes[-1]
@@ -164,12 +171,3 @@ class Terms:
             raise InputError(doubt)
         if kind is SeriesKind.EXCHANGE_RATE:
             self.notes.append(warning(doubt))
-
-
-def _date(value: object) -> date:
-    if isinstance(value, datetime):
-        return value.date()
-    try:
-        return value if isinstance(value, date) else date.fromisoformat(str(value))
-    except ValueError:
-        raise InputError("“{text}” is not a date. Write it as 2024-12-31.", text=str(value)) from None

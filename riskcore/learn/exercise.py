@@ -16,7 +16,7 @@ from riskcore.instruments.position import Position
 from riskcore.market.given import GivenMarket
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.result import RiskResult, value_at_risk
-from riskcore.settings import RANGES, Settings
+from riskcore.settings import Settings, bounds_of
 from riskcore.text import Message, message, warning
 
 MAX_ROWS = 30
@@ -73,7 +73,7 @@ def with_factor(settings: Settings, factor: float | None) -> Settings:
         one for one in (settings.confidence, *USUAL_CONFIDENCES) if abs(normal.inv_cdf(one) - factor) < 0.01
     )
     return settings.change(
-        confidence=next(usual, min(round(normal.cdf(factor), 5), RANGES["confidence"].highest))
+        confidence=next(usual, min(round(normal.cdf(factor), 5), bounds_of("confidence")[1]))
     )
 
 

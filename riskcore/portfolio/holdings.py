@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
-from riskcore.portfolio.revaluation import Block
+from riskcore.portfolio.revaluation import Block, Products
 from riskcore.portfolio.valuation import Valuation
 
 
@@ -40,6 +40,11 @@ class Holdings:
     def values(self) -> Floats:
         """Each position's value in the base currency, (..., P)."""
         return self.valuation.prices(self.levels) * self.quantities
+
+    @property
+    def exchange_rates(self) -> Floats:
+        """Base currency per unit of each position's own, (..., P)."""
+        return Products([fx.powers for fx in self.valuation.fx], self.valuation.factors).of(self.levels)
 
     @cached_property
     def sensitivities(self) -> tuple[Integers, Integers, Floats]:

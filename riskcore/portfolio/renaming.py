@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from riskcore.instruments.position import columns_of
 from riskcore.portfolio.portfolio import Portfolio
 
-_NAMING_COLUMNS = ("series", "fx", "volatility", "rate", "foreign_rate")
+_NAMING_COLUMNS = columns_of("series", "rate")
 
 
 def with_series_renamed(portfolio: Portfolio, old: str, new: str) -> Portfolio:

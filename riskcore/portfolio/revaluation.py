@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
-from riskcore.instruments.base import PricedInstrument
+from riskcore.instruments.base import Instrument
 from riskcore.instruments.quote import Quote
 from riskcore.market.factors import Factors, Rule
 
@@ -142,7 +142,7 @@ class PricedBlock(Block):
     """Instruments that share a pricer and an exchange rate."""
 
     def __init__(
-        self, rows: Sequence[int], instruments: Sequence[PricedInstrument], fx: Quote, factors: Factors
+        self, rows: Sequence[int], instruments: Sequence[Instrument], fx: Quote, factors: Factors
     ) -> None:
         self.rows, self.factors = np.array(rows), factors
         own = sorted({factors.column[factor.name] for one in instruments for factor in one.factors})

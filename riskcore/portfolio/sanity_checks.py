@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 
 from riskcore.arrays import Floats
-from riskcore.instruments.derivative import Derivative
 from riskcore.instruments.quote import Quote
 from riskcore.market.factors import Factors, Role
 from riskcore.portfolio.valuation import Valuation
 from riskcore.text import Note, warning
 
-FURTHEST_STRIKE = 4
+MAX_STRIKE_RATIO = 4
 
 
 def level_of(quote: Quote, factors: Factors, levels: Floats) -> float:
@@ -31,8 +30,9 @@ def implausible_terms(valuation: Valuation, levels: Floats) -> Iterator[Note]:
     far = [
         label
         for label, one in zip(valuation.portfolio.labels, valuation.instruments, strict=True)
-        if isinstance(one, Derivative)
-        and not 1 / FURTHEST_STRIKE < level_of(one.underlying, factors, levels) / one.strike < FURTHEST_STRIKE
+        if (own := one.underlying)
+        and own.strike
+        and not 1 / MAX_STRIKE_RATIO < level_of(own.price, factors, levels) / own.strike < MAX_STRIKE_RATIO
     ]
     if far:
         yield warning(

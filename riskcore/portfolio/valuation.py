@@ -12,10 +12,8 @@ import numpy as np
 from riskcore.arrays import Floats, as_slice
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
-from riskcore.instruments.asset import Asset
-from riskcore.instruments.base import Context, Instrument, PricedInstrument
-from riskcore.instruments.fixed_income import FixedIncome
-from riskcore.instruments.position import COLUMNS, Position
+from riskcore.instruments.base import Context, Instrument
+from riskcore.instruments.position import COLUMNS, COMMON_COLUMNS, SIZES, Position
 from riskcore.instruments.quote import Quote
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.market.factors import Factors, Role, Rule
@@ -33,8 +31,7 @@ from riskcore.text import Message, Note, message, note, warning
 
 MAX_AMOUNT = 1e18
 MAX_QUANTITY = 1e22
-_COMMON_COLUMNS = ("name", "book", "type", "series", "quantity", "value", "weight", "fx")
-_TERMS = [column for column in COLUMNS if column not in _COMMON_COLUMNS]
+_TERMS = [column for column in COLUMNS if column not in COMMON_COLUMNS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +65,13 @@ class Valuation:
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
         products: dict[type[ProductBlock], dict[int, Powers]] = defaultdict(dict)
-        priced: dict[tuple[type, Hashable, Quote], dict[int, PricedInstrument]] = defaultdict(dict)
+        priced: dict[tuple[type, Hashable, Quote], dict[int, Instrument]] = defaultdict(dict)
         for row, (instrument, fx) in enumerate(zip(self.instruments, self.fx, strict=True)):
-            if isinstance(instrument, Asset):
-                product = instrument.price.powers + fx.powers
-                products[ProportionalBlock if is_proportional(product, self.factors) else ProductBlock][
-                    row
-                ] = product
-            elif isinstance(instrument, PricedInstrument):
+            if price := instrument.quoted_price:
+                product = price.powers + fx.powers
+                kind = ProportionalBlock if is_proportional(product, self.factors) else ProductBlock
+                products[kind][row] = product
+            else:
                 priced[type(instrument), instrument.group, fx][row] = instrument
         return (
             *(kind(list(rows), list(rows.values()), self.factors) for kind, rows in products.items()),
@@ -119,7 +115,8 @@ class Valuation:
         """Some yields have no price: a discount rate over too many years, or par yields that rise too steeply."""
         for block in self.blocks:
             if isinstance(block, PricedBlock):
-                lowest = 0 if isinstance(self.instruments[block.rows[0]], FixedIncome) else -np.inf
+                first = self.instruments[block.rows[0]]
+                lowest = 0 if first.cash_flows and not first.is_unfunded else -np.inf
                 priced = (prices[..., block.rows] > lowest).reshape(-1, len(block.rows)).all(axis=0)
                 for row in block.rows[~priced].tolist():
                     reason = message("Its yields give no price. Check their unit, and how they are quoted.")
@@ -169,13 +166,15 @@ def _check_row(position: Position) -> None:
             type=position.type,
             types=list(INSTRUMENTS),
         )
-    amounts = [
-        amount for amount in (position.quantity, position.value, position.weight) if amount is not None
-    ]
+    amounts = [amount for size in SIZES if (amount := getattr(position, size)) is not None]
     if len(amounts) != 1:
         raise InputError("Give exactly one of quantity, value and weight.")
     if isinstance(amounts[0], str) or not abs(amounts[0]) <= MAX_AMOUNT:
         raise InputError("Its amount must be a number of at most 1e18, not {amount}.", amount=str(amounts[0]))
+    if position.quantity is None and INSTRUMENTS[position.type].is_unfunded:
+        raise InputError(
+            "Its value is near zero and does not fix its size. Give a quantity, negative if sold."
+        )
 
 
 def _factors(

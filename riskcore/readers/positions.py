@@ -8,23 +8,20 @@ from typing import Any
 import numpy as np
 
 from riskcore.errors import InputError
-from riskcore.instruments.position import COLUMNS, Position
+from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
 from riskcore.portfolio.portfolio import MAX_POSITIONS, Portfolio
 from riskcore.readers.cells.date_cells import DateColumn, order_in
 from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_number
+from riskcore.readers.common import position_vocabulary
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import POSITIONS_FLAGS, AmbiguityError, NoTableError, ReadOptions, Upload
-from riskcore.readers.common.position_vocabulary import CURRENCY_HEADINGS, FREQUENCIES, HEADINGS, SIDES, TERMS
 from riskcore.readers.common.vocabulary import fold
 from riskcore.readers.files.formats import read_single
 from riskcore.readers.tables.locate import MAX_TITLE_ROWS, first_data_row
 from riskcore.readers.tables.reshape import misaligned_rows
 from riskcore.text import Message, message, note, warning
 
-_SIZES = ("quantity", "value", "weight")
-_NUMBERS = (*_SIZES, "face", "days", "coupon", "frequency", "strike")
-_NUMBER_OR_SERIES = ("volatility", "rate", "foreign_rate")
-_SHARES = ("weight", "coupon", *_NUMBER_OR_SERIES)
+_NUMBERS, _SHARES = columns_of("number", "share", "rate"), columns_of("share", "rate")
 _TOTAL = re.compile(r"((sub|gran|grand) ?)?total(es)?( .*)?|suma?")
 
 # Problems by row, so that they can be listed in the file's order.
@@ -43,7 +40,7 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
     rows = _position_rows(grid, header, columns)
     problems: Problems = misaligned_rows(grid, rows, header)
     rows = np.setdiff1d(rows, [row for row, _problem in problems]).astype(int)
-    numeric = [column for name, column in columns.items() if name in (*_NUMBERS, *_NUMBER_OR_SERIES)]
+    numeric = [column for name, column in columns.items() if name in _NUMBERS]
     ignored = [column for column in range(len(grid.columns)) if column not in columns.values()]
     reader = NumberReader(grid, rows, numeric + ignored, options.decimal)
     table: dict[str, list[Any]] = {}
@@ -52,10 +49,10 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
         try:
             if column in numeric:
                 table[name] = _numbers(reader, name, column, grid.row(header)[column], problems)
-            elif name == "maturity":
-                table[name] = _maturities(grid, rows, column, grid.row(header)[column], options, problems)
+            elif name in columns_of("date"):
+                table[name] = _dates(grid, rows, column, grid.row(header)[column], options, problems)
             else:
-                table[name] = [_word(name, grid.columns[column].cell(row)) for row in rows]
+                table[name] = _words(name, [grid.columns[column].cell(row) for row in rows])
         except AmbiguityError as question:
             questions.append(question)
     if "side" in table and not questions:
@@ -75,25 +72,15 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
     return Portfolio(tuple(positions), notes=tuple(grid.notes))
 
 
-def _column_named(heading: str) -> tuple[str, int] | None:
-    """The field that a heading means, and how surely: 0 for the field's own name."""
-    words = fold(heading) or heading
-    for name, synonyms in HEADINGS.items():
-        if words in synonyms:
-            return name, synonyms.index(words)
-    return None
-
-
 def _find_headings(grid: Grid, options: ReadOptions) -> tuple[int, dict[str, int]]:
-    candidates = range(min(grid.height, MAX_TITLE_ROWS))
+    candidates, known = range(min(grid.height, MAX_TITLE_ROWS)), position_vocabulary.headings()
     if options.header_row:
         candidates = range(first_data_row(grid, options) - 1, first_data_row(grid, options))
     for header in candidates:
-        meanings = {
-            column: found for column, cell in enumerate(grid.row(header)) if (found := _column_named(cell))
-        }
+        cells = enumerate(fold(cell) or cell for cell in grid.row(header))
+        meanings = {column: known[cell] for column, cell in cells if cell in known}
         names = {name for name, _rank in meanings.values()}
-        if names.intersection(_SIZES) and names.intersection(("series", "name", "type", "fx")):
+        if names.intersection(SIZES) and names.intersection(("series", "name", "type", "fx")):
             return header, _columns(grid, header, meanings)
     top = next((grid.row(row) for row in candidates if sum(map(bool, grid.row(row))) > 1), [])
     raise NoTableError(
@@ -171,7 +158,7 @@ def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarr
 
 def _is_remark(cells: dict[str, str], is_last: bool) -> bool:
     """A total, a comment or a footnote. A bare ticker is a position that lacks its size, and stays."""
-    words = [cell for name, cell in cells.items() if name not in (*_NUMBERS, *_SHARES) or not is_number(cell)]
+    words = [cell for name, cell in cells.items() if name not in _NUMBERS or not is_number(cell)]
     if words and re.match(r"#(?![0-9]|[A-Z/0]+[!?]?$)", words[0]):
         return True
     if len(words) != 1:
@@ -186,9 +173,14 @@ def _word(name: str, cell: str) -> str | None:
     # NA is a ticker, so only dashes mean nothing where a name is expected.
     if not cell.strip("-–— ") or (name not in ("series", "name", "book") and is_blank(cell)):
         return None
-    if name not in TERMS:
-        return " ".join(cell.split())
-    return TERMS[name].get(fold(cell), cell.lower())
+    return " ".join(cell.split())
+
+
+def _words(name: str, cells: list[str]) -> list[str | None]:
+    texts, meanings = [_word(name, cell) for cell in cells], position_vocabulary.words(name)
+    if name not in columns_of("choice"):
+        return texts
+    return [text and meanings.get(fold(text), text.lower()) for text in texts]
 
 
 def _numbers(reader: NumberReader, name: str, column: int, heading: str, problems: Problems) -> list[Any]:
@@ -211,10 +203,10 @@ def _numbers(reader: NumberReader, name: str, column: int, heading: str, problem
             values.append(
                 None if np.isnan(value) else float(f"{value / 100:.15g}") if percent[number] else value
             )
-        elif name in _NUMBER_OR_SERIES and not is_number(text):
+        elif COLUMNS[name].kind == "rate" and not is_number(text):
             values.append(text)
-        elif name == "frequency" and fold(text) in FREQUENCIES:
-            values.append(FREQUENCIES[fold(text)])
+        elif fold(text) in (words := position_vocabulary.words(name)) and text[:1].isalpha():
+            values.append(float(words[fold(text)]))
         else:
             values.append(None)
             problem = message(
@@ -228,7 +220,7 @@ def _numbers(reader: NumberReader, name: str, column: int, heading: str, problem
 
 
 def _no_percentage(name: str, place: Message, heading: str, text: str) -> Message:
-    if name in _SIZES:
+    if name in SIZES:
         advice = message("Use the weight column for shares.")
     elif name == "strike":
         advice = message("Write the strike as a price, in the units of its series.")
@@ -246,7 +238,7 @@ def _no_percentage(name: str, place: Message, heading: str, text: str) -> Messag
 def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[Any]) -> None:
     """A currency's name converts nothing, though whoever wrote it may expect so."""
     for heading, cells in zip(grid.row(header), grid.columns, strict=True):
-        if fold(heading) not in CURRENCY_HEADINGS:
+        if fold(heading) not in position_vocabulary.CURRENCY_HEADINGS:
             continue
         named = [
             (_word("currency", cells.cell(row).upper()), rate) for row, rate in zip(rows, rates, strict=True)
@@ -266,7 +258,7 @@ def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[Any
             grid.notes.append(unconverted)
 
 
-def _maturities(
+def _dates(
     grid: Grid, rows: np.ndarray, column: int, heading: str, options: ReadOptions, problems: Problems
 ) -> list[date | None]:
     cells = DateColumn.of(grid, grid.columns[column])
@@ -292,15 +284,16 @@ def _maturities(
 
 def _apply_sides(grid: Grid, rows: np.ndarray, table: dict[str, list[Any]], problems: Problems) -> None:
     """Make short the rows that a column such as “side” says are short."""
+    sides = position_vocabulary.words("side")
     for number, side in enumerate(table.pop("side")):
-        if side is not None and fold(side) not in SIDES:
+        if side is not None and fold(side) not in sides:
             problem = message(
                 "{place}: the side is “{text}”. Write long or short.",
                 place=grid.place(rows[number]),
                 text=shortened(side),
             )
             problems.append((rows[number], problem))
-        elif side is not None and SIDES[fold(side)] < 0:
-            for name in _SIZES:
+        elif side is not None and sides[fold(side)] == "short":
+            for name in SIZES:
                 if name in table and table[name][number] is not None:
                     table[name][number] = -abs(table[name][number])

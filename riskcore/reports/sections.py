@@ -1,7 +1,6 @@
 """The sections of a report, made of the sentences, tables and charts that the pages show."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields
 from datetime import date
 
 import numpy as np
@@ -42,7 +41,7 @@ from riskcore.reports.document import (
 )
 from riskcore.reports.inputs import ReportInputs, noted
 from riskcore.reports.review_sections import change_section, review_section
-from riskcore.settings import CHOICES, RANGES, Settings
+from riskcore.settings import MAIN_SETTINGS, SETTINGS, Settings, changed_settings
 from riskcore.text import Message, _, formats, message
 from riskcore.text.messages import written
 from riskcore.version import __version__
@@ -192,19 +191,17 @@ def notes_section(subject: ReportInputs) -> Iterator[Block]:
 
 def _settings(settings: Settings, chosen_terms: str, window: int) -> str:
     """The main ones, and any other that is not at its default."""
-    main = ("confidence", "horizon", "window", "covariance", "decay", "seed", "as_of")
     others = [
-        f"{RANGES[one.name].label if one.name in RANGES else one.name}: "
-        + (str(CHOICES[one.name][value]) if one.name in CHOICES else written(value))
-        for one in fields(settings)
-        if one.name not in main and (value := getattr(settings, one.name)) != one.default
+        f"{SETTINGS[name].label}: {_('Yes') if value is True else SETTINGS[name].choices.get(value, written(value))}"
+        for name, value in changed_settings(settings).items()
+        if name not in (*MAIN_SETTINGS, "seed")
     ]
     return _(
         "VaR at {terms}. Window: {window} changes. Weighting: {weighting}. λ: {decay}. Seed: {seed}. "
         "Other settings changed from their defaults: {others}.",
         terms=chosen_terms,
         window=window,
-        weighting=CHOICES["covariance"][settings.covariance],
+        weighting=SETTINGS["covariance"].choices[settings.covariance],
         decay=settings.decay,
         seed=str(settings.seed),
         others="; ".join(others) or _("none"),

@@ -9,11 +9,11 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
-from riskcore.instruments.position import COLUMNS, Position
+from riskcore.instruments.position import COLUMNS, SIZES, Position
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 
-_TERMS = [column for column in COLUMNS if column not in ("name", "book", "quantity", "value", "weight")]
+_TERMS = [column for column in COLUMNS if column not in ("name", "book", *SIZES)]
 # A smaller relative difference between two quantities is rounding.
 SAME_WITHIN = 1e-9
 

@@ -139,7 +139,7 @@ def test_banco_de_mexico_cetes():
     price = figures(cetes, 0.155)["dirty"]
     assert price == approx(9.8808805, abs=5e-8)
     discounted = holdings_of({"Y": 0.1}, replace(cetes, convention="discount-360")).valuation.instruments[0]
-    assert discounted.yield_from_price(price) == approx(0.1532, abs=5e-5)
+    assert discounted.cash_flows[0].yield_from_price(price) == approx(0.1532, abs=5e-5)
 
 
 def test_banco_de_mexico_bono_m():

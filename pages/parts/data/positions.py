@@ -6,31 +6,28 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.elements.lib.column_types import ColumnConfig
 
 from pages.common import results, state
 from pages.common.figures import download_table
+from pages.common.grid import edit_grid, with_numbers_read
 from pages.common.inputs import bound, callback, choose, choose_many, number_box
 from pages.common.text import escape, explaining_errors, say
 from pages.common.uploads import file_input
 from riskcore.curves.curve import find_curves
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
-from riskcore.instruments.fixed_income import FixedIncome
-from riskcore.instruments.position import Position
+from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.portfolio.sanity_checks import level_of
 from riskcore.present.common.sentences import amount
 from riskcore.present.positions.editor_rows import (
-    MEASURES,
-    NUMBER_COLUMNS,
-    editor_columns,
     positions_file,
     to_rows,
     with_edits,
 )
 from riskcore.readers import AmbiguityError, Upload, read_positions
 from riskcore.text import _, formats, plural
-from riskcore.typed_numbers import with_numbers_read, with_numbers_written
 
 ASKING, EDITING = "ambiguous-positions", "edited-positions"
 
@@ -170,76 +167,40 @@ def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
     if produced != positions or f"editor-{kind}-{turn}:{state.locale()}" not in st.session_state:
         base, turn = positions, turn + 1
     own = [position for position in base if position.type == kind]
-    edited = st.data_editor(
-        with_numbers_written(to_rows(own, kind), NUMBER_COLUMNS),
-        key=f"editor-{kind}-{turn}:{state.locale()}",
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        column_config={column: _column(column, kind, own) for column in editor_columns(kind)},
-    )
+    rows = to_rows(own, kind)
+    columns = {column: _column(column, kind, own) for column in rows.columns}
+    numbers = list(rows.select_dtypes(float).columns)
+    edited = edit_grid(rows, f"editor-{kind}-{turn}:{state.locale()}", columns, numbers)
     now = positions
     with explaining_errors():
-        now = with_edits(base, kind, with_numbers_read(edited, NUMBER_COLUMNS, percent=["coupon"]))
+        now = with_edits(base, kind, with_numbers_read(edited, numbers, percent=columns_of("share")))
     state.keep(EDITING, (base, now, turn))
     if now != positions:
         _hold(now)
         st.rerun()
 
 
-def _column(column: str, kind: str, own: list[Position]) -> Any:
+def _column(name: str, kind: str, own: list[Position]) -> ColumnConfig:
     config, instrument = st.column_config, INSTRUMENTS[kind]
-
-    def choice(label: str, options: list[str], **more: Any) -> Any:
-        typed = [getattr(position, column, None) for position in own]
+    if name == "amount":
+        return config.TextColumn(_("Amount"), alignment="right")
+    if name == "measure":
+        labels: dict[object, str] = {size: str(COLUMNS[size].label) for size in SIZES}
         return config.SelectboxColumn(
-            label, options=list(dict.fromkeys(filter(None, [*options, *typed]))), **more
+            _("Given as"), options=SIZES, format_func=labels.__getitem__, default="quantity", required=True
         )
-
-    number_or_series = _("A number, such as 12%, or the name of a series.")
-    match column:
-        case "series":
-            market, portfolio = results.market(), state.workspace().portfolio
-            curves = (
-                find_curves(market, portfolio.curves if portfolio else ())
-                if issubclass(instrument, FixedIncome)
-                else ()
-            )
-            return choice(_("Series"), [*(curve.name for curve in curves), *market.names], width="medium")
-        case "amount":
-            return config.TextColumn(_("Amount"), alignment="right")
-        case "measure":
-            labels = {name: str(label) for name, label in MEASURES.items()}
-            return choice(
-                _("Given as"), list(labels), format_func=labels.get, default="quantity", required=True
-            )
-        case "convention":
-            return choice(_("Convention"), list(instrument.conventions))
-        case "right":
-            return choice(_("Call or put"), ["call", "put"])
-        case "maturity":
-            return config.DateColumn(
-                _("Maturity"), format="YYYY-MM-DD", help=_("Give either this or the days.")
-            )
-        case "fx":
-            quoted = _(
-                "For a foreign position: the series that gives base currency per unit. "
-                "1/NAME inverts it; A/B crosses two."
-            )
-            return config.TextColumn(_("Exchange rate"), help=quoted)
-        case "volatility":
-            return config.TextColumn(_("Volatility"), help=number_or_series)
-        case "rate":
-            return config.TextColumn(_("Interest rate"), help=number_or_series)
-        case "foreign_rate":
-            return config.TextColumn(_("Foreign rate or dividend yield"), help=number_or_series)
-        case "book":
-            return config.TextColumn(_("Book"), help=_("Treasury/Rates puts one book inside another."))
-    return {
-        "name": _("Name"),
-        "face": _("Face value"),
-        "days": _("Days to maturity"),
-        "coupon": _("Coupon (% a year)"),
-        "frequency": _("Payments a year"),
-        "strike": _("Strike"),
-    }[column]
+    column = COLUMNS[name]
+    label, help_text = str(column.label), str(column.help) if column.help else None
+    if column.kind == "date":
+        return config.DateColumn(label, format="YYYY-MM-DD", help=help_text)
+    if name != "series" and column.kind != "choice":
+        return config.TextColumn(label, help=help_text)
+    options = list(instrument.conventions if name == "convention" else column.words)
+    if name == "series":
+        market, portfolio = results.market(), state.workspace().portfolio
+        curves = find_curves(market, portfolio.curves if portfolio else ()) if instrument.takes_curve else ()
+        options = [*(curve.name for curve in curves), *market.names]
+    offered = dict.fromkeys(filter(None, [*options, *(getattr(position, name) for position in own)]))
+    return config.SelectboxColumn(
+        label, options=offered, help=help_text, width="medium" if name == "series" else None
+    )

@@ -1,6 +1,6 @@
 """The tables and settings in which an exercise is typed. What is typed lives in plain state as an Exercise."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Ex
 from riskcore.learn.exercise_links import from_link, to_link
 from riskcore.learn.glossary import define
 from riskcore.learn.invalid_correlation import clash
-from riskcore.settings import CHOICES, DEFAULT_SCENARIOS, parse_confidence
+from riskcore.settings import DEFAULT_SCENARIOS, SETTINGS, parse_confidence
 from riskcore.text import _, formats
 from riskcore.typed_numbers import read_number, write_number
 
@@ -236,7 +236,7 @@ def _select(
     label: str,
     name: str,
     value: Any,
-    labels: dict[Any, Any],
+    labels: Mapping[Any, object],
     store: Callable[[Any], object],
 ) -> None:
     texts = {option: str(text) for option, text in labels.items()}
@@ -260,8 +260,8 @@ def _setting(sheet: ExerciseSheet, label: str, name: str, **options: Any) -> Non
         else:
             sheet.change_settings(**{name: new})
 
-    if name in CHOICES:
-        _select(sheet, label, name, value, CHOICES[name], store)
+    if SETTINGS[name].choices:
+        _select(sheet, label, name, value, SETTINGS[name].choices, store)
     else:
         bound(number_box, label, value, store, f"{sheet.key}-{name}", **options)
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import show_chart, show_table
+from pages.common.grid import edit_grid, with_numbers_read
 from pages.common.inputs import callback, choose, fold
 from pages.common.text import explaining_errors, say
 from riskcore.analytics.rates import term_structure
@@ -106,22 +107,16 @@ def _show_editor(curve: Curve | None) -> None:
         series = list(dict.fromkeys([*rows["series"], *results.market().names]))
         columns = {
             "series": st.column_config.SelectboxColumn(_("Series"), options=series),
-            "days": st.column_config.NumberColumn(_("Tenor in days (a year is 365)")),
+            "days": st.column_config.TextColumn(_("Tenor in days (a year is 365)"), alignment="right"),
         }
-        typed = right.data_editor(
-            rows,
-            key=f"{key}-nodes",
-            num_rows="dynamic",
-            hide_index=True,
-            column_config=columns,
-            placeholder="",
-        )
+        with right:
+            typed = edit_grid(rows, f"{key}-nodes", columns, ["days"])
         saving = left.form_submit_button(_("Save the curve"), type="primary")
     if curve and curve in _edited():
         st.button(_("Discard my version of this curve"), on_click=callback(lambda: _store(curve.name, None)))
     if saving:
         with explaining_errors():
-            typed = typed.dropna(how="all").astype({"days": float})
+            typed = with_numbers_read(typed, ["days"]).dropna(how="all")
             if typed["series"].isna().any():
                 raise InputError("Choose a series for every node, or delete its row.")
             _store(

@@ -8,13 +8,13 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.figures import show_chart, show_table
+from pages.common.grid import edit_grid, with_numbers_read
 from pages.common.inputs import choose, kept_input, number_box
 from pages.common.text import say
 from riskcore.analytics.rates import Band, RateRisk, bands_of, repricing_gap
 from riskcore.analytics.rates.gap import BAND_ENDS
 from riskcore.present.rates import charts, sentences, tables
 from riskcore.text import _
-from riskcore.typed_numbers import with_numbers_read, with_numbers_written
 
 TYPED, BASE = "typed-bands", "typed-bands-base"
 EXAMPLE = tuple(map(Band, BAND_ENDS, (307, 361, 389, 179, 36, 35, 75), (279, 314, 348, 239, 54, 55, 100)))
@@ -67,17 +67,9 @@ def _typed_bands() -> tuple[Band, ...]:
     )
     columns = {"days": _("Last day of the band"), "assets": _("Assets"), "liabilities": _("Liabilities")}
     base = pd.DataFrame(map(asdict, state.kept(BASE, EXAMPLE)), columns=list(columns), dtype=float)
-    typed = st.data_editor(
-        with_numbers_written(base.replace(math.inf, math.nan), columns),
-        key=key,
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        width=640,
-        column_config={
-            name: st.column_config.TextColumn(label, alignment="right") for name, label in columns.items()
-        },
-    )
+    config = {name: st.column_config.TextColumn(label, alignment="right") for name, label in columns.items()}
+    with st.container(width=640):
+        typed = edit_grid(base.replace(math.inf, math.nan), key, config, columns)
     rows = with_numbers_read(typed, columns).dropna(how="all").fillna({"days": math.inf}).fillna(0.0)
     bands = tuple(Band(*row) for row in rows.to_numpy().tolist())
     state.keep(TYPED, bands)

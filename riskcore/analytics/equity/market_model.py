@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.analytics.equity.regression import ratio, regress, t_critical
-from riskcore.analytics.equity.returns import Replay, check_index, check_risk_free, of_type, replay
+from riskcore.analytics.equity.returns import Replay, check_index, check_risk_free, has_optionality, replay
 from riskcore.arrays import Floats
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import normal_factors
@@ -118,7 +118,7 @@ def market_model(
 
 def sizes(past: Replay) -> Floats:
     """What each position's return is a share of. A forward is worth about nothing, so it has no return."""
-    return np.where(of_type(past.inputs.holdings, "forward"), 0.0, past.values)
+    return np.where([one.is_unfunded for one in past.inputs.holdings.valuation.instruments], 0.0, past.values)
 
 
 def regression_notes(past: Replay) -> Iterator[Note]:
@@ -143,7 +143,7 @@ def _carry_notes(past: Replay) -> Iterator[Note]:
             "Taken to earn the risk-free rate on top of their changes in value: {labels}.",
             labels=[labels[row] for row in np.flatnonzero(~past.is_priced)],
         )
-    if of_type(past.inputs.holdings, "option").any():
+    if has_optionality(past.inputs.holdings).any():
         yield note(
             "An option's time decay is taken to offset, on average, what it gains from curvature. Its beta is "
             "large because it is leveraged, so the charts of betas leave it out."

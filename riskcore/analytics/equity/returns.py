@@ -10,7 +10,6 @@ import pandas as pd
 from riskcore.arrays import Booleans, Floats, sum_by
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
-from riskcore.instruments.asset import Asset
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.frequency import Frequency
@@ -133,7 +132,7 @@ def replay(inputs: ForecastInputs, market: MarketData | None = None, names: Sequ
         )
     valuation = inputs.holdings.valuation
     is_priced = [
-        isinstance(instrument, Asset) and bool(instrument.price.powers + fx.powers)
+        bool(instrument.quoted_price and instrument.quoted_price.powers + fx.powers)
         for instrument, fx in zip(valuation.instruments, valuation.fx, strict=True)
     ]
     return Replay(
@@ -155,7 +154,7 @@ def _pnl_after_decay(holdings: Holdings, changes: Floats) -> Floats:
     That would pass for alpha, so an option's mean P&L is set to that of its sensitivities.
     """
     pnl, valuation = holdings.position_pnl(changes), holdings.valuation
-    if (options := of_type(holdings, "option")).any():
+    if (options := has_optionality(holdings)).any():
         factors, levels = valuation.factors, holdings.levels
         moves = (factors.shock(levels, changes) - levels).mean(axis=0) / factors.level_per_change(levels)
         rows, columns, amounts = holdings.sensitivities
@@ -164,8 +163,9 @@ def _pnl_after_decay(holdings: Holdings, changes: Floats) -> Floats:
     return pnl
 
 
-def of_type(holdings: Holdings, kind: str) -> Booleans:
-    return np.array([position.type == kind for position in holdings.valuation.portfolio.positions])
+def has_optionality(holdings: Holdings) -> Booleans:
+    """Which positions are options."""
+    return np.array([instrument.has_optionality for instrument in holdings.valuation.instruments])
 
 
 def _joint_history(inputs: ForecastInputs, market: MarketData, names: Sequence[str]) -> History:

@@ -12,13 +12,12 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.selection import bills_and_bonds, exchange_rates
+from riskcore.analytics.rates.legs import HeldLeg, held_legs
 from riskcore.arrays import Floats, sum_by
 from riskcore.curves.discounting import Discounter, Yields
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import normal_factors
 from riskcore.estimators.covariance import volatilities_and_correlation
-from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.market.factors import Role, Rule
 
 TOLERANCE = 1e-9
@@ -80,15 +79,15 @@ def variance_shares(
 
 
 def map_cash_flows(inputs: ForecastInputs) -> CashFlowMapping | None:
-    """None where no bill or bond is priced from a curve."""
-    on_curve: dict[Yields, dict[int, FixedIncome]] = defaultdict(dict)
-    for row, instrument in bills_and_bonds(inputs.holdings).items():
-        if instrument.yields.curve is not None:
-            on_curve[instrument.yields][row] = instrument
+    """Map every payment that is discounted on a curve to its nodes. None where there is no such payment."""
+    on_curve: dict[Yields, list[HeldLeg]] = defaultdict(list)
+    for leg in held_legs(inputs.holdings):
+        if all(own.yields.curve for own in inputs.holdings.valuation.instruments[leg.row].cash_flows):
+            on_curve[leg.flows.yields].append(leg)
     if not on_curve:
         return None
-    parts = [_map_curve(inputs, yields, instruments) for yields, instruments in on_curve.items()]
-    mapped = inputs.holdings.only([row for rows in on_curve.values() for row in rows]).exposures
+    parts = [_map_curve(inputs, yields, legs) for yields, legs in on_curve.items()]
+    mapped = inputs.holdings.only([leg.row for legs in on_curve.values() for leg in legs]).exposures
     is_rate = np.array([role is Role.RATE for role in inputs.factors.roles])
     exposures = inputs.exposures - mapped * is_rate + sum(part[2] for part in parts)
 
@@ -106,11 +105,11 @@ def _reach(inputs: ForecastInputs) -> float:
 
 
 def _map_curve(
-    inputs: ForecastInputs, yields: Yields, instruments: dict[int, FixedIncome]
+    inputs: ForecastInputs, yields: Yields, legs: list[HeldLeg]
 ) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
     """The flows, the nodes, and the mapped exposure to every factor."""
     factors, levels = inputs.factors, inputs.holdings.levels
-    used = {factor.name for one in instruments.values() for factor in one.factors}
+    used = {factor.name for leg in legs for factor in leg.flows.factors}
     yields = replace(yields, nodes=tuple(node for node in yields.nodes if node.series in used))
     names = np.array([node.series for node in yields.nodes])
     columns = [factors.column[name] for name in names]
@@ -121,7 +120,7 @@ def _map_curve(
     volatilities, correlations = volatilities_and_correlation(
         moves.T @ inputs.covariance[np.ix_(columns, columns)] @ moves
     )
-    flows = _payments(inputs, yields, instruments, columns)
+    flows = _payments(inputs, yields, legs, columns)
     place = np.interp(flows["days"], yields.tenors, np.arange(len(names)))
     shorter, longer = np.floor(place).astype(int), np.ceil(place).astype(int)
     linear = 1 - (place - shorter)
@@ -157,18 +156,16 @@ def _map_curve(
 
 
 def _payments(
-    inputs: ForecastInputs, yields: Yields, instruments: dict[int, FixedIncome], columns: list[int]
+    inputs: ForecastInputs, yields: Yields, legs: list[HeldLeg], columns: list[int]
 ) -> pd.DataFrame:
     holdings, compounding = inputs.holdings, yields.zero_compounding
-    rows = np.repeat(list(instruments), [len(one.days) for one in instruments.values()])
-    days = np.concatenate([one.days for one in instruments.values()])
-    units = (holdings.quantities * exchange_rates(holdings))[rows]
-    amounts = units * np.concatenate([one.amounts for one in instruments.values()])
+    days = np.concatenate([leg.flows.days for leg in legs])
+    amounts = np.concatenate([leg.units * leg.flows.amounts for leg in legs])
     distinct, which = np.unique(days, return_inverse=True)
     discounter = Discounter(yields, distinct, [node.series for node in yields.nodes])
     rates = discounter.zero_rates(holdings.levels[columns])[which]
     values = amounts * compounding.discount(rates, days)
-    labels = np.array(holdings.valuation.portfolio.labels, dtype=object)[rows]
+    labels = [leg.label for leg in legs for _day in leg.flows.days]
     flows = pd.DataFrame(
         {"position": labels, "days": days, "amount": amounts, "rate": rates, "value": values}
     )

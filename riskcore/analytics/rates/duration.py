@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskcore.analytics.rates.factor_tenors import factor_tenors
-from riskcore.analytics.rates.selection import bills_and_bonds, exchange_rates
+from riskcore.analytics.rates.legs import HeldLeg, held_legs
 from riskcore.arrays import Floats
-from riskcore.instruments.fixed_income import FixedIncome
+from riskcore.curves.cash_flows import CashFlows
+from riskcore.instruments.cash_flow_pricer import CashFlowPricer
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import MIN_NET_SHARE
 
@@ -20,7 +21,7 @@ COLUMNS = ("days", "value", "clean", "accrued", "dirty", "yield", "macaulay", "m
 
 @dataclass(frozen=True, eq=False)
 class RateRisk:
-    """`positions` has one row a bill or bond, by label, and COLUMNS.
+    """`positions` has one row a leg of known payments, such as a bond, by label, and COLUMNS.
 
     Prices are of one unit in its own currency, and `value` and `dv01` of the position in the base currency.
     Durations, convexity and DV01 are with respect to its own yield. A DV01 is positive where a rise loses.
@@ -48,36 +49,37 @@ class RateRisk:
         moves = np.asarray(moves, dtype=float)
         rows = self.positions if label is None else self.positions.loc[[label]]
         values = rows["value" if label is None else "dirty"]
-        instruments = dict(zip(self.positions.index, bills_and_bonds(self.holdings).values(), strict=True))
+        legs = dict(zip(self.positions.index, held_legs(self.holdings), strict=True))
         exact = np.zeros(len(moves))
         for name, units, rate in zip(
             rows.index, values / rows["dirty"], rows["yield"].fillna(0), strict=True
         ):
-            exact += units * instruments[name].present_values(rate + moves).sum(axis=-1)
+            exact += units * legs[name].flows.present_values(rate + moves).sum(axis=-1)
         linear = values.sum() - values @ rows["modified"] * moves
         curved = linear + values @ rows["convexity"] * moves**2 / 2
         return pd.DataFrame({"exact": exact, "duration": linear, "convexity": curved}, index=moves)
 
 
 def rate_risk(holdings: Holdings) -> RateRisk:
-    labels = holdings.valuation.portfolio.labels
-    prices = holdings.valuation.prices(holdings.levels) / exchange_rates(holdings)
-    rows = {
-        labels[row]: _figures(instrument, float(prices[row]), float(holdings.values[row]))
-        for row, instrument in bills_and_bonds(holdings).items()
-    }
-    return RateRisk(pd.DataFrame(list(rows.values()), list(rows), list(COLUMNS), dtype=float), holdings)
+    """The price, yield, durations and DV01 of every leg that is held."""
+    legs, dirty = held_legs(holdings), dict[HeldLeg, float]()
+    for yields in {leg.flows.yields for leg in legs}:
+        own = [leg for leg in legs if leg.flows.yields == yields]
+        pricer = CashFlowPricer([(leg.flows,) for leg in own], holdings.valuation.factors.names)
+        dirty.update(zip(own, np.abs(pricer.prices(holdings.levels)), strict=True))
+    rows = [_figures(leg.flows, dirty[leg], dirty[leg] * leg.units) for leg in legs]
+    return RateRisk(pd.DataFrame(rows, [leg.label for leg in legs], list(COLUMNS), dtype=float), holdings)
 
 
-def _figures(instrument: FixedIncome, dirty: float, value: float) -> tuple[float | Floats, ...]:
-    rate = instrument.yield_from_price(dirty)
+def _figures(flows: CashFlows, dirty: float, value: float) -> tuple[float | Floats, ...]:
+    rate = flows.yield_from_price(dirty)
     # With no time left by its day count, it has no yield, and no duration at any.
-    own, days, known = instrument.compounding, instrument.yield_days, np.nan_to_num(rate)
-    shares = instrument.present_values(known) / dirty
+    own, days, known = flows.compounding, flows.yield_days, np.nan_to_num(rate)
+    shares = flows.present_values(known) / dirty
     modified = shares @ own.duration(known, days)
-    prices = (dirty - instrument.accrued, instrument.accrued, dirty)
+    prices = (dirty - flows.accrued, flows.accrued, dirty)
     shape = (shares @ days / own.year, modified, shares @ own.convexity(known, days))
-    return (instrument.days[-1], value, *prices, rate, *shape, value * modified * BASIS_POINT)
+    return (flows.days[-1], value, *prices, rate, *shape, value * modified * BASIS_POINT)
 
 
 def key_rate_dv01(holdings: Holdings) -> pd.DataFrame:

@@ -4,10 +4,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from riskcore.curves.compounding import DAYS_IN_YEAR
-from riskcore.curves.discounting import Yields
 from riskcore.curves.tenor_names import read_tenor
-from riskcore.instruments.derivative import Derivative
-from riskcore.instruments.fixed_income import FixedIncome
 from riskcore.market.factors import Role
 from riskcore.portfolio.valuation import Valuation
 
@@ -19,12 +16,8 @@ def factor_tenors(valuation: Valuation) -> dict[str, float]:
     """
     maturities = defaultdict(list)
     for instrument in valuation.instruments:
-        if isinstance(instrument, FixedIncome):
-            maturities[instrument.yields.nodes[0].series].append(float(instrument.days[-1]))
-        elif isinstance(instrument, Derivative):
-            for rate in (instrument.rate, instrument.foreign_rate):
-                if isinstance(rate, Yields):
-                    maturities[rate.nodes[0].series].append(instrument.days)
+        for name, discounted_days in instrument.rate_tenors:
+            maturities[name].append(discounted_days)
     # Edited curves come first, and so have the last word.
     nodes = {node.series: node.days for curve in valuation.context.curves[::-1] for node in curve.nodes}
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.selection import bills_and_bonds, exchange_rates
+from riskcore.analytics.rates.legs import held_legs
 from riskcore.errors import InputError
 from riskcore.portfolio.holdings import Holdings
 from riskcore.text import message
@@ -40,11 +40,10 @@ class Gap:
 
 
 def bands_of(holdings: Holdings, ends: Sequence[float] = BAND_ENDS) -> tuple[Band, ...]:
-    """Each bill and bond reprices its face value at maturity. Longs are assets, and shorts liabilities."""
-    instruments = bills_and_bonds(holdings)
-    units = (holdings.quantities * exchange_rates(holdings))[list(instruments)]
-    faces = units * [one.face for one in instruments.values()]
-    places = np.searchsorted(ends, [one.days[-1] for one in instruments.values()])
+    """The held legs by band: each reprices its face value on its last day. What is owed is a liability."""
+    legs = held_legs(holdings)
+    faces = np.array([leg.units * leg.flows.face for leg in legs])
+    places = np.searchsorted(ends, [leg.flows.days[-1] for leg in legs])
     sides = (np.bincount(places, np.maximum(side, 0), len(ends)).tolist() for side in (faces, -faces))
     return tuple(map(Band, ends, *sides))
 

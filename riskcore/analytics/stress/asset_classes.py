@@ -7,10 +7,6 @@ import numpy as np
 from riskcore.analytics.rates.factor_tenors import factor_tenors
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
-from riskcore.instruments.asset import Asset
-from riskcore.instruments.base import Instrument
-from riskcore.instruments.derivative import Derivative
-from riskcore.instruments.option import Option
 from riskcore.market.factors import Role
 from riskcore.portfolio.revaluation import Powers
 from riskcore.portfolio.valuation import Valuation
@@ -42,16 +38,13 @@ def class_loadings(valuation: Valuation, name: str) -> dict[int, float]:
 
 def fixed_volatilities(valuation: Valuation) -> dict[int, float]:
     """By position, the options' volatilities that are a number: no factor, yet part of their class."""
-    return {
-        row: one.volatility
-        for row, one in enumerate(valuation.instruments)
-        if isinstance(one, Option) and not isinstance(one.volatility, str)
-    }
+    fixed = enumerate(one.fixed_volatility for one in valuation.instruments)
+    return {row: volatility for row, volatility in fixed if volatility is not None}
 
 
 def with_volatilities(valuation: Valuation, volatilities: dict[int, float]) -> Valuation:
     instruments = tuple(
-        replace(one, volatility=volatilities[row]) if isinstance(one, Option) and row in volatilities else one
+        one.with_volatility(volatilities[row]) if row in volatilities else one
         for row, one in enumerate(valuation.instruments)
     )
     return replace(valuation, instruments=instruments)
@@ -65,7 +58,7 @@ def _currency_exponents(valuation: Valuation) -> dict[int, float]:
     factors = valuation.factors
     quotes: set[Powers] = set()
     for instrument, fx in zip(valuation.instruments, valuation.fx, strict=True):
-        own = _own_quote(instrument)
+        own = instrument.underlying.price.powers if instrument.underlying else ()
         own = tuple(term for term in own if factors.roles[factors.column[term[0]]] is Role.EXCHANGE_RATE)
         quotes |= {fx.powers, own + fx.powers}
     names = [
@@ -77,12 +70,6 @@ def _currency_exponents(valuation: Valuation) -> dict[int, float]:
             equations[row, names.index(name)] += power
     exponents = _solved(equations[equations.any(axis=1)], names)
     return {factors.column[name]: float(one) for name, one in zip(names, exponents, strict=True)}
-
-
-def _own_quote(instrument: Instrument) -> Powers:
-    if isinstance(instrument, Derivative):
-        return instrument.underlying.powers
-    return instrument.price.powers if isinstance(instrument, Asset) else ()
 
 
 def _solved(equations: Floats, names: list[str]) -> Floats:

@@ -5,12 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date
 from numbers import Real
 from typing import Any
 
 from riskcore.errors import InputError
+from riskcore.settings import read_date
 from riskcore.text import message
+from riskcore.typed_numbers import read_number
 
 FORMAT, VERSION = "riskcore-scenarios", 1
 MAX_SCENARIOS, MAX_BYTES, MAX_NAME_LENGTH, MAX_SHOCK = 500, 5_000_000, 100, 100_000
@@ -71,14 +73,15 @@ class Shock:
     @classmethod
     def parse(cls, text: str, series: Collection[str] = ()) -> "Shock":
         """From NAME=-10% or NAME=50bp. A series' own name wins over that of a class."""
-        found = re.fullmatch(
-            r"(.+)=\s*([-+−]?\d+(?:\.\d+|,\d\d?)?)\s*(%|bps?|pb)", text.strip(), re.IGNORECASE
-        )
+        found = re.fullmatch(r"(.+)=\s*([-+−]?\d[\d.,]*)\s*(%|bps?|pb)", text.strip(), re.IGNORECASE)
         if not found:
             raise InputError(
                 "Write a shock with its unit, as NAME=-10% or NAME=50bp, not “{text}”.", text=text
             )
-        name, size = found[1].strip(), float(found[2].replace("−", "-").replace(",", "."))
+        name, size = (
+            found[1].strip(),
+            read_number(found[2] + found[3].strip("bpsBPS"), is_percent=True) or 0.0,
+        )
         is_class = name.lower() in CLASSES and name not in series
         return cls(
             name.lower() if is_class else name,
@@ -122,7 +125,7 @@ class Scenario:
         name = " ".join(self.name.split()) if isinstance(self.name, str) else ""
         if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
             raise InputError("Give the scenario a name of 1 to {most} characters.", most=MAX_NAME_LENGTH)
-        start, end, shocks = _date(self.start), _date(self.end), tuple(self.shocks)
+        start, end, shocks = read_date(self.start), read_date(self.end), tuple(self.shocks)
         for key, value in {"name": name, "shocks": shocks, "start": start, "end": end}.items():
             object.__setattr__(self, key, value)
         if not isinstance(self.spread, bool):
@@ -237,12 +240,3 @@ def _check_keys(plain: Any, known: Collection[str]) -> None:
     for key in plain:
         if key not in known:
             raise InputError("“{key}” is not one of the keys {keys}.", key=key, keys=list(known))
-
-
-def _date(value: Any) -> date | None:
-    if isinstance(value, datetime):
-        return value.date()
-    try:
-        return None if value is None else date.fromisoformat(str(value))
-    except ValueError:
-        raise InputError("“{text}” is not a date. Write it as 2024-12-31.", text=str(value)) from None

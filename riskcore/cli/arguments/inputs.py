@@ -1,6 +1,6 @@
 """The arguments that the computing commands share: files, positions and settings."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from riskcore.cli.arguments.files import add_reading, read_positions_file, reading_options
 from riskcore.cli.arguments.parser import Arguments, Parser, number
@@ -12,8 +12,8 @@ from riskcore.portfolio.portfolio import Portfolio
 from riskcore.readers import Upload
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
-from riskcore.settings import CHOICES, Settings, parse_confidence
-from riskcore.text import _
+from riskcore.settings import SETTINGS, Settings, parse_confidence
+from riskcore.text import _, message
 
 
 def add_inputs(parser: Parser) -> None:
@@ -27,25 +27,37 @@ def add_inputs(parser: Parser) -> None:
 
     add = parser.add_argument_group(_("settings")).add_argument
     add("--method", action="append", metavar="NAME", help=_("repeatable: {names}", names=", ".join(METHODS)))
-    add("--confidence", metavar="C", help=_("0.99 by default; 99 is also understood"))
-    add("--horizon", metavar="N", type=number, help=_("in periods of the data; 1 by default"))
-    add("--window", metavar="N", type=number, help=_("how many past changes to use; 500 by default"))
-    add("--lambda", dest="decay", metavar="L", type=number, help=_("the EWMA decay factor; 0.94 by default"))
-    add("--as-of", metavar="DATE", help=_("the valuation date, as 2024-12-31"))
-    add("--scenarios", metavar="N", type=number, help=_("how many scenarios to simulate"))
-    add("--seed", metavar="N", type=number, help=_("the seed of the simulations"))
-    add("--include-mean", action="store_true", default=None, help=_("use the window's mean change, not zero"))
-    add("--normal-factor", metavar="F", type=number, help=_("a textbook's rounded factor, such as 1.65"))
-    add("--degrees-of-freedom", metavar="N", type=number, help=_("of the Student-t methods; 5 by default"))
-    add("--age-decay", metavar="L", type=number, help=_("of the age-weighted method; 0.99 by default"))
-    add("--carry-forward", metavar="N", type=number, help=_("fill gaps of up to N dates with the last value"))
-    for name, choices in CHOICES.items():
-        default = _("{value} by default", value=getattr(Settings, name))
-        add("--" + name.replace("_", "-"), metavar="|".join(choices), help=default)
+    for name, setting in SETTINGS.items():
+        default = getattr(Settings, name)
+        told = [setting.label, setting.help]
+        if isinstance(default, bool):
+            add(
+                flag_of(name),
+                dest=name,
+                action="store_true",
+                default=None,
+                help="; ".join(map(str, filter(None, told))),
+            )
+            continue
+        if (usual := setting.blank or default) is not None:
+            told.append(message("{value} by default", value=usual))
+        add(
+            flag_of(name),
+            dest=name,
+            metavar="|".join(setting.choices) or ("N" if setting.bounds else "DATE"),
+            type=number if setting.bounds and name != "confidence" else str,
+            help="; ".join(map(str, filter(None, told))),
+        )
+
+
+def flag_of(name: str) -> str:
+    """The flag that sets a setting, or any other argument."""
+    return (name in SETTINGS and SETTINGS[name].flag) or "--" + name.replace("_", "-")
 
 
 def read_settings(arguments: Arguments, base: Settings | None = None) -> Settings:
-    given = {setting.name: getattr(arguments, setting.name, None) for setting in fields(Settings)}
+    """`base`, or the defaults, with what the flags change."""
+    given = {name: getattr(arguments, name, None) for name in SETTINGS}
     if given["confidence"] is not None:
         given["confidence"] = parse_confidence(given["confidence"])
     return (base or Settings()).change(**{name: value for name, value in given.items() if value is not None})

@@ -1,14 +1,13 @@
 """An argument parser whose complaints are InputErrors, in the user's language."""
 
 import argparse
-import math
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from riskcore.errors import InputError, nearest_names
 from riskcore.text import _
-from riskcore.text.formats import separators
+from riskcore.typed_numbers import read_number
 
 Arguments = argparse.Namespace
 
@@ -51,11 +50,7 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         if bad := re.fullmatch(r"argument (\S+): invalid \w+ value: '(.*)'", message, re.DOTALL):
-            raise InputError(
-                "{flag} needs a number without thousands separators, not “{value}”.",
-                flag=bad[1],
-                value=bad[2],
-            )
+            raise InputError("{flag} needs a number, not “{value}”.", flag=bad[1], value=bad[2])
         if bare := re.fullmatch(r"argument (\S+): expected .*", message):
             raise InputError(
                 "{flag} needs a value after it. See {program} --help.", flag=bare[1], program=self.prog
@@ -69,11 +64,7 @@ class Parser(argparse.ArgumentParser):
 
 def number(text: str) -> int | float:
     """An argument type. Whether it must be whole, and its range, are for the library to say."""
-    if separators()[0] == "," and re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", text):
-        raise ValueError(text)
-    # A decimal comma is welcome wherever it cannot be separating thousands.
-    value = float(text if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text) else text.replace(",", "."))
-    if not math.isfinite(value):
+    if (value := read_number(text.replace("_", ""))) is None:
         raise ValueError(text)
     return int(value) if value.is_integer() else value
 

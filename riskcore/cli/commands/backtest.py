@@ -1,7 +1,7 @@
 """riskcore backtest"""
 
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,13 @@ from riskcore.backtest.run import run_backtest
 from riskcore.backtest.stats.coverage import HypothesisTest
 from riskcore.backtest.verdict import judge
 from riskcore.cli.arguments.files import reading_options
-from riskcore.cli.arguments.inputs import add_inputs, read_inputs, read_settings
-from riskcore.cli.arguments.parser import Arguments, Parser
+from riskcore.cli.arguments.inputs import add_inputs, flag_of, read_inputs, read_settings
+from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.errors import InputError
 from riskcore.present.backtest import tables as backtest_tables
 from riskcore.present.common.sentences import plain
-from riskcore.settings import Settings
+from riskcore.settings import SETTINGS
 from riskcore.text import _
 
 
@@ -29,7 +29,7 @@ def add_arguments(parser: Parser) -> None:
     add(
         "--pnl", metavar="FILE", help=_("test a VaR made elsewhere: columns date, pnl, var and optionally es")
     )
-    add("--last", metavar="N", type=int, help=_("test only the latest N forecasts; all by default"))
+    add("--last", metavar="N", type=number, help=_("test only the latest N forecasts; all by default"))
     add("--output", metavar="FILE", help=_("write the first method's forecasts as a CSV that --pnl reads"))
     add_json(parser)
 
@@ -51,7 +51,7 @@ def run(arguments: Arguments) -> int:
 
 
 def _supplied(arguments: Arguments) -> Backtest:
-    forecasting = [one.name for one in fields(Settings) if one.name != "confidence"]
+    forecasting = [name for name in SETTINGS if name != "confidence"]
     names = (
         "positions",
         "value",
@@ -63,7 +63,7 @@ def _supplied(arguments: Arguments) -> Backtest:
         *forecasting,
     )
     unused = [name for name in names if getattr(arguments, name, None) is not None]
-    flags = ["--lambda" if name == "decay" else "--" + name.replace("_", "-") for name in unused]
+    flags = [flag_of(name) for name in unused]
     if arguments.files or flags:
         raise InputError(
             "--pnl tests the forecasts in its file, and needs only their --confidence. Leave out: {words}.",

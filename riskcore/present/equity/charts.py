@@ -11,7 +11,7 @@ from riskcore.analytics.equity.factor_model import FactorModel
 from riskcore.analytics.equity.frontier import Efficient, Frontier
 from riskcore.analytics.equity.market_model import MarketModel
 from riskcore.analytics.equity.markowitz import EfficientPortfolio
-from riskcore.analytics.equity.returns import of_type
+from riskcore.analytics.equity.returns import has_optionality
 from riskcore.present.common import style
 from riskcore.present.equity.tables import by_size
 from riskcore.text import _, formats
@@ -98,7 +98,7 @@ def _interval_chart(rows: pd.DataFrame, margin: float, title: str, height: int) 
 
 
 def beta_chart(model: MarketModel) -> go.Figure:
-    is_option = of_type(model.replay.inputs.holdings, "option")
+    is_option = has_optionality(model.replay.inputs.holdings)
     rows = by_size(replace(model, positions=model.positions[~is_option]), MAX_BARS).dropna(subset="beta")
     return _interval_chart(rows, model.t_critical, _("Beta, with its 95% interval"), 380)
 

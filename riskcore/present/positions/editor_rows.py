@@ -5,14 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
-from riskcore.instruments.position import COLUMNS, Position
+from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
 from riskcore.present.common.table import Table
-from riskcore.text import message
+from riskcore.typed_numbers import read_number, write_number
 
-MEASURES = {"quantity": message("Quantity"), "value": message("Value"), "weight": message("Weight (%)")}
-NUMBER_COLUMNS = ("amount", "face", "days", "coupon", "frequency", "strike")
-NUMBER_OR_SERIES = ("volatility", "rate", "foreign_rate")
+_DTYPES = {"number": "float", "share": "float", "date": "datetime64[s]"}
 
 
 def editor_columns(kind: str) -> list[str]:
@@ -23,28 +22,20 @@ def editor_columns(kind: str) -> list[str]:
 
 
 def to_rows(positions: Sequence[Position], kind: str) -> pd.DataFrame:
-    """Weights and coupons are in percent, as people type them."""
-    rows = []
+    """Positions of one type as an editor's rows. Weights and coupons are in percent, as people type them."""
+    rows, columns = [], editor_columns(kind)
     for position in positions:
         row = {column: getattr(position, column) for column in COLUMNS}
-        measure = next((name for name in MEASURES if row[name] is not None), "quantity")
-        row |= {"measure": measure, "amount": _percent(row[measure]) if measure == "weight" else row[measure]}
-        row |= {
-            "coupon": _percent(row["coupon"]),
-            "fx": row["fx"] or (row["series"] if kind == "cash" else None),
-        }
-        row |= {
-            name: f"{_percent(row[name]):.12g}%"
-            for name in NUMBER_OR_SERIES
-            if isinstance(row[name], float | int)
-        }
-        rows.append(row)
-    frame = pd.DataFrame(rows, columns=editor_columns(kind), dtype=object)
-    types = {
-        name: float if name in NUMBER_COLUMNS else "datetime64[s]" if name == "maturity" else "string"
-        for name in frame
-    }
-    return frame.astype(types)
+        row |= {name: _percent(row[name]) for name in columns_of("share")}
+        rates = [name for name in columns_of("rate") if isinstance(row[name], float | int)]
+        row |= {name: f"{write_number(_percent(row[name]))}%" for name in rates}
+        measure = next((name for name in SIZES if row[name] is not None), "quantity")
+        fx = row["fx"] or (None if "series" in columns else row["series"])
+        rows.append(row | {"measure": measure, "amount": row[measure], "fx": fx})
+    types = {name: _DTYPES.get(COLUMNS[name].kind, "string") for name in columns if name in COLUMNS}
+    return pd.DataFrame(rows, columns=columns, dtype=object).astype(
+        types | {"amount": "float", "measure": "string"}
+    )
 
 
 def from_row(row: Mapping[str, Any], kind: str) -> Position | None:
@@ -60,12 +51,12 @@ def from_row(row: Mapping[str, Any], kind: str) -> Position | None:
         return None
     if "amount" in given:
         given[measure] = given.pop("amount")
-    for name in given.keys() & {"weight", "coupon"}:
+    for name in given.keys() & set(columns_of("share")):
         given[name] = float(f"{given[name] / 100:.15g}")
-    for name in given.keys() & set(NUMBER_OR_SERIES):
+    for name in given.keys() & set(columns_of("rate")):
         given[name] = _number_or_name(given[name])
-    if "maturity" in given:
-        given["maturity"] = pd.Timestamp(given["maturity"]).date()
+    for name in given.keys() & set(columns_of("date")):
+        given[name] = pd.Timestamp(given[name]).date()
     return Position(type=kind, **given)
 
 
@@ -104,7 +95,7 @@ def _percent(share: float | None) -> float | None:
 
 def _number_or_name(text: str) -> float | str:
     try:
-        number = float(text.removesuffix("%").replace(",", "."))
-    except ValueError:
+        number = read_number(text, is_percent=True) or 0.0
+    except InputError:
         return text
     return float(f"{number / 100:.15g}") if text.endswith("%") else number

@@ -13,7 +13,7 @@ from riskcore.present.common.sentences import method_name, with_unit
 from riskcore.reports.excel_model.layout import ES_CELL, FIRST, HEAD, SENSITIVITIES, VAR_CELL, Layout, product
 from riskcore.reports.excel_model.model import WEIGHTINGS
 from riskcore.reports.xlsx_cells import cell, fixed
-from riskcore.settings import RANGES
+from riskcore.settings import bounds_of
 from riskcore.text import _
 
 RESULTS, SETTINGS = FIRST, FIRST + 5
@@ -72,7 +72,7 @@ def _settings(layout: Layout) -> list[tuple[str, str, Any, str, tuple[str, float
     settings, period = layout.inputs.settings, layout.inputs.window.frequency.span(1)
 
     def decimal(setting: str) -> tuple[str, float, float]:
-        return "decimal", RANGES[setting].lowest, RANGES[setting].highest
+        return "decimal", *bounds_of(setting)
 
     return [
         ("ConfidenceLevel", _("Confidence"), settings.confidence, "", decimal("confidence")),

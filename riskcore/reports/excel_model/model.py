@@ -11,11 +11,10 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.random_scenarios import independent_draws
 from riskcore.errors import InputError
 from riskcore.estimators.factorisation import ROUNDING
-from riskcore.instruments.asset import Asset
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.valuation import Valuation
 from riskcore.risk.result import RiskResult
-from riskcore.settings import CHOICES
+from riskcore.settings import SETTINGS
 from riskcore.text import Note, note, warning
 
 MAX_FACTORS = 30
@@ -40,8 +39,8 @@ class LiveModel:
         """A position's price as (factor, exponent) terms; None where it is no product of prices."""
         valuation, column = self.inputs.holdings.valuation, self.inputs.factors.column
         return [
-            [(column[name], power) for name, power in one.price.powers + fx.powers]
-            if isinstance(one, Asset)
+            [(column[name], power) for name, power in one.quoted_price.powers + fx.powers]
+            if one.quoted_price
             else None
             for one, fx in zip(valuation.instruments, valuation.fx, strict=True)
         ]
@@ -105,7 +104,7 @@ def live_model(result: RiskResult) -> LiveModel:
             )
         )
     if settings.covariance not in WEIGHTINGS:
-        label = CHOICES["covariance"][settings.covariance]
+        label = SETTINGS["covariance"].choices[settings.covariance]
         notes.append(
             warning("“{weighting}” has no formula here, so equal weights are used.", weighting=label)
         )
@@ -122,7 +121,7 @@ def live_model(result: RiskResult) -> LiveModel:
         )
     levels = window.levels[:, [window.factors.column[name] for name in valuation.factors.names]]
     holdings = Holdings(valuation, levels[-1], inputs.holdings.quantities[rows])
-    if linear := [labels[row] for row in rows if not isinstance(whole.instruments[row], Asset)]:
+    if linear := [labels[row] for row in rows if not whole.instruments[row].quoted_price]:
         notes.append(
             warning(
                 "The prices of bills, bonds, options and forwards are not formulas here. They enter through "

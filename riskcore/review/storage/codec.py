@@ -16,6 +16,8 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from riskcore.declarations import declarations
+from riskcore.settings import Setting
 from riskcore.text import Message, Note
 
 Value = TypeVar("Value")
@@ -80,6 +82,12 @@ def _hints(kind: type) -> dict[str, Any]:
     return {one.name: hints[one.name] for one in _kept(kind)}
 
 
+@cache
+def _before(kind: type) -> dict[str, object]:
+    """For the settings that an earlier release did not store, the values that keep its behaviour."""
+    return {name: one.before for name, one in declarations(kind, Setting).items() if one.before is not None}
+
+
 def decode(kind: Any, content: Any, files: Callable[[str], bytes] | None = None) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
@@ -116,7 +124,9 @@ def decode(kind: Any, content: Any, files: Callable[[str], bytes] | None = None)
     if unknown := _checked(dict, content).keys() - hints.keys():
         raise UnknownFieldError(min(unknown))
     try:
-        return kind(**{name: decode(hints[name], item, files) for name, item in content.items()})
+        return kind(
+            **_before(kind) | {name: decode(hints[name], item, files) for name, item in content.items()}
+        )
     except TypeError as error:
         raise ValueError(error) from None
 

@@ -89,6 +89,6 @@ def test_typed_shocks():
     assert Shock.parse("Rates = +12,5 bp") == Shock("rates", 12.5, "bp", is_class=True)
     assert Shock.parse("MXN=X=-10%") == Shock("MXN=X", -10)
     assert Shock.parse("prices=5%", ["prices"]) == Shock("prices", 5)
-    for unclear in ("A=-10", "rates=1,000bp"):
+    for unclear in ("A=-10", "rates=bp"):
         with pytest.raises(InputError, match="with its unit"):
             Shock.parse(unclear)
