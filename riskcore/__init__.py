@@ -7,8 +7,9 @@ The names exported here are the public API. Modules below this one may change be
 
 from riskcore.analytics.attribution import components
 from riskcore.analytics.stress import Scenario, Shock, standard_stress
+from riskcore.backtest.external import backtest_pnl
 from riskcore.backtest.result import Backtest
-from riskcore.backtest.run import backtest_pnl, run_backtest
+from riskcore.backtest.run import run_backtest
 from riskcore.curves.curve import Curve, Node
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay

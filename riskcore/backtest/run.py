@@ -15,7 +15,6 @@ from riskcore.engine.method import Method
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
-from riskcore.market.frequency import Frequency
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.prepare import MarketLike, PortfolioLike, as_market, as_portfolio, value_on_history
@@ -27,7 +26,7 @@ from riskcore.text import Note, note, warning
 ROUNDING = 1e-13
 # How many of the latest forecasts the Backtest page and the reports test unless asked otherwise.
 DEFAULT_LATEST = 1_000
-# Factors or positions × forecasts. Past this, they leave Monte Carlo, which takes seconds, to be asked for.
+# Factors or positions × forecasts. Past this, a backtest of Monte Carlo takes seconds.
 MAX_SIMULATED = 50_000
 
 
@@ -50,6 +49,11 @@ def run_backtest(
     settings = (settings or Settings()).change(**changes)
     rolling = prepare_rolling(market, as_portfolio(positions, market), settings, last)
     return assess_rolling(rolling, methods, skip_failures=methods is None, progress=progress)
+
+
+def is_slow_to_simulate(positions: int, factors: int, forecasts: int) -> bool:
+    """Whether a backtest is so large that Monte Carlo should run only when asked for."""
+    return max(positions, factors) * forecasts > MAX_SIMULATED
 
 
 def prepare_rolling(
@@ -125,7 +129,7 @@ def assess_rolling(
     outcomes, failures = run_methods(methods, roll, progress, skip_failures=skip_failures)
     notes = (
         *history.notes,
-        *_power_notes(len(rolling), settings.confidence),
+        *power_notes(len(rolling), settings.confidence),
         *failures,
         *notes_by_method((method, forecasts.notes) for method, forecasts in outcomes),
     )
@@ -134,52 +138,8 @@ def assess_rolling(
     )
 
 
-def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
-    """Test a VaR made elsewhere. `table` has dates, and the columns pnl, var and optionally es.
-
-    Each row's VaR is the one forecast for that row's P&L. A confidence that `read_pnl` found in the
-    VaR's heading prevails.
-    """
-    settings = Settings(confidence=table.attrs.get("confidence") or confidence)
-    if missing := [column for column in ("pnl", "var") if column not in table]:
-        raise InputError(
-            "The table needs the columns date, pnl and var. Missing: {columns}.", columns=missing
-        )
-    source = MarketData.from_frame(table[[name for name in ("date", "var", "es", "pnl") if name in table]])
-    days, notes = (
-        source.frame.dropna(subset=["var", "pnl"]).rename_axis("date"),
-        [*table.attrs.get("notes", ()), *source.notes],
-    )
-    if settings.confidence != confidence:
-        confidence = settings.confidence
-        notes.append(
-            note("The VaR's heading says {confidence:level}, so it is tested at that.", confidence=confidence)
-        )
-    if days.empty:
-        raise InputError("No row has both a P&L and a VaR. Fill in the columns pnl and var.")
-    if blank := len(source.frame) - len(days):
-        notes.append(note("Rows left out for a blank P&L or VaR: {count}.", count=blank))
-    if "es" in days and days["es"].isna().any():
-        days = days.drop(columns="es")
-        notes.append(note("The ES column has blanks, so the ES is not tested."))
-    for column in days.columns.intersection(["var", "es"]):
-        if (days[column] <= 0).all() and days[column].any():
-            days = days.assign(**{column: -days[column]})
-            notes.append(
-                note("The column {column} is negative throughout, and was read as a loss.", column=column)
-            )
-    if (days["var"] < 0).any():
-        negative = list(days.index[days["var"] < 0])
-        notes.append(
-            warning("The VaR is negative, a forecast gain, on {dates}. Check its sign.", dates=negative)
-        )
-    days = days.assign(exception=-days["pnl"] > days["var"])
-    notes += _power_notes(len(days), confidence)
-    result = MethodBacktest("supplied", confidence, days)
-    return Backtest((result,), settings, Frequency.of(days.index), None, tuple(notes))
-
-
-def _power_notes(observations: int, confidence: float) -> Iterator[Note]:
+def power_notes(observations: int, confidence: float) -> Iterator[Note]:
+    """A warning, if so few exceptions are expected that the tests have hardly any power."""
     if (expected := tail_size(observations, confidence)) < MIN_IN_TAIL / 2:
         yield warning(
             "Forecasts tested: {count}. A right model would have only {expected:.1f} exceptions in so few, "

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from riskcore.analytics.attribution import components
 from riskcore.analytics.diagnostics import diagnose_portfolio
 from riskcore.analytics.stress import standard_stress
-from riskcore.backtest.run import DEFAULT_LATEST, MAX_SIMULATED, assess_rolling, prepare_rolling
+from riskcore.backtest.run import DEFAULT_LATEST, assess_rolling, is_slow_to_simulate, prepare_rolling
 from riskcore.backtest.verdict import judge
 from riskcore.engine.inputs import Progress, no_progress
 from riskcore.errors import InputError
@@ -92,8 +92,9 @@ def attribution_section(subject: ReportInputs) -> Iterator[Block]:
 def backtest_section(subject: ReportInputs) -> Iterator[Block]:
     review, inputs = subject.review, subject.review.inputs
     rolling = prepare_rolling(inputs.market, inputs.portfolio, inputs.settings, DEFAULT_LATEST)
-    size = max(len(inputs.portfolio.positions), len(rolling.history.factors)) * len(rolling)
-    is_slow = size > MAX_SIMULATED and subject.others is None
+    is_slow = subject.others is None and is_slow_to_simulate(
+        len(inputs.portfolio.positions), len(rolling.history.factors), len(rolling)
+    )
     methods = [name for name in subject.methods if not (is_slow and name == "monte-carlo" != review.method)]
     backtest = assess_rolling(rolling, methods, skip_failures=True)
     tested, trust = backtest.results[0], judge(backtest)

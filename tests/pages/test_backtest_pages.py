@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pages.parts.backtest import selection
 from riskcore import Portfolio, Settings, run_backtest
 from riskcore.review.workspace import Workspace
 from tests.backtest.records import backtest_of, hits_on
@@ -47,7 +46,7 @@ def test_a_model_that_fails_is_told_which_to_use():
 
 
 def test_monte_carlo_waits_to_be_asked_for_when_the_portfolio_is_large(monkeypatch):
-    monkeypatch.setattr(selection, "MAX_SIMULATED", 10)
+    monkeypatch.setattr("riskcore.backtest.run.MAX_SIMULATED", 10)
     app = open_page("backtest", holding(PRICES[:60]), backtest_section=2)
     assert "<td>Monte Carlo" not in text_of(app)
     next(button for button in app.button if "Monte Carlo" in button.label).click().run()

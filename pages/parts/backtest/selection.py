@@ -14,7 +14,7 @@ from pages.common.text import say
 from pages.common.uploads import file_input
 from riskcore.backtest.external import backtest_file
 from riskcore.backtest.result import Backtest, MethodBacktest, side_by_side
-from riskcore.backtest.run import DEFAULT_LATEST, MAX_SIMULATED
+from riskcore.backtest.run import DEFAULT_LATEST, is_slow_to_simulate
 from riskcore.errors import InputError
 from riskcore.methods import DEFAULT_METHODS, METHODS, monte_carlo
 from riskcore.readers import AmbiguityError, Upload
@@ -42,9 +42,9 @@ class BacktestSelection:
         return self.backtest.window is None
 
     def default_methods(self) -> list[str]:
-        size = max(len(results.portfolio().positions), len(results.inputs().factors))
-        is_large = size * self.result.observations > MAX_SIMULATED
-        return [name for name in DEFAULT_METHODS if not (is_large and name == monte_carlo.NAME)]
+        positions, factors = results.portfolio().positions, results.inputs().factors
+        is_slow = is_slow_to_simulate(len(positions), len(factors), self.result.observations)
+        return [name for name in DEFAULT_METHODS if not (is_slow and name == monte_carlo.NAME)]
 
     def compared(self, **changes: Any) -> Backtest:
         """The method under test, and then those chosen for comparison."""

@@ -16,12 +16,12 @@ from riskcore.text import Note, warning
 
 MAX_FACTORS = 12
 # Past this variance inflation, nine tenths of a factor's movement is the other factors'.
-HIGH_INFLATION = 10
+HIGH_VIF = 10
 
 
 @dataclass(frozen=True, eq=False)
 class FactorModel:
-    """`factors` has one row a factor, for the portfolio: beta, beta_error, p_value, inflation, variance_share
+    """`factors` has one row a factor, for the portfolio: beta, beta_error, p_value, vif, variance_share
     (these add up to R²), and pnl, that of a rise of 1% in a price or of one point in a rate.
 
     `betas` has one row a position and one column a factor; `position_r_squared` goes with it.
@@ -53,12 +53,12 @@ def factor_model(
         "beta": ratio(slopes, base),
         "beta_error": ratio(fit.errors[1:, -1], base),
         "p_value": fit.p_values[1:, -1],
-        "inflation": fit.inflation,
+        "vif": fit.vif,
         "variance_share": ratio(slopes * covariances, fit.explained_variance[-1] + fit.residual_variance[-1]),
         "pnl": slopes / 100,
     }
     notes = [*past.notes, *regression_notes(past)]
-    if tangled := [names[column] for column in np.flatnonzero(fit.inflation > HIGH_INFLATION)]:
+    if tangled := [names[column] for column in np.flatnonzero(fit.vif > HIGH_VIF)]:
         notes.append(
             warning(
                 "These factors move almost as one with the others, so their separate betas are unreliable: "
@@ -73,7 +73,7 @@ def factor_model(
         pd.Series(fit.r_squared[:-1], index=labels),
         float(fit.r_squared[-1]),
         float(fit.adjusted_r_squared[-1]),
-        t_critical(fit.freedom),
+        t_critical(fit.df_resid),
         past,
         tuple(notes),
     )

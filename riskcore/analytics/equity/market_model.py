@@ -109,7 +109,7 @@ def market_model(
         index_mean,
         index_volatility / math.sqrt(past.years),
         index_volatility,
-        t_critical(fit.freedom),
+        t_critical(fit.df_resid),
         past,
         ratio(past.pnl.sum(axis=1), np.array(past.base)),
         (*past.notes, *regression_notes(past), *_carry_notes(past)),

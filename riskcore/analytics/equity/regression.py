@@ -18,15 +18,15 @@ class Regression:
     """yₜ = a + b·xₜ + eₜ for M series and K regressors.
 
     `coefficients` and `errors` are (1 + K, M), the intercept first. The variances (M) divide by n − 1, so
-    that explained + residual is the series' own. `inflation` (K) holds the variance inflation factors.
+    that explained + residual is the series' own. `vif` (K) holds the variance inflation factors.
     """
 
     coefficients: Floats
     errors: Floats
     explained_variance: Floats
     residual_variance: Floats
-    inflation: Floats
-    freedom: int
+    vif: Floats
+    df_resid: int
 
     @property
     def r_squared(self) -> Floats:
@@ -35,14 +35,14 @@ class Regression:
 
     @property
     def adjusted_r_squared(self) -> Floats:
-        return 1 - (1 - self.r_squared) * (self.freedom + len(self.inflation)) / self.freedom
+        return 1 - (1 - self.r_squared) * (self.df_resid + len(self.vif)) / self.df_resid
 
     @property
     def p_values(self) -> Floats:
         """Two-sided, of each coefficient being zero. NaN where the fit is exact."""
         from scipy.special import stdtr
 
-        return 2 * stdtr(self.freedom, -np.abs(ratio(self.coefficients, self.errors)))
+        return 2 * stdtr(self.df_resid, -np.abs(ratio(self.coefficients, self.errors)))
 
 
 def ratio(above: Floats, below: Floats) -> Floats:
@@ -50,11 +50,11 @@ def ratio(above: Floats, below: Floats) -> Floats:
     return above / np.where(below == 0, np.nan, below)
 
 
-def t_critical(freedom: int) -> float:
+def t_critical(df_resid: int) -> float:
     """How many standard errors lie on each side of an estimate in its 95% interval."""
     from scipy.special import stdtrit
 
-    return float(stdtrit(freedom, 0.975))
+    return float(stdtrit(df_resid, 0.975))
 
 
 def is_constant(series: Floats) -> Booleans:
@@ -67,8 +67,8 @@ def regress(
 ) -> Regression:
     """`series` (T, M) on `regressors` (T, K). `robust` errors are White's, scaled by n ÷ (n − K − 1)."""
     count, width = regressors.shape
-    freedom = count - width - 1
-    if freedom < 2:
+    df_resid = count - width - 1
+    if df_resid < 2:
         raise InputError(
             "{count} changes are too few for this regression, which needs {needed}. "
             "Use a longer window or fewer factors.",
@@ -97,14 +97,14 @@ def regress(
     # An exact fit leaves only rounding, which would pass for a tiny and very significant error.
     squares[:, squares.sum(axis=0) <= ROUNDING**1.5 * (deviations**2).sum(axis=0)] = 0.0
     if robust:
-        variances = to_coefficients**2 @ squares * count / freedom
+        variances = to_coefficients**2 @ squares * count / df_resid
     else:
-        variances = np.outer((to_coefficients**2).sum(axis=1), squares.sum(axis=0) / freedom)
+        variances = np.outer((to_coefficients**2).sum(axis=1), squares.sum(axis=0) / df_resid)
     return Regression(
         np.vstack([series.mean(axis=0) - means @ slopes, slopes]),
         np.sqrt(variances),
         (fitted**2).sum(axis=0) / (count - 1),
         squares.sum(axis=0) / (count - 1),
         (inverse**2).sum(axis=1),
-        freedom,
+        df_resid,
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from riskcore.backtest.run import backtest_pnl
+from riskcore.backtest.external import backtest_pnl
 from riskcore.errors import InputError
 from riskcore.learn.examples.base import CONFIDENCE, Example, ExampleInputs, Field, Figure, Solution
 from riskcore.text import message

@@ -139,7 +139,7 @@ def test_several_factors_match_statsmodels():
     assert model.factors["beta"].tolist() == pytest.approx(fit.params[1:])
     assert model.factors["beta_error"].tolist() == pytest.approx(fit.bse[1:])
     assert model.factors["p_value"].tolist() == pytest.approx(fit.pvalues[1:])
-    assert model.factors["inflation"].tolist() == pytest.approx(np.diag(np.linalg.inv(moves.corr())))
+    assert model.factors["vif"].tolist() == pytest.approx(np.diag(np.linalg.inv(moves.corr())))
     assert model.factors["variance_share"].sum() == pytest.approx(fit.rsquared)
     assert model.adjusted_r_squared == pytest.approx(fit.rsquared_adj)
     short = oracle(prices["A2"].pct_change().iloc[1:], moves)
