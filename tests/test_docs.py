@@ -1,13 +1,22 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and it leaves out nothing that is offered."""
 
 import re
+import shlex
+import shutil
 
 import pytest
 
 import riskcore
-from riskcore.locations import APP_FOLDER
+from riskcore.cli import COMMANDS
+from riskcore.instruments import INSTRUMENTS
+from riskcore.instruments.position import COLUMNS
+from riskcore.locations import APP_FOLDER, SAMPLE_FOLDER
+from riskcore.methods import METHODS
+from riskcore.settings import SETTINGS
+from tests.release import surface
 
-PAGES = [*APP_FOLDER.glob("README*.md"), *sorted((APP_FOLDER / "docs").glob("*.md"))]
+DOCS = APP_FOLDER / "docs"
+PAGES = [*sorted(APP_FOLDER.glob("README*.md")), *sorted(DOCS.rglob("*.md"))]
 
 
 def text(page):
@@ -36,5 +45,71 @@ def test_the_links_lead_somewhere(page):
 
 
 def test_the_whole_public_api_is_documented():
-    manual = text(APP_FOLDER / "docs" / "python.md")
+    manual = text(DOCS / "reference" / "python.md")
     assert [name for name in riskcore.__all__ if name not in manual] == ["__version__"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_files_that_it_names_exist(page):
+    paths = re.findall(r"`((?:riskcore|pages|tests|scripts|sample_data)/[\w./]*)`", text(page))
+    modules = re.findall(r"python -m ((?:benchmarks|tests)[\w.]+)", text(page))
+    paths += [module.replace(".", "/") + ".py" for module in modules]
+    # The wheel's folder exists only once it is built.
+    assert [one for one in paths if not (APP_FOLDER / one).exists() and one != "riskcore/_app/"] == []
+
+
+def test_the_source_names_only_pages_that_exist():
+    files = [
+        file for folder in ("riskcore", "pages", "benchmarks") for file in (APP_FOLDER / folder).rglob("*.py")
+    ]
+    named = {path for file in files for path in re.findall(r"docs/[\w/-]+\.md", text(file))}
+    assert [path for path in named if not (APP_FOLDER / path).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = {
+        APP_FOLDER / path for path in re.findall(r"\((docs/[^)#]+\.md)", text(APP_FOLDER / "README.md"))
+    }
+    assert listed == set(DOCS.rglob("*.md"))
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("methodology/conventions.md", SETTINGS),
+        ("methodology/methods.md", METHODS),
+        ("methodology/instruments.md", INSTRUMENTS),
+        ("reference/files.md", [*COLUMNS, *INSTRUMENTS]),
+    ],
+)
+def test_every_setting_method_type_and_column_is_documented(page, names):
+    assert [name for name in names if f"`{name}`" not in text(DOCS / page)] == []
+
+
+def test_the_flags_documented_are_those_of_the_commands():
+    by_command = surface.flags()
+    offered = {entry.split()[0] for command in COMMANDS for entry in by_command[command]}
+    documented = set(re.findall(r"`(?:riskcore )?(--[a-z-]+)", text(DOCS / "reference" / "command-line.md")))
+    assert documented == offered | {"--version"}
+
+
+def test_every_json_key_is_documented_under_its_command():
+    sections = re.split(r"### JSON of `(\w+)`", text(DOCS / "reference" / "command-line.md"))
+    documented = dict(zip(sections[1::2], sections[2::2], strict=True))
+    for command, paths in surface.json_keys().items():
+        # Under `positions`, the keys are the user's own names.
+        keys = {path.split(".")[-1] for path in paths if ".positions." not in path} - {"notes"}
+        assert [key for key in keys if f"`{key}`" not in documented[command]] == [], command
+
+
+def test_getting_started_prints_what_it_shows(tmp_path, monkeypatch):
+    page = text(DOCS / "getting-started.md")
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SAMPLE_FOLDER / "mexico_2003.csv", "prices.csv")
+    (tmp_path / "book.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
+    sessions = re.findall(r"```console\n\$ python run.py (.*?)\n(.*?)```", page, re.DOTALL)
+    assert len(sessions) == 3
+    for command, shown in sessions:
+        printed = " ".join(surface.run(*shlex.split(command)).split())
+        lines = [" ".join(line.split()) for line in shown.splitlines() if line != "..."]
+        assert [line for line in lines if line not in printed] == []

@@ -6,7 +6,7 @@ With uₜ the size of the move rₜ, both in units of the window's mean size, an
     baseₜ = SLOW_SHARE × E_SLOW_DECAY[u]ₜ + (1 − SLOW_SHARE)
 
 Sizes, not squares, keep one jump from ruling the following month. Nothing is optimised, so nothing can fail
-to converge. `docs/models.md` says on which data the constants were chosen.
+to converge. `docs/development/validation.md` says on which data the constants were chosen.
 """
 
 from itertools import product

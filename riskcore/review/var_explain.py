@@ -1,7 +1,7 @@
 """Why the VaR differs from an earlier day's.
 
 The earlier run is walked to today's in steps, changing one thing at a time and computing the VaR in full
-after each. The differences add up to the whole change. `docs/review.md` explains the order.
+after each. The differences add up to the whole change. `docs/methodology/daily-review.md` explains the order.
 """
 
 from collections.abc import Iterator, Mapping

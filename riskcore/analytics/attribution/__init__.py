@@ -1,4 +1,4 @@
-"""Where the risk comes from, and what a trade would do to it. `docs/attribution.md` has the formulas."""
+"""Where the risk comes from, and what a trade would do to it. See `docs/methodology/attribution.md`."""
 
 from riskcore.analytics.attribution.euler import Components, components
 from riskcore.analytics.attribution.incremental import best_hedges, incremental

@@ -1,4 +1,4 @@
-"""Today's portfolio under large moves, by full revaluation. `docs/stress.md` has the formulas."""
+"""Today's portfolio under large moves, by full revaluation. See `docs/methodology/stress.md`."""
 
 from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import Scenario, Shock, dump_scenarios, load_scenarios

@@ -1,1 +1,1 @@
-"""The stored formats: the SQLite store and the workspace file. `docs/review.md` describes both."""
+"""The stored formats: the SQLite store and the workspace file. See `docs/reference/stored-formats.md`."""
