@@ -34,6 +34,7 @@ DERIVATIONS: dict[str, Callable[[RiskResult, MethodResult], Iterable[Step]]] = {
 
 
 def method_steps(result: RiskResult, method: str) -> list[Step]:
+    """The derivation of one method's VaR and ES."""
     return list(DERIVATIONS.get(method, _outline)(result, result[method]))
 
 

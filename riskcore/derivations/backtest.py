@@ -13,6 +13,7 @@ from riskcore.text import Message, message
 
 
 def backtest_steps(backtest: Backtest, method: str) -> list[Step]:
+    """The derivation of one method's backtest, test by test."""
     record = backtest[method]
     return [
         _counts(record),

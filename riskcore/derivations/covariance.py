@@ -34,10 +34,12 @@ def numbered(inputs: ForecastInputs, columns: Integers) -> list[str]:
 
 
 def riskiest(inputs: ForecastInputs, most: int = MAX_COLUMNS) -> Integers:
+    """The columns of the factors with the largest stand-alone risk."""
     return largest(inputs.exposures * np.sqrt(np.diag(inputs.covariance)), most)
 
 
 def left_out(shown: int, count: int) -> Message | None:
+    """The sentence that says how many factors a table omits, if any."""
     if shown >= count:
         return None
     return message(
@@ -58,6 +60,7 @@ def matrix_table(inputs: ForecastInputs, columns: Integers, block: Floats) -> Ta
 
 
 def covariance_step(inputs: ForecastInputs, columns: Integers) -> Step:
+    """How the covariance matrix was estimated, with one entry worked out."""
     first, second = columns[0], columns[:2][-1]
     return step(
         message("Covariance of the changes"),
@@ -124,6 +127,7 @@ def _estimated(inputs: ForecastInputs, first: int, second: int) -> Iterator[Part
 
 
 def cholesky_step(inputs: ForecastInputs) -> Step:
+    """How the covariance matrix was factorised, with the first entries worked out."""
     factor, covariance = inputs.factorisation, inputs.covariance
     columns = np.arange(min(len(covariance), MAX_COLUMNS))
     if not factor.is_cholesky:

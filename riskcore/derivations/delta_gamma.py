@@ -19,20 +19,22 @@ from riskcore.derivations.steps import (
     tex,
 )
 from riskcore.engine.method import MethodResult
+from riskcore.methods.delta_gamma import GammaWorking
 from riskcore.risk.result import RiskResult, assess
 from riskcore.text import message
 
 
 def steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    inputs, gamma = result.inputs, figures.working["gamma"]
-    if not len(gamma):
+    """From the sensitivities and the curvature to the VaR."""
+    inputs, working = result.inputs, figures.working_as(GammaWorking)
+    if not len(gamma := working["gamma"]):
         yield step(
             message("No curvature"),
             message("No position is a bill, a bond or a derivative, so this is the delta-normal VaR."),
         )
         yield from delta_normal.steps(result, assess(inputs, "delta-normal").results[0])
         return
-    curved = np.array([inputs.factors.column[name] for name in figures.working["gamma_factors"]])
+    curved = np.array([inputs.factors.column[name] for name in working["gamma_factors"]])
     shown = largest(np.diag(gamma) * np.diag(inputs.covariance)[curved], MAX_COLUMNS)
     yield delta_normal.sensitivities_step(inputs, riskiest(inputs))
     yield step(

@@ -22,6 +22,7 @@ from riskcore.derivations.steps import (
 )
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.method import MethodResult
+from riskcore.engine.parametric import LinearWorking
 from riskcore.present.common.sentences import with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
@@ -30,11 +31,13 @@ from riskcore.text import _, message
 
 
 def steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """From market values to the VaR and ES."""
     yield from volatility_steps(result, figures)
     yield _normal_measures(result, figures)
 
 
 def volatility_steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """From market values to the portfolio's volatility."""
     inputs = result.inputs
     columns = riskiest(inputs)
     yield _values(result)
@@ -82,6 +85,7 @@ def _scales(inputs: ForecastInputs) -> Floats:
 
 
 def sensitivities_step(inputs: ForecastInputs, columns: Integers) -> Step:
+    """Each factor's sensitivity and exposure."""
     exposures, scales, first = inputs.exposures, _scales(inputs), columns[0]
     rules = {**SETTINGS["price_changes"].choices, "simple": message("Relative (simple)")}
     return step(
@@ -129,7 +133,7 @@ def _absolute_covariance(inputs: ForecastInputs, columns: Integers) -> Step:
 
 
 def _variance(result: RiskResult, figures: MethodResult) -> Step:
-    inputs, variance = result.inputs, figures.working["variance"]
+    inputs, variance = result.inputs, figures.working_as(LinearWorking)["variance"]
     exposures, weighted = inputs.exposures, inputs.covariance @ inputs.exposures
     return step(
         message("Volatility of the portfolio"),
@@ -157,7 +161,8 @@ def _variance(result: RiskResult, figures: MethodResult) -> Step:
 
 
 def measures(result: RiskResult, figures: MethodResult, es_symbol: str) -> Formula:
-    settings, working = result.settings, figures.working
+    """The VaR and ES as multiples of the volatility."""
+    settings, working = result.settings, figures.working_as(LinearWorking)
     less_mean = (r" - \mu_h", f" - {term(figures.mean)}") if settings.include_mean else ("", "")
     rows: list[tuple[str, ...]] = [
         (
@@ -178,7 +183,7 @@ def measures(result: RiskResult, figures: MethodResult, es_symbol: str) -> Formu
 
 
 def _normal_measures(result: RiskResult, figures: MethodResult) -> Step:
-    settings, working = result.settings, figures.working
+    settings, working = result.settings, figures.working_as(LinearWorking)
     return step(
         message("VaR and ES"),
         message(

@@ -12,6 +12,7 @@ from riskcore.text import _, message
 
 
 def ewma_steps(result: RiskResult, series_name: str) -> list[Step]:
+    """The EWMA volatility of one series, step by step."""
     inputs, decay = result.inputs, result.settings.decay
     if series_name not in inputs.factors.column:
         raise unknown_series(series_name, inputs.factors.names)

@@ -7,10 +7,12 @@ import numpy as np
 
 from riskcore.derivations import monte_carlo, scenarios
 from riskcore.derivations.steps import Part, Step, added, equation, equations, product, step, term, tex
-from riskcore.engine.filtering import MAX_VOLATILITIES
+from riskcore.engine.filtering import MAX_VOLATILITIES, FilterWorking
 from riskcore.engine.method import MethodResult, Simulation
 from riskcore.market.factors import Rule
-from riskcore.methods.recommended import FALLBACK
+from riskcore.methods.bootstrap import BootstrapWorking
+from riskcore.methods.filtered_historical import GarchWorking
+from riskcore.methods.recommended import FALLBACK, EnsembleWorking
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.risk.scenario_views import simulation_of
@@ -18,11 +20,13 @@ from riskcore.text import _, message
 
 
 def historical(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """From past changes to the historical VaR."""
     yield scenarios.past_changes_step(result, simulation_of(result, figures.method))
     yield from scenarios.closing_steps(result, figures)
 
 
 def age_weighted(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """The historical derivation, with each scenario's probability."""
     simulation, decay = simulation_of(result, figures.method), tex(result.settings.age_decay)
     assert simulation.probabilities is not None
     count, followed = len(simulation.pnl), simulation.tail.scenario
@@ -41,6 +45,7 @@ def age_weighted(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 
 def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """The filtered derivation, or the simulation that stands in for it on a short history."""
     if "multipliers" in figures.working:
         yield from filtered(result, figures)
         return
@@ -51,7 +56,8 @@ def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 
 def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    simulation = simulation_of(result, figures.method)
+    """From past changes, through their rescaling, to the VaR."""
+    simulation, working = simulation_of(result, figures.method), figures.working_as(FilterWorking)
     rows, emphasis = scenarios.sample_rows(simulation)
     yield scenarios.past_changes_step(result, simulation)
     yield step(
@@ -59,14 +65,14 @@ def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
         *_volatility_model(result, figures),
         message(
             "It is now {today:money} a period, and σₕ = {ahead:money} over {horizon}.",
-            today=figures.working["volatility_today"],
-            ahead=figures.working["volatility_ahead"],
+            today=working["volatility_today"],
+            ahead=working["volatility_ahead"],
             horizon=result.horizon,
         ),
         Table.of(
             scenarios.scenario_column(simulation, rows),
-            (_("Volatility on that date"), figures.working["past_volatilities"][rows], "money"),
-            (_("Multiplier m"), figures.working["multipliers"][rows], "number"),
+            (_("Volatility on that date"), working["past_volatilities"][rows], "money"),
+            (_("Multiplier m"), working["multipliers"][rows], "number"),
             emphasis=emphasis,
         ),
     )
@@ -75,19 +81,19 @@ def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 
 def _volatility_model(result: RiskResult, figures: MethodResult) -> Iterator[Part]:
-    working = figures.working
-    if "model_weights" in working:
+    if "model_weights" in figures.working:
         yield message(
             "Today's portfolio is given a volatility for each past date, from the moves before it. This is "
             "an average of {count} GARCH-type models, weighted by how well each explains the window.",
-            count=len(working["model_weights"]),
+            count=len(figures.working_as(EnsembleWorking)["model_weights"]),
         )
-    elif "omega" in working:
+    elif "omega" in figures.working:
         yield message(
             "Today's portfolio is given a volatility for each past date by a GJR-GARCH model fitted to its "
             "moves e. I is 1 after a loss, and 0 after a gain."
         )
-        omega, alpha, gamma, beta = (term(working[name]) for name in ("omega", "alpha", "gamma", "beta"))
+        fit = figures.working_as(GarchWorking)
+        omega, alpha, gamma, beta = map(term, (fit["omega"], fit["alpha"], fit["gamma"], fit["beta"]))
         yield equation(r"\sigma_{t+1}^2", rf"{omega} + ({alpha} + {gamma}\,I_t)\,e_t^2 + {beta}\,\sigma_t^2")
     else:
         decay = result.settings.decay
@@ -96,10 +102,10 @@ def _volatility_model(result: RiskResult, figures: MethodResult) -> Iterator[Par
 
 
 def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation) -> Iterator[Part]:
-    inputs, working, followed = result.inputs, figures.working, simulation.tail.scenario
+    inputs, working, followed = result.inputs, figures.working_as(FilterWorking), simulation.tail.scenario
     past, multiplier = working["past_volatilities"][followed], working["multipliers"][followed]
-    is_recommended, ahead = "tail_adjustments" in working, working["volatility_ahead"]
-    adjustment = working["tail_adjustments"][followed] if is_recommended else 1.0
+    is_recommended, ahead = "tail_adjustments" in figures.working, working["volatility_ahead"]
+    adjustment = figures.working_as(EnsembleWorking)["tail_adjustments"][followed] if is_recommended else 1.0
     column = scenarios.moved_most(result, simulation)[0]
     symbols, numbers = r"\frac{\sigma_h}{\sigma_t}", rf"\frac{{{tex(ahead)}}}{{{tex(past)}}}"
     change, shocked = f"r_{{{column + 1}}}", term(inputs.changes[followed, column])
@@ -133,11 +139,10 @@ def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation
 
 
 def bootstrap(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """From the dates that a path drew to the VaR."""
     inputs, simulation = result.inputs, simulation_of(result, figures.method)
-    path, column = (
-        figures.working["paths"][simulation.tail.scenario].astype(int),
-        scenarios.moved_most(result, simulation)[0],
-    )
+    path = figures.working_as(BootstrapWorking)["paths"][simulation.tail.scenario].astype(int)
+    column = scenarios.moved_most(result, simulation)[0]
     changes = inputs.changes[path, column]
     if inputs.factors.rules[column] is Rule.SIMPLE:
         logarithms = added(len(path), lambda row: rf"\ln(1 + {term(changes[row])})")

@@ -15,7 +15,7 @@ def mapping_steps(mapping: CashFlowMapping, flow: int | None = None) -> list[Ste
     """Follows row `flow` of the mapping's flows, or else the riskiest that lies between two nodes."""
     between = mapping.flows[mapping.flows["split"] != Split.ONE_NODE]
     if flow is None and not between.empty:
-        flow = between["var"].idxmax()
+        flow = between.index[int(between["var"].argmax())]
     if flow not in between.index:
         return [
             step(
@@ -24,10 +24,9 @@ def mapping_steps(mapping: CashFlowMapping, flow: int | None = None) -> list[Ste
             ),
             _totals(mapping),
         ]
-    payment = between.loc[flow]
-    nodes = (
-        mapping.nodes.drop_duplicates("node").set_index("node").loc[[payment["shorter"], payment["longer"]]]
-    )
+    payment = between[between.index == flow].iloc[0]
+    by_name = mapping.nodes.drop_duplicates("node").set_index("node")
+    nodes = by_name.reindex([payment["shorter"], payment["longer"]])
     return [
         step(message("Interpolate between the nodes"), *_interpolation(payment, nodes)),
         step(message("The share that keeps the variance"), *_share(payment, nodes)),

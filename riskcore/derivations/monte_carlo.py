@@ -9,6 +9,8 @@ from riskcore.derivations.covariance import cholesky_step, covariance_step
 from riskcore.derivations.steps import MAX_COLUMNS, Step, added, equation, equations, product, step, term, tex
 from riskcore.engine.method import MethodResult, Simulation
 from riskcore.engine.random_scenarios import NormalScenarios
+from riskcore.methods.monte_carlo import NormalWorking
+from riskcore.methods.monte_carlo_t import StudentWorking
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.risk.scenario_views import simulation_of
@@ -18,13 +20,15 @@ MAX_WRITTEN_CHANGES = 3
 
 
 def monte_carlo(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """From independent draws, through the Cholesky factor, to the VaR."""
     inputs, simulation = result.inputs, simulation_of(result, figures.method)
     # The first rows of a Cholesky factor depend on the first factors alone, so those are the ones followed.
     columns = np.arange(min(len(inputs.factors), MAX_COLUMNS))
     yield covariance_step(inputs, columns)
     yield cholesky_step(inputs)
-    yield _independent_draws(figures.working["scenarios"], simulation)
-    yield _correlated_draws(result, figures.working["scenarios"], simulation)
+    normal = figures.working_as(NormalWorking)["scenarios"]
+    yield _independent_draws(normal, simulation)
+    yield _correlated_draws(result, normal, simulation)
     yield from scenarios.closing_steps(result, figures, columns)
 
 
@@ -58,10 +62,8 @@ def _independent_draws(normal: NormalScenarios, simulation: Simulation) -> Step:
 
 def _correlated_draws(result: RiskResult, normal: NormalScenarios, simulation: Simulation) -> Step:
     factor, settings = result.inputs.factorisation, result.settings
-    draws, changes = (
-        normal.draws(np.array([simulation.tail.scenario]))[0],
-        scenarios.followed_changes(simulation),
-    )
+    draws = normal.draws(np.array([simulation.tail.scenario]))[0]
+    changes = scenarios.followed_changes(simulation)
 
     def written(row: int) -> tuple[str, ...]:
         count = row + 1 if factor.is_cholesky else len(draws)
@@ -72,10 +74,8 @@ def _correlated_draws(result: RiskResult, normal: NormalScenarios, simulation: S
             numbers += f" + {term(normal.drift[row])}"
         return f"r_{{{row + 1}}}", numbers, tex(changes[row])
 
-    stretch, drift = (
-        r"\sqrt{h}\," if settings.horizon > 1 else "",
-        r" + \mu\,h" if settings.include_mean else "",
-    )
+    stretch = r"\sqrt{h}\," if settings.horizon > 1 else ""
+    drift = r" + \mu\,h" if settings.include_mean else ""
     return step(
         message("Correlated changes"),
         message("Multiplying by L gives the draws the volatilities and correlations of Σ."),
@@ -91,11 +91,10 @@ def _correlated_draws(result: RiskResult, normal: NormalScenarios, simulation: S
 
 
 def student_monte_carlo(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
+    """From fat-tailed draws to the VaR."""
     inputs, simulation = result.inputs, simulation_of(result, figures.method)
-    columns, degrees = (
-        np.arange(min(len(inputs.factors), MAX_COLUMNS)),
-        figures.working["degrees_of_freedom"],
-    )
+    columns = np.arange(min(len(inputs.factors), MAX_COLUMNS))
+    degrees = figures.working_as(StudentWorking)["degrees_of_freedom"]
     yield covariance_step(inputs, columns)
     yield cholesky_step(inputs)
     yield step(

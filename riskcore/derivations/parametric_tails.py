@@ -8,13 +8,17 @@ from riskcore.derivations.delta_normal import measures, volatility_steps
 from riskcore.derivations.steps import Step, answer, equation, equations, product, step, term, tex
 from riskcore.engine.measures import tail_size
 from riskcore.engine.method import MethodResult
+from riskcore.engine.parametric import LinearWorking
 from riskcore.methods import historical
+from riskcore.methods.cornish_fisher import MomentsWorking
+from riskcore.methods.extreme_value import ParetoWorking
 from riskcore.risk.result import RiskResult
 from riskcore.text import message
 
 
 def student(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    degrees, factor = result.settings.degrees_of_freedom, figures.working["var_factor"]
+    """From the volatility and the t's quantile to the VaR."""
+    degrees, factor = result.settings.degrees_of_freedom, figures.working_as(LinearWorking)["var_factor"]
     quantile = tex(factor * (degrees / (degrees - 2)) ** 0.5)
     yield from volatility_steps(result, figures)
     yield step(
@@ -36,12 +40,8 @@ def student(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 
 def cornish_fisher(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    working = figures.working
-    z, s, k = (
-        term(NormalDist().inv_cdf(1 - result.settings.confidence)),
-        term(working["skewness"]),
-        term(working["excess_kurtosis"]),
-    )
+    """From the volatility and the corrected quantile to the VaR."""
+    moments, z = figures.working_as(MomentsWorking), NormalDist().inv_cdf(1 - result.settings.confidence)
     yield from volatility_steps(result, figures)
     yield step(
         message("VaR and ES"),
@@ -50,13 +50,13 @@ def cornish_fisher(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
             "P&L over the horizon. G is the mean of the corrected quantile over the tail."
         ),
         equations(
-            ("z", z),
-            ("S", s),
-            ("K", k),
+            ("z", term(z)),
+            ("S", term(moments["skewness"])),
+            ("K", term(moments["excess_kurtosis"])),
             (
                 "F",
                 r"-z - \frac{z^2 - 1}{6} S - \frac{z^3 - 3z}{24} K + \frac{2z^3 - 5z}{36} S^2",
-                tex(working["var_factor"]),
+                tex(figures.working_as(LinearWorking)["var_factor"]),
             ),
         ),
         measures(result, figures, "G"),
@@ -64,11 +64,9 @@ def cornish_fisher(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
 
 
 def extreme_value(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    simulation, working, confidence = (
-        historical.replay(result.inputs)[0],
-        figures.working,
-        result.settings.confidence,
-    )
+    """From the fitted Pareto tail to the VaR."""
+    simulation, confidence = historical.replay(result.inputs)[0], result.settings.confidence
+    working = figures.working_as(ParetoWorking)
     count, excesses = len(simulation.pnl), working["excesses"]
     share = tail_size(count, confidence) / excesses
     if share > 1:
@@ -76,7 +74,7 @@ def extreme_value(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
         yield scenarios.sorted_step(result, simulation)
         yield scenarios.quantile_step(figures, simulation)
         return
-    threshold, scale, shape = (term(working[name]) for name in ("threshold", "scale", "shape"))
+    threshold, scale, shape = map(term, (working["threshold"], working["scale"], working["shape"]))
     power = rf"{tex(share)}^{{{tex(-working['shape'])}}}"
     yield step(
         message("A curve for the tail"),

@@ -48,6 +48,7 @@ def followed_changes(simulation: Simulation) -> Floats:
 
 
 def moved_most(result: RiskResult, simulation: Simulation) -> Integers:
+    """The columns of the factors that count most in the scenario that set the VaR."""
     return largest(result.inputs.exposures * followed_changes(simulation), MAX_COLUMNS)
 
 
@@ -59,6 +60,7 @@ def sample_rows(simulation: Simulation) -> tuple[Integers, tuple[int, ...]]:
 
 
 def scenario_column(simulation: Simulation, rows: Integers) -> tuple[str, object]:
+    """A table's first column: the scenarios' dates, or their numbers."""
     return (_("Scenario"), rows + 1) if simulation.dates is None else (_("Date"), simulation.dates[rows])
 
 
@@ -74,6 +76,7 @@ def changes_table(result: RiskResult, simulation: Simulation, columns: Integers,
 
 
 def past_changes_step(result: RiskResult, simulation: Simulation) -> Step:
+    """How past levels become scenarios."""
     window, followed, columns = (
         result.inputs.window,
         simulation.tail.scenario,
@@ -107,6 +110,7 @@ def past_changes_step(result: RiskResult, simulation: Simulation) -> Step:
 
 
 def revaluation_steps(result: RiskResult, simulation: Simulation, columns: Integers) -> Iterator[Step]:
+    """How the scenario that set the VaR becomes a P&L."""
     if result.settings.revaluation == "full":
         yield _levels_step(result, simulation, columns)
     yield _pnl_step(result, simulation)
@@ -163,6 +167,7 @@ def _pnl_step(result: RiskResult, simulation: Simulation) -> Step:
 
 
 def sorted_step(result: RiskResult, simulation: Simulation) -> Step:
+    """The worst scenarios, in order."""
     tail, pnl = simulation.tail, simulation.pnl
     order = np.argsort(pnl, kind="stable")
     # Among equal outcomes, the tail's own choice of scenarios stands.
@@ -211,6 +216,7 @@ def _which_place(result: RiskResult, simulation: Simulation) -> Message:
 
 
 def quantile_step(figures: MethodResult, simulation: Simulation) -> Step:
+    """The VaR and ES, read from the worst scenarios."""
     tail = simulation.tail
     losses = 0.0 - simulation.pnl[tail.scenarios]
 

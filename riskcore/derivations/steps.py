@@ -28,11 +28,14 @@ Part = Message | Formula | Table
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """One titled stage of a derivation: sentences, formulas and tables."""
+
     title: Message
     parts: tuple[Part, ...]
 
 
 def step(title: Message, *parts: Part | None) -> Step:
+    """A step of those parts that are not None."""
     return Step(title, tuple(part for part in parts if part is not None))
 
 
@@ -68,6 +71,7 @@ def precise(value: float) -> str:
 
 
 def product(*values: float) -> str:
+    """Numbers multiplied, as LaTeX."""
     return r" \times ".join(map(term, values))
 
 
@@ -84,6 +88,7 @@ def amounts(values: Floats) -> list[str]:
 
 
 def answer(value: float) -> str:
+    """A final amount, in bold and to the cent."""
     return rf"\mathbf{{{_as_latex(formats.formatted(value, cents(value)))}}}"
 
 
@@ -95,11 +100,12 @@ def added(count: int, write: Callable[[int], str], most: int = MAX_TERMS) -> str
 
 
 def equation(*sides: str) -> Formula:
+    """One chain of equal sides."""
     return equations(sides)
 
 
 def equations(*rows: Sequence[str]) -> Formula:
-    """An empty first side continues the row above."""
+    """Several chains of equal sides. An empty first side continues the row above."""
     joined: list[tuple[str, ...]] = []
     for first, *rest in rows:
         joined.append((first, *rest) if first else (*joined.pop(), *rest))

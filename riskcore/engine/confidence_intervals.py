@@ -21,7 +21,10 @@ WIDENING = 1.5
 
 
 def independent_count(count: float, periods: int) -> float:
-    """What overlapping scenarios are worth: one bad stretch puts about half of those that span it in the tail."""
+    """How many independent scenarios `count` overlapping ones are worth.
+
+    One bad stretch puts about half of the scenarios that span it in the tail.
+    """
     return max(count * 2 / (periods + 1), 1.0)
 
 
@@ -69,7 +72,7 @@ def order_interval(
 
 
 def with_interval(result: MethodResult, low: float, high: float) -> MethodResult:
-    """The standard error is that of a normal estimate whose interval is as wide."""
+    """The result with this 95% interval, and the standard error of a normal estimate whose interval is as wide."""
     low, high = min(low, result.var), max(high, result.var)
     return replace(result, interval=(low, high), standard_error=(high - low) / (2 * REACH))
 
@@ -81,4 +84,5 @@ def widened(var: float, low: float, high: float, relative_error: float) -> tuple
 
 
 def with_error(result: MethodResult, error: float) -> MethodResult:
+    """The result with a normal 95% interval of this standard error."""
     return with_interval(result, result.var - REACH * error, result.var + REACH * error)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -34,6 +34,16 @@ CELLS_IN_BATCH = 16_000
 SCREENED_DAYS = 64
 
 
+class FilterWorking(TypedDict):
+    """The P&L's volatility today, over the horizon and on each date; each date's multiplier; each factor's mean."""
+
+    volatility_today: float
+    volatility_ahead: float
+    past_volatilities: Floats
+    multipliers: Floats
+    removed_means: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Rescaling:
     """What each date's changes are multiplied by, (D, W).
@@ -44,7 +54,7 @@ class Rescaling:
     volatility: Volatility
     multipliers: Floats
     volatility_error: float
-    working: Mapping[str, Any] = field(default_factory=dict)
+    working: Mapping[str, object] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
 
 
@@ -57,13 +67,17 @@ def multipliers_of(volatility: Volatility, sizes: Floats, horizon: int) -> Float
 
 @dataclass(frozen=True)
 class Filter:
-    """`rescale` takes the portfolio's moves and their sizes, both (D, W). `centered` takes out the mean first."""
+    """A filtered historical method.
+
+    `rescale` takes the portfolio's moves and their sizes, both (D, W). `centered` takes out the mean first.
+    """
 
     name: str
     rescale: Callable[[Floats, Floats, Settings], Rescaling]
     centered: bool = False
 
     def forecast(self, inputs: ForecastInputs) -> MethodResult:
+        """Today's VaR and ES from the rescaled window."""
         settings, dates = inputs.settings, inputs.window.dates[1:]
         means = inputs.changes.mean(axis=0) * self.centered
         past = inputs.changes - means
@@ -80,23 +94,21 @@ class Filter:
             return past[scenarios] * multipliers[scenarios, None] + drift
 
         pnl = inputs.pnl(changes(slice(None)))
-        result = MethodResult.simulated(
-            self.name,
-            Simulation(pnl, Tail.of(pnl, settings), changes, dates),
-            working={
-                "volatility_today": float(volatility.today[0]),
-                "volatility_ahead": float(volatility.ahead[0]),
-                "past_volatilities": volatility.past[0],
-                "multipliers": multipliers,
-                "removed_means": means,
-                **rescaling.working,
-            },
-            notes=(*rescaling.notes, *thin_tail_notes(len(pnl), settings.confidence)),
+        working = FilterWorking(
+            volatility_today=float(volatility.today[0]),
+            volatility_ahead=float(volatility.ahead[0]),
+            past_volatilities=volatility.past[0],
+            multipliers=multipliers,
+            removed_means=means,
         )
+        simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates)
+        notes = (*rescaling.notes, *thin_tail_notes(len(pnl), settings.confidence))
+        result = MethodResult.simulated(self.name, simulation, {**working, **rescaling.working}, notes)
         interval = order_interval(pnl, settings.confidence)
         return with_interval(result, *widened(result.var, *interval, rescaling.volatility_error))
 
     def roll(self, rolling: RollingInputs) -> Forecasts:
+        """The same for every day of a backtest."""
         settings, count, past = rolling.settings, rolling.window, rolling.history.changes
         totals = np.concatenate([np.zeros_like(past[:1]), past.cumsum(axis=0)])
         screen, curved = Screen.of(rolling), _curved_factors(rolling.holdings, settings)

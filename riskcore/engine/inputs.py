@@ -42,10 +42,12 @@ class ForecastInputs:
 
     @property
     def factors(self) -> Factors:
+        """The risk factors, in the order of every array's last axis."""
         return self.window.factors
 
     @property
     def exposures(self) -> Floats:
+        """x: the P&L per unit of each factor's change, (F)."""
         return self.holdings.exposures
 
     @property
@@ -59,7 +61,7 @@ class ForecastInputs:
 
     @property
     def covariance(self) -> Floats:
-        """Of the changes over one period."""
+        """Σ: the covariance of the changes over one period."""
         if self.given:
             return self.given[0]
         return self.cached("covariance", lambda: estimate_covariance(self.changes, self.settings))
@@ -73,6 +75,7 @@ class ForecastInputs:
 
     @property
     def factorisation(self) -> Factorisation:
+        """L, with L·Lᵀ the covariance."""
         if self.given:
             return factorise(self.given[0])
         if len(self.factors) > len(self.changes) and (weighting := self._weighting):
@@ -116,13 +119,10 @@ class ForecastInputs:
         """The same day and window for some of the positions."""
         return replace(self, holdings=self.holdings.only(rows))
 
-    def change(self, **changes: Any) -> "ForecastInputs":
+    def change(self, **changes: object) -> "ForecastInputs":
         """The same under other settings. Those that shape the window or the changes have no effect here."""
-        settings = self.settings.change(**changes)
-        same_estimates = (settings.covariance, settings.decay) == (
-            self.settings.covariance,
-            self.settings.decay,
-        )
+        before, settings = self.settings, self.settings.change(**changes)
+        same_estimates = (settings.covariance, settings.decay) == (before.covariance, before.decay)
         return replace(self, settings=settings, estimates=self.estimates if same_estimates else {})
 
     def with_window(self, window: History) -> "ForecastInputs":
@@ -130,4 +130,5 @@ class ForecastInputs:
         return replace(self, window=window, estimates={})
 
     def with_progress(self, progress: Progress) -> "ForecastInputs":
+        """The same, reporting its progress to a callback."""
         return replace(self, progress=progress)

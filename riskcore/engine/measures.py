@@ -1,4 +1,12 @@
-"""VaR and expected shortfall of a sample of P&L, and of a normal distribution."""
+"""VaR and expected shortfall of a sample of P&L, and of a normal distribution.
+
+Of n outcomes at confidence c, the VaR is the ⌈n(1 − c)⌉-th largest loss: the fifth of 100 at 95%. The ES is
+the mean of the n(1 − c) largest, the last of them counted in part where that is not a whole number.
+
+References
+----------
+Acerbi and Tasche (2002), On the coherence of expected shortfall, Journal of Banking & Finance 26(7).
+"""
 
 import math
 from collections.abc import Iterator
@@ -45,7 +53,7 @@ def smallest(values: Floats, count: int) -> Floats:
 
 
 def sample_measures(pnl: Floats, settings: Settings) -> tuple[Floats, Floats]:
-    """VaR and ES along the last axis."""
+    """The VaR and ES of each sample of P&L along the last axis, as positive losses."""
     var_weights, es_weights = rank_weights(pnl.shape[-1], settings)
     losses = 0.0 - smallest(pnl, len(var_weights))
     var = losses @ var_weights
@@ -62,6 +70,7 @@ class Tail:
 
     @classmethod
     def of(cls, pnl: Floats, settings: Settings) -> "Tail":
+        """The tail of equally likely scenarios."""
         var_weights, es_weights = rank_weights(len(pnl), settings)
         worst = np.argpartition(pnl, len(var_weights) - 1)[: len(var_weights)]
         return cls(worst[np.lexsort((worst, pnl[worst]))], var_weights, es_weights)
@@ -73,15 +82,18 @@ class Tail:
 
     @property
     def scenario(self) -> int:
+        """The index of the scenario that set the VaR."""
         return int(self.scenarios[self.rank - 1])
 
     def measures(self, pnl: Floats) -> tuple[float, float]:
+        """The VaR and ES of this P&L."""
         losses = 0.0 - pnl[self.scenarios]
         var = float(losses @ self.var_weights)
         return var, max(float(losses @ self.es_weights), var)
 
 
 def thin_tail_notes(count: int, confidence: float) -> Iterator[Note]:
+    """A warning if too few of `count` scenarios lie beyond the VaR."""
     size = tail_size(count, confidence)
     if size < 1:
         yield warning(

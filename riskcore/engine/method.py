@@ -1,8 +1,8 @@
 """What a method is, and what it returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import Tail
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.text import Message, Note
+
+Working = TypeVar("Working", bound=Mapping[str, object])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +34,26 @@ class Simulation:
 
 @dataclass(frozen=True, eq=False)
 class MethodResult:
-    """One method's VaR and ES: positive for a loss, in the base currency, over the horizon.
+    """One method's figures, in the base currency and over the horizon.
 
-    `mean` and `volatility` are those of the P&L over the horizon. `standard_error` is the sampling error of
-    the VaR, and `interval` its 95% confidence interval. `working` holds a method's intermediate figures.
+    Attributes
+    ----------
+    method : str
+        The method's name.
+    var, es : float
+        Value at Risk and expected shortfall, positive for a loss.
+    mean, volatility : float
+        Of the P&L.
+    simulation : Simulation or None
+        The scenarios and their P&L, for a method that has any.
+    standard_error : float or None
+        The sampling error of the VaR.
+    interval : tuple of float, or None
+        The 95% confidence interval of the VaR.
+    working : mapping
+        The intermediate figures. Each method declares its keys as a TypedDict; see `working_as`.
+    notes : tuple of Note
+        What the method assumed or doubts.
     """
 
     method: str
@@ -46,22 +64,33 @@ class MethodResult:
     simulation: Simulation | None = field(default=None, repr=False)
     standard_error: float | None = None
     interval: tuple[float, float] | None = None
-    working: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    working: Mapping[str, object] = field(default_factory=dict, repr=False)
     notes: tuple[Note, ...] = ()
 
     @classmethod
-    def simulated(cls, method: str, simulation: Simulation, **more: Any) -> "MethodResult":
+    def simulated(
+        cls, method: str, simulation: Simulation, working: Mapping[str, object], notes: Iterable[Note]
+    ) -> "MethodResult":
+        """The result that a simulation gives."""
         pnl, probabilities = simulation.pnl, simulation.probabilities
         mean = float(np.average(pnl, weights=probabilities))
         volatility = float(np.sqrt(np.average((pnl - mean) ** 2, weights=probabilities)))
-        return cls(method, *simulation.tail.measures(pnl), mean, volatility, simulation, **more)
+        var, es = simulation.tail.measures(pnl)
+        return cls(method, var, es, mean, volatility, simulation, working=working, notes=tuple(notes))
+
+    def working_as(self, kind: type[Working]) -> Working:
+        """`working`, as the TypedDict that its method declares. Raises KeyError if it is of another kind."""
+        for key in kind.__annotations__.keys() - self.working.keys():
+            raise KeyError(key)
+        return cast(Working, self.working)
 
 
 @dataclass(frozen=True)
 class Method:
-    """`rolling` must give what `forecast` gives day by day, only faster.
+    """A way to forecast VaR and ES, under the name that `--method` takes.
 
-    `shares_scenarios` says that a position's own figure can be read from the portfolio's scenarios.
+    `rolling` must give what `forecast` gives day by day, only faster. `shares_scenarios` says that a position's
+    own figure can be read from the portfolio's scenarios.
     """
 
     name: str
@@ -72,11 +101,12 @@ class Method:
     shares_scenarios: bool = False
 
     def roll(self, rolling: RollingInputs) -> Forecasts:
+        """The forecasts for every day of a backtest."""
         return self.rolling(rolling) if self.rolling else day_by_day(self.forecast, rolling)
 
 
 def day_by_day(forecast: Callable[[ForecastInputs], MethodResult], rolling: RollingInputs) -> Forecasts:
-    """The plain loop. Of each kind of note, the latest is kept."""
+    """A backtest's forecasts by a plain loop. Of each kind of note, the latest is kept."""
     var, es = np.empty(len(rolling)), np.empty(len(rolling))
     notes: dict[str, Note] = {}
     for day in range(len(rolling)):

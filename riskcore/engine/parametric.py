@@ -1,6 +1,7 @@
 """The mean and volatility of the linear P&L, which the methods with a formula share."""
 
 import math
+from typing import TypedDict
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from riskcore.estimators.covariance import Weighting
 from riskcore.estimators.factorisation import invalidity
 from riskcore.estimators.shrinkage import shrunk_covariance
 from riskcore.text import warning
+
+
+class LinearWorking(TypedDict):
+    """The variance xᵀΣx over one period, and how many standard deviations away the VaR and the ES lie."""
+
+    variance: float
+    var_factor: float
+    es_factor: float
 
 
 def linear_result(name: str, inputs: ForecastInputs, var_factor: float, es_factor: float) -> MethodResult:
@@ -30,7 +39,7 @@ def linear_result(name: str, inputs: ForecastInputs, var_factor: float, es_facto
         es_factor * volatility - mean,
         mean,
         volatility,
-        working={"variance": variance, "var_factor": var_factor, "es_factor": es_factor},
+        working=LinearWorking(variance=variance, var_factor=var_factor, es_factor=es_factor),
         notes=(warning(invalid),) if invalid else (),
     )
 
@@ -38,7 +47,7 @@ def linear_result(name: str, inputs: ForecastInputs, var_factor: float, es_facto
 def linear_forecasts(
     rolling: RollingInputs, var_factor: Floats | float, es_factor: Floats | float
 ) -> Forecasts:
-    """The same for every day of a backtest."""
+    """`linear_result` for every day of a backtest."""
     settings = rolling.settings
     volatility = np.sqrt(_variances(rolling) * settings.horizon)
     mean = rolling.linear_pnl.mean(axis=1) * settings.horizon if settings.include_mean else 0.0

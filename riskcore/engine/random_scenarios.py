@@ -33,6 +33,7 @@ class NormalScenarios:
 
     @classmethod
     def of(cls, inputs: ForecastInputs) -> "NormalScenarios":
+        """The scenarios that the day's covariance and settings call for."""
         settings = inputs.settings
         count = settings.scenarios or DEFAULT_SCENARIOS
         loadings = inputs.factorisation.matrix * math.sqrt(settings.horizon)
@@ -49,6 +50,7 @@ class NormalScenarios:
 
     @cached_property
     def chunks(self) -> list[slice]:
+        """The runs of scenarios that are drawn together."""
         return batches(self.count, len(self.loadings), CELLS_IN_CHUNK)
 
     def draws(self, scenarios: Integers) -> Floats:
@@ -62,6 +64,7 @@ class NormalScenarios:
         return rows
 
     def changes(self, scenarios: Integers) -> Floats:
+        """The factors' changes in some scenarios: (K, F)."""
         return self.draws(scenarios) @ self.loadings.T + self.drift
 
     def revalue(self, pnl: Callable[[Floats], Floats], progress: Progress) -> Floats:
@@ -74,9 +77,9 @@ class NormalScenarios:
         return result
 
     @property
-    def slices(self) -> Integers:
-        """Which slice of the stratified direction each scenario came from."""
-        return strata(self.seed, self.count)[0]
+    def slices(self) -> Integers | None:
+        """Which slice of the stratified direction each scenario came from; None for plain draws."""
+        return None if self.direction is None else strata(self.seed, self.count)[0]
 
     def _chunk(self, number: int) -> Floats:
         rows = self.chunks[number]
@@ -92,6 +95,7 @@ class NormalScenarios:
 # A backtest asks for the same draws every day.
 @lru_cache(maxsize=4)
 def independent_draws(seed: int, chunk: int, count: int, rank: int, precision: np.dtype) -> Floats:
+    """One chunk of standard normal numbers, (count, rank), read-only."""
     generator = np.random.default_rng([seed, 0, chunk])
     size = count * rank
     draws = _box_muller(generator, size) if precision == np.float32 else generator.standard_normal(size)

@@ -47,6 +47,7 @@ class RollingInputs:
         return len(self.origins)
 
     def on_day(self, day: int) -> ForecastInputs:
+        """The inputs of one forecast."""
         origin = int(self.origins[day])
         return ForecastInputs(
             self.holdings[day], self.history.rows(origin - self.window, origin + 1), self.settings
@@ -85,6 +86,7 @@ class RollingInputs:
         return pnl
 
     def net_and_gross_values(self) -> tuple[Floats, Floats]:
+        """Each day's net value, and its longs plus shorts."""
         values = self._distinct.values
         net = values.sum(axis=1)
         gross = net if values.min() >= 0 else np.abs(values).sum(axis=1)

@@ -26,6 +26,7 @@ class Screen:
 
     @classmethod
     def of(cls, rolling: RollingInputs) -> "Screen | None":
+        """The floor for a backtest, or None where it does not hold or would save nothing."""
         block, *others = rolling.holdings.valuation.blocks
         worthwhile = len(rolling.history.factors) >= MIN_FACTORS and not rolling.settings.include_mean
         return (

@@ -43,6 +43,7 @@ DEFAULT_METHODS = ("recommended", "delta-normal", "historical", "monte-carlo")
 
 
 def find_methods(names: str | Iterable[str] | None) -> list[Method]:
+    """The methods of these names, each once; the default ones for None."""
     chosen = list(dict.fromkeys([names] if isinstance(names, str) else names or DEFAULT_METHODS))
     for name in chosen:
         if name not in METHODS:

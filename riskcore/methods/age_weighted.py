@@ -1,6 +1,16 @@
-"""Age-weighted historical simulation (Boudoukh, Richardson and Whitelaw): a scenario's probability is ∝ λ^age."""
+"""Age-weighted historical simulation: recent scenarios count as more likely.
+
+    p(age) = (1 − λ)·λ^age / (1 − λⁿ)
+
+The VaR is the loss at which these probabilities, added from the worst loss down, reach 1 − c.
+
+References
+----------
+Boudoukh, Richardson and Whitelaw (1998), The best of both worlds, Risk 11 (May).
+"""
 
 from dataclasses import replace
+from typing import TypedDict
 
 import numpy as np
 
@@ -16,6 +26,12 @@ from riskcore.settings import Settings
 from riskcore.text import Note, message, warning
 
 NAME = "age-weighted"
+
+
+class AgeWorking(TypedDict):
+    """How many independent, equally likely scenarios would be as precise."""
+
+    effective_scenarios: float
 
 
 def tail_weights(probabilities: Floats, settings: Settings) -> tuple[Floats, Floats]:
@@ -35,6 +51,7 @@ def tail_weights(probabilities: Floats, settings: Settings) -> tuple[Floats, Flo
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from the window's changes, weighted by age."""
     settings = inputs.settings
     simulation, periods = historical.replay(inputs)
     pnl, probabilities = simulation.pnl, ewma_weights(len(simulation.pnl), settings.age_decay)
@@ -43,16 +60,14 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     depth = np.flatnonzero(var_weights)[-1] + 1
     tail = Tail(order[:depth], var_weights[:depth], es_weights[:depth])
     worth = _worth(probabilities, periods)
-    result = MethodResult.simulated(
-        NAME,
-        replace(simulation, tail=tail, probabilities=probabilities),
-        working={"effective_scenarios": worth},
-        notes=_thin_notes(worth, settings),
-    )
+    simulation = replace(simulation, tail=tail, probabilities=probabilities)
+    working = AgeWorking(effective_scenarios=worth)
+    result = MethodResult.simulated(NAME, simulation, working, _thin_notes(worth, settings))
     return with_interval(result, *order_interval(pnl, settings.confidence, worth, probabilities))
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     settings = rolling.settings
     periods, scale = historical.periods_and_scale(rolling.window, settings)
     pnl = rolling.scenario_pnl(periods)

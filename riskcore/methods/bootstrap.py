@@ -1,8 +1,16 @@
-"""Bootstrap: each scenario is a path of dates drawn from the window with replacement, one a period."""
+"""Bootstrap: each scenario is a path of dates drawn from the window with replacement, one a period.
+
+    r = r[t₁] + … + r[tₕ]
+
+References
+----------
+Davison, Hinkley and Schechtman (1986), Efficient bootstrap simulation, Biometrika 73(3).
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypedDict
 
 import numpy as np
 
@@ -26,23 +34,32 @@ NAME = "bootstrap"
 MAX_STEPS = 200_000_000
 
 
+class BootstrapWorking(TypedDict):
+    """The row of the window that each scenario drew at each step: (scenarios, periods)."""
+
+    paths: Integers
+
+
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Every date is drawn equally often at each step, a balanced bootstrap, which leaves less to chance."""
+    """The dates drawn for each path. Every date is drawn equally often at each step: a balanced bootstrap."""
 
     window: int
     settings: Settings
 
     @property
     def count(self) -> int:
+        """How many paths there are."""
         return self.settings.scenarios or DEFAULT_SCENARIOS
 
     @property
     def periods(self) -> int:
+        """How many dates each path joins."""
         return 1 if self.settings.horizon_rule == "square-root" else self.settings.horizon
 
     @property
     def scale(self) -> float:
+        """What a path's P&L is multiplied by to reach the horizon."""
         return math.sqrt(self.settings.horizon / self.periods)
 
     @cached_property
@@ -76,12 +93,14 @@ class Paths:
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """The warning for too few distinct outcomes, if it applies."""
         # Drawing a date again adds no knowledge of the tail, but joining dates into paths does.
         outcomes = min(self.count, self.window ** min(self.periods, 3))
         return tuple(thin_tail_notes(outcomes, self.settings.confidence))
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from resampled paths."""
     settings, past = inputs.settings, inputs.changes
     paths = Paths(len(past), settings)
 
@@ -98,7 +117,7 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
             inputs.progress(part.stop / paths.count)
     dates = inputs.window.dates[1:][paths.rows[0]] if paths.periods == 1 else None
     simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates, paths.scale)
-    result = MethodResult.simulated(NAME, simulation, working={"paths": paths.rows.T}, notes=paths.notes)
+    result = MethodResult.simulated(NAME, simulation, BootstrapWorking(paths=paths.rows.T), paths.notes)
     if paths.periods == 1:
         return with_interval(result, *order_interval(single, settings.confidence))
     of_draws = sampling_error(pnl, settings)
@@ -130,6 +149,7 @@ def _roll(rolling: RollingInputs) -> Forecasts:
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     # Paths of one period need no revaluation of their own, so a backtest can afford them all.
     is_cheap = Paths(rolling.window, rolling.settings).periods == 1
     return _roll(rolling) if is_cheap else with_fewer_scenarios(_roll, rolling)

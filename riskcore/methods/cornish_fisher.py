@@ -1,10 +1,18 @@
 """Cornish-Fisher: the normal quantile z, corrected for the skewness S and excess kurtosis K of the P&L.
 
-q(z) = z + (z² − 1) S/6 + (z³ − 3z) K/24 − (2z³ − 5z) S²/36
+    q(z) = z + (z² − 1) S/6 + (z³ − 3z) K/24 − (2z³ − 5z) S²/36
+
+The VaR is delta-normal's, with −q(z) in place of the normal factor.
+
+References
+----------
+Cornish and Fisher (1938), Moments and cumulants in the specification of distributions, Revue de l'Institut
+    International de Statistique 5(4).
 """
 
 from dataclasses import replace
 from statistics import NormalDist
+from typing import TypedDict
 
 import numpy as np
 
@@ -20,6 +28,13 @@ NAME = "cornish-fisher"
 
 # q must rise with z. Beyond five standard deviations, where no confidence reaches, it does no harm if not.
 CHECKED = np.linspace(-5, 5, 201)
+
+
+class MomentsWorking(TypedDict):
+    """Beside the linear working: the shape of the P&L over the horizon."""
+
+    skewness: float
+    excess_kurtosis: float
 
 
 def shape(pnl: Floats, horizon: int) -> tuple[Floats, Floats]:
@@ -50,11 +65,12 @@ def is_valid(skewness: Floats, kurtosis: Floats) -> Booleans:
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from the first four moments of the linear P&L."""
     settings = inputs.settings
     skewness, kurtosis = shape((inputs.changes @ inputs.exposures)[None], settings.horizon)
     var_factor, es_factor = expansion(skewness, kurtosis, settings.confidence)
     result = linear_result(NAME, inputs, float(var_factor[0]), float(es_factor[0]))
-    moments = {"skewness": float(skewness[0]), "excess_kurtosis": float(kurtosis[0])}
+    moments = MomentsWorking(skewness=float(skewness[0]), excess_kurtosis=float(kurtosis[0]))
     invalid = warning(
         "A skewness of {skewness:.2f} with an excess kurtosis of {excess_kurtosis:.2f} is outside the range "
         "where this expansion is valid, so the figure may be far off. Use the recommended method.",
@@ -65,6 +81,7 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     settings, parts = rolling.settings, batches(len(rolling), rolling.window, 100_000)
     skewness, kurtosis = np.hstack([shape(rolling.linear_pnl[days], settings.horizon) for days in parts])
     forecasts = linear_forecasts(rolling, *expansion(skewness, kurtosis, settings.confidence))

@@ -3,9 +3,14 @@
 Γ holds the second derivatives of bills, bonds, options and forwards. Assets and cash stay linear, so with
 only those this is delta-normal. The tail is read by the saddlepoint method, which unlike a Cornish-Fisher
 expansion holds for a hedged option, whose P&L is all gamma.
+
+References
+----------
+Feuerverger and Wong (2000), Computation of value-at-risk for nonlinear portfolios, Journal of Risk.
 """
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -29,6 +34,13 @@ NAME = "delta-gamma"
 STEP = 1e-5
 # The saddlepoint formulas are 0 ÷ 0 at the mean, so they are read no nearer than this many deviations.
 NEAREST_TO_MEAN = 1e-3
+
+
+class GammaWorking(TypedDict):
+    """Γ, and the factors of its rows and columns."""
+
+    gamma: Floats
+    gamma_factors: list[str]
 
 
 def gamma_matrix(holdings: Holdings) -> tuple[Integers, Floats]:
@@ -77,10 +89,12 @@ class Quadratic:
 
     @property
     def mean(self) -> Floats:
+        """The expected loss."""
         return self.constant + self.curvatures.sum(axis=-1) / 2
 
     @property
     def deviation(self) -> Floats:
+        """The standard deviation of the loss."""
         return np.sqrt((self.slopes**2 + self.curvatures**2 / 2).sum(axis=-1))
 
     def measures(self, settings: Settings) -> tuple[Floats, Floats]:
@@ -121,6 +135,7 @@ def _saddlepoint(slopes: Floats, curvatures: Floats, tilt: Floats) -> tuple[Floa
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES of the quadratic P&L."""
     if inputs.given and (invalid := invalidity(inputs.covariance)):
         raise InputError(invalid)
     columns, gamma = gamma_matrix(inputs.holdings)
@@ -129,13 +144,14 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     covariance = joint @ inputs.covariance @ joint.T
     loss = Quadratic.of(covariance, joint @ inputs.means, gamma, inputs.settings.horizon)
     var, es = loss.measures(inputs.settings)
-    working = {"gamma": gamma, "gamma_factors": [inputs.factors.names[column] for column in columns]}
+    working = GammaWorking(gamma=gamma, gamma_factors=[inputs.factors.names[column] for column in columns])
     return MethodResult(
         NAME, float(var), float(es), -float(loss.mean), float(loss.deviation), working=working
     )
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     settings = rolling.settings
     if settings.covariance == "shrinkage":
         return day_by_day(forecast, rolling)

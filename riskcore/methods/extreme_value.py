@@ -3,9 +3,17 @@
 With k of n losses beyond the threshold u, and p = n(1 − c) / k:
 
     VaR = u + β (p^−ξ − 1) / ξ        ES = VaR + β p^−ξ / (1 − ξ)
+
+References
+----------
+Hosking and Wallis (1987), Parameter and quantile estimation for the generalized Pareto distribution,
+    Technometrics 29(3).
+McNeil and Frey (2000), Estimation of tail-related risk measures for heteroscedastic financial time series: an
+    extreme value approach, Journal of Empirical Finance 7(3-4).
 """
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -31,8 +39,19 @@ SHAPE_LIMITS = (-5.0, 0.9)
 REFITS = 2_000
 
 
+class ParetoWorking(TypedDict):
+    """The threshold u, scale β and shape ξ, and the number k of losses that they were fitted to."""
+
+    threshold: float
+    scale: float
+    shape: float
+    excesses: int
+
+
 @dataclass(frozen=True, eq=False)
 class ParetoTail:
+    """Generalised Pareto distributions of the losses beyond a threshold, one for each entry of the arrays."""
+
     threshold: Floats
     scale: Floats
     shape: Floats
@@ -54,6 +73,7 @@ class ParetoTail:
         return self.threshold + self.scale * boxcox(1 / share, self.shape)
 
     def measures(self, share: float) -> tuple[Floats, Floats]:
+        """The VaR that this share of the tail exceeds, and the ES beyond it."""
         var = self.loss(share)
         return var, var + self.scale * share**-self.shape / (1 - self.shape)
 
@@ -107,12 +127,13 @@ def _estimate(
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from the fitted tail."""
     settings = inputs.settings
     simulation, periods = historical.replay(inputs)
     pnl, excesses = simulation.pnl, _excesses(len(simulation.pnl))
     tail, var, es, notes = _estimate(pnl[None], periods, settings)
-    working = {name: float(getattr(tail, name)[0]) for name in ("threshold", "scale", "shape")}
-    working["excesses"] = excesses
+    threshold, scale, shape = (float(one[0]) for one in (tail.threshold, tail.scale, tail.shape))
+    working = ParetoWorking(threshold=threshold, scale=scale, shape=shape, excesses=excesses)
     result = MethodResult(
         NAME, float(var[0]), float(es[0]), float(pnl.mean()), float(pnl.std()), working=working, notes=notes
     )
@@ -142,6 +163,7 @@ def _refitted_interval(tail: ParetoTail, share: float, excesses: int, seed: int)
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     periods, scale = historical.periods_and_scale(rolling.window, rolling.settings)
     _tail, var, es, notes = _estimate(rolling.scenario_pnl(periods), periods, rolling.settings)
     return Forecasts(scale * var, scale * es, notes)

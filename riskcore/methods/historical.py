@@ -1,4 +1,14 @@
-"""Historical simulation: each past change, applied to today's levels."""
+"""Historical simulation: each past change, applied to today's levels.
+
+    P&Lₜ = V(today's levels moved by rₜ) − V(today's levels)
+
+The VaR is the ⌈n(1 − c)⌉-th largest of the n losses. Over several periods, rₜ is each overlapping change, or
+else the P&L is multiplied by √horizon.
+
+References
+----------
+McNeil, Frey and Embrechts (2015), Quantitative Risk Management: Concepts, Techniques and Tools.
+"""
 
 import math
 
@@ -43,15 +53,17 @@ def replay(inputs: ForecastInputs) -> tuple[Simulation, int]:
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from the window's own changes."""
     simulation, periods = replay(inputs)
     count, confidence = len(simulation.pnl), inputs.settings.confidence
-    result = MethodResult.simulated(NAME, simulation, notes=tuple(overlap_notes(count, periods, confidence)))
+    result = MethodResult.simulated(NAME, simulation, {}, overlap_notes(count, periods, confidence))
     return with_interval(
         result, *order_interval(simulation.pnl, confidence, independent_count(count, periods))
     )
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     periods, scale = periods_and_scale(rolling.window, rolling.settings)
     pnl = rolling.scenario_pnl(periods)
     var, es = sample_measures(pnl, rolling.settings)

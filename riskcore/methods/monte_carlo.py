@@ -1,7 +1,17 @@
-"""Monte Carlo: changes ~ N(0, horizon × Σ), correlated through the Cholesky factor."""
+"""Monte Carlo: normal changes, correlated through the Cholesky factor L of Σ, and revalued in full.
+
+    r = √h·L·z + h·μ,   with z independent standard normals
+
+References
+----------
+J.P. Morgan and Reuters (1996), RiskMetrics Technical Document, 4th edition.
+Glasserman, Heidelberger and Shahabuddin (2000), Variance reduction techniques for estimating value-at-risk,
+    Management Science 46.
+"""
 
 import math
 from functools import partial
+from typing import TypedDict
 
 import numpy as np
 
@@ -19,24 +29,30 @@ from riskcore.text import message
 NAME = "monte-carlo"
 
 
+class NormalWorking(TypedDict):
+    """What draws the scenarios again."""
+
+    scenarios: NormalScenarios
+
+
 def simulate(inputs: ForecastInputs) -> MethodResult:
+    """Draw and revalue the scenarios."""
     scenarios = NormalScenarios.of(inputs)
     pnl = scenarios.revalue(inputs.pnl, inputs.progress)
     return MethodResult.simulated(
         NAME,
         Simulation(pnl, Tail.of(pnl, inputs.settings), scenarios.changes),
-        working={"scenarios": scenarios},
-        notes=(*inputs.factorisation.notes, *thin_tail_notes(len(pnl), inputs.settings.confidence)),
+        NormalWorking(scenarios=scenarios),
+        (*inputs.factorisation.notes, *thin_tail_notes(len(pnl), inputs.settings.confidence)),
     )
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from simulated changes, with their sampling error."""
     result = simulate(inputs)
-    scenarios = result.working["scenarios"]
     assert result.simulation is not None
-    slices = None if scenarios.direction is None else scenarios.slices
-    error = sampling_error(result.simulation.pnl, inputs.settings, slices)
-    return with_error(result, error)
+    slices = result.working_as(NormalWorking)["scenarios"].slices
+    return with_error(result, sampling_error(result.simulation.pnl, inputs.settings, slices))
 
 
 def sampling_error(pnl: Floats, settings: Settings, slices: Integers | None = None) -> float:
@@ -65,6 +81,7 @@ def sampling_error(pnl: Floats, settings: Settings, slices: Integers | None = No
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     return with_fewer_scenarios(partial(day_by_day, simulate), rolling)
 
 

@@ -1,8 +1,17 @@
-"""Monte Carlo from a multivariate Student's t whose covariance is horizon × Σ."""
+"""Monte Carlo from a multivariate Student's t whose covariance is h·Σ.
+
+    r = √((ν − 2) / W)·√h·L·z + h·μ,   with z independent standard normals and W one χ² of ν degrees of freedom
+
+References
+----------
+Glasserman, Heidelberger and Shahabuddin (2002), Portfolio value-at-risk with heavy-tailed risk factors,
+    Mathematical Finance 12(3).
+"""
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import TypedDict
 
 import numpy as np
 
@@ -32,6 +41,7 @@ class StudentScenarios:
     degrees: float
 
     def changes(self, scenarios: Integers) -> Floats:
+        """The factors' changes in some scenarios: (K, F)."""
         normal, degrees = self.normal, self.degrees
         draws, direction = normal.draws(scenarios), normal.direction
         if direction is None:
@@ -44,6 +54,13 @@ class StudentScenarios:
             )
             draws = draws * mixing[:, None] + np.outer(student - mixing * along, direction)
         return draws @ (normal.loadings.T * math.sqrt((degrees - 2) / degrees)) + normal.drift
+
+
+class StudentWorking(TypedDict):
+    """ν, and what draws the scenarios again."""
+
+    degrees_of_freedom: float
+    student_scenarios: StudentScenarios
 
 
 @lru_cache(maxsize=2)
@@ -61,6 +78,7 @@ def _student_quantiles(degrees: float) -> tuple[Floats, Floats]:
 
 
 def simulate(inputs: ForecastInputs) -> MethodResult:
+    """Draw and revalue the scenarios."""
     settings = inputs.settings
     scenarios = StudentScenarios(NormalScenarios.of(inputs), settings.degrees_of_freedom)
     pnl = np.empty(scenarios.normal.count)
@@ -70,20 +88,21 @@ def simulate(inputs: ForecastInputs) -> MethodResult:
     return MethodResult.simulated(
         NAME,
         Simulation(pnl, Tail.of(pnl, settings), scenarios.changes),
-        working={"degrees_of_freedom": scenarios.degrees, "student_scenarios": scenarios},
-        notes=(*inputs.factorisation.notes, *thin_tail_notes(len(pnl), settings.confidence)),
+        StudentWorking(degrees_of_freedom=scenarios.degrees, student_scenarios=scenarios),
+        (*inputs.factorisation.notes, *thin_tail_notes(len(pnl), settings.confidence)),
     )
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from simulated fat-tailed changes, with their sampling error."""
     result = simulate(inputs)
-    normal = result.working["student_scenarios"].normal
     assert result.simulation is not None
-    slices = None if normal.direction is None else normal.slices
+    slices = result.working_as(StudentWorking)["student_scenarios"].normal.slices
     return with_error(result, sampling_error(result.simulation.pnl, inputs.settings, slices))
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     return with_fewer_scenarios(partial(day_by_day, simulate), rolling)
 
 

@@ -1,8 +1,19 @@
-"""The recommended method: filtered historical simulation with an averaged volatility and a steadied tail."""
+"""The recommended method: filtered historical simulation with an averaged volatility and a steadied tail.
+
+    scenario t = (rₜ − r̄) × σ(horizon) / σₜ × aₜ
+
+σ is the portfolio's volatility from `tarch_ensemble`, and aₜ the tail adjustment. Both are our own; the
+filtering is that of the source.
+
+References
+----------
+Hull and White (1998), Incorporating volatility updating into the historical simulation method for value-at-
+    risk, Journal of Risk 1(1).
+"""
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -23,7 +34,8 @@ NAME = "recommended"
 
 # A shorter window shows too little of the tail to be replayed, so the tail is assumed.
 MIN_CHANGES = 200
-FALLBACK: dict[str, Any] = {"covariance": "ewma", "decay": 0.96, "degrees_of_freedom": 5}
+FALLBACK_DECAY = 0.96
+FALLBACK = {"covariance": "ewma", "decay": FALLBACK_DECAY, "degrees_of_freedom": 5}
 # The relative error of the averaged volatility, on simulated GARCH series.
 VOLATILITY_ERROR = 0.1
 
@@ -36,22 +48,32 @@ PRIOR_DATES = 500
 MAX_ADJUSTMENT = 0.3
 
 
+class EnsembleWorking(TypedDict):
+    """Beside a filter's working: the weight of each volatility model, and each date's tail adjustment."""
+
+    model_weights: pd.Series
+    tail_adjustments: Floats
+
+
 def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
+    """The multipliers σ(horizon) / σₜ × aₜ."""
     volatility, weights = averaged_volatility(moves, sizes, settings.horizon)
     multipliers = multipliers_of(volatility, sizes, settings.horizon)
-    adjustments = tail_adjustments(moves * multipliers, _trust(moves, sizes))
-    working = {"model_weights": pd.Series(weights[-1], index=MODELS), "tail_adjustments": adjustments[-1]}
+    adjustments = tail_adjustments(moves * multipliers, _student_weight(moves, sizes))
+    working = EnsembleWorking(
+        model_weights=pd.Series(weights[-1], index=MODELS), tail_adjustments=adjustments[-1]
+    )
     return Rescaling(volatility, multipliers * adjustments, VOLATILITY_ERROR, working)
 
 
-def _trust(moves: Floats, sizes: Floats) -> Floats:
+def _student_weight(moves: Floats, sizes: Floats) -> Floats:
     """From 0 to 1, how far a t can describe the P&L: not a delta-hedged option's, nor a price that seldom moves."""
     relative = in_units(moves, sizes.mean(axis=1))
     changing = (np.abs(np.diff(relative, axis=1)) > 1e-9).mean(axis=1)
     return np.abs(relative).mean(axis=1) * changing**2
 
 
-def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
+def tail_adjustments(moves: Floats, weight: Floats) -> Floats:
     """Factors near 1 that draw the extreme moves (D, W) part of the way to a Student's t of the same width.
 
     The 5th worst of 500 is a noisy figure. Each end keeps its own width, and so its skew.
@@ -67,7 +89,7 @@ def tail_adjustments(moves: Floats, trust: Floats) -> Floats:
     limits = MAX_ADJUSTMENT / np.sqrt(np.arange(1, len(expected) + 1))
     pulls = np.clip(gaps * PRIOR_DATES / (PRIOR_DATES + count), -limits, limits).reshape(days, -1)
     adjustments = np.ones(moves.shape)
-    adjustments[rows, ends] += trust[:, None] * pulls
+    adjustments[rows, ends] += weight[:, None] * pulls
     return adjustments
 
 
@@ -83,6 +105,7 @@ _FILTER = Filter(NAME, rescale, centered=True)
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from the rescaled window, or from a Student's t where the window is short."""
     if (count := len(inputs.changes)) >= MIN_CHANGES:
         return _FILTER.forecast(inputs)
     result = monte_carlo_t.forecast(inputs.change(**FALLBACK))
@@ -90,10 +113,11 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     kept = [entry for entry in result.notes if entry.is_warning]
     result = replace(result, method=NAME, notes=(_fallback_note(count), *kept))
     assert result.interval is not None
-    return with_interval(result, *widened(result.var, *result.interval, ewma_error(count, FALLBACK["decay"])))
+    return with_interval(result, *widened(result.var, *result.interval, ewma_error(count, FALLBACK_DECAY)))
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     if rolling.window >= MIN_CHANGES:
         return _FILTER.roll(rolling)
     forecasts = monte_carlo_t.roll(replace(rolling, settings=rolling.settings.change(**FALLBACK)))

@@ -1,4 +1,11 @@
-"""Student's t: the delta-normal formula with the factor of a t distribution of the same variance."""
+"""Student's t: the delta-normal formula with the factor of a t distribution of the same variance.
+
+    VaR = q·√((ν − 2) / ν)·σ − m,   with q the t's quantile at the confidence
+
+References
+----------
+McNeil, Frey and Embrechts (2015), Quantitative Risk Management: Concepts, Techniques and Tools.
+"""
 
 import math
 
@@ -25,10 +32,12 @@ def student_factors(settings: Settings) -> tuple[float, float]:
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
+    """Today's VaR and ES from the covariance matrix and a fat tail."""
     return linear_result(NAME, inputs, *student_factors(inputs.settings))
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
+    """The same for every day of a backtest."""
     return linear_forecasts(rolling, *student_factors(rolling.settings))
 
 

@@ -23,14 +23,17 @@ class Diversification:
 
     @property
     def undiversified(self) -> float:
+        """The sum of the stand-alone VaRs."""
         return float(self.standalone.sum())
 
     @property
     def benefit(self) -> float:
+        """How much less the whole risks than the sum of its parts."""
         return self.undiversified - self.diversified
 
 
 def diversification(inputs: ForecastInputs, result: MethodResult, by: str) -> Diversification:
+    """Each position's or factor's stand-alone VaR, under the method of `result`."""
     method, labels = METHODS[result.method], inputs.holdings.valuation.portfolio.labels
     if (by, method.name) == ("factor", delta_normal.NAME):
         exposures, labels = inputs.exposures, inputs.factors.names

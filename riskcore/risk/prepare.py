@@ -29,6 +29,7 @@ PortfolioLike = Portfolio | Mapping[str, float] | Iterable[Position] | None
 
 
 def as_market(market: MarketLike) -> MarketData:
+    """Market data from itself, or from a table of prices."""
     if isinstance(market, MarketData):
         return market
     if not isinstance(market, pd.DataFrame | pd.Series):
@@ -112,13 +113,10 @@ def _from_given(given: GivenMarket, positions: PortfolioLike, settings: Settings
             raise InputError(
                 "The level of {name} must be above zero for its changes to be relative.", name=name
             )
-    columns = market.frame.columns.get_indexer(list(factors.names))
+    columns = market.frame.columns.get_indexer(pd.Index(factors.names))
     levels = market.frame.to_numpy()[:, columns]
-    window = History(market.frame.index, levels, factors, Frequency.DAILY, (*valuation.notes, *given.notes))
+    dates = pd.DatetimeIndex(market.frame.index)
+    window = History(dates, levels, factors, Frequency.DAILY, (*valuation.notes, *given.notes))
     means = np.array([given.means.get(name, 0.0) for name in factors.names])
-    return ForecastInputs(
-        Holdings.at(valuation, levels[0]),
-        window,
-        settings,
-        (given.covariance[np.ix_(columns, columns)], means),
-    )
+    covariance = given.covariance[np.ix_(columns, columns)]
+    return ForecastInputs(Holdings.at(valuation, levels[0]), window, settings, (covariance, means))

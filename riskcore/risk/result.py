@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from riskcore.arrays import Floats
 from riskcore.engine.inputs import ForecastInputs, Progress, no_progress
 from riskcore.engine.method import Method, MethodResult
 from riskcore.errors import InputError
@@ -29,7 +29,29 @@ MIN_NET_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RiskResult:
-    """`result["historical"]` is one method's figures; `var` and `es` are those of the first method."""
+    """VaR and expected shortfall by several methods. `result["historical"]` is one method's figures.
+
+    Attributes
+    ----------
+    results : tuple of MethodResult
+        Each method's `var`, `es`, `interval`, `simulation` and `working`, in the order asked for.
+    var, es : float
+        The first method's, in the base currency and positive for a loss.
+    value : float
+        The portfolio's net value, in the base currency.
+    notes : tuple of Note
+        Whatever was assumed, left out or doubted. `is_warning` marks the doubts.
+    settings : Settings
+    as_of : date
+
+    Examples
+    --------
+    >>> result = riskcore.value_at_risk(prices, {"CEMEX-B": 1000}, ["historical", "delta-normal"], confidence=0.95)
+    >>> result.to_frame()[["var", "es"]].round()
+                    var     es
+    historical    347.0  514.0
+    delta-normal  344.0  431.0
+    """
 
     results: tuple[MethodResult, ...]
     notes: tuple[Note, ...]
@@ -48,22 +70,27 @@ class RiskResult:
 
     @property
     def var(self) -> float:
+        """The first method's Value at Risk."""
         return self.results[0].var
 
     @property
     def es(self) -> float:
+        """The first method's expected shortfall."""
         return self.results[0].es
 
     @property
     def settings(self) -> Settings:
+        """The settings behind the figures."""
         return self.inputs.settings
 
     @property
     def portfolio(self) -> Portfolio:
+        """The positions that were valued."""
         return self.inputs.holdings.valuation.portfolio
 
     @property
     def as_of(self) -> date:
+        """The valuation date."""
         return self.inputs.window.dates[-1].date()
 
     @property
@@ -83,6 +110,7 @@ class RiskResult:
 
     @property
     def percent_is_of_gross(self) -> bool:
+        """Whether the net value is too small to be the base of percentages."""
         return self.value <= MIN_NET_SHARE * self.gross_value
 
     def share(self, amount: float) -> float:
@@ -92,15 +120,17 @@ class RiskResult:
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """Of the factors' changes over one period."""
+        """The covariance of the factors' changes over one period."""
         return self._labelled(self.inputs.covariance)
 
     @property
     def correlation(self) -> pd.DataFrame:
+        """The correlation of the factors' changes."""
         return self._labelled(volatilities_and_correlation(self.inputs.covariance)[1])
 
     @property
     def volatilities(self) -> pd.Series:
+        """The standard deviation of each factor's change over one period."""
         return pd.Series(np.sqrt(np.diag(self.inputs.covariance)), index=self.inputs.factors.names)
 
     @property
@@ -132,7 +162,7 @@ class RiskResult:
         )
         return "\n".join([str(heading), self.to_frame().to_string(), *(f"- {entry}" for entry in self.notes)])
 
-    def _labelled(self, matrix: Any) -> pd.DataFrame:
+    def _labelled(self, matrix: Floats) -> pd.DataFrame:
         names = self.inputs.factors.names
         return pd.DataFrame(matrix, index=names, columns=names)
 
@@ -143,13 +173,38 @@ def value_at_risk(
     methods: str | Iterable[str] | None = None,
     *,
     settings: Settings | None = None,
-    **changes: Any,
+    **changes: object,
 ) -> RiskResult:
-    """VaR and expected shortfall.
+    """Value at Risk and expected shortfall of a portfolio, by one method or several.
 
-    `market` is a table of prices, with dates as its index and one column a series. `positions` is a
-    Portfolio or quantities by series; without it, 1,000,000 is split equally. Any field of Settings can be
-    given by name. A method that is asked for and cannot run raises InputError; a default one leaves a note.
+    Parameters
+    ----------
+    market : DataFrame, MarketData or GivenMarket
+        Prices and rates, with dates as the index and one column a series.
+    positions : Portfolio, iterable of Position, or mapping, optional
+        A mapping gives quantities by series. Without any, 1,000,000 is split equally.
+    methods : str or iterable of str, optional
+        By default "recommended", "delta-normal", "historical" and "monte-carlo".
+    settings : Settings, optional
+    **changes
+        Any field of Settings, such as `confidence=0.95` or `horizon=10`.
+
+    Returns
+    -------
+    RiskResult
+        Amounts are in the base currency, and a loss is positive.
+
+    Raises
+    ------
+    InputError
+        For bad input, or if a method that was asked for cannot run. A default one leaves a warning instead.
+
+    Examples
+    --------
+    >>> held = {"ALFA-A": 1000, "CEMEX-B": 1000, "TELMEX-L": 1000}
+    >>> result = riskcore.value_at_risk(prices, held, "historical", confidence=0.95)
+    >>> round(result.value), round(result.var), round(result.es)
+    (55460, 1158, 1380)
     """
     inputs = prepare(market, positions, (settings or Settings()).change(**changes))
     return assess(inputs, methods, skip_failures=methods is None)

@@ -1,7 +1,6 @@
 """Other ways to read a result: as F × σ, scenario by scenario, and as one setting varies."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from riskcore.risk.result import RiskResult
 
 
 def simulation_of(result: RiskResult, method: str) -> Simulation:
+    """A method's scenarios. Raises InputError for a method that is a formula."""
     simulation = result[method].simulation
     if simulation is None:
         raise InputError("{method} has no scenarios: it is a formula.", method=METHODS[method].label)
@@ -22,9 +22,28 @@ def simulation_of(result: RiskResult, method: str) -> Simulation:
 
 
 def normal_reading(result: RiskResult, method: str, *, mean: bool = False, ewma: bool = False) -> float:
-    """A simulated P&L read as F × σ − mean, or as F × σ with σ taken about zero.
+    """The VaR of a normal distribution fitted to a method's simulated P&L, as some textbooks read it.
 
-    EWMA weights count the last scenario as the newest, which means something only for dated scenarios.
+    Parameters
+    ----------
+    result : RiskResult
+    method : str
+        One of the result's methods that has scenarios.
+    mean : bool, default False
+        Give F × σ − mean, with σ taken about the mean. Otherwise F × σ, with σ taken about zero.
+    ewma : bool, default False
+        Weight the scenarios by the settings' decay, the last as the newest. This suits only dated scenarios.
+
+    Returns
+    -------
+    float
+        In the base currency, positive for a loss.
+
+    Examples
+    --------
+    >>> result = riskcore.value_at_risk(prices, {"CEMEX-B": 1000}, "historical", confidence=0.95)
+    >>> round(riskcore.normal_reading(result, "historical"))
+    393
     """
     pnl, decay = simulation_of(result, method).pnl, result.settings.decay
     count = len(pnl)
@@ -53,7 +72,7 @@ def worst_scenarios(result: RiskResult, method: str, count: int = 10) -> pd.Data
     )
 
 
-def var_against(result: RiskResult, setting: str, values: Iterable[Any]) -> pd.DataFrame:
+def var_against(result: RiskResult, setting: str, values: Iterable[float]) -> pd.DataFrame:
     """Each method's VaR with `setting` at each of `values`; NaN where a method cannot run."""
     rows = {}
     for value in values:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.engine.parametric import LinearWorking
 from riskcore.errors import InputError
 from riskcore.learn.examples import seven_factors
 from riskcore.learn.examples.base import (
@@ -115,7 +116,8 @@ def _shares_and_bills(inputs: ExampleInputs) -> Solution:
     signs = np.sign(today.exposures)
     # The source rounds F to three decimals here, and prints volatilities that are rounded too.
     rounding = 1e-4
-    reach = round(result["delta-normal"].working["var_factor"], 3) * result.settings.horizon**0.5
+    factor = result["delta-normal"].working_as(LinearWorking)["var_factor"]
+    reach = round(factor, 3) * result.settings.horizon**0.5
     losses = -today.pnl(np.diag(-signs * reach * result.volatilities.to_numpy()))
     simulated = ((0.95, "4.246", "4.1748"), (0.975, "5.048", "4.9913"), (0.99, "5.98", "6.1293"))
     return Solution(

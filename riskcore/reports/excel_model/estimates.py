@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from riskcore.arrays import Floats
+from riskcore.engine.parametric import LinearWorking
 from riskcore.estimators.covariance import Weighting, ewma_weights, volatilities_and_correlation
 from riskcore.estimators.factorisation import ROUNDING
 from riskcore.methods import delta_normal
@@ -25,6 +26,7 @@ def _decayed(age: str | int) -> str:
 
 
 def write_prices(layout: Layout) -> None:
+    """The sheet of the window's levels."""
     sheet, window = layout.prices, layout.inputs.window
     explanation = _(
         "The dates on which every series has a value, oldest first. Rates are fractions. "
@@ -41,6 +43,7 @@ def write_prices(layout: Layout) -> None:
 
 
 def write_changes(layout: Layout) -> None:
+    """The sheet of changes and their weights, as formulas."""
     sheet, inputs, count = layout.changes, layout.inputs, layout.count
     explanation = _(
         "Each series' change from the date before: LN(today ÷ before) for a log change, or the difference for "
@@ -98,6 +101,7 @@ def _matrix(
 
 
 def write_covariance(layout: Layout) -> None:
+    """The sheet of the covariance matrix, as formulas."""
     sheet, size, covariance = layout.covariance, layout.size, layout.inputs.covariance
     explanation = _(
         "Each covariance is the weighted sum of the products of two series' changes about their centres."
@@ -127,6 +131,7 @@ def write_covariance(layout: Layout) -> None:
 
 
 def write_ewma(layout: Layout) -> None:
+    """The sheet of the EWMA recursion, as formulas."""
     sheet, inputs = layout.ewma, layout.inputs
     explanation = _(
         "The recursion σ² = λ × σ² before + (1 − λ) × P&L², on the P&L of today's sensitivities. It starts from "
@@ -162,10 +167,12 @@ def write_ewma(layout: Layout) -> None:
 
 
 def write_delta_normal(layout: Layout) -> None:
+    """The sheet of the delta-normal VaR and ES, as formulas."""
     sheet, money = layout.delta_normal, layout.money
     explanation = _("VaR = F × √(xᵀΣx) × √horizon − mean, with x the sensitivities and Σ the covariance.")
     layout.begin(sheet, explanation, 36, 24)
     figures = delta_normal.forecast(layout.inputs)
+    working = figures.working_as(LinearWorking)
     variance, volatility, mean, factor, es_factor = (cell(HEAD + row, 1) for row in range(3, 8))
     steps = [
         (with_unit(_("VaR"), layout.currency), f"={factor}*{volatility}-{mean}", figures.var, money),
@@ -174,7 +181,7 @@ def write_delta_normal(layout: Layout) -> None:
         (
             _("Variance over one period, xᵀΣx"),
             "{=MMULT(MMULT(Sensitivities,CovarianceMatrix),TRANSPOSE(Sensitivities))}",
-            figures.working["variance"],
+            working["variance"],
             money,
         ),
         (_("Volatility over the horizon"), f"=SQRT(MAX({variance},0)*Horizon)", figures.volatility, money),
@@ -182,13 +189,13 @@ def write_delta_normal(layout: Layout) -> None:
         (
             _("Normal factor F"),
             "=IF(GivenFactor>0,GivenFactor,NORMSINV(ConfidenceLevel))",
-            figures.working["var_factor"],
+            working["var_factor"],
             SMALL,
         ),
         (
             _("Factor for the ES"),
             f"=NORMDIST({factor},0,1,FALSE)/NORMSDIST(-{factor})",
-            figures.working["es_factor"],
+            working["es_factor"],
             SMALL,
         ),
     ]
@@ -201,6 +208,7 @@ def write_delta_normal(layout: Layout) -> None:
 
 
 def write_cholesky(layout: Layout) -> None:
+    """The sheet of the Cholesky factor, as formulas."""
     explanation = _(
         "The lower triangle L with L·Lᵀ = Σ, entry by entry. A series that adds nothing to those before it "
         "gets a column of zeros."
