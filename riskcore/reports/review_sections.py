@@ -4,36 +4,30 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from riskcore.present.common import style
-from riskcore.present.common.sentences import amount
 from riskcore.present.review import charts as review_charts
 from riskcore.present.review import history as review_history
 from riskcore.present.review import sentences as review_sentences
 from riskcore.present.review import tables as review_tables
+from riskcore.present.review.answers import SIGNS, Answer, answers
 from riskcore.reports.document import Block, Chart, Charts, Listing, Text, Tile, Tiles
 from riskcore.reports.inputs import ReportInputs, noted
 from riskcore.review.daily import Review
-from riskcore.review.limits import STATUS_LABELS, worst_first
+from riskcore.review.limits import worst_first
 from riskcore.review.runs import REMARK_LABELS, Standing
-from riskcore.text import Message, _
+from riskcore.text import _, formats
 
 MAX_FIRST_PAGE_LIMITS = 6
 MAX_FIRST_PAGE_WARNINGS = 2
 MAX_FIRST_PAGE_BARS = 5
 MAX_FIRST_PAGE_COMMENTS = 2
 MAX_FIRST_PAGE_COMMENT_LENGTH = 180
-_STATUS_COLOURS = {
-    "fine": style.GAIN,
-    "unchecked": style.CAUTION,
-    "warning": style.CAUTION,
-    "breach": style.LOSS,
-}
 
 
 def review_section(subject: ReportInputs) -> Iterator[Block]:
     review = subject.review
     yield Text.of(*review_sentences.summary(review), kind="lead")
     yield from _standing(subject.standing)
-    yield Tiles((_loss(review), _limits(review), _change(review), _trust(review)), 2)
+    yield Tiles(tuple(map(_tile, answers(review))), 2)
     yield from noted(review.warnings[:MAX_FIRST_PAGE_WARNINGS])
     if (more := len(review.warnings) - MAX_FIRST_PAGE_WARNINGS) > 0:
         yield Text.of(_("More warnings, listed with the data notes: {count}.", count=more), kind="remark")
@@ -42,10 +36,8 @@ def review_section(subject: ReportInputs) -> Iterator[Block]:
         ordered = replace(review, limits=tuple(worst_first(review.limits))) if is_long else review
         yield Listing(_("Limits"), review_tables.limits_table(ordered), MAX_FIRST_PAGE_LIMITS)
     if review.backtest:
-        yield Charts((Chart(_("VaR and P&L over time"), review_charts.timeline_chart(review), 150),))
-        yield Text.of(
-            review_sentences.TIMELINE_CAPTION, review_sentences.history_sentence(review), kind="remark"
-        )
+        yield Charts((Chart(_("VaR and P&L over time"), review_charts.timeline_chart(review), 130),))
+        yield Text.of(review_sentences.TIMELINE_CAPTION, kind="remark")
     yield _largest(review)
     if subject.origin:
         yield Text.of(_("Sample data."), subject.origin, kind="remark")
@@ -89,89 +81,23 @@ def _largest(review: Review) -> Charts:
     return Charts(tuple(charts))
 
 
-def _tile(question: str, figure: str, colour: str, *details: Message | str | None) -> Tile:
-    return Tile(
-        str(review_sentences.QUESTIONS[question]),
-        figure,
-        tuple(Text.of(one) for one in details if one),
-        colour,
+def _tile(answer: Answer) -> Tile:
+    rows = "; ".join(
+        f"{row.label}: {row.figure} ({row.remark})" if row.remark else f"{row.label}: {row.figure}"
+        for row in answer.rows
     )
-
-
-def _loss(review: Review) -> Tile:
-    facts = {
-        "terms": review_sentences.terms(review),
-        "var": review.share(review.var),
-        "es": amount(review.es, review.currency),
-        "share": review.share(review.es),
-    }
-    detail = (
-        _("VaR at {terms}: {var:percent} of longs plus shorts. ES {es} ({share:percent}).", **facts)
-        if review.percent_is_of_gross
-        else _("VaR at {terms}: {var:percent} of the value. ES {es} ({share:percent}).", **facts)
-    )
-    figure, colour = amount(review.var, review.currency), style.method_colour(review.method)
-    return _tile("loss", figure, colour, detail, review_sentences.trend_sentence(review))
-
-
-def _limits(review: Review) -> Tile:
-    if review.status is None:
-        return _tile("limits", _("No limits"), style.NEUTRAL, review_sentences.limits_sentence(review))
-    worst = worst_first(review.limits)[0]
-    tightest = _(
-        "The tightest is {name}, at {share} of {limit}.",
-        name=review_sentences.limit_name(worst.limit, review),
-        share=review_sentences.limit_share(worst.share),
-        limit=amount(worst.allowed, review.currency),
-    )
-    return _tile(
-        "limits",
-        str(STATUS_LABELS[review.status]),
-        _STATUS_COLOURS[review.status],
-        review_sentences.limits_sentence(review) if worst.used is None else tightest,
-        _("Warning from {share:level}.", share=review.warn_from),
-        _("The sample's limits are an illustration.") if review.has_sample_limits else None,
-    )
-
-
-def _change(review: Review) -> Tile:
-    if (change := review.change) is None:
-        return _tile("change", "–", style.NEUTRAL, review_sentences.change_sentence(review))
-    figure = f"{review_sentences.signed(change.total, change.after)} {review.currency}"
-    return _tile(
-        "change",
-        figure,
-        style.NEUTRAL,
-        _compared_with(review),
-        review_sentences.behind_sentence(change, review.currency),
-    )
-
-
-def _compared_with(review: Review) -> str:
-    assert review.change is not None
-    facts = {"since": review.change.since, "var": amount(review.change.before, review.currency)}
-    if review.change.is_stored:
-        return _("Against the review of {since}, when the VaR was {var}.", **facts)
-    return _("Against {since}, reconstructed with today's positions.", **facts)
-
-
-def _trust(review: Review) -> Tile:
-    level = review_sentences.trust_level(review)
-    verdict = {"green": _("Yes"), "yellow": _("With care"), "red": _("No")}[level]
-    details = (review_sentences.latest_pnl_sentence(review), review_sentences.light_sentence(review))
-    return _tile(
-        "trust",
-        verdict,
-        style.ZONE_COLOURS[level],
-        *(details if review.track else [review_sentences.trust_sentence(review)]),
-    )
+    lines = [line.text if line.tone is None else f"{SIGNS[line.tone]} {line.text}" for line in answer.lines]
+    details = [Text.of(text) for text in (rows and f"{rows}.", *lines, answer.foot) if text]
+    label = f"{answer.question} ({answer.terms})" if answer.terms else answer.question
+    colour = style.ZONE_COLOURS.get(answer.tone, style.NEUTRAL)
+    return Tile(label, answer.verdict or formats.MISSING, tuple(details), colour)
 
 
 def change_section(subject: ReportInputs) -> Iterator[Block]:
     review = subject.review
     yield Text.of(review_sentences.change_sentence(review), kind="lead")
     if change := review.change:
-        yield Text.of(_compared_with(review), kind="remark")
+        yield Text.of(review_sentences.comparison_sentence(change, review.currency), kind="remark")
         yield Listing(_("Step by step"), review_tables.change_table(review, change))
         if change.trades:
             yield Listing(_("Trades"), review_tables.trades_table(review, change))

@@ -98,6 +98,19 @@ class Figures:
     def warnings(self) -> tuple[Note, ...]:
         return tuple(entry for entry in self.notes if entry.is_warning)
 
+    @property
+    def trust_level(self) -> str:
+        """How far the VaR can be trusted: green, yellow or red.
+
+        Only a red traffic light is red. Green needs a green light, a backtest whose other tests raise no
+        doubt, no exception in the latest period and no warning. Anything else, or no backtest, is yellow.
+        """
+        if (track := self.track) is None:
+            return "yellow"
+        if track.zone == "green" and (track.verdict != "trusted" or track.last_is_exception or self.warnings):
+            return "yellow"
+        return track.zone
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Review(Figures):

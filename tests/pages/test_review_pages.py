@@ -1,7 +1,10 @@
 """The Daily review, History and Workspaces pages, and the saving behind every page."""
 
+import re
 import subprocess
 import sys
+from datetime import date
+from html import unescape
 
 import pytest
 from streamlit import config
@@ -9,10 +12,13 @@ from streamlit.testing.v1 import AppTest
 
 from riskcore import Portfolio, Position, Settings, value_at_risk
 from riskcore.locations import APP_FOLDER
+from riskcore.present.review.answers import answers
+from riskcore.reports import build_report
 from riskcore.review.limits import Limit
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path
 from riskcore.review.storage.workspaces import WorkspaceStore
+from riskcore.text import speaking
 from tests.markets import as_upload
 from tests.pages.app import open_page, text_of
 from tests.review.desk import HOSTILE, PRICES, desk, hostile_desk, review_of
@@ -62,6 +68,38 @@ def test_the_first_page_answers_four_questions_and_writes_nothing():
     assert "The history is reconstructed" in text and "limits are an illustration" in text
     assert "Sample data, not your portfolio" in text
     assert not store_path().parent.exists()
+
+
+@pytest.mark.parametrize("locale", ["en", "es_CO"])
+def test_the_page_and_the_report_give_the_same_four_answers(locale):
+    frozen = PRICES.copy()
+    frozen.iloc[-12:, 0] = frozen.iloc[-12, 0]
+    workspace = desk(frozen, name="", currency="MXN", limits=(Limit(100), Limit(9_000, "Shares")))
+    review = review_of(workspace, today=date.today())
+    page = "".join(one.proto.body for one in open_page("daily_review", workspace, locale).get("html"))
+    with speaking(locale):
+        report = build_report(review, workspace, sections=[]).render("html").decode()
+        expected, doubts = answers(review), [str(review.warnings[0]), str(review.track.reasons[0])]
+
+    def texts(pattern, html):
+        return [unescape(re.sub("<[^>]*>", "", one)) for one in re.findall(pattern, html, re.DOTALL)]
+
+    cards, tiles = (
+        texts('<section class="answer.*?</section>', page),
+        texts('<div class="tile".*?</p></div>', report),
+    )
+    for answer, card, tile in zip(expected, cards, tiles, strict=True):
+        said = [
+            answer.question,
+            answer.verdict,
+            answer.terms,
+            answer.foot,
+            *(line.text for line in answer.lines),
+        ]
+        said += [text for row in answer.rows for text in (row.label, row.figure, row.remark)]
+        assert [text for text in said if text not in card or text not in tile] == []
+    assert all(doubt in cards[3] and doubt in tiles[3] for doubt in doubts)
+    assert [answer.tone for answer in expected] == ["", "red", "", "yellow"]
 
 
 def test_a_saved_workspace_returns_and_follows_every_change(shelf):

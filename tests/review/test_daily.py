@@ -1,5 +1,6 @@
 """Limits, the track record and the sentences of a review."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -17,7 +18,7 @@ from riskcore.review.limits import Limit
 from riskcore.review.storage.history import RunStore
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
-from riskcore.text import speaking
+from riskcore.text import speaking, warning
 from tests.markets import as_upload, simulated_prices
 from tests.review.desk import BOOKS, PRICES, desk, review_of
 
@@ -116,10 +117,26 @@ def test_doubtful_data_lowers_the_trust():
     frozen.iloc[-12:, 0] = frozen.iloc[-12, 0]
     assert not any("A0" in str(entry) for entry in review_of(desk()).warnings)
     review = review_of(desk(frozen))
-    assert (
-        any("A0" in str(entry) for entry in review.warnings)
-        and review_sentences.trust_level(review) != "green"
-    )
+    assert any("A0" in str(entry) for entry in review.warnings) and review.trust_level != "green"
+
+
+@pytest.mark.parametrize(
+    ("track", "notes", "level"),
+    [
+        ({}, (), "green"),
+        ({}, (warning("Nothing."),), "yellow"),
+        ({"verdict": "watch"}, (), "yellow"),
+        ({"last_pnl": -1e9}, (), "yellow"),
+        ({"zone": "yellow"}, (), "yellow"),
+        ({"zone": "red"}, (warning("Nothing."),), "red"),
+        (None, (), "yellow"),
+    ],
+)
+def test_only_a_clean_record_is_trusted_and_only_a_red_light_is_not(track, notes, level):
+    review = review_of(desk())
+    clean = replace(review.track, zone="green", verdict="trusted", last_pnl=0.0)
+    track = None if track is None else replace(clean, **track)
+    assert replace(review, track=track, notes=notes).trust_level == level
 
 
 def test_without_stored_runs_the_history_is_reconstructed():

@@ -9,8 +9,8 @@ from pages.common import results, state
 from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
 from riskcore.methods import METHODS
-from riskcore.present.common.sentences import with_unit
-from riskcore.present.review.sentences import limit_name, terms
+from riskcore.present.common.sentences import terms, with_unit
+from riskcore.present.review.sentences import limit_name
 from riskcore.review.daily import Review
 from riskcore.review.limits import MEASURES, Limit, check_limits, with_limit
 from riskcore.text import _

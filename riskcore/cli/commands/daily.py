@@ -145,7 +145,7 @@ def _content(review: Review, stored: Run) -> dict[str, Any]:
     change, track = review.change, review.track
     keys = ("name", "as_of", "revision", "value", "var", "es", "method", "confidence", "horizon", "status")
     return {key: getattr(stored, key) for key in keys} | {
-        "trust": TRUST[review_sentences.trust_level(review)],
+        "trust": TRUST[review.trust_level],
         "warnings": review.warnings,
         "limits": [
             {key: getattr(use.limit, key) for key in ("book", "measure", "confidence", "horizon")}

@@ -1,6 +1,7 @@
 """The phrases that give a figure its unit, confidence and horizon, the same everywhere."""
 
 from riskcore.methods import METHODS
+from riskcore.review.daily import Figures
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats, message
 
@@ -24,12 +25,12 @@ def with_unit(label: str, currency: str) -> str:
     return f"{label} ({currency or _('base currency')})"
 
 
-def terms(result: RiskResult) -> str:
+def terms(result: RiskResult | Figures) -> str:
     """99%, 1 day"""
     return f"{formats.level(result.settings.confidence)}, {result.horizon}"
 
 
-def share_heading(result: RiskResult) -> str:
+def share_heading(result: RiskResult | Figures) -> str:
     return _("% of gross value") if result.percent_is_of_gross else _("% of value")
 
 

@@ -8,13 +8,12 @@ import plotly.graph_objects as go
 
 from riskcore.market.frequency import Frequency
 from riskcore.present.common import style
-from riskcore.present.common.sentences import with_unit
-from riskcore.present.review.sentences import signed, terms
+from riskcore.present.common.bars import signed_bars
+from riskcore.present.common.sentences import terms, with_unit
 from riskcore.review.daily import Figures, Review
 from riskcore.review.var_explain import PART_LABELS, VarExplain
 from riskcore.text import _
 
-MAX_LABEL_LENGTH = 38
 # A date axis counts in milliseconds.
 DAY = 86_400_000
 # Over fewer days, Plotly would mark hours.
@@ -128,65 +127,19 @@ def var_over_time(
     return style.chart(traces, x=x, y=title, height=height, hovermode="x unified")
 
 
-def _bars(names: Sequence[str], amounts: Sequence[float], colours: list[str], title: str) -> go.Figure:
-    size = max(map(abs, amounts), default=0.0)
-    short = [name if len(name) <= MAX_LABEL_LENGTH else name[: MAX_LABEL_LENGTH - 1] + "…" for name in names]
-    # Rows are numbered, since two names may be equal once shortened.
-    places = list(range(len(names)))
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": list(amounts),
-        "y": places,
-        "marker": {"color": colours},
-        "text": [signed(amount, size) for amount in amounts],
-        "textposition": "auto",
-        "cliponaxis": False,
-        "customdata": style.labels(names),
-        "hovertemplate": "%{customdata}: %{text}<extra></extra>",
-    }
-    y = {
-        "tickvals": places,
-        "ticktext": style.labels(short),
-        "autorange": "reversed",
-        "showgrid": False,
-        "zeroline": False,
-    }
-    x: dict[str, Any] = {"title": title}
-    if (low := min([0.0, *amounts])) < (high := max([0.0, *amounts])):
-        # A short bar's figure is written beside it, where it must not run into the names.
-        room = 0.3 * (high - low) if low and high else 0.0
-        x["range"] = [
-            min(1.05 * low, low - room if low > -room else 0),
-            max(1.05 * high, high + room if high < room else 0),
-        ]
-    return style.chart([trace], x=x, y=y, height=100 + 30 * len(names), showlegend=False)
-
-
 def change_chart(review: Figures, change: VarExplain) -> go.Figure:
-    amounts = list(change.parts.values())
-    return _bars(
-        [str(PART_LABELS[part]) for part in change.parts],
-        amounts,
-        [style.LOSS if amount > 0 else style.GAIN for amount in amounts],
-        with_unit(_("Change in VaR, {terms}", terms=terms(review)), review.currency),
-    )
+    names = [str(PART_LABELS[part]) for part in change.parts]
+    title = with_unit(_("Change in VaR, {terms}", terms=terms(review)), review.currency)
+    return signed_bars(names, list(change.parts.values()), title, (style.LOSS, style.GAIN))
 
 
 def contributors_chart(review: Figures) -> go.Figure:
-    rows = review.contributors
-    return _bars(
-        [row.label or _("All the others") for row in rows],
-        [row.var for row in rows],
-        [style.method_colour(review.method) if row.var > 0 else style.NEUTRAL for row in rows],
-        with_unit(f"{_('Contribution to VaR')}, {terms(review)}", review.currency),
-    )
+    names = [row.label or _("All the others") for row in review.contributors]
+    title = with_unit(f"{_('Contribution to VaR')}, {terms(review)}", review.currency)
+    colours = (style.method_colour(review.method), style.NEUTRAL)
+    return signed_bars(names, [row.var for row in review.contributors], title, colours)
 
 
 def stress_chart(review: Figures) -> go.Figure:
-    return _bars(
-        [str(row.label) for row in review.stress],
-        [row.pnl for row in review.stress],
-        [style.LOSS if row.pnl < 0 else style.GAIN for row in review.stress],
-        with_unit(_("P&L"), review.currency),
-    )
+    names, pnl = [str(row.label) for row in review.stress], [row.pnl for row in review.stress]
+    return signed_bars(names, pnl, with_unit(_("P&L"), review.currency), (style.GAIN, style.LOSS))

@@ -1,4 +1,4 @@
-"""A review in plain sentences. `**` marks are Markdown's bold; `wording.plain` removes them."""
+"""A review in plain sentences. `**` marks are Markdown's bold; `plain` removes them."""
 
 import math
 
@@ -10,12 +10,6 @@ from riskcore.review.track_record import TrackRecord
 from riskcore.review.var_explain import VarExplain
 from riskcore.text import Message, _, formats, message, plural
 
-QUESTIONS = {
-    "loss": message("How much can we lose?"),
-    "limits": message("Are we inside our limits?"),
-    "change": message("What changed?"),
-    "trust": message("Can the figure be trusted?"),
-}
 TIMELINE_CAPTION = message(
     "Each bar is a loss, on its own date, against the VaR made before it; one that crosses it is an exception."
 )
@@ -30,30 +24,16 @@ _CAUSES = {
 
 
 def summary(review: Figures) -> list[Message]:
-    """One sentence for each of the QUESTIONS, in their order, and one more if a limit went unchecked."""
+    """One sentence for each of the review's four questions, and one more if a limit went unchecked."""
     limits = [limits_sentence(review)]
     if review.unchecked and review.status != "unchecked":
         limits.append(unchecked_sentence(review))
     return [loss_sentence(review), *limits, change_sentence(review), trust_sentence(review)]
 
 
-def terms(review: Figures) -> str:
-    """99%, 1 day"""
-    return f"{formats.level(review.settings.confidence)}, {review.horizon}"
-
-
-def rounded(value: float, like: float) -> str:
-    """With the decimals that suit `like`, so that the amounts beside a VaR are all written alike."""
-    return formats.formatted(value, f",.{formats.money_decimals(max(abs(like), abs(value)))}f")
-
-
-def _amount(value: float, like: float, currency: str) -> str:
-    return f"{rounded(abs(value), like)} {currency}".rstrip()
-
-
 def signed(value: float, like: float) -> str:
     """+1,234.56"""
-    text = rounded(value, like)
+    text = amount(value, "", like)
     return f"+{text}" if value > 0 and text.strip("0.,") else text
 
 
@@ -134,7 +114,7 @@ def room_sentence(review: Figures) -> Message | None:
         return None
     facts = {
         "name": limit_name(use.limit, review),
-        "amount": _amount(use.allowed - use.used, use.allowed, review.currency),
+        "amount": amount(abs(use.allowed - use.used), review.currency, use.allowed),
     }
     if use.status == "breach":
         return message("{name} is over its limit by {amount}.", **facts)
@@ -145,11 +125,11 @@ def change_sentence(review: Figures) -> Message:
     if (change := review.change) is None:
         return message("There is no earlier VaR to compare with.")
     facts = {
-        "amount": _amount(change.total, review.var, review.currency),
+        "amount": amount(abs(change.total), review.currency, review.var),
         "since": change.since,
         "cause": _CAUSES[change.main_part],
     }
-    if not rounded(change.total, review.var).strip("−0.,"):
+    if not amount(change.total, "", review.var).strip("−0.,"):
         return message("The VaR is unchanged since {since}.", since=change.since)
     if change.total > 0:
         return message("The VaR **rose {amount}** since {since}, mainly from {cause}.", **facts)
@@ -161,7 +141,7 @@ def behind_sentence(change: VarExplain, currency: str) -> Message | None:
     part = change.main_part
     if part == "trades" and change.trades:
         trade = change.trades[0]
-        facts = {"name": trade.label, "amount": _amount(trade.value, change.after, currency)}
+        facts = {"name": trade.label, "amount": amount(abs(trade.value), currency, change.after)}
         if trade.after > trade.before:
             return message("Main trade: bought {name} for {amount}.", **facts)
         return message("Main trade: sold {name} for {amount}.", **facts)
@@ -175,19 +155,12 @@ def behind_sentence(change: VarExplain, currency: str) -> Message | None:
     )
 
 
-def trust_level(review: Figures) -> str:
-    """green, yellow or red: the traffic light, lowered by the other tests, a fresh exception or doubtful data."""
-    track = review.track
-    if track and track.zone == "red":
-        return "red"
-    is_sound = (
-        track
-        and track.zone == "green"
-        and track.verdict == "trusted"
-        and not track.last_is_exception
-        and not review.warnings
-    )
-    return "green" if is_sound else "yellow"
+def comparison_sentence(change: VarExplain, currency: str) -> Message:
+    """Which earlier VaR the change is measured from: a stored one, or one reconstructed."""
+    facts = {"since": change.since, "var": amount(change.before, currency)}
+    if change.is_stored:
+        return message("Against the review of {since}, when the VaR was {var}.", **facts)
+    return message("Against {since}, reconstructed with today's positions.", **facts)
 
 
 def trust_sentence(review: Figures) -> Message:
@@ -221,7 +194,7 @@ def latest_pnl_sentence(review: Figures) -> Message | None:
         return None
     facts = {
         "date": track.last_ends,
-        "pnl": _amount(track.last_pnl, track.last_var, review.currency),
+        "pnl": amount(abs(track.last_pnl), review.currency, track.last_var),
         "var": formats.money(track.last_var),
     }
     if track.last_is_exception:
@@ -281,6 +254,6 @@ def trend_sentence(review: Figures) -> Message | None:
     return message(
         "The last {count} VaRs, between {lowest} and {highest}.",
         count=len(review.trend),
-        lowest=rounded(min(review.trend), review.var),
+        lowest=amount(min(review.trend), "", review.var),
         highest=amount(max(review.trend), review.currency),
     )

@@ -2,17 +2,12 @@
 
 import math
 
-from riskcore.present.common.sentences import with_unit
+from riskcore.present.common.sentences import share_heading, terms, with_unit
 from riskcore.present.common.table import Table
-from riskcore.present.review.sentences import terms
 from riskcore.review.daily import Figures, Review
 from riskcore.review.limits import MEASURES, STATUS_LABELS
 from riskcore.review.var_explain import PART_LABELS, VarExplain
 from riskcore.text import _, formats
-
-
-def _share_heading(review: Figures) -> str:
-    return _("% of gross value") if review.percent_is_of_gross else _("% of value")
 
 
 def limits_table(review: Figures) -> Table:
@@ -87,7 +82,7 @@ def stress_table(review: Figures) -> Table:
     return Table.of(
         (_("Scenario"), [str(row.label) for row in review.stress]),
         (with_unit(_("P&L"), review.currency), [row.pnl for row in review.stress], "money"),
-        (_share_heading(review), [review.share(row.pnl) for row in review.stress], "percent"),
+        (share_heading(review), [review.share(row.pnl) for row in review.stress], "percent"),
     )
 
 
