@@ -40,6 +40,7 @@ def set_up(extra: str = "") -> None:
 
 
 def main(words: list[str]) -> int:
+    """Set up the environment, run what the words ask for, and return its exit status."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("riskcore needs Python 3.11 or later.")
     if words[:1] == ["test"]:

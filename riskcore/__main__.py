@@ -1,3 +1,5 @@
+"""`python -m riskcore`, the same as the `riskcore` command."""
+
 import sys
 
 from riskcore.cli import main

@@ -2,15 +2,35 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any
 
 from riskcore.text import Message
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of its `problems` names the place and the remedy."""
+    """Input that cannot be used. Its text has one line a problem, each naming the place and the remedy.
 
-    def __init__(self, problem: str | Message | Iterable[Message], /, **values: Any) -> None:
+    Parameters
+    ----------
+    problem : str, Message or iterable of Message
+        An English template, or messages already made.
+    **values
+        The values of the template's fields.
+
+    Attributes
+    ----------
+    problems : tuple of Message
+        Every problem found. Each is translated when it is shown.
+
+    Examples
+    --------
+    >>> try:
+    ...     riskcore.Settings(confidence=99)
+    ... except riskcore.InputError as error:
+    ...     print(error)
+    Confidence is a fraction: pass 0.99, not 99.
+    """
+
+    def __init__(self, problem: str | Message | Iterable[Message], /, **values: object) -> None:
         if isinstance(problem, str):
             problem = Message(problem, values)
         self.problems = (problem,) if isinstance(problem, Message) else tuple(problem)

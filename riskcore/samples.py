@@ -11,6 +11,8 @@ from riskcore.text import Message, message
 
 @dataclass(frozen=True)
 class Sample:
+    """A demonstration portfolio: its price files, its positions file, and the `origin` of its data."""
+
     label: Message
     origin: Message
     files: tuple[str, ...]
@@ -18,9 +20,11 @@ class Sample:
     currency: str = "MXN"
 
     def uploads(self) -> tuple[Upload, ...]:
+        """The price files, ready for the reader."""
         return tuple(Upload.of(SAMPLE_FOLDER / name) for name in self.files)
 
     def portfolio(self) -> Portfolio:
+        """The positions, labelled with the base currency."""
         return replace(read_positions(SAMPLE_FOLDER / self.positions_file), currency=self.currency)
 
 
@@ -58,6 +62,7 @@ DEFAULT_SAMPLE = "currencies"
 
 
 def find_sample(name: str) -> Sample:
+    """The sample of that name; an InputError lists the names if there is none."""
     if name not in SAMPLES:
         raise InputError(
             "There is no sample named “{name}”. Use one of {choices}.", name=name, choices=list(SAMPLES)

@@ -35,7 +35,7 @@ class Setting:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it is a number without decimals."""
+        """Whether the setting takes only integers."""
         return self.bounds is not None and all(isinstance(bound, int) for bound in self.bounds)
 
 
@@ -157,7 +157,7 @@ class Settings:
         object.__setattr__(self, "as_of", read_date(self.as_of))
 
     def change(self, **changes: Any) -> "Settings":
-        """A copy with some settings replaced."""
+        """A copy of these settings, with the values given by keyword in `changes` replacing theirs."""
         for name in changes.keys() - SETTINGS.keys():
             raise InputError(
                 "There is no setting named “{name}”. Nearest names: {nearest}.",

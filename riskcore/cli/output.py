@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -16,18 +16,20 @@ from riskcore.text import Message, Note, _
 
 
 def add_json(parser: Parser) -> None:
+    """Add the --json switch."""
     parser.add_argument("--json", action="store_true", help=_("print one JSON object"))
 
 
-def print_json(content: Mapping[str, Any], notes: Iterable[Note] = ()) -> None:
-    print(json.dumps(_strict({**content, "notes": list(notes)}), allow_nan=False))
+def print_json(content: Mapping[str, object], notes: Iterable[Note] = ()) -> None:
+    """Print one JSON object, with its `notes`. Dates are in ISO form, and NaN and infinity are null."""
+    print(json.dumps(_json_safe({**content, "notes": list(notes)}), allow_nan=False))
 
 
-def _strict(value: Any) -> Any:
+def _json_safe(value: object) -> object:
     if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
+        return {str(key): _json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [_json_safe(item) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
@@ -38,10 +40,12 @@ def _strict(value: Any) -> Any:
 
 
 def print_sentence(sentence: Message) -> None:
+    """Print a message as plain text."""
     print(_printable(plain(sentence)))
 
 
 def print_table(table: Table) -> None:
+    """Print a table in aligned columns, with numbers to the right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table as TerminalTable
@@ -49,7 +53,7 @@ def print_table(table: Table) -> None:
 
     shown = TerminalTable(box=box.SIMPLE_HEAD)
     for column, heading in enumerate(table.frame.columns):
-        justify: Any = "right" if table.is_numeric(column) else "left"
+        justify: Literal["left", "right"] = "right" if table.is_numeric(column) else "left"
         shown.add_column(Text(_printable(str(heading))), justify=justify, overflow="fold")
     for row in table.text_rows():
         shown.add_row(*(Text(_printable(cell)) for cell in row))
@@ -58,12 +62,10 @@ def print_table(table: Table) -> None:
 
 
 def print_notes(notes: Iterable[Note]) -> None:
+    """Print one line a note, warnings first."""
     for entry in sorted(notes, key=lambda entry: not entry.is_warning):
-        print(
-            _printable(
-                _("Warning: {text}", text=entry) if entry.is_warning else _("Note: {text}", text=entry)
-            )
-        )
+        line = _("Warning: {text}", text=entry) if entry.is_warning else _("Note: {text}", text=entry)
+        print(_printable(line))
 
 
 def _printable(text: str) -> str:

@@ -16,7 +16,7 @@ from riskcore.text import Message
 
 @dataclass(frozen=True, eq=False)
 class CashFlows:
-    """Positive `amounts`, due in so many calendar `days` and discounted with `yields`.
+    """A leg of known payments: positive `amounts`, due in so many calendar `days`, discounted with `yields`.
 
     Its own yield has `compounding`, and counts the time to each payment as `yield_days`. `face` is what
     reprices on the last day. `sign` is −1 for a leg that the holder pays, and `name` tells legs apart.
@@ -53,7 +53,10 @@ class CashFlows:
         return self.amounts * self.compounding.discount(np.asarray(rate)[..., None], self.yield_days)
 
     def yield_from_price(self, dirty: float) -> float:
-        """The yield that gives a dirty price, by Newton's method on the price's log, which is convex in it."""
+        """The yield to maturity y at which Σₖ amountₖ·D(y, tₖ) is the dirty price.
+
+        Solved by Newton's method on the price's log, which is convex in the continuously compounded yield.
+        """
         if not 0 < dirty < np.inf:
             raise InputError("A price must be above zero to have a yield, not {price}.", price=dirty)
         days = self.yield_days

@@ -14,9 +14,10 @@ BONO_M_DAYS = 182
 
 @dataclass(frozen=True)
 class Compounding:
-    """With t = days ÷ `year`, the discount factor at a yield r is, by `formula`:
+    """A convention for quoting a yield: its compounding and its day count.
 
-    simple 1 ÷ (1 + r·t); discount 1 − r·t; continuous exp(−r·t); periodic (1 + r ÷ m)^(−m·t), m = `per_year`.
+    With t = days ÷ `year`, the discount factor D at a yield r is, by `formula`: simple 1 ÷ (1 + r·t);
+    discount 1 − r·t; continuous exp(−r·t); periodic (1 + r ÷ m)^(−m·t), with m = `per_year`.
     """
 
     label: Message
@@ -25,6 +26,7 @@ class Compounding:
     per_year: float = 1.0
 
     def discount(self, rates: Floats, days: Floats) -> Floats:
+        """The discount factors D at these yields, for payments so many days away."""
         return self.discount_scaled(rates * self.scale(days), days)
 
     def scale(self, days: Floats) -> Floats:
@@ -48,14 +50,14 @@ class Compounding:
         return np.exp(scaled, out=scaled)
 
     def duration(self, rates: Floats, days: Floats) -> Floats:
-        """−(∂D/∂r) ÷ D"""
+        """The modified duration of one payment, −(∂D/∂r) ÷ D, in years."""
         years = days / self.year
         if self.formula == "continuous":
             return years * np.ones_like(rates)
         return years / (1 + rates * self.scale(days))
 
     def convexity(self, rates: Floats, days: Floats) -> Floats:
-        """(∂²D/∂r²) ÷ D"""
+        """The convexity of one payment, (∂²D/∂r²) ÷ D."""
         duration = self.duration(rates, days)
         if self.formula == "periodic":
             return duration * (duration + 1 / (self.per_year + rates))
@@ -86,6 +88,7 @@ CONTINUOUS = COMPOUNDINGS["continuous-365"]
 
 
 def compounded(times_a_year: int) -> Compounding:
+    """Periodic compounding so many times a year, as for the yield of a bond with that many coupons."""
     if times_a_year <= 2:
         return COMPOUNDINGS["annual" if times_a_year == 1 else "semiannual"]
     label = message("compounding {count} times a year", count=times_a_year)

@@ -21,15 +21,55 @@ _ZERO = re.compile(r"zero|spot|cero", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Node:
+    """One point of a yield curve: a series of yields and its tenor.
+
+    Parameters
+    ----------
+    series : str
+        The name of the series in the market data.
+    days : float
+        The tenor, in calendar days.
+
+    Examples
+    --------
+    >>> riskcore.Node("CETES 91", 91)
+    Node(series='CETES 91', days=91)
+    """
+
     series: str
     days: float
 
 
 @dataclass(frozen=True)
 class Curve:
-    """`nodes` are kept shortest first. `kind` is zero or par, and `compounding` a key of COMPOUNDINGS.
+    """A yield curve: the series that are its nodes, and how their yields are quoted.
 
-    On a `guessed` curve nobody has said how the yields are quoted, so a bill's own convention prevails.
+    Yields are interpolated linearly between nodes, and are flat beyond the ends. Pass a curve in
+    `Portfolio(curves=...)`, and give its name as the `series` of a bill or a bond.
+
+    Parameters
+    ----------
+    name : str
+        What positions call it.
+    nodes : tuple of Node
+        In any order; they are kept shortest first.
+    kind : {"zero", "par"}
+        Zero-coupon yields, or par yields from which zero rates are bootstrapped.
+    compounding : {"simple-360", "discount-360", "continuous-365", "annual", "semiannual", "bono-m"}
+        How the yields are quoted. Par yields need one of the last three.
+    guessed : bool, default False
+        Whether the quoting was only guessed from the names, so that a bill's own convention prevails.
+
+    Raises
+    ------
+    InputError
+        For a repeated series or tenor, an impossible tenor, or an unknown kind or compounding.
+
+    Examples
+    --------
+    >>> nodes = (riskcore.Node("CETES 91", 91), riskcore.Node("CETES 28", 28))
+    >>> riskcore.Curve("CETES", nodes).series
+    ('CETES 28', 'CETES 91')
     """
 
     name: str
@@ -70,6 +110,7 @@ class Curve:
 
     @property
     def series(self) -> tuple[str, ...]:
+        """The names of the nodes' series, shortest tenor first."""
         return tuple(node.series for node in self.nodes)
 
 
@@ -123,7 +164,7 @@ def _guess(name: str, family: dict[str, Tenor], days: list[float], market: Marke
 
 
 def choose_curve(text: str, curves: Sequence[Curve], market: MarketData) -> Curve:
-    """By its name, its file, a word of its name, or the word `curve` where there is only one."""
+    """The curve that `text` names: by its name, its file, a word of its name, or `curve` if there is only one."""
     wanted = text.strip().casefold()
 
     def is_its_file(curve: Curve) -> bool:

@@ -25,7 +25,10 @@ _FEDERAL_RESERVE = re.compile(r"RIFLGFC([MY])(\d\d)_N\.\w+$")
 
 @dataclass(frozen=True)
 class Tenor:
-    """`stem` is the name without its tenor. `unit` is in days, or None for a bare number."""
+    """A term read from a series' name: `number` × `unit` days, where a bare number has no unit.
+
+    `stem` is the rest of the name.
+    """
 
     stem: str
     number: float
@@ -33,6 +36,7 @@ class Tenor:
 
 
 def read_tenor(name: str) -> Tenor | None:
+    """The tenor in a series' name, or None if it has no plausible one."""
     if code := _FEDERAL_RESERVE.search(name):
         return Tenor("RIFLGFC", float(code[2]), DAYS_IN_YEAR / (12 if code[1] == "M" else 1))
     for pattern, unit in (*_WITH_UNIT, (_BARE, None)):

@@ -49,7 +49,7 @@ class Context:
 
 
 class Pricer(ABC):
-    """Prices P instruments at once. `levels` is (..., G), over the G names that the pricer was made for."""
+    """A pricing formula for P instruments at once. `levels` is (..., G), over the G names that it was made for."""
 
     @abstractmethod
     def prices(self, levels: Floats) -> Floats:
@@ -57,7 +57,7 @@ class Pricer(ABC):
 
     @abstractmethod
     def gradients(self, levels: Floats) -> Floats:
-        """∂price/∂level, (..., P, G)."""
+        """The prices' sensitivities, ∂price/∂level: (..., P, G)."""
 
     @property
     @abstractmethod
@@ -123,7 +123,7 @@ class Instrument(ABC):
 
     @abstractmethod
     def after(self, days: float) -> Self:
-        """What it is so many calendar days later. Its price then includes whatever it paid meanwhile."""
+        """The instrument so many calendar days later. Its price then includes whatever it paid meanwhile."""
 
     @property
     def notes(self) -> tuple[Note, ...]:

@@ -32,8 +32,8 @@ class Bill(FixedIncome):
         days = np.array([terms.days()])
         convention = terms.choice("convention", cls.conventions) if position.convention else "simple-360"
         own = COMPOUNDINGS[convention]
-        yields = terms.yields(str(terms.given("series")), own, beats_guess=True)
-        terms.check_reach(yields, days)
+        yields = terms.yields(str(terms.given("series")), own, overrides_guess=True)
+        terms.check_coverage(yields, days)
         is_cetes = "cete" in f"{position.series} {position.name} {yields.curve}".casefold()
         face = read_face(terms, CETES_FACE if is_cetes else DEFAULT_FACE)
         return cls((CashFlows(yields, face, days, np.array([face]), own, days),), tuple(terms.notes))

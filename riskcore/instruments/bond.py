@@ -45,7 +45,7 @@ class Bond(FixedIncome):
         yield_days = (np.arange(1, len(days) + 1) - accrual_fraction) * (own.year / own.per_year)
         paid = amounts > 0
         yields = terms.yields(str(terms.given("series")), own)
-        terms.check_reach(yields, days[paid])
+        terms.check_coverage(yields, days[paid])
         leg = CashFlows(
             yields, face, days[paid], amounts[paid], own, yield_days[paid], coupon * accrual_fraction
         )

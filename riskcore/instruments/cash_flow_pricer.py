@@ -13,7 +13,7 @@ MAX_DENSE_CELLS = 200_000
 
 
 class CashFlowPricer(Pricer):
-    """One matrix of payments, instruments × distinct dates, against one set of discount factors."""
+    """Discounted cash flows, priceₚ = Σₖ paymentₚₖ·Dₖ, as one matrix of instruments × distinct dates."""
 
     def __init__(self, instruments: Sequence[Sequence[CashFlows]], names: Sequence[str]) -> None:
         legs = [leg for own in instruments for leg in own]
@@ -21,10 +21,8 @@ class CashFlowPricer(Pricer):
         rows = np.repeat(
             np.arange(len(instruments)), [sum(len(leg.days) for leg in own) for own in instruments]
         )
-        amounts, shape = (
-            np.concatenate([leg.sign * leg.amounts for leg in legs]),
-            (len(instruments), len(days)),
-        )
+        amounts = np.concatenate([leg.sign * leg.amounts for leg in legs])
+        shape = len(instruments), len(days)
         self._discounter = Discounter(legs[0].yields, days, names)
         if shape[0] * shape[1] <= MAX_DENSE_CELLS:
             self._payments = np.zeros(shape)

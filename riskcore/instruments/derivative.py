@@ -66,7 +66,7 @@ class Derivative(Instrument):
 
 
 def read_derivative(terms: Terms) -> tuple[Quote, Role, float, float, float | Yields, float | Yields]:
-    """The first six fields of a Derivative, in their order."""
+    """The terms that options and forwards share: the first six fields of a Derivative, in their order."""
     position, context = terms.position, terms.context
     underlying = Quote.parse(str(terms.given("series")), context.names)
     if underlying.kinds(context.market).intersection((*RETURN_KINDS, SeriesKind.RATE)):
@@ -100,7 +100,7 @@ def _rate(terms: Terms, column: str, days: float) -> float | Yields:
     if not isinstance(given, str):
         return 0.0 if given is None else terms.fraction(column, -0.5, 0.99)
     yields = terms.yields(given, CONTINUOUS)
-    terms.check_reach(yields, days)
+    terms.check_coverage(yields, days)
     return yields
 
 
@@ -113,16 +113,19 @@ class ExpiryDiscounts:
         self._fixed = CONTINUOUS.discount(np.array(0.0 if self._moving else rates), days)
 
     def discounts(self, levels: Floats) -> Floats:
-        """D: (..., P), or what broadcasts to it."""
+        """The discount factors D: (..., P), or what broadcasts to it."""
         return self._moving.discounts(levels) if self._moving else self._fixed
 
     def gradients(self, levels: Floats) -> Floats:
-        """∂D/∂level: (..., P, G), or what broadcasts to it."""
+        """Their sensitivities, ∂D/∂level: (..., P, G), or what broadcasts to it."""
         return self._moving.gradients(levels).swapaxes(-1, -2) if self._moving else np.zeros(1)
 
 
 class DerivativePricer(Pricer):
-    """Prices as w₁·S·D_foreign − w₂·K·D: the present values of the asset and of the strike, each with a weight."""
+    """The formula that options and forwards share: price = w₁·S·D_foreign − w₂·K·D.
+
+    Its two legs are the present values of the asset and of the strike. A subclass gives their weights.
+    """
 
     def __init__(self, contracts: Sequence[Derivative], names: Sequence[str]) -> None:
         self.days = np.array([one.days for one in contracts])
@@ -144,13 +147,12 @@ class DerivativePricer(Pricer):
 
     def legs(self, levels: Floats) -> tuple[Floats, Floats]:
         """The present values of the asset, S·D_foreign, and of the strike, K·D."""
-        return self.spot(levels) * self.foreign.discounts(levels), self.strikes * self.domestic.discounts(
-            levels
-        )
+        asset_pv = self.spot(levels) * self.foreign.discounts(levels)
+        return asset_pv, self.strikes * self.domestic.discounts(levels)
 
     @abstractmethod
     def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
-        """w₁ = ∂price/∂asset_pv and w₂ = −∂price/∂strike_pv."""
+        """The weights of the legs: w₁ = ∂price/∂asset_pv and w₂ = −∂price/∂strike_pv."""
 
     def prices(self, levels: Floats) -> Floats:
         asset_pv, strike_pv = self.legs(levels)

@@ -32,7 +32,7 @@ class Forward(Derivative):
 
 
 class ForwardPricer(DerivativePricer):
-    """Both legs count in full."""
+    """The value of a forward by cost of carry, S·D_foreign − K·D: both weights are 1."""
 
     def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
         return np.ones(1), np.ones(1)

@@ -2,6 +2,11 @@
 
 price = ω·[S·D_foreign·N(ω·d₁) − K·D·N(ω·d₂)], with ω = 1 for a call and −1 for a put,
 d₁ = ln(S·D_foreign ÷ K·D) ÷ σ√T + σ√T ÷ 2 and d₂ = d₁ − σ√T.
+
+References
+----------
+Black and Scholes (1973), The Pricing of Options and Corporate Liabilities, Journal of Political Economy 81(3).
+Garman and Kohlhagen (1983), Foreign Currency Option Values, Journal of International Money and Finance 2(3).
 """
 
 import math
@@ -94,7 +99,7 @@ class OptionPricer(DerivativePricer):
         self._years = self.days / DAYS_IN_YEAR
 
     def volatilities(self, levels: Floats) -> Floats:
-        """σ: (..., P), or what broadcasts to it."""
+        """The implied volatilities σ: (..., P), or what broadcasts to it."""
         return self._fixed if self._column is None else levels[..., self._column, None]
 
     def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
@@ -133,6 +138,5 @@ class OptionPricer(DerivativePricer):
     def _d1(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
         """d₁ and σ√T. An absolute change can take a price below zero, where only the intrinsic value is left."""
         sigma_root_t = np.maximum(self.volatilities(levels) * np.sqrt(self._years), MIN_SIGMA_ROOT_T)
-        return np.log(
-            np.maximum(asset_pv / strike_pv, 1e-100)
-        ) / sigma_root_t + sigma_root_t / 2, sigma_root_t
+        log_moneyness = np.log(np.maximum(asset_pv / strike_pv, 1e-100))
+        return log_moneyness / sigma_root_t + sigma_root_t / 2, sigma_root_t

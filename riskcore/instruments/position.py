@@ -14,9 +14,10 @@ ColumnKind: TypeAlias = Literal["name", "series", "choice", "number", "share", "
 
 @dataclass(frozen=True)
 class PositionColumn:
-    """How a column is read and edited. `headings` and `words` are in lower case, without accents.
+    """The declaration of a column of the positions file: how it is read and edited.
 
-    `headings` are the others that it goes by, the surest first. `words` gives each value's synonyms.
+    `headings` are the others that it goes by, the surest first. `words` gives each value's synonyms. Both
+    are in lower case, without accents.
     """
 
     label: Message
@@ -248,11 +249,11 @@ class Position:
 
     @property
     def label(self) -> str:
-        """What results call it."""
+        """The position's name in results: its `name`, or else its series, exchange rate or type."""
         return self.name or self.series or self.fx or self.type
 
     def locate(self, problem: Message, number: int) -> Message:
-        """`problem`, prefixed with where this row is; `number` counts the positions from 1."""
+        """The message `problem`, prefixed with where this row is; `number` counts the positions from 1."""
         place = self.place or message("Position {number}", number=number)
         return message("{place} ({label}): {problem}", place=place, label=self.label, problem=problem)
 

@@ -9,7 +9,7 @@ from riskcore.market.factors import Factor, Role
 
 @dataclass(frozen=True)
 class Quote:
-    """numerator ÷ denominator, where a missing one stands for 1."""
+    """A price or exchange rate as the ratio of two series, where a missing one stands for 1."""
 
     numerator: str | None = None
     denominator: str | None = None
@@ -48,7 +48,7 @@ class Quote:
         return {market.describe(name).kind for name, _power in self.powers}
 
     def role(self, market: MarketData) -> Role:
-        """An exchange rate if all its series are, and otherwise a price."""
+        """The quote's role as a risk factor: an exchange rate if all its series are, and otherwise a price."""
         return Role.EXCHANGE_RATE if self.kinds(market) == {SeriesKind.EXCHANGE_RATE} else Role.PRICE
 
     def __str__(self) -> str:

@@ -10,15 +10,15 @@ from riskcore.curves.compounding import BONO_M_DAYS
 
 
 def bono_m_schedule(days: float) -> tuple[Floats, float]:
-    """The days to each payment, and the share of the current period that has run."""
+    """A Bono M's days to each payment, 182 apart, and the share of the current period that has run."""
     payments = days - BONO_M_DAYS * np.arange(math.ceil(days / BONO_M_DAYS), dtype=float)[::-1]
     return payments, 1 - payments[0] / BONO_M_DAYS
 
 
 def calendar_schedule(as_of: date, days: float, frequency: int, convention: str) -> tuple[Floats, float]:
-    """The same for coupons on one day of the month; a bond that matures at a month's end pays at month ends.
+    """The days to each coupon paid on one day of the month, and the share of the current period that has run.
 
-    A coupon due on the valuation date has been paid.
+    A bond that matures at a month's end pays at month ends. A coupon due on the valuation date has been paid.
     """
     maturity = as_of + timedelta(days=math.ceil(days))
     periods_back = np.arange(math.ceil(days / 360 * frequency) + 2)[::-1]
@@ -35,7 +35,7 @@ def calendar_schedule(as_of: date, days: float, frequency: int, convention: str)
 
 
 def days_30_360(start: date, end: date) -> int:
-    """By the United States rule, under which the end of February counts as the 30th."""
+    """The 30/360 day count by the United States rule, under which the end of February counts as the 30th."""
     first, second = min(start.day, 30), end.day
     if start.month == 2 and _ends_month(start):
         first = 30

@@ -19,13 +19,13 @@ from riskcore.settings import read_date
 from riskcore.text import Note, message, note, warning
 
 # A payment may lie this many times the last node's tenor away, and still take that node's yield.
-FURTHEST_REACH = 1.25
+MAX_EXTRAPOLATION = 1.25
 # Above this, a series that was not read as a rate is more likely a price than a yield in percent.
 MAX_LIKELY_YIELD = 40
 
 
 class Terms:
-    """One position's terms. Whatever is assumed in reading them gathers in `notes`."""
+    """A checked reader of one position's contract terms. Whatever it assumes gathers in `notes`."""
 
     def __init__(self, position: Position, context: Context) -> None:
         self.position, self.context = position, context
@@ -90,10 +90,10 @@ class Terms:
             raise InputError("It matures in {days} days, over 100 years. Correct its maturity.", days=days)
         return days
 
-    def yields(self, text: str, own: Compounding, *, beats_guess: bool = False) -> Yields:
+    def yields(self, text: str, own: Compounding, *, overrides_guess: bool = False) -> Yields:
         """What `text` names: one yield, in the instrument's `own` compounding, or a curve.
 
-        With `beats_guess`, that compounding also applies to a curve whose quoting was only guessed.
+        With `overrides_guess`, that compounding also applies to a curve whose quoting was only guessed.
         """
         context = self.context
         name = find_series(text, context.names)
@@ -104,7 +104,7 @@ class Terms:
             )
             return Yields((Node(name, 0.0),), own)
         curve = context.curve_named(text)
-        if curve.guessed and beats_guess:
+        if curve.guessed and overrides_guess:
             return self._on_curve(curve, "zero", own)
         return self._on_curve(curve, curve.kind, COMPOUNDINGS[curve.compounding])
 
@@ -124,12 +124,12 @@ class Terms:
         )
         return Yields(curve.nodes, compounding, kind == "par", curve.name)
 
-    def check_reach(self, yields: Yields, days: Floats | float) -> None:
+    def check_coverage(self, yields: Yields, days: Floats | float) -> None:
         """Check that the curve has the nodes which payments on these days need."""
         if yields.curve is None:
             return
         days, last = np.atleast_1d(days), yields.nodes[-1]
-        if days.max() > FURTHEST_REACH * last.days:
+        if days.max() > MAX_EXTRAPOLATION * last.days:
             raise InputError(
                 "It pays in {days:,.0f} days, and the curve {name} ends at {last:,.0f}. "
                 "Add a longer node, or name one yield series instead of the curve.",

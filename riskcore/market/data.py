@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from riskcore.arrays import Floats
 from riskcore.errors import InputError, nearest_names
 from riskcore.text import Note, message, note, warning
 
@@ -19,6 +20,8 @@ PLACEHOLDER_START = "1900-01-02"
 
 
 class SeriesKind(StrEnum):
+    """What a series holds. OTHER is anything that is not a price, a rate or a return, such as a volatility."""
+
     PRICE = "price"
     EXCHANGE_RATE = "fx"
     RATE = "rate"
@@ -54,9 +57,29 @@ class SeriesInfo:
 
 @dataclass(frozen=True, eq=False)
 class MarketData:
-    """One column a series and one row a date, oldest first, each date once. A gap is NaN, never zero.
+    """The history of some prices, exchange rates, yields or returns, as their source gave it.
 
-    Build it with `from_frame` or `riskcore.read_market`, and treat `frame` as read-only.
+    Build it with `from_frame` or `riskcore.read_market`, which check the data.
+
+    Attributes
+    ----------
+    frame : DataFrame
+        One column a series and one row a date, oldest first, each date once. A gap is NaN, never zero.
+        Treat it as read-only.
+    info : mapping of str to SeriesInfo
+        The kind, unit and source of each series.
+    notes : tuple of Note
+        What was dropped, repaired or assumed in reading.
+    dated : bool
+        False if the source had no dates, so that the index holds placeholders from 1900.
+
+    Examples
+    --------
+    >>> market = riskcore.MarketData.from_frame(prices)
+    >>> market.names
+    ('ALFA-A', 'CEMEX-B', 'TELMEX-L')
+    >>> len(market.until("2003-02-04").frame)
+    2
     """
 
     frame: pd.DataFrame
@@ -71,10 +94,20 @@ class MarketData:
         kinds: str | Mapping[str, str] = "price",
         rate_unit: str | None = None,
     ) -> "MarketData":
-        """Check and copy a table whose index, or one of whose columns, holds the dates.
+        """Market data from a pandas table, checked, copied and sorted by date.
 
-        `kinds` is one of price, fx, rate, return and log-return, for all series or by name.
-        `rate_unit` is percent or fraction, for the series that are rates or returns.
+        Parameters
+        ----------
+        frame : DataFrame or Series
+            One column a series. The index, or the first column, holds the dates.
+        kinds : str or mapping of str to str, default "price"
+            One of "price", "fx", "rate", "return" and "log-return", for all series or by name.
+        rate_unit : {"percent", "fraction"}, optional
+            The unit of rates and returns. Without it, returns are fractions and a rate's size decides.
+
+        Returns
+        -------
+        MarketData
         """
         if rate_unit not in (None, "percent", "fraction"):
             raise InputError("The rate unit must be percent or fraction, not “{unit}”.", unit=rate_unit)
@@ -101,6 +134,7 @@ class MarketData:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The names of the series, in the order of the columns."""
         return tuple(self.frame.columns.tolist())
 
     @cached_property
@@ -113,18 +147,26 @@ class MarketData:
         return content.hexdigest()
 
     def describe(self, name: str) -> SeriesInfo:
+        """The kind, unit and source of the series `name`; by default, a price."""
         return self.info.get(name) or SeriesInfo()
 
     def notes_about(self, names: Iterable[str]) -> tuple[Note, ...]:
-        """The notes that a result which uses these series must carry."""
+        """The notes that a result which uses the series `names` must carry."""
         used = set(names)
         return tuple(entry for entry in self.notes if not entry.series or used.intersection(entry.series))
 
     def until(self, last: date) -> "MarketData":
+        """The same data without the dates after `last`."""
         return replace(self, frame=self.frame.loc[: pd.Timestamp(last)])
 
 
+def dates_of(table: pd.DataFrame | pd.Series) -> pd.DatetimeIndex:
+    """The dates of a market's frame, or of one of its series. The pandas stubs type every index as `Index`."""
+    return cast(pd.DatetimeIndex, table.index)
+
+
 def unknown_series(name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is no series, with the nearest known ones."""
     return InputError(
         "There is no series named “{name}”. Nearest names: {nearest}.",
         name=name,
@@ -133,12 +175,14 @@ def unknown_series(name: str, known: Iterable[str]) -> InputError:
 
 
 def placeholder_dates(count: int) -> pd.DatetimeIndex:
+    """Consecutive weekdays from 1900, to index a table that has no dates."""
     return pd.DatetimeIndex(
         np.busday_offset(np.datetime64(PLACEHOLDER_START), np.arange(count)).astype("datetime64[s]")
     )
 
 
 def undated_note() -> Note:
+    """The note that a table had no dates and was given placeholders."""
     return note(
         "The table has no dates. Its rows are taken as consecutive days, oldest first, "
         "and shown with placeholder dates from 1900."
@@ -161,7 +205,7 @@ def _with_dates(frame: pd.DataFrame) -> tuple[pd.DataFrame, bool, list[Note]]:
         named_as_dates = str(first).casefold() in ("date", "fecha")
         if frame.shape[1] > 1 and (named_as_dates or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])):
             frame = frame.set_index(first)
-        elif not (len(frame) and 1800_01_01 < frame.index.min() <= frame.index.max() < 2200_01_01):
+        elif not 1800_01_01 < frame.index.min() <= frame.index.max() < 2200_01_01:
             return frame.set_axis(placeholder_dates(len(frame))), False, [undated_note()]
     return frame.set_axis(_dates(frame.index)), True, []
 
@@ -181,7 +225,7 @@ def _dates(index: pd.Index) -> pd.DatetimeIndex:
     return dates.tz_localize(None).normalize().as_unit("s").rename(None)
 
 
-def _numbers(frame: pd.DataFrame) -> Any:
+def _numbers(frame: pd.DataFrame) -> Floats:
     try:
         values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
     except (TypeError, ValueError):

@@ -12,6 +12,8 @@ from riskcore.text import message
 
 
 class Role(StrEnum):
+    """The part that a series plays in a price, which decides its unit and how its changes are measured."""
+
     PRICE = "price"
     EXCHANGE_RATE = "fx"
     RATE = "rate"
@@ -36,6 +38,8 @@ class Rule(StrEnum):
 
 @dataclass(frozen=True)
 class Factor:
+    """A risk factor: a series that a price depends on, and its role there."""
+
     name: str
     role: Role
 
@@ -62,7 +66,7 @@ _SHOCK: dict[Rule, _Formula] = {
 
 @dataclass(frozen=True)
 class Factors:
-    """The factors in the order of the last axis of every array of levels or changes.
+    """A portfolio's risk factors, in the order of the last axis of every array of levels or changes.
 
     Levels of rates and volatilities are fractions.
     """
@@ -76,9 +80,11 @@ class Factors:
 
     @cached_property
     def column(self) -> dict[str, int]:
+        """Each factor's place on the last axis, by name."""
         return {name: column for column, name in enumerate(self.names)}
 
     def subset(self, columns: Integers) -> "Factors":
+        """The factors at these places, in that order."""
         return Factors(
             tuple(self.names[column] for column in columns),
             tuple(self.roles[column] for column in columns),

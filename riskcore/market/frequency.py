@@ -9,6 +9,8 @@ from riskcore.text import Message, message, plural
 
 
 class Frequency(StrEnum):
+    """The spacing of a series' dates: the length of one period of a horizon or a window."""
+
     DAILY = "daily"
     WEEKLY = "weekly"
     FORTNIGHTLY = "fortnightly"
@@ -17,7 +19,7 @@ class Frequency(StrEnum):
     YEARLY = "yearly"
 
     @classmethod
-    def of(cls, dates: pd.DatetimeIndex) -> "Frequency":
+    def of(cls, dates: pd.Index) -> "Frequency":
         """The frequency nearest to the median gap between the dates."""
         if len(dates) < 2:
             return cls.DAILY
@@ -26,10 +28,12 @@ class Frequency(StrEnum):
 
     @property
     def periods_per_year(self) -> int:
+        """The number of periods in a year, for annualising: 252 for daily data."""
         return _PERIODS_PER_YEAR[self]
 
     @property
     def label(self) -> Message:
+        """The adjective shown to a user: daily, weekly."""
         return _LABELS[self]
 
     def span(self, count: int) -> Message:

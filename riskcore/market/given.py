@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
@@ -16,13 +17,35 @@ from riskcore.text import Note
 
 @dataclass(frozen=True, eq=False)
 class GivenMarket:
-    """Levels, and the covariance and mean of their changes over one day. Rates are fractions.
+    """A market stated as today's levels and a covariance matrix, in place of a price history.
 
-    `covariance` is in the order of `levels`, or is a DataFrame labelled with their names.
+    Parameters
+    ----------
+    levels : mapping of str to float
+        Today's level of each risk factor. Rates are fractions.
+    covariance : array-like or DataFrame
+        The covariance of the changes over one day: in the order of `levels`, or labelled with their names.
+    means : mapping of str to float, optional
+        The mean change over one day; zero where it is not given.
+    as_of : date, default today
+        The valuation date.
+    notes : tuple of Note, optional
+        Notes for the results to carry.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not square, symmetric and finite, or a variance is negative.
+
+    Examples
+    --------
+    >>> market = riskcore.GivenMarket.from_volatilities({"A": 100}, [0.02])
+    >>> round(riskcore.value_at_risk(market, {"A": 10}, "delta-normal").var, 2)  # 2.326 × 2% × 1,000
+    46.53
     """
 
     levels: Mapping[str, float]
-    covariance: Any
+    covariance: Any  # Any array-like going in, and an array once checked.
     means: Mapping[str, float] = field(default_factory=dict, kw_only=True)
     as_of: date = field(default_factory=date.today, kw_only=True)
     notes: tuple[Note, ...] = field(default=(), kw_only=True)
@@ -40,14 +63,29 @@ class GivenMarket:
         cls,
         levels: Mapping[str, float],
         volatilities: Sequence[float] | Mapping[str, float],
-        correlations: Any = 0.0,
+        correlations: ArrayLike = 0.0,
         *,
         periods_per_year: float | None = None,
         **options: Any,
     ) -> "GivenMarket":
-        """`correlations` is a matrix, or one number for every pair.
+        """A market from volatilities and correlations: Σᵢⱼ = ρᵢⱼ·σᵢ·σⱼ.
 
-        Volatilities are daily, or annual if `periods_per_year` (usually 252) is given.
+        Parameters
+        ----------
+        levels : mapping of str to float
+            Today's level of each risk factor.
+        volatilities : sequence or mapping of float
+            Fractions, in the order of `levels` or by name. Daily, unless `periods_per_year` is given.
+        correlations : float or array-like, default 0
+            A matrix, or one number for every pair.
+        periods_per_year : float, optional
+            Usually 252. The volatilities are then annual, and are divided by its square root.
+        **options
+            `means`, `as_of` and `notes`, as for the class.
+
+        Returns
+        -------
+        GivenMarket
         """
         names = list(levels)
         if isinstance(volatilities, Mapping):
@@ -58,9 +96,8 @@ class GivenMarket:
         if np.ndim(correlations) == 0:
             correlations = np.where(np.eye(len(names)), 1.0, correlations)
         matrix = _square(correlations, names)
-        for row, column in np.argwhere(
-            (np.abs(matrix) > 1) | (np.eye(len(names), dtype=bool) & (matrix != 1))
-        ):
+        impossible = (np.abs(matrix) > 1) | (np.eye(len(names), dtype=bool) & (matrix != 1))
+        for row, column in np.argwhere(impossible):
             raise InputError(
                 "The correlation of {first} with {second} is {value}. "
                 "It must be from −1 to 1, and 1 for a series with itself.",
@@ -76,7 +113,7 @@ class GivenMarket:
         return MarketData(frame, dict.fromkeys(self.levels, SeriesInfo(in_percent=False)), self.notes)
 
 
-def _square(matrix: Any, names: list[str]) -> Floats:
+def _square(matrix: ArrayLike, names: list[str]) -> Floats:
     if isinstance(matrix, pd.DataFrame) and set(names) <= set(matrix.columns) & set(matrix.index):
         matrix = matrix.loc[names, names]
     try:

@@ -11,21 +11,21 @@ import pandas as pd
 
 from riskcore.arrays import Booleans, Floats, as_slice
 from riskcore.errors import InputError
-from riskcore.market.data import RETURN_KINDS, MarketData
+from riskcore.market.data import RETURN_KINDS, MarketData, dates_of
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.units import cumulate_returns, percent_columns
-from riskcore.text import Message, Note, message, note, plural, warning
+from riskcore.text import Note, message, note, plural, warning
 
 # A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
 LONG_GAP = 12
-MANY_DROPPED = 0.15
+MAX_DROPPED_SHARE = 0.15
 MAX_LEVEL = 1e40
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`levels` has one row a date and one column a factor, with no gaps."""
+    """The aligned history of some risk factors: `levels` has one row a date and one column a factor, no gaps."""
 
     dates: pd.DatetimeIndex
     levels: Floats
@@ -35,7 +35,7 @@ class History:
 
     @cached_property
     def changes(self) -> Floats:
-        """Row t is the change from date t to date t + 1."""
+        """The one-period changes: row t is the change from date t to date t + 1."""
         return self.factors.changes(self.levels[:-1], self.levels[1:])
 
     def changes_over(self, periods: int) -> Floats:
@@ -51,6 +51,7 @@ class History:
         return noted
 
     def rows(self, start: int, stop: int) -> "History":
+        """The part of the history from row `start` up to, but not including, `stop`."""
         return replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop])
 
 
@@ -62,7 +63,7 @@ def align(
     carry_forward: int = 0,
     last_changes: int | None = None,
 ) -> History:
-    """The dates up to `as_of` on which every factor has a value; with `last_changes`, only the latest.
+    """The factors' history on the dates up to `as_of` that they share; with `last_changes`, only the latest.
 
     Levels are checked, and notes made, only for the dates that are kept.
     """
@@ -73,8 +74,8 @@ def align(
             first=market.frame.index[0],
             as_of=as_of,
         )
-    columns = known.frame.columns.get_indexer(list(factors.names))
-    dates, values = known.frame.index, known.frame.to_numpy()[:, as_slice(columns)]
+    columns = known.frame.columns.get_indexer(pd.Index(factors.names))
+    dates, values = dates_of(known.frame), known.frame.to_numpy()[:, as_slice(columns)]
     present = ~np.isnan(values)
     if any(market.describe(name).kind in RETURN_KINDS for name in factors.names):
         dates, values, present = cumulate_returns(known, factors, dates, values)
@@ -126,16 +127,12 @@ def _too_little_history(
 
 
 def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> None:
-    problems: list[Message] = []
     lowest = levels.min(axis=0)
-    extreme = (np.maximum(levels.max(axis=0), -lowest) > MAX_LEVEL) | (
-        (lowest > 0) & (lowest < 1 / MAX_LEVEL)
-    )
-    for column in np.flatnonzero(extreme):
-        text = message(
-            "{name} has values above 1e40 or below 1e-40. Correct them.", name=factors.names[column]
-        )
-        problems.append(text)
+    huge = np.maximum(levels.max(axis=0), -lowest) > MAX_LEVEL
+    problems = [
+        message("{name} has values above 1e40 or below 1e-40. Correct them.", name=factors.names[column])
+        for column in np.flatnonzero(huge | ((lowest > 0) & (lowest < 1 / MAX_LEVEL)))
+    ]
     for column in np.flatnonzero(lowest <= 0):
         role, is_absolute = factors.roles[column], factors.rules[column] is Rule.ABSOLUTE
         if role is Role.RATE and is_absolute:
@@ -168,7 +165,7 @@ def _calendar_notes(
     if present.all():
         return
 
-    def culprits(missing: Booleans) -> list[str]:
+    def series_lacking(missing: Booleans) -> list[str]:
         counts = missing.sum(axis=0)
         return [factors.names[column] for column in np.argsort(-counts, kind="stable") if counts[column]]
 
@@ -178,16 +175,16 @@ def _calendar_notes(
         yield note(
             "The history starts on {first}, since earlier dates have no value for {names}.",
             first=dates[first_kept],
-            names=culprits(~usable[before]),
+            names=series_lacking(~usable[before]),
         )
     if (dropped := ~early & ~complete & present.any(axis=1)).any():
         # Each such date joins two periods' moves into one change.
-        yield (warning if dropped.sum() > MANY_DROPPED * (~early & complete).sum() else note)(
+        yield (warning if dropped.sum() > MAX_DROPPED_SHARE * (~early & complete).sum() else note)(
             plural(
                 "{count} date was left out because it has no value for {names}.",
                 "{count} dates were left out because they have no value for {names}.",
                 int(dropped.sum()),
-                names=culprits(~usable[dropped]),
+                names=series_lacking(~usable[dropped]),
             )
         )
     if (blank := ~early & ~present.any(axis=1)).any():
@@ -203,7 +200,7 @@ def _calendar_notes(
             "Values carried forward from an earlier date: {count}, in {names}. "
             "They count as days without change, which lowers correlations.",
             count=int(filled.sum()),
-            names=culprits(filled),
+            names=series_lacking(filled),
         )
 
 

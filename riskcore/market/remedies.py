@@ -1,14 +1,14 @@
 """Changes that a user makes to the data. They are kept as a list and applied afresh, so any can be undone."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
-from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind, unknown_series
+from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind, dates_of, unknown_series
 from riskcore.market.frequency import Frequency
 from riskcore.text import Message, message, note, warning
 
@@ -18,7 +18,7 @@ MAX_SHIFT = 30
 
 @dataclass(frozen=True)
 class Remedy:
-    """One of `ACTIONS`, on a `series` or on all of them. Its fields are plain, so that it can be stored.
+    """A correction to the data: one of `ACTIONS`, on a `series` or on all. Its fields are plain, for storing.
 
     `date` is in ISO form. `amount` is a split's new shares per old share, or a shift in rows (negative is
     earlier). `text` is a new name, a frequency, or a kind with an optional unit (`rate:percent`).
@@ -32,13 +32,14 @@ class Remedy:
 
     @property
     def day(self) -> pd.Timestamp:
+        """The remedy's `date` as a timestamp; an InputError if it is missing or not in ISO form."""
         day = pd.to_datetime(self.date or "", format="ISO8601", errors="coerce")
         if pd.isna(day):
             raise InputError("“{text}” is not a date. Write it as 2024-12-31.", text=str(self.date))
         return day
 
 
-_Outcome = tuple[MarketData, Message]
+_Remedied = tuple[MarketData, Message]
 
 
 def _with_values(market: MarketData, name: str, values: pd.Series) -> MarketData:
@@ -53,13 +54,10 @@ def _name(market: MarketData, remedy: Remedy) -> str:
     return remedy.series
 
 
-def _blank(market: MarketData, where: pd.DataFrame) -> tuple[MarketData, dict[str, object]]:
+def _blank(market: MarketData, where: pd.DataFrame) -> tuple[MarketData, Mapping[str, object]]:
     """The data without the values marked in `where`, and how many of which series those were."""
     where = where.reindex_like(market.frame).eq(True) & market.frame.notna()
-    facts: dict[str, object] = {
-        "count": int(where.to_numpy().sum()),
-        "names": list(where.columns[where.any()]) or "–",
-    }
+    facts = {"count": int(where.to_numpy().sum()), "names": list(where.columns[where.any()]) or "–"}
     frame = market.frame.mask(where)
     return replace(market, frame=frame[frame.notna().any(axis=1) | ~where.any(axis=1)]), facts
 
@@ -68,7 +66,7 @@ def _chosen(market: MarketData, remedy: Remedy) -> pd.DataFrame:
     return market.frame if remedy.series is None else market.frame[[_name(market, remedy)]]
 
 
-def _drop_value(market: MarketData, remedy: Remedy) -> _Outcome:
+def _drop_value(market: MarketData, remedy: Remedy) -> _Remedied:
     values = market.frame[name := _name(market, remedy)]
     if pd.isna(dropped := values.get(remedy.day, np.nan)):
         raise InputError(
@@ -80,27 +78,26 @@ def _drop_value(market: MarketData, remedy: Remedy) -> _Outcome:
     return _with_values(market, name, values.mask(values.index == remedy.day)), done
 
 
-def _drop_nonpositive(market: MarketData, remedy: Remedy) -> _Outcome:
+def _drop_nonpositive(market: MarketData, remedy: Remedy) -> _Remedied:
     frame, priced = _chosen(market, remedy), (SeriesKind.PRICE, SeriesKind.EXCHANGE_RATE)
-    market, facts = _blank(
-        market, frame[[name for name in frame if market.describe(name).kind in priced]] <= 0
-    )
+    prices = frame[[name for name in frame.columns if market.describe(name).kind in priced]]
+    market, facts = _blank(market, prices <= 0)
     return market, message("Zero or negative prices dropped: {count}, in {names}.", **facts)
 
 
-def _drop_repeats(market: MarketData, remedy: Remedy) -> _Outcome:
+def _drop_repeats(market: MarketData, remedy: Remedy) -> _Remedied:
     frame = _chosen(market, remedy)
     market, facts = _blank(market, frame == frame.ffill().shift())
     return market, message("Values dropped for repeating the one before: {count}, in {names}.", **facts)
 
 
-def _drop_weekends(market: MarketData, remedy: Remedy) -> _Outcome:
+def _drop_weekends(market: MarketData, remedy: Remedy) -> _Remedied:
     frame = _chosen(market, remedy)
-    market, facts = _blank(market, frame.notna().mul(frame.index.day_of_week >= 5, axis=0).astype(bool))
+    market, facts = _blank(market, frame.notna().mul(dates_of(frame).day_of_week >= 5, axis=0).astype(bool))
     return market, message("Weekend values dropped: {count}, in {names}.", **facts)
 
 
-def _split(market: MarketData, remedy: Remedy) -> _Outcome:
+def _split(market: MarketData, remedy: Remedy) -> _Remedied:
     values, ratio = market.frame[name := _name(market, remedy)], remedy.amount or 0.0
     if not (math.isfinite(ratio) and ratio > 0):
         raise InputError("A split's ratio must be above zero: 2 for two new shares per old one.")
@@ -113,7 +110,7 @@ def _split(market: MarketData, remedy: Remedy) -> _Outcome:
     return _with_values(market, name, values.where(values.index >= remedy.day, values / ratio)), done
 
 
-def _shift(market: MarketData, remedy: Remedy) -> _Outcome:
+def _shift(market: MarketData, remedy: Remedy) -> _Remedied:
     values, rows = market.frame[name := _name(market, remedy)], remedy.amount or 0.0
     if not (1 <= abs(rows) <= MAX_SHIFT and float(rows).is_integer()):
         raise InputError("Shift by a whole number of dates, from 1 to {most} either way.", most=MAX_SHIFT)
@@ -134,26 +131,25 @@ def _shift(market: MarketData, remedy: Remedy) -> _Outcome:
 
 def _trades_at_weekends(values: pd.Series) -> bool:
     moved = values.diff().ne(0)
-    return bool((moved & (values.index.day_of_week == 6)).sum() > 0.05 * len(values))
+    return bool((moved & (dates_of(values).day_of_week == 6)).sum() > 0.05 * len(values))
 
 
 def _by_weekdays(values: pd.Series, rows: int) -> pd.Series:
     days = values.index.to_numpy("datetime64[D]")
     moved = np.busday_offset(days, rows, roll="forward" if rows < 0 else "backward")
-    shifted = values.set_axis(pd.DatetimeIndex(moved).as_unit(values.index.unit))
+    shifted = values.set_axis(pd.DatetimeIndex(moved).as_unit(dates_of(values).unit))
     return shifted[~shifted.index.duplicated(keep="first" if rows < 0 else "last")]
 
 
-def _invert(market: MarketData, remedy: Remedy) -> _Outcome:
+def _invert(market: MarketData, remedy: Remedy) -> _Remedied:
     values = market.frame[name := _name(market, remedy)]
     if (values == 0).any():
         raise InputError("{name} has a zero, which cannot be inverted. Drop that value first.", name=name)
-    return _with_values(market, name, 1 / values), message(
-        "{name} was inverted: each value is 1 ÷ the file's.", name=name
-    )
+    done = message("{name} was inverted: each value is 1 ÷ the file's.", name=name)
+    return _with_values(market, name, 1 / values), done
 
 
-def _rename(market: MarketData, remedy: Remedy) -> _Outcome:
+def _rename(market: MarketData, remedy: Remedy) -> _Remedied:
     old, new = _name(market, remedy), (remedy.text or "").strip()
     if not new or new in market.names:
         raise InputError("Give {name} a name that no series has yet.", name=old)
@@ -163,14 +159,14 @@ def _rename(market: MarketData, remedy: Remedy) -> _Outcome:
     return renamed, message("{old} was renamed {new}.", old=old, new=new)
 
 
-def _remove(market: MarketData, remedy: Remedy) -> _Outcome:
+def _remove(market: MarketData, remedy: Remedy) -> _Remedied:
     name = _name(market, remedy)
     if len(market.names) == 1:
         raise InputError("{name} is the only series, so it cannot be left out.", name=name)
     return replace(market, frame=market.frame.drop(columns=name)), message("{name} was left out.", name=name)
 
 
-def _declare(market: MarketData, remedy: Remedy) -> _Outcome:
+def _declare(market: MarketData, remedy: Remedy) -> _Remedied:
     name = _name(market, remedy)
     kind, _separator, unit = (remedy.text or "").partition(":")
     if kind not in list(SeriesKind) or unit not in ("", "percent", "fraction"):
@@ -189,7 +185,7 @@ def _declare(market: MarketData, remedy: Remedy) -> _Outcome:
     return replace(market, info={**market.info, name: info}), done
 
 
-def _resample(market: MarketData, remedy: Remedy) -> _Outcome:
+def _resample(market: MarketData, remedy: Remedy) -> _Remedied:
     """Each series' last value in each period, dated at the period's last date in the data."""
     if remedy.text not in PERIODS:
         raise InputError("Resample to one of {choices}.", choices=list(PERIODS))
@@ -197,7 +193,7 @@ def _resample(market: MarketData, remedy: Remedy) -> _Outcome:
         raise InputError("Returns cannot be resampled: {names}. Load prices instead.", names=returns)
     frequency = Frequency(remedy.text)
     known = market.frame.dropna(how="all")
-    periods = known.index.to_period(PERIODS[frequency])
+    periods = dates_of(known).to_period(PERIODS[frequency])
     last_dates = pd.DatetimeIndex(known.index.to_series().groupby(periods).max().to_numpy())
     done = message(
         "The data was made {frequency}, with each series' last value in each period.",
@@ -208,8 +204,10 @@ def _resample(market: MarketData, remedy: Remedy) -> _Outcome:
 
 @dataclass(frozen=True)
 class Action:
+    """A kind of remedy: its label, and the function that changes the data and says what it did."""
+
     label: Message
-    apply: Callable[[MarketData, Remedy], _Outcome]
+    apply: Callable[[MarketData, Remedy], _Remedied]
 
 
 ACTIONS = {

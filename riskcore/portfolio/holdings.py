@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
-from riskcore.portfolio.revaluation import Block, Products
+from riskcore.portfolio.revaluation import Block, LevelProducts
 from riskcore.portfolio.valuation import Valuation
 
 
 @dataclass(frozen=True, eq=False)
 class Holdings:
-    """`levels` (..., F) and `quantities` (..., P). A backtest has a leading axis of days."""
+    """A sized portfolio: the factors' `levels` (..., F) and the `quantities` held (..., P).
+
+    A backtest has a leading axis of days.
+    """
 
     valuation: Valuation
     levels: Floats
@@ -21,6 +24,7 @@ class Holdings:
 
     @classmethod
     def at(cls, valuation: Valuation, levels: Floats) -> "Holdings":
+        """The holdings at these levels, with values and weights turned into quantities."""
         return cls(valuation, levels, valuation.quantities(valuation.prices(levels)))
 
     def __getitem__(self, days: int | slice) -> "Holdings":
@@ -44,11 +48,11 @@ class Holdings:
     @property
     def exchange_rates(self) -> Floats:
         """Base currency per unit of each position's own, (..., P)."""
-        return Products([fx.powers for fx in self.valuation.fx], self.valuation.factors).of(self.levels)
+        return LevelProducts([fx.powers for fx in self.valuation.fx], self.valuation.factors).of(self.levels)
 
     @cached_property
     def sensitivities(self) -> tuple[Integers, Integers, Floats]:
-        """∂value/∂change as sparse entries: their positions (E), factors (E) and amounts (..., E)."""
+        """The first-order sensitivities ∂value/∂change, sparse: positions (E), factors (E) and amounts (..., E)."""
         blocks = self.valuation.blocks
         amounts = [block.sensitivities(self.levels, self.held_in(block)) for block in blocks]
         return (
@@ -93,4 +97,5 @@ class Holdings:
         return pnl
 
     def held_in(self, block: Block) -> Floats:
+        """The quantities of one block's positions."""
         return self.quantities[..., as_slice(block.rows)]

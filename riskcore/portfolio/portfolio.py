@@ -19,9 +19,28 @@ MAX_POSITIONS = 20_000
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Positions, the `total` that their weights are shares of, and the name of the base `currency`.
+    """The positions whose risk is measured.
 
-    `curves` are those that the user defined or edited; others are assembled from the names of the series.
+    Parameters
+    ----------
+    positions : sequence of Position
+        From 1 to 20,000.
+    total : float, optional
+        The amount, in the base currency, that weights are shares of. Without it, 1,000,000.
+    currency : str, optional
+        The name of the base currency. It labels amounts and converts nothing.
+    curves : sequence of Curve, optional
+        Yield curves that positions may name. Others are assembled from the names of the series.
+    notes : tuple of Note, optional
+        What was assumed in reading the positions.
+
+    Examples
+    --------
+    >>> portfolio = riskcore.Portfolio.from_weights({"ALFA-A": 0.6, "CEMEX-B": 0.4}, total=50_000)
+    >>> portfolio.labels
+    ('ALFA-A', 'CEMEX-B')
+    >>> round(riskcore.value_at_risk(prices, portfolio, "delta-normal").value)
+    50000
     """
 
     positions: tuple[Position, ...]
@@ -48,14 +67,17 @@ class Portfolio:
 
     @classmethod
     def from_quantities(cls, quantities: Mapping[str, float]) -> "Portfolio":
+        """A portfolio of assets from `quantities`: the units held by series name, negative if short."""
         return cls(tuple(Position(name, quantity) for name, quantity in quantities.items()))
 
     @classmethod
     def from_values(cls, values: Mapping[str, float]) -> "Portfolio":
+        """A portfolio of assets from `values`: the amounts held in the base currency, by series name."""
         return cls(tuple(Position(name, value=value) for name, value in values.items()))
 
     @classmethod
     def from_weights(cls, weights: Mapping[str, float], total: float | None = None) -> "Portfolio":
+        """A portfolio of assets from `weights`: fractions of `total` (by default 1,000,000), by series name."""
         return cls(tuple(Position(name, weight=weight) for name, weight in weights.items()), total=total)
 
     @cached_property

@@ -9,6 +9,8 @@ _NAMING_COLUMNS = columns_of("series", "rate")
 
 
 def with_series_renamed(portfolio: Portfolio, old: str, new: str) -> Portfolio:
+    """The portfolio with `new` wherever a position or a curve names the series `old`, as in `1/old` too."""
+
     def renamed(text: object) -> object:
         if not isinstance(text, str):
             return text
@@ -22,11 +24,8 @@ def with_series_renamed(portfolio: Portfolio, old: str, new: str) -> Portfolio:
         replace(position, **{column: renamed(getattr(position, column)) for column in _NAMING_COLUMNS})  # type: ignore[arg-type]
         for position in portfolio.positions
     )
-    curves = tuple(
-        replace(
-            curve,
-            nodes=tuple(replace(node, series=new) if node.series == old else node for node in curve.nodes),
-        )
-        for curve in portfolio.curves
-    )
-    return replace(portfolio, positions=positions, curves=curves)
+    curves = []
+    for curve in portfolio.curves:
+        nodes = tuple(replace(node, series=new) if node.series == old else node for node in curve.nodes)
+        curves.append(replace(curve, nodes=nodes))
+    return replace(portfolio, positions=positions, curves=tuple(curves))

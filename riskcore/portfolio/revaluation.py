@@ -16,7 +16,7 @@ from riskcore.market.factors import Factors, Rule
 Powers = tuple[tuple[str, int], ...]
 
 
-class Products:
+class LevelProducts:
     """Products of levels raised to 1 or −1, such as price × exchange rate."""
 
     def __init__(self, products: Sequence[Powers], factors: Factors) -> None:
@@ -37,9 +37,11 @@ class Products:
         self._is_plain = np.array_equal(self.rows, np.arange(self.count)) and bool((self.powers == 1).all())
 
     def of(self, levels: Floats) -> Floats:
+        """The value of each product: (..., F) → (..., products)."""
         return self._combine(levels, np.multiply, np.divide, 1.0)
 
     def of_logarithms(self, logarithms: Floats) -> Floats:
+        """The log of each product from the logs of the levels, or its log change from theirs."""
         return self._combine(logarithms, np.add, np.subtract, 0.0)
 
     def _combine(self, values: Floats, join: np.ufunc, undo: np.ufunc, neutral: float) -> Floats:
@@ -52,8 +54,11 @@ class Products:
 
 
 class Block(ABC):
-    """`rows` are the block's positions in the portfolio. A position's sensitivities are sparse:
-    entry e belongs to position `entry_rows[e]` of the block and to factor `entry_columns[e]`."""
+    """Positions that are revalued together in one array operation.
+
+    `rows` are their places in the portfolio. Their sensitivities are sparse: entry e belongs to position
+    `entry_rows[e]` of the block and to factor `entry_columns[e]`.
+    """
 
     rows: Integers
     entry_rows: Integers
@@ -63,18 +68,17 @@ class Block(ABC):
 
     @abstractmethod
     def prices(self, levels: Floats) -> Floats:
-        """(..., F) → (..., P)"""
+        """The price of one unit of each position, in the base currency: (..., F) → (..., P)."""
 
     @abstractmethod
     def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
-        """∂value/∂change, (..., entries)"""
+        """The first-order sensitivities ∂value/∂change: (..., entries)."""
 
     def position_pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         """For changes (..., S, F), the P&L of each position, (..., S, P)."""
         today = levels[..., None, :]
-        return (self.prices(self.factors.shock(today, changes)) - self.prices(today)) * quantities[
-            ..., None, :
-        ]
+        price_changes = self.prices(self.factors.shock(today, changes)) - self.prices(today)
+        return price_changes * quantities[..., None, :]
 
     def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         """For changes (..., S, F), the P&L of the whole block, (..., S)."""
@@ -86,7 +90,7 @@ class ProductBlock(Block):
 
     def __init__(self, rows: Sequence[int], products: Sequence[Powers], factors: Factors) -> None:
         self.rows, self.factors, self.cells = np.array(rows), factors, len(rows)
-        self._products = Products(products, factors)
+        self._products = LevelProducts(products, factors)
         self.entry_rows, self.entry_columns = self._products.rows, self._products.columns
 
     def prices(self, levels: Floats) -> Floats:
@@ -113,7 +117,7 @@ class ProportionalBlock(ProductBlock):
             set(products), key=lambda product: [factors.column[name] for name, _power in product]
         )
         number = {product: place for place, product in enumerate(distinct)}
-        self._distinct = Products(distinct, factors)
+        self._distinct = LevelProducts(distinct, factors)
         self._number_of_row = np.array([number[product] for product in products])
         self.cells = len(distinct)
 
@@ -135,6 +139,7 @@ class ProportionalBlock(ProductBlock):
 
 
 def is_proportional(product: Powers, factors: Factors) -> bool:
+    """Whether all the factors of a product move by log changes, so that its return ignores their levels."""
     return all(factors.rules[factors.column[name]] is Rule.LOG for name, _power in product)
 
 
@@ -174,9 +179,8 @@ class PricedBlock(Block):
             return self._pricer.total(used[..., : self._own], quantities) * self._fx(used)
 
         today = levels[..., None, self._columns]
-        return total(self._used.shock(today, changes[..., self._columns].astype(float, copy=False))) - total(
-            today
-        )
+        shocked = self._used.shock(today, changes[..., self._columns].astype(float, copy=False))
+        return total(shocked) - total(today)
 
     def _fx(self, used: Floats) -> Floats:
         return np.prod(used[..., self._own :] ** self._fx_powers, axis=-1)

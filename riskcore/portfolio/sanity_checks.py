@@ -13,10 +13,12 @@ MAX_STRIKE_RATIO = 4
 
 
 def level_of(quote: Quote, factors: Factors, levels: Floats) -> float:
+    """The value of a quote at one day's levels of the factors."""
     return math.prod(float(levels[factors.column[name]]) ** power for name, power in quote.powers)
 
 
 def implausible_terms(valuation: Valuation, levels: Floats) -> Iterator[Note]:
+    """Warn of an exchange rate used both ways up, a strike far from the price, and rates over 100%."""
     factors, quotes = valuation.factors, set(valuation.fx)
     for quote in sorted(quotes, key=str):
         inverse = Quote(quote.denominator, quote.numerator)

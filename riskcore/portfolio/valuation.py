@@ -46,7 +46,7 @@ class Valuation:
 
     @classmethod
     def build(cls, portfolio: Portfolio, context: Context, settings: Settings) -> "Valuation":
-        """Raises one InputError that lists every bad row."""
+        """Read every position's terms against the market. Raises one InputError that lists every bad row."""
         context = replace(context, edited_curves=portfolio.curves)
         instruments, quotes = [], []
         problems: list[Message] = []
@@ -64,6 +64,7 @@ class Valuation:
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
+        """The positions, grouped so that each group is revalued in one array operation."""
         products: dict[type[ProductBlock], dict[int, Powers]] = defaultdict(dict)
         priced: dict[tuple[type, Hashable, Quote], dict[int, Instrument]] = defaultdict(dict)
         for row, (instrument, fx) in enumerate(zip(self.instruments, self.fx, strict=True)):
@@ -92,7 +93,7 @@ class Valuation:
         return prices
 
     def quantities(self, prices: Floats) -> Floats:
-        """Positions given by quantity keep their quantity; those given by value or weight keep their value."""
+        """The units held at these prices. A position given by value or weight keeps its value on every day."""
         positions = self.portfolio.positions
         total = self.portfolio.total or DEFAULT_TOTAL
         self._check_priced(prices)
@@ -124,13 +125,9 @@ class Valuation:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        own = [entry for instrument in self.instruments for entry in instrument.notes]
-        return (
-            *self.portfolio.notes,
-            *_weight_notes(self.portfolio),
-            *self._unused_terms(),
-            *dict.fromkeys(own),
-        )
+        """What was assumed or ignored in reading the positions."""
+        assumed = dict.fromkeys(entry for instrument in self.instruments for entry in instrument.notes)
+        return (*self.portfolio.notes, *_weight_notes(self.portfolio), *self._unused_terms(), *assumed)
 
     def _unused_terms(self) -> Iterator[Note]:
         ignored = defaultdict(list)
@@ -198,6 +195,7 @@ def _factors(
 
 
 def change_rule(role: Role, kind: SeriesKind, settings: Settings) -> Rule:
+    """How a factor's changes are measured, given its role, what its series holds and the settings."""
     if kind is SeriesKind.RETURN:
         return Rule.SIMPLE
     if kind is SeriesKind.LOG_RETURN or role is Role.VOLATILITY:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from riskcore.errors import InputError
 from riskcore.readers.cells.number_cells import NumberReader
-from riskcore.readers.common.grid import Grid, shortened
+from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import NoTableError, ReadOptions, Upload
 from riskcore.readers.common.vocabulary import fold
 from riskcore.readers.files.formats import read_single
-from riskcore.readers.tables.date_index import dated_block
+from riskcore.readers.tables.date_index import dated_body
 from riskcore.readers.tables.locate import find_date_column, locate
 from riskcore.readers.tables.reshape import check_widths
 from riskcore.text import message, warning
@@ -28,10 +28,33 @@ _MAX_REPORTED = 20
 
 
 def read_pnl(source: str | Path | Upload, **options: Any) -> pd.DataFrame:
-    """Columns `pnl`, `var` and, if the file has it, `es`, by date, oldest first. A blank is NaN.
+    """Read a file of daily P&L and the VaR forecast for each day, to backtest a model run elsewhere.
 
-    What was assumed or left out in reading is in `attrs["notes"]`. `attrs["confidence"]` is the confidence
-    that the VaR's heading states, as “VaR 95%” does, or None.
+    Parameters
+    ----------
+    source : str, Path or Upload
+        A table with the columns date, pnl, var and optionally es, headed in English or Spanish.
+    **options
+        Reading options, as for `read_market`.
+
+    Returns
+    -------
+    DataFrame
+        Columns `pnl`, `var` and, if the file has it, `es`, by date, oldest first. A blank is NaN.
+        `attrs["notes"]` has what was assumed or left out. `attrs["confidence"]` is the confidence that
+        the VaR's heading states, as “VaR 95%” does, or None.
+
+    Raises
+    ------
+    InputError
+        For a missing column, a cell that is not a number or a repeated date.
+
+    Examples
+    --------
+    >>> from riskcore.readers import Upload
+    >>> table = riskcore.read_pnl(Upload("desk.csv", b"date,pnl,VaR 95%\\n2024-01-02,-12.5,30\\n2024-01-03,8,31"))
+    >>> table["pnl"].tolist(), table.attrs["confidence"]
+    ([-12.5, 8.0], 0.95)
     """
     upload = Upload.of(source, **options)
     return read_single(upload, lambda grid: _table(grid, upload.options))
@@ -45,29 +68,24 @@ def _table(grid: Grid, options: ReadOptions) -> pd.DataFrame:
     if date_column is None:
         raise lacking
     others = [number for number in range(len(grid.columns)) if number != date_column]
-    block = dated_block(grid, locate(grid, date_column, others, options), options)
-    headings = {number: grid.row(block.header)[number] for number in others if block.header >= 0}
+    body = dated_body(grid, locate(grid, date_column, others, options), options)
+    headings = {number: grid.row(body.header)[number] for number in others if body.header >= 0}
     columns = {name: column for name in _HEADINGS if (column := _column(grid, headings, name)) is not None}
     if not {"pnl", "var"} <= columns.keys():
         raise lacking
-    check_widths(grid, block.rows, block.header)
-    reader = NumberReader(grid, block.rows, others, options.decimal)
+    check_widths(grid, body.rows, body.header)
+    reader = NumberReader(grid, body.rows, others, options.decimal)
     numbers = {name: reader.read(column) for name, column in columns.items()}
-    dates = pd.DatetimeIndex(np.asarray(block.dates).astype("datetime64[s]"))
+    dates = pd.DatetimeIndex(np.asarray(body.dates).astype("datetime64[s]"))
     problems = [
-        message(
-            "{place}: {column} is “{text}”, which is not a number. Correct it.",
-            place=grid.place(row),
-            column=headings[column],
-            text=shortened(grid.columns[column].cell(row)),
-        )
+        grid.not_a_number(row, column, headings[column])
         for name, column in columns.items()
-        for row in block.rows[numbers[name].unreadable][:_MAX_REPORTED]
+        for row in body.rows[numbers[name].unreadable][:_MAX_REPORTED]
     ]
     problems += [
         message(
             "{place}: {date} appears twice. Keep one row a date.",
-            place=grid.place(block.rows[number]),
+            place=grid.place(body.rows[number]),
             date=dates[number],
         )
         for number in np.flatnonzero(dates.duplicated())[:_MAX_REPORTED]

@@ -29,7 +29,31 @@ Problems = list[tuple[int, Message]]
 
 
 def read_positions(source: str | Path | Upload, **options: Any) -> Portfolio:
-    """The positions in a file. Every unreadable row is reported; terms are checked when they are priced."""
+    """Read a positions file: one row a position, with the fields of `Position` as headings.
+
+    Parameters
+    ----------
+    source : str, Path or Upload
+        The file, in any format that `read_market` reads. Headings may be in English or Spanish.
+    **options
+        Reading options, as for `read_market`: `sheet`, `decimal`, `date_order` and so on.
+
+    Returns
+    -------
+    Portfolio
+        Its `notes` say what was left out. Contract terms are checked later, when they are priced.
+
+    Raises
+    ------
+    InputError
+        Listing every row that cannot be read.
+
+    Examples
+    --------
+    >>> portfolio = riskcore.read_positions("sample_data/shares_positions.csv")
+    >>> [(position.series, position.quantity) for position in portfolio.positions]
+    [('ALFA-A', 1000.0), ('CEMEX-B', 1000.0), ('TELMEX-L', 1000.0)]
+    """
     upload = Upload.of(source, **options)
     return read_single(upload, lambda grid: _portfolio(grid, upload.options))
 
@@ -143,14 +167,9 @@ def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarr
             for name, cell in cells.items()
         ):
             continue
-        (remarks if _is_remark(cells, is_last=row >= candidates[-min(3, len(candidates))]) else rows).append(
-            row
-        )
-    if remarks:
-        lines = [str(grid.line(row)) for row in remarks]
-        grid.notes.append(
-            note("{file}: lines of totals or remarks were left out: {lines}.", file=grid.name, lines=lines)
-        )
+        is_last = row >= candidates[-min(3, len(candidates))]
+        (remarks if _is_remark(cells, is_last) else rows).append(row)
+    grid.note_remarks(remarks)
     if not rows:
         raise InputError("{file} has headings but no positions. Add one row a position.", file=grid.name)
     return np.array(rows)
@@ -183,7 +202,9 @@ def _words(name: str, cells: list[str]) -> list[str | None]:
     return [text and meanings.get(fold(text), text.lower()) for text in texts]
 
 
-def _numbers(reader: NumberReader, name: str, column: int, heading: str, problems: Problems) -> list[Any]:
+def _numbers(
+    reader: NumberReader, name: str, column: int, heading: str, problems: Problems
+) -> list[float | str | None]:
     numbers = reader.read(column)
     percent = numbers.percent | ("%" in heading and name in _SHARES)
     cells = reader.grid.columns[column]
@@ -193,7 +214,7 @@ def _numbers(reader: NumberReader, name: str, column: int, heading: str, problem
         percent = np.where(
             np.isnan(stored) | (np.abs(np.nan_to_num(stored)).max(initial=0) > 1), percent, False
         )
-    values: list[Any] = []
+    values: list[float | str | None] = []
     for number, row in enumerate(reader.rows):
         value = float(numbers.values[number])
         text = cells.cell(row) if numbers.unreadable[number] or percent[number] else ""
@@ -209,13 +230,7 @@ def _numbers(reader: NumberReader, name: str, column: int, heading: str, problem
             values.append(float(words[fold(text)]))
         else:
             values.append(None)
-            problem = message(
-                "{place}: {column} is “{text}”, which is not a number. Correct it.",
-                place=reader.grid.place(row),
-                column=heading,
-                text=shortened(text),
-            )
-            problems.append((row, problem))
+            problems.append((row, reader.grid.not_a_number(row, column, heading)))
     return values
 
 
@@ -235,7 +250,7 @@ def _no_percentage(name: str, place: Message, heading: str, text: str) -> Messag
     )
 
 
-def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[Any]) -> None:
+def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[str | None]) -> None:
     """A currency's name converts nothing, though whoever wrote it may expect so."""
     for heading, cells in zip(grid.row(header), grid.columns, strict=True):
         if fold(heading) not in position_vocabulary.CURRENCY_HEADINGS:

@@ -20,18 +20,47 @@ from riskcore.readers.series.build import assemble
 from riskcore.readers.series.merge import merge
 from riskcore.readers.series.names import name_from_file
 from riskcore.readers.series.read_result import Reading
-from riskcore.readers.tables.date_index import dated_block
-from riskcore.readers.tables.layouts import Extraction, column_label, extract
+from riskcore.readers.tables.date_index import dated_body
+from riskcore.readers.tables.layouts import ExtractedTable, column_label, extract
 from riskcore.readers.tables.locate import TableBody, find_date_column, locate
 from riskcore.readers.tables.reshape import check_widths, transposed, with_joined_dates, with_row_names
-from riskcore.readers.tables.undated import undated_block
+from riskcore.readers.tables.undated import undated_body
 from riskcore.text import Note, note, warning
 
 Value = TypeVar("Value")
 
 
 def read_market(*sources: str | Path | Upload, **options: Any) -> MarketData:
-    """The series in these files, merged. `options` are the fields of `ReadOptions`, for all the files."""
+    """Read files of prices, exchange rates, yields or returns, and merge their series by date.
+
+    Parameters
+    ----------
+    *sources : str, Path or Upload
+        CSV or other text, xlsx, xls, ods, HTML or Parquet files, or ZIP or gzip archives of them.
+    **options
+        For all the files; each is guessed unless given. `sheet`, `encoding`, `separator`, `decimal`
+        ("." or ","), `date_order` ("dmy", "mdy" or "ymd"), `header_row`, `date_column`, `layout` ("wide",
+        "long" or "ohlc"), `name_column`, `value_column`, `kind`, `rate_unit` ("percent" or "fraction")
+        and `row_order`. See `riskcore.readers.ReadOptions`.
+
+    Returns
+    -------
+    MarketData
+        Its `notes` say what was dropped, repaired or assumed.
+
+    Raises
+    ------
+    AmbiguityError
+        If a file can be read in two ways. It names the option that settles which.
+    InputError
+        If a file cannot be read.
+
+    Examples
+    --------
+    >>> market = riskcore.read_market("sample_data/mexico_2003.csv")
+    >>> market.names, len(market.frame)
+    (('ALFA-A', 'CEMEX-B', 'TELMEX-L'), 101)
+    """
     return merge(reading for source in sources for reading in read_upload(Upload.of(source, **options)))
 
 
@@ -90,21 +119,21 @@ def _read_grid(grid: Grid, options: ReadOptions, named_by_sheet: bool) -> Readin
         if rearranged:
             grid, date_column = rearranged, find_date_column(rearranged, options)
     if date_column is None:
-        block, order = undated_block(grid, options)
-        blocks, options = [block], replace(options, row_order=order)
-        readers = [NumberReader(grid, block.rows, block.columns, options.decimal)]
+        body, order = undated_body(grid, options)
+        bodies, options = [body], replace(options, row_order=order)
+        readers = [NumberReader(grid, body.rows, body.columns, options.decimal)]
     else:
-        blocks, readers = _dated_blocks(grid, date_column, options)
-    first = blocks[0]
+        bodies, readers = _dated_bodies(grid, date_column, options)
+    first = bodies[0]
     check_widths(grid, first.rows, first.header)
     parts = [
-        extract(grid, block, reader, options, len(blocks) == 1)
-        for block, reader in zip(blocks, readers, strict=True)
+        extract(grid, body, reader, options, len(bodies) == 1)
+        for body, reader in zip(bodies, readers, strict=True)
     ]
     market = assemble(
         grid, parts, options, grid.sheet if named_by_sheet and grid.sheet else name_from_file(grid.name)
     )
-    understood = _understood(grid, parts, market, options)
+    understood = _options_used(grid, parts, market, options)
     return Reading(
         grid.name,
         market,
@@ -115,40 +144,37 @@ def _read_grid(grid: Grid, options: ReadOptions, named_by_sheet: bool) -> Readin
     )
 
 
-def _dated_blocks(
+def _dated_bodies(
     grid: Grid, date_column: int, options: ReadOptions
 ) -> tuple[list[TableBody], list[NumberReader]]:
-    """One block, or one for each column of dates where every security has its own."""
+    """One table, or one for each column of dates where every security has its own."""
     others = [number for number in range(len(grid.columns)) if number != date_column]
     whole = locate(grid, date_column, others, options)
     reader = NumberReader(grid, whole.rows, others, options.decimal)
     starts = [
-        number for number in others if number > date_column and _starts_block(grid, whole, reader, number)
+        number for number in others if number > date_column and _starts_body(grid, whole, reader, number)
     ]
     if not starts:
-        block = dated_block(grid, whole, options)
-        same = len(block.rows) == len(whole.rows)
-        return [block], [reader if same else NumberReader(grid, block.rows, others, options.decimal)]
+        body = dated_body(grid, whole, options)
+        same = len(body.rows) == len(whole.rows)
+        return [body], [reader if same else NumberReader(grid, body.rows, others, options.decimal)]
     edges = [date_column, *starts, len(grid.columns)]
-    blocks: list[TableBody] = []
+    bodies: list[TableBody] = []
     for start, end in pairwise(edges):
-        columns = [number for number in range(start + 1 if blocks else 0, end) if number != start]
-        hint = next((block.date_order for block in blocks if block.date_order), None)
-        blocks.append(dated_block(grid, locate(grid, start, columns, options), options, hint))
-    return blocks, [NumberReader(grid, block.rows, block.columns, options.decimal) for block in blocks]
+        columns = [number for number in range(start + 1 if bodies else 0, end) if number != start]
+        hint = next((body.date_order for body in bodies if body.date_order), None)
+        bodies.append(dated_body(grid, locate(grid, start, columns, options), options, hint))
+    return bodies, [NumberReader(grid, body.rows, body.columns, options.decimal) for body in bodies]
 
 
-def _starts_block(grid: Grid, whole: TableBody, reader: NumberReader, number: int) -> bool:
-    heading = grid.row(whole.header)[number] if whole.header >= 0 else ""
+def _starts_body(grid: Grid, whole: TableBody, reader: NumberReader, number: int) -> bool:
+    heading = grid.headings(whole.header)[number]
     if number + 1 == len(grid.columns) or (reader.has_numbers(number) and not is_date_heading(heading)):
         return False
     cells = grid.columns[number].take(np.arange(whole.header + 1, grid.height)).sample()
     dates = [cell for cell in cells if is_date(cell, is_date_heading(heading))]
-    if (
-        is_other_date_heading(heading)
-        or len(dates) < max(1, 0.6 * len(cells))
-        or len(set(dates)) < 0.9 * len(dates)
-    ):
+    are_dates = len(dates) >= max(1, 0.6 * len(cells)) and len(set(dates)) >= 0.9 * len(dates)
+    if is_other_date_heading(heading) or not are_dates:
         return False
     # Two columns of dates side by side describe the same rows.
     return (
@@ -158,8 +184,10 @@ def _starts_block(grid: Grid, whole: TableBody, reader: NumberReader, number: in
     )
 
 
-def _understood(grid: Grid, parts: list[Extraction], market: MarketData, options: ReadOptions) -> ReadOptions:
-    block = parts[0].block
+def _options_used(
+    grid: Grid, parts: list[ExtractedTable], market: MarketData, options: ReadOptions
+) -> ReadOptions:
+    body = parts[0].body
     described = market.info.values()
     in_percent = _common(item.in_percent for item in described if item.in_percent is not None)
     marks = {mark for part in parts for mark in part.decimal_marks}
@@ -168,9 +196,9 @@ def _understood(grid: Grid, parts: list[Extraction], market: MarketData, options
         encoding=grid.encoding,
         separator=grid.separator,
         decimal=_common(marks),
-        date_order=_common(part.block.date_order for part in parts if part.block.date_order),
-        header_row=grid.line(block.header) if block.header >= 0 else 0,
-        date_column="none" if block.date_column is None else column_label(grid, block, block.date_column),
+        date_order=_common(part.body.date_order for part in parts if part.body.date_order),
+        header_row=grid.line(body.header) if body.header >= 0 else 0,
+        date_column="none" if body.date_column is None else column_label(grid, body, body.date_column),
         layout=_common(part.layout for part in parts),
         name_column=parts[0].name_column,
         value_column=_common(part.value_column for part in parts),

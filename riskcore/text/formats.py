@@ -42,10 +42,12 @@ def money_decimals(size: float) -> int:
 
 
 def money(value: float) -> str:
+    """An amount with thousands separators, and decimals that suit its size."""
     return formatted(value, f",.{money_decimals(value)}f")
 
 
 def percent(share: float, decimals: int = 2) -> str:
+    """A fraction as a percentage: 0.1234 is 12.34%."""
     return formatted(share, f",.{decimals}%")
 
 
@@ -55,12 +57,12 @@ def level(share: float) -> str:
 
 
 def number(value: float, digits: int = 6) -> str:
-    """`digits` significant digits, in scientific notation only when very small."""
+    """A number to `digits` significant digits, in scientific notation only when very small."""
     return formatted(value, ",.0f" if abs(value) >= 10 ** (digits - 1) else f",.{digits}g")
 
 
 def p_value(probability: float) -> str:
-    """A tiny probability is not zero."""
+    """A p-value to four decimals; a smaller one is written “< 0.0001”, never as zero."""
     return f"< {formatted(1e-4, '.4f')}" if probability < 1e-4 else formatted(probability, ".4f")
 
 

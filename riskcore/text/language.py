@@ -19,10 +19,12 @@ _locale: ContextVar[str] = ContextVar("locale", default="en")
 
 
 def current_locale() -> str:
+    """The locale in force: a key of `LOCALES`."""
     return _locale.get()
 
 
 def current_language() -> str:
+    """The two-letter language of the locale in force."""
     return _locale.get()[:2]
 
 
@@ -44,7 +46,27 @@ def closest_locale(tag: str | None) -> str:
 
 @contextmanager
 def speaking(tag: str | None) -> Iterator[None]:
-    """Write all text inside the block in the locale closest to `tag`."""
+    """A context in which notes, errors and labels are written in another language and number format.
+
+    Text is translated when it is shown, so a result computed outside the block can be read inside it.
+
+    Parameters
+    ----------
+    tag : str or None
+        A language tag, such as "en", "es" or "es-CO". The closest supported locale is used: English,
+        Spanish with 1,234.56, or Spanish with 1.234,56.
+
+    Yields
+    ------
+    None
+
+    Examples
+    --------
+    >>> label = riskcore.settings.SETTINGS["horizon"].label
+    >>> with riskcore.speaking("es"):
+    ...     print(label)
+    Horizonte
+    """
     token = _locale.set(tag if tag in LOCALES else closest_locale(tag))
     try:
         yield
@@ -53,6 +75,7 @@ def speaking(tag: str | None) -> Iterator[None]:
 
 
 def translate(template: str) -> str:
+    """An English template in the language in force, or unchanged if it has no translation."""
     language = current_language()
     return template if language == "en" else catalogue(language).get(template, template)
 

@@ -82,26 +82,28 @@ def written(value: Any, specification: str = "") -> str:
     return str(value)
 
 
-def _(template: str, /, **values: Any) -> str:
-    """Translate now: for pages, charts and reports."""
+def _(template: str, /, **values: object) -> str:
+    """A template translated and filled in now: for pages, charts and reports."""
     return Message(template, values).render()
 
 
-def message(template: str, /, **values: Any) -> Message:
-    """Translate when shown: for labels in tables of constants, and for whatever a result keeps."""
+def message(template: str, /, **values: object) -> Message:
+    """A template to translate when shown: for labels in tables of constants, and for whatever a result keeps."""
     return Message(template, values)
 
 
-def plural(one: str, many: str, count: int, /, **values: Any) -> Message:
+def plural(one: str, many: str, count: int, /, **values: object) -> Message:
     """The message that fits `count`, which the templates can use as `{count}`."""
     return Message(one if count == 1 else many, {"count": count, **values})
 
 
-def note(template: str | Message, /, **values: Any) -> Note:
+def note(template: str | Message, /, **values: object) -> Note:
+    """A note of something dropped, filled, repaired or assumed, from a template or a message."""
     if isinstance(template, Message):
         return Note(template.template, template.values)
     return Note(template, values)
 
 
-def warning(template: str | Message, /, **values: Any) -> Note:
+def warning(template: str | Message, /, **values: object) -> Note:
+    """A note of something that may make a figure wrong."""
     return replace(note(template, **values), is_warning=True)

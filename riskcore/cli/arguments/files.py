@@ -1,5 +1,6 @@
 """The arguments that say which files to read, and how."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -13,14 +14,21 @@ _FOR_POSITIONS = ("decimal", "date_order")
 
 
 def add_reading(parser: Parser, positions: bool = True) -> None:
+    """Add the price files, and a flag for each guess that the reader makes."""
     parser.add_argument("files", nargs="*", metavar="FILE", help=_("files of prices or rates"))
     group = parser.add_argument_group(
         _("reading files (each is guessed unless given, for all the price files)")
     )
 
-    def add(option: str, explanation: str, metavar: str = "", prefix: str = "--", **more: Any) -> None:
+    def add(
+        option: str,
+        explanation: str,
+        metavar: str = "",
+        prefix: str = "--",
+        type: Callable[[str], object] = str,
+    ) -> None:
         metavar = metavar or "|".join(spelled(option, choice) for choice in OPTION_CHOICES[option])
-        group.add_argument(flag(option, prefix), metavar=metavar, help=explanation, **more)
+        group.add_argument(flag(option, prefix), metavar=metavar, help=explanation, type=type)
 
     add("sheet", _("the sheet of a workbook; * reads them all"), "NAME")
     add("encoding", _("the encoding of a text file, such as utf-8 or cp1252"), "NAME")
@@ -46,7 +54,7 @@ def reading_options(arguments: Arguments) -> dict[str, Any]:
 
 
 def read_positions_file(arguments: Arguments) -> Portfolio:
-    """The positions file has flags of its own, so that settling a doubt in it changes no price."""
+    """The portfolio in --positions. It has flags of its own, so that settling a doubt in it changes no price."""
     options = {
         option: chosen_value(option, given, POSITIONS_FLAGS)
         for option in _FOR_POSITIONS

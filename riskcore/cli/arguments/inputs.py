@@ -10,6 +10,7 @@ from riskcore.market.remedies import Remedy
 from riskcore.methods import METHODS
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.readers import Upload
+from riskcore.readers.common.options import flag
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.settings import SETTINGS, Settings, parse_confidence
@@ -17,6 +18,7 @@ from riskcore.text import _, message
 
 
 def add_inputs(parser: Parser) -> None:
+    """Add the arguments for the price files, the portfolio, the methods and every setting."""
     add_reading(parser)
     add = parser.add_argument_group(_("portfolio")).add_argument
     add("--positions", metavar="FILE", help=_("the positions; without it, equal weights"))
@@ -29,34 +31,25 @@ def add_inputs(parser: Parser) -> None:
     add("--method", action="append", metavar="NAME", help=_("repeatable: {names}", names=", ".join(METHODS)))
     for name, setting in SETTINGS.items():
         default = getattr(Settings, name)
-        told = [setting.label, setting.help]
-        if isinstance(default, bool):
-            add(
-                flag_of(name),
-                dest=name,
-                action="store_true",
-                default=None,
-                help="; ".join(map(str, filter(None, told))),
-            )
-            continue
-        if (usual := setting.blank or default) is not None:
-            told.append(message("{value} by default", value=usual))
-        add(
-            flag_of(name),
-            dest=name,
-            metavar="|".join(setting.choices) or ("N" if setting.bounds else "DATE"),
-            type=number if setting.bounds and name != "confidence" else str,
-            help="; ".join(map(str, filter(None, told))),
-        )
+        is_switch, parts = isinstance(default, bool), [setting.label, setting.help]
+        if not is_switch and (usual := setting.blank or default) is not None:
+            parts.append(message("{value} by default", value=usual))
+        explanation = "; ".join(map(str, filter(None, parts)))
+        if is_switch:
+            add(flag_of(name), dest=name, action="store_true", default=None, help=explanation)
+        else:
+            metavar = "|".join(setting.choices) or ("N" if setting.bounds else "DATE")
+            convert = number if setting.bounds and name != "confidence" else str
+            add(flag_of(name), dest=name, metavar=metavar, type=convert, help=explanation)
 
 
 def flag_of(name: str) -> str:
     """The flag that sets a setting, or any other argument."""
-    return (name in SETTINGS and SETTINGS[name].flag) or "--" + name.replace("_", "-")
+    return (name in SETTINGS and SETTINGS[name].flag) or flag(name)
 
 
 def read_settings(arguments: Arguments, base: Settings | None = None) -> Settings:
-    """`base`, or the defaults, with what the flags change."""
+    """The settings: `base`, or the defaults, with what the flags change."""
     given = {name: getattr(arguments, name, None) for name in SETTINGS}
     if given["confidence"] is not None:
         given["confidence"] = parse_confidence(given["confidence"])
@@ -83,6 +76,7 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
 
 
 def read_inputs(arguments: Arguments) -> tuple[MarketData, Portfolio, Settings]:
+    """The market data, portfolio and settings that the arguments describe."""
     workspace = read_workspace(arguments)
     market = workspace.market()
     return market, workspace.held(market), workspace.settings

@@ -2,8 +2,8 @@
 
 import argparse
 import re
-from collections.abc import Sequence
-from typing import Any, NoReturn
+from collections.abc import Iterable, Sequence
+from typing import NoReturn
 
 from riskcore.errors import InputError, nearest_names
 from riskcore.text import _
@@ -13,11 +13,19 @@ Arguments = argparse.Namespace
 
 
 class _Formatter(argparse.RawDescriptionHelpFormatter):
-    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: str | None = None) -> None:
+    def add_usage(
+        self,
+        usage: str | None,
+        actions: Iterable[argparse.Action],
+        groups: Iterable[argparse._MutuallyExclusiveGroup],
+        prefix: str | None = None,
+    ) -> None:
         super().add_usage(usage, actions, groups, _("usage") + ": ")
 
 
 class Parser(argparse.ArgumentParser):
+    """The argument parser of one command, with --help and --lang. It raises InputError rather than exit."""
+
     def __init__(self, program: str, description: str) -> None:
         # An abbreviation that works today would break when a later release adds a flag that starts alike.
         super().__init__(
@@ -35,6 +43,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def read(self, words: Sequence[str]) -> Arguments:
+        """The parsed arguments. An unknown flag is refused with the nearest known ones."""
         arguments, unknown = self.parse_known_intermixed_args(words)
         if unknown:
             flags = [flag for action in self._actions for flag in action.option_strings]
@@ -63,13 +72,13 @@ class Parser(argparse.ArgumentParser):
 
 
 def number(text: str) -> int | float:
-    """An argument type. Whether it must be whole, and its range, are for the library to say."""
+    """A flag's value as a number. Whether it must be whole, and its range, are for the library to say."""
     if (value := read_number(text.replace("_", ""))) is None:
         raise ValueError(text)
     return int(value) if value.is_integer() else value
 
 
 def language_asked(words: Sequence[str]) -> str:
-    """--lang, read ahead of the parser so that its help and its errors are translated too."""
+    """The value of --lang, read ahead of the parser so that its help and its errors are translated too."""
     found = re.search(r"(?:^|\0)--lang[\0=]([^\0]+)", "\0".join(words))
     return found[1] if found else "en"

@@ -16,7 +16,7 @@ from riskcore.text import Note, note, warning
 
 
 def check_output(arguments: Arguments) -> None:
-    """Before the work is done. Prices and positions come in .xlsx and .html files too."""
+    """Refuse an --output of unknown format, or one that would overwrite an input, before any work is done."""
     format_of(arguments.output)
     inputs = [Path(name) for name in (*arguments.files, arguments.positions, arguments.store) if name]
     if arguments.output.resolve() in {path.resolve() for path in inputs}:
@@ -27,6 +27,7 @@ def check_output(arguments: Arguments) -> None:
 
 
 def saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None:
+    """The stored workspace that --workspace names, or that --name does when no data is given."""
     if arguments.workspace and arguments.sample:
         raise InputError("Give --workspace or --sample, not both.")
     name = arguments.workspace or (None if arguments.files or arguments.sample else arguments.name)
@@ -34,12 +35,12 @@ def saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None
 
 
 def undated(saved: Saved | None) -> Workspace | None:
-    """A date left in the dashboard's sidebar must not freeze a scheduled run."""
+    """A saved workspace without its valuation date, which would freeze a scheduled run."""
     return replace(saved.workspace, settings=saved.workspace.settings.change(as_of=None)) if saved else None
 
 
 def with_review_options(workspace: Workspace, arguments: Arguments, default_name: str = "") -> Workspace:
-    """With --limit, --name and the first --method."""
+    """The workspace with --limit, --name and the first --method applied."""
     method = find_methods(arguments.method)[0].name if arguments.method else workspace.method
     name = arguments.name or workspace.name or default_name
     return replace(_with_limit(workspace, arguments), name=name and clean_name(name), method=method)
@@ -58,7 +59,7 @@ def _with_limit(workspace: Workspace, arguments: Arguments) -> Workspace:
 def as_it_was(
     workspace: Workspace, market: MarketData, store: RunStore, arguments: Arguments
 ) -> tuple[Workspace, Note | None]:
-    """A saved workspace holds today's positions and limits. A date before its last run gets those stored then.
+    """The workspace for a date before its last run: with the positions and limits stored then, not today's.
 
     There is a note if, and only if, the date is such a past one.
     """

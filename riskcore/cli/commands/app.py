@@ -1,4 +1,4 @@
-"""riskcore app"""
+"""`riskcore app`: serve the dashboard."""
 
 import os
 import socket
@@ -15,6 +15,7 @@ EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the flags that say where the dashboard is served, and to whom."""
     add = parser.add_argument
     add("--port", type=number, help=_("the port to listen on; 8501, or the next free one"))
     add("--no-browser", action="store_true", help=_("do not open a browser window"))
@@ -25,6 +26,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def streamlit_flags(arguments: Arguments) -> list[str]:
+    """The flags for `streamlit run`. An address that others can reach is refused without --shared."""
     address = arguments.address or (EVERY_ADDRESS[0] if arguments.shared else "127.0.0.1")
     if not (arguments.shared or is_loopback(address)):
         raise InputError(
@@ -49,6 +51,7 @@ def streamlit_flags(arguments: Arguments) -> list[str]:
 
 
 def run(arguments: Arguments) -> int:
+    """Hand the process over to Streamlit's server."""
     flags = streamlit_flags(arguments)
     from streamlit import net_util
     from streamlit.web import cli

@@ -1,4 +1,4 @@
-"""riskcore backtest"""
+"""`riskcore backtest`: test past VaR forecasts against the P&L that followed."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -24,6 +24,7 @@ from riskcore.text import _
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the shared inputs, and the flags for an external VaR, the period and the export."""
     add_inputs(parser)
     add = parser.add_argument_group(_("backtest")).add_argument
     add(
@@ -35,8 +36,9 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> int:
+    """Backtest the methods, or the forecasts in --pnl, and print the verdicts."""
     if arguments.pnl:
-        backtest, currency = _supplied(arguments), arguments.currency or ""
+        backtest, currency = _external_backtest(arguments), arguments.currency or ""
     else:
         market, portfolio, settings = read_inputs(arguments)
         backtest = run_backtest(market, portfolio, arguments.method, settings=settings, last=arguments.last)
@@ -50,20 +52,11 @@ def run(arguments: Arguments) -> int:
     return 0
 
 
-def _supplied(arguments: Arguments) -> Backtest:
+def _external_backtest(arguments: Arguments) -> Backtest:
     forecasting = [name for name in SETTINGS if name != "confidence"]
-    names = (
-        "positions",
-        "value",
-        "sample",
-        "method",
-        "last",
-        "positions_decimal",
-        "positions_date_order",
-        *forecasting,
-    )
-    unused = [name for name in names if getattr(arguments, name, None) is not None]
-    flags = [flag_of(name) for name in unused]
+    portfolio = ("positions", "value", "sample")
+    names = (*portfolio, "method", "last", "positions_decimal", "positions_date_order", *forecasting)
+    flags = [flag_of(name) for name in names if getattr(arguments, name, None) is not None]
     if arguments.files or flags:
         raise InputError(
             "--pnl tests the forecasts in its file, and needs only their --confidence. Leave out: {words}.",
@@ -125,7 +118,7 @@ def _as_json(backtest: Backtest) -> dict[str, Any]:
 
 def _method_json(backtest: Backtest, place: int, rank: Rank) -> dict[str, Any]:
     result = rank.result
-    trust, capital = judge(backtest, result.method), _capital(backtest, result.method)
+    verdict, capital = judge(backtest, result.method), _capital(backtest, result.method)
     days = result.days.filter(["var", "es", "pnl", "exception"]).rename_axis("date").reset_index()
     return {
         "method": result.method,
@@ -135,9 +128,9 @@ def _method_json(backtest: Backtest, place: int, rank: Rank) -> dict[str, Any]:
         "efficiency": result.efficiency,
         "zone": result.zone,
         "verdict": {
-            "status": trust.status,
-            "alternative": trust.alternative,
-            "text": " ".join(map(plain, trust.sentences)),
+            "status": verdict.status,
+            "alternative": verdict.alternative,
+            "text": " ".join(map(plain, verdict.sentences)),
         },
         "average_var": result.average_var,
         "quantile_loss": result.quantile_loss,

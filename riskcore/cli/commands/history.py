@@ -1,4 +1,4 @@
-"""riskcore history"""
+"""`riskcore history`: list, export or recompute the stored daily runs."""
 
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,14 @@ from riskcore.text import _, note, warning
 
 
 def add_store(parser: Parser) -> None:
+    """Add --store and --name, which choose the database and a portfolio in it."""
     add = parser.add_argument_group(_("store")).add_argument
     add("--store", metavar="FILE", type=Path, help=_("the store; by default the one in your data folder"))
     add("--name", metavar="PORTFOLIO", help=_("the name that the runs are kept under"))
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the store's flags, and those for revisions, recomputing and the export."""
     add_store(parser)
     add = parser.add_argument
     add("--revisions", action="store_true", help=_("list every revision, not only each date's latest"))
@@ -30,6 +32,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> int:
+    """Print the stored runs; with --recompute, also whether each still gives its VaR."""
     store = RunStore(arguments.store or store_path())
     name = None if arguments.name is None else clean_name(arguments.name)
     runs, remarks = list(store.runs(name)), store.remarks(name)

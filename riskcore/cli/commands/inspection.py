@@ -1,4 +1,4 @@
-"""riskcore inspect"""
+"""`riskcore inspect`: show how price files are read, computing nothing."""
 
 from dataclasses import asdict
 from typing import Any
@@ -15,11 +15,13 @@ from riskcore.text import _, message
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the price files and their reading flags."""
     add_reading(parser, positions=False)
     add_json(parser)
 
 
 def run(arguments: Arguments) -> int:
+    """Print a summary of each series, and the flags that would reproduce each file's reading."""
     options = reading_options(arguments)
     readings = [reading for file in arguments.files for reading in read_upload(Upload.of(file, **options))]
     market = merge(readings)

@@ -1,4 +1,4 @@
-"""riskcore report"""
+"""`riskcore report`: write the risk report without storing a run."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +25,7 @@ from riskcore.text import _, message
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the shared inputs, and the flags for the report's file, sections and limit."""
     add_inputs(parser)
     add_store(parser)
     add = parser.add_argument_group(_("report")).add_argument
@@ -38,6 +39,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> int:
+    """Write the report to --output, and print its summary."""
     if arguments.output is None:
         raise InputError("Say where to write the report, as in --output report.pdf.")
     check_output(arguments)

@@ -1,4 +1,4 @@
-"""riskcore stress"""
+"""`riskcore stress`: stress scenarios, stressed VaR and the reverse stress test."""
 
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,7 @@ MAX_ROWS_PRINTED = 15
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the shared inputs, and the flags that define scenarios."""
     add_inputs(parser)
     add = parser.add_argument_group(_("stress scenarios")).add_argument
     add(
@@ -69,6 +70,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> int:
+    """Revalue the portfolio under the standard scenarios and the user's, and print the losses."""
     market, portfolio, settings = read_inputs(arguments)
     result = value_at_risk(market, portfolio, arguments.method or DEFAULT_METHODS[0], settings=settings)
     history, typed = historical.whole_history(result), _typed_scenarios(arguments, result)
@@ -84,7 +86,7 @@ def run(arguments: Arguments) -> int:
         notes.append(
             warning("“{name}” was left out. {reason}", name=_("Stressed VaR"), reason=error.problems[0])
         )
-    pushed = _pushed(arguments, result)
+    pushed = _pushed_var(arguments, result)
     notes += [entry for figures in (year, pushed) if figures for entry in figures.notes]
     worst = [] if arguments.worst is None else historical.worst_periods(result, history, arguments.worst)
     found = None if arguments.loss is None else reverse_stress(result, arguments.loss, history)
@@ -98,11 +100,11 @@ def run(arguments: Arguments) -> int:
             "horizon": settings.horizon,
             "frequency": history.frequency.value,
             "results": [{"method": one.method, "var": one.var, "es": one.es} for one in result.results],
-            "scenarios": [_plain_outcome(one, result) for one in test.outcomes],
-            "stressed_var": year and _plain_var(year),
-            "pushed_var": pushed and _plain_var(pushed),
-            "worst_periods": [_plain_outcome(one, result) for one in worst],
-            "reverse": found and _plain_reverse(found, result),
+            "scenarios": [_outcome_json(one, result) for one in test.outcomes],
+            "stressed_var": year and _var_json(year),
+            "pushed_var": pushed and _var_json(pushed),
+            "worst_periods": [_outcome_json(one, result) for one in worst],
+            "reverse": found and _reverse_json(found, result),
         }
         print_json(content, notes)
         return 0
@@ -145,12 +147,9 @@ def _typed_scenarios(arguments: Arguments, result: RiskResult) -> list[Scenario]
     return scenarios
 
 
-def _pushed(arguments: Arguments, result: RiskResult) -> StressedVar | None:
-    times, push, direction = (
-        arguments.volatility_times,
-        arguments.correlation_push,
-        arguments.correlation_direction,
-    )
+def _pushed_var(arguments: Arguments, result: RiskResult) -> StressedVar | None:
+    times, push = arguments.volatility_times, arguments.correlation_push
+    direction = arguments.correlation_direction
     if direction and push is None:
         raise InputError("--correlation-direction needs --correlation-push.")
     if times is None and push is None:
@@ -171,7 +170,7 @@ def _save(scenarios: tuple[Scenario, ...], path: str) -> None:
         ) from None
 
 
-def _plain_outcome(outcome: StressOutcome, result: RiskResult) -> dict[str, Any]:
+def _outcome_json(outcome: StressOutcome, result: RiskResult) -> dict[str, Any]:
     moves = factor_moves(result, outcome)
     return {
         "key": outcome.key,
@@ -189,15 +188,15 @@ def _plain_outcome(outcome: StressOutcome, result: RiskResult) -> dict[str, Any]
     }
 
 
-def _plain_reverse(found: ReverseStress, result: RiskResult) -> dict[str, Any]:
-    return _plain_outcome(found.outcome, result) | {
+def _reverse_json(found: ReverseStress, result: RiskResult) -> dict[str, Any]:
+    return _outcome_json(found.outcome, result) | {
         "distance": found.distance,
         "times": found.times,
         "periods": found.periods,
     }
 
 
-def _plain_var(figures: StressedVar) -> dict[str, Any]:
+def _var_json(figures: StressedVar) -> dict[str, Any]:
     return {
         "method": figures.stressed.results[0].method,
         "start": figures.start,

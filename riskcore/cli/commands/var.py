@@ -1,4 +1,4 @@
-"""riskcore var"""
+"""`riskcore var`: VaR and expected shortfall on one date."""
 
 from riskcore.analytics.greeks import nonlinearity_note
 from riskcore.cli.arguments.inputs import add_inputs, read_inputs
@@ -10,11 +10,13 @@ from riskcore.risk.result import value_at_risk
 
 
 def add_arguments(parser: Parser) -> None:
+    """Add the shared inputs and --json."""
     add_inputs(parser)
     add_json(parser)
 
 
 def run(arguments: Arguments) -> int:
+    """Print VaR and expected shortfall by each method asked for."""
     market, portfolio, settings = read_inputs(arguments)
     result = value_at_risk(market, portfolio, arguments.method, settings=settings)
     compared = "delta-normal" in result and "monte-carlo" in result

@@ -1,11 +1,14 @@
-"""What is doubtful in the data: in all of it, or in the part that one result rests on."""
+"""What is doubtful in the data: in all of it, or in the part that one result rests on.
+
+The checks and their thresholds are this project's own heuristics.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind
+from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind, dates_of
 from riskcore.market.factors import Role, Rule
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
@@ -17,9 +20,9 @@ MAX_NOTES = 8
 
 
 def findings(market: MarketData) -> list[QualityFinding]:
-    """Every series, on its own dates."""
+    """The data-quality findings for every series, each checked on its own dates."""
     found: list[QualityFinding] = []
-    frequencies, index, table = {}, market.frame.index, market.frame.to_numpy()
+    frequencies, index, table = {}, dates_of(market.frame), market.frame.to_numpy()
     for name, column in zip(market.names, table.T, strict=True):
         kind, present = market.describe(name).kind, ~np.isnan(column)
         if kind is SeriesKind.OTHER or present.sum() < 3:
@@ -27,17 +30,16 @@ def findings(market: MarketData) -> list[QualityFinding]:
         dates, own = index[present], column[present]
         frequencies[name] = Frequency.of(dates)
         found += calendars.check_last_date(name, dates[-1], frequencies[name], index[-1])
-        found += calendars.check_evenness(name, dates)
+        found += calendars.check_spacing(name, dates)
         if kind not in RETURN_KINDS:
             found += calendars.check_weekends(name, dates, own)
             found += values.check_values(name, dates, own, kind)
     found += calendars.check_frequencies(frequencies)
     daily = [name for name, frequency in frequencies.items() if frequency is Frequency.DAILY]
-    levels = market.frame.loc[
-        index.day_of_week < 5, [name for name in daily if market.describe(name).kind not in RETURN_KINDS]
-    ]
+    of_levels = [name for name in daily if market.describe(name).kind not in RETURN_KINDS]
+    levels = market.frame.loc[index.day_of_week < 5, of_levels]
     levels = levels[levels.notna().sum(axis=1) > 1].iloc[-calendars.LATEST_CHANGES - 1 :]
-    return found + list(calendars.check_lags(list(levels), np.diff(levels.to_numpy(), axis=0)))
+    return found + list(calendars.check_lags(of_levels, np.diff(levels.to_numpy(), axis=0)))
 
 
 def quality_notes(market: MarketData, history: History) -> tuple[Note, ...]:
@@ -57,7 +59,7 @@ def _findings_in(market: MarketData, history: History) -> Iterator[QualityFindin
     if not len(factors):
         return
     # Most series need no closer look, and a few passes over the whole table say which do.
-    suspect = values.may_be_doubtful(changes) | [rule is not Rule.LOG for rule in factors.rules]
+    suspect = values.screen_log_changes(changes) | [rule is not Rule.LOG for rule in factors.rules]
     suspect |= [role is Role.RATE for role in factors.roles]
     has_sundays = (dates.day_of_week == 6).any()
     for column in np.flatnonzero(suspect):
@@ -65,7 +67,7 @@ def _findings_in(market: MarketData, history: History) -> Iterator[QualityFindin
         if market.describe(name).kind not in RETURN_KINDS:
             yield from calendars.check_weekends(name, dates, own) if has_sundays else ()
             yield from values.check_values(name, dates, own, factors.roles[column])
-    yield from calendars.check_evenness(factors.names[0], dates) if len(factors) == 1 else ()
+    yield from calendars.check_spacing(factors.names[0], dates) if len(factors) == 1 else ()
     if history.frequency is Frequency.DAILY:
         yield from calendars.check_lags(factors.names, changes)
     if len(market.frame.loc[dates[0] : dates[-1]]) > 1.5 * len(dates):
@@ -74,7 +76,10 @@ def _findings_in(market: MarketData, history: History) -> Iterator[QualityFindin
 
 
 def coverage(market: MarketData, used: tuple[str, ...]) -> pd.DataFrame:
-    """One row a series. `dates_lost` counts the dates that the `used` series lose for want of that one alone."""
+    """Each series' span, frequency and count of observations, one row a series.
+
+    `dates_lost` counts the dates that the `used` series lose for want of that one alone.
+    """
     frame = market.frame
     present = frame.notna().to_numpy()
     is_used = frame.columns.isin(used)

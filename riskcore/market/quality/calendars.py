@@ -16,7 +16,10 @@ MAX_PAIRWISE = 200
 
 
 def check_weekends(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[QualityFinding]:
-    """Sundays tell: a rate dated the day after it traded is new on Saturday."""
+    """Find weekend rows that only repeat the last trading day.
+
+    Only Sundays count, since a rate dated the day after it traded is new on Saturday.
+    """
     sundays = np.flatnonzero(dates.day_of_week[1:] == 6) + 1
     repeats = values[1:] == values[:-1]
     if len(sundays) >= 3 and repeats[sundays - 1].mean() > 0.9 and repeats.mean() < 0.9:
@@ -28,7 +31,8 @@ def check_weekends(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterat
         yield QualityFinding("weekends", text.about(name), (Remedy("drop-weekends", name),))
 
 
-def check_evenness(name: str, dates: pd.DatetimeIndex) -> Iterator[QualityFinding]:
+def check_spacing(name: str, dates: pd.DatetimeIndex) -> Iterator[QualityFinding]:
+    """Find a stretch of six or more gaps between dates that are much wider than the series' usual one."""
     gaps = np.diff(dates.to_numpy("datetime64[D]")).astype(int)
     if len(gaps) < 12:
         return
@@ -42,14 +46,13 @@ def check_evenness(name: str, dates: pd.DatetimeIndex) -> Iterator[QualityFindin
             last=dates[runs[-1] + 6],
         )
         coarse = Frequency.of(dates[runs[0] : runs[0] + 7])
-        yield QualityFinding(
-            "frequency", text.about(name), (Remedy("resample", text=coarse.value),) * (coarse in PERIODS)
-        )
+        yield QualityFinding("frequency", text.about(name), _resampling(coarse))
 
 
 def check_last_date(
     name: str, last: pd.Timestamp, frequency: Frequency, latest: pd.Timestamp
 ) -> Iterator[QualityFinding]:
+    """Find a series that ends well before the `latest` date in the data."""
     if (latest - last).days > max(4, 1.5 * 365 / frequency.periods_per_year):
         text = warning(
             "{name} ends on {last}, and other series go on to {latest}. A portfolio that uses it is valued "
@@ -62,6 +65,7 @@ def check_last_date(
 
 
 def check_frequencies(frequencies: Mapping[str, Frequency]) -> Iterator[QualityFinding]:
+    """Find series observed at different frequencies, such as monthly beside daily."""
     if len(found := set(frequencies.values())) > 1:
         finest, *_between, coarsest = sorted(found, key=list(Frequency).index)
         sparse = [name for name, frequency in frequencies.items() if frequency is coarsest]
@@ -72,22 +76,28 @@ def check_frequencies(frequencies: Mapping[str, Frequency]) -> Iterator[QualityF
             sparse=sparse,
             finest=finest.label,
         )
-        yield QualityFinding(
-            "frequency",
-            text.about(*sparse),
-            (Remedy("resample", text=coarsest.value),) * (coarsest in PERIODS),
-        )
+        yield QualityFinding("frequency", text.about(*sparse), _resampling(coarsest))
+
+
+def _resampling(frequency: Frequency) -> tuple[Remedy, ...]:
+    return (Remedy("resample", text=frequency.value),) if frequency in PERIODS else ()
 
 
 def check_lags(names: Sequence[str], changes: Floats) -> Iterator[QualityFinding]:
-    """Series that follow another's change of the day before better than that of the same day.
+    """Find series dated a day late: more correlated with another's previous change than with its same-day one.
+
+    The correlation is estimated from signs, so that one wild day cannot make it: ρ = sin(π·q ÷ 2), where q
+    is the mean of sign(xₜ)·sign(yₜ) over the days when both moved. For normal changes, that is Pearson's ρ.
 
     `changes` may have gaps. Among many series, each is compared with the one nearest to their average.
+
+    References
+    ----------
+    Kruskal (1958), Ordinal Measures of Association, Journal of the American Statistical Association 53(284).
     """
     changes = changes[-LATEST_CHANGES:]
     if len(names) < 2 or len(changes) < 60:
         return
-    # Signs, so that one wild day cannot make a correlation; sin(π/2 × agreement) is Pearson's for normal changes.
     signs = np.sign(np.nan_to_num(changes)).astype(np.float32)
     leaders = np.arange(len(names))
     if len(names) > MAX_PAIRWISE:
@@ -102,15 +112,13 @@ def check_lags(names: Sequence[str], changes: Floats) -> Iterator[QualityFinding
     lagged, score = correlation(signs[1:], signs[:-1, leaders])
     gains = np.where((score > 4.5) & (np.abs(lagged) > 0.25), np.abs(lagged) - np.abs(same), 0)
     for follower in np.flatnonzero(gains.max(axis=1) > 0.1).tolist():
-        leader = gains[follower].argmax()
+        name, leader = names[follower], gains[follower].argmax()
         text = warning(
             "{name} seems dated a day late: its correlation with {other} is about {same:.2f} as dated, and "
             "{lagged:.2f} moved back a day. As dated, the link between them is understated.",
-            name=names[follower],
+            name=name,
             other=names[leaders[leader]],
             same=same[follower, leader],
             lagged=lagged[follower, leader],
         )
-        yield QualityFinding(
-            "lag", text.about(names[follower]), (Remedy("shift", names[follower], amount=-1),)
-        )
+        yield QualityFinding("lag", text.about(name), (Remedy("shift", name, amount=-1),))

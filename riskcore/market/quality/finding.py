@@ -8,6 +8,8 @@ from riskcore.text import Note
 
 @dataclass(frozen=True)
 class QualityFinding:
+    """A data-quality problem: its `kind`, the warning that describes it, and the remedies on offer."""
+
     kind: str
     note: Note
     remedies: tuple[Remedy, ...] = ()

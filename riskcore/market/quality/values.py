@@ -16,15 +16,15 @@ LARGE_JUMP = 0.40
 # Just under a split of 3 for 2.
 MIN_LASTING_JUMP = 0.37
 # A true crash comes among other large moves; a bad value stands this many times above its neighbours.
-STANDS_OUT = 4
+MIN_OUTLIER_RATIO = 4
 NEIGHBOURS = 10
 SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
 MIN_STALE_PRICE, MIN_STALE_RATE = 5, 20
 MAX_JUMPS = 10
 
 
-def may_be_doubtful(changes: Floats) -> Booleans:
-    """Of log changes (T, F): False for the columns in which `check_prices` could find nothing."""
+def screen_log_changes(changes: Floats) -> Booleans:
+    """A quick screen of log changes (T, F): False for the columns in which `check_prices` could find nothing."""
     by_series = changes.T
     columns, rows = np.divmod(np.flatnonzero((by_series > MIN_JUMP) | (by_series < -MIN_JUMP)), len(changes))
     moves, following = changes[rows, columns], changes[np.minimum(rows + 1, len(changes) - 1), columns]
@@ -40,6 +40,7 @@ def _reverts(change: Floats, following: Floats) -> Booleans:
 def check_prices(
     name: str, dates: pd.DatetimeIndex, values: Floats, may_split: bool
 ) -> Iterator[QualityFinding]:
+    """Find non-positive prices, stale runs, spikes that revert, unadjusted splits and large jumps."""
     if (bad := values <= 0).any():
         text = warning("{name} is zero or negative on {dates}.", name=name, dates=list(dates[bad]))
         yield QualityFinding("nonpositive", text.about(name), (Remedy("drop-nonpositive", name),))
@@ -72,25 +73,26 @@ def check_prices(
 
 
 def check_values(name: str, dates: pd.DatetimeIndex, values: Floats, kind: str) -> Iterator[QualityFinding]:
-    """`kind` is a SeriesKind or a Role, which spell these two alike."""
+    """Run the checks for rates or for prices. `kind` is a SeriesKind or a Role, which spell them alike."""
     if kind == SeriesKind.RATE:
         return check_rates(name, dates, values)
     return check_prices(name, dates, values, may_split=kind != SeriesKind.EXCHANGE_RATE)
 
 
 def check_rates(name: str, dates: pd.DatetimeIndex, values: Floats) -> Iterator[QualityFinding]:
+    """Find stale runs, and spikes that revert, in an interest rate."""
     changes = np.diff(values)
     yield from _stale(name, dates, changes, MIN_STALE_RATE)
-    if changes.any():
-        for place, reverts in _jumps(changes, 15 * float(np.abs(changes[changes != 0]).mean())):
-            if reverts:
-                day = dates[place + 1]
-                text = warning(
-                    "{name} jumps on {date} and comes straight back: a wrong value?", name=name, date=day
-                )
-                yield QualityFinding(
-                    "spike", text.about(name), (Remedy("drop-value", name, day.date().isoformat()),)
-                )
+    if not changes.any():
+        return
+    for place, reverts in _jumps(changes, 15 * float(np.abs(changes[changes != 0]).mean())):
+        if reverts:
+            day = dates[place + 1]
+            text = warning(
+                "{name} jumps on {date} and comes straight back: a wrong value?", name=name, date=day
+            )
+            drop = Remedy("drop-value", name, day.date().isoformat())
+            yield QualityFinding("spike", text.about(name), (drop,))
 
 
 def _stale(name: str, dates: pd.DatetimeIndex, changes: Floats, shortest: int) -> Iterator[QualityFinding]:
@@ -106,9 +108,8 @@ def _stale(name: str, dates: pd.DatetimeIndex, changes: Floats, shortest: int) -
             first=dates[first],
             last=dates[last],
         )
-        yield QualityFinding(
-            "stale", text.about(name), (Remedy("drop-repeats", name),) if len(moves) > 2 else ()
-        )
+        remedies = (Remedy("drop-repeats", name),) if len(moves) > 2 else ()
+        yield QualityFinding("stale", text.about(name), remedies)
 
 
 def _jumps(changes: Floats, smallest: float) -> Iterator[tuple[int, bool]]:
@@ -123,7 +124,7 @@ def _jumps(changes: Floats, smallest: float) -> Iterator[tuple[int, bool]]:
         )
         # A high quantile rather than the largest, so that two bad values near each other do not hide.
         usual = np.sort(around)[int(0.75 * len(around))] * 1.75 if len(around) else 0.0
-        if place != undone and sizes[place] > STANDS_OUT * usual:
+        if place != undone and sizes[place] > MIN_OUTLIER_RATIO * usual:
             undone = place + 1 if reverts else -1
             yield place, bool(reverts)
 

@@ -36,6 +36,7 @@ Readings = tuple[int, ...]
 
 
 def is_date(text: str, numeric: bool = False) -> bool:
+    """Whether a cell is a valid date in some order. `numeric` admits bare numbers, such as Excel's serials."""
     return readings(text, numeric) != _NOTHING
 
 
@@ -51,12 +52,7 @@ def readings(text: str, numeric: bool = False) -> Readings:
     """What a cell means with the day, the month and the year first. `numeric` admits bare numbers."""
     if len(text) > 80 or not text:
         return _NOTHING
-    if (
-        len(text) == 10
-        and text[4] == text[7] == "-"
-        and text.replace("-", "").isdecimal()
-        and text.count("-") == 2
-    ):
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
         return (_day(text[:4], text[5:7], text[8:]),) * 3
     if re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]*(e[-+]?[0-9]+)?", text):
         return _from_number(text.replace(",", ".")) if numeric else _NOTHING
@@ -148,6 +144,7 @@ class DateColumn:
 
     @classmethod
     def of(cls, grid: Grid, column: Column) -> "DateColumn":
+        """Parse a column's cells in each order of day, month and year, ignoring any time of day."""
         untimed = column
         if any(":" in cell for cell in column.sample(3)[-3:]):
             untimed = Column(pc.replace_substring_regex(column.text, _TIME, ""), column.stored)
@@ -159,6 +156,10 @@ class DateColumn:
     def rows(self) -> np.ndarray:
         """The rows that hold a date in some order."""
         return np.flatnonzero((self.days != NO_DATE).any(axis=1))
+
+    def cited(self, row: int) -> dict[str, object]:
+        """The `place` and `text` of a cell, as the values of a message about it."""
+        return {"place": self.grid.place(row), "text": self.column.cell(row)}
 
     def resolve(
         self, rows: np.ndarray, order: str | None, hint: str | None = None, series: bool = True
@@ -174,8 +175,7 @@ class DateColumn:
             raise InputError(
                 "{place}: “{text}” is not a date in the order {order}. Correct it, or set {flag}.",
                 flag=flag("date_order", self.grid.flag_prefix),
-                place=self.grid.place(row),
-                text=self.column.cell(row),
+                **self.cited(row),
                 order=order,
             )
         if given:
@@ -212,8 +212,7 @@ class DateColumn:
             overruled = warning(
                 "{place}: by the file itself “{text}” is {value}, but {option} overrules that. "
                 "Leave that option out unless you are sure.",
-                place=self.grid.place(row),
-                text=self.column.cell(row),
+                **self.cited(row),
                 value=own[differs.argmax()].astype("datetime64[D]").item(),
                 option=f"{flag('date_order', self.grid.flag_prefix)} {given}",
             )
@@ -225,15 +224,11 @@ class DateColumn:
         if hint in possible:
             return str(hint)
         usual = [order for order in possible if order != "ymd"]
-        spacing = {order: _widest_gap(days[order]) for order in possible}
+        spacing = {order: _unevenness(days[order]) for order in possible}
         if "ymd" in possible and series and _year_may_lead(days["ymd"], [days[order] for order in usual]):
             if not usual:
                 return "ymd"
-            problem = message(
-                "{place}: “{text}” may have its year first.",
-                place=self.grid.place(rows[0]),
-                text=self.column.cell(rows[0]),
-            )
+            problem = message("{place}: “{text}” may have its year first.", **self.cited(rows[0]))
             raise ask(problem, "date_order", possible, self.grid.flag_prefix)
         if not usual:
             # The order that fits most rows, so that the odd one out is the one reported.
@@ -243,12 +238,11 @@ class DateColumn:
         row = rows[(days["dmy"] != days["mdy"]).argmax()]
         both = {order: self.days[row, ORDERS.index(order)].astype("datetime64[D]").item() for order in usual}
         best, other = sorted(usual, key=spacing.__getitem__)
-        if series and _far_worse(spacing[other], spacing[best]):
+        if series and _far_less_even(spacing[other], spacing[best]):
             assumed = note(
                 "{place}: “{text}” is read as {date}, since only that order spaces the dates evenly. "
                 "If it is wrong, set --date-order.",
-                place=self.grid.place(row),
-                text=self.column.cell(row),
+                **self.cited(row),
                 date=both[best],
             )
             notes.append(assumed)
@@ -256,8 +250,7 @@ class DateColumn:
         problem = message(
             "{place}: “{text}” can be {day_first} or {month_first}, and nothing else in the file tells "
             "which.",
-            place=self.grid.place(row),
-            text=self.column.cell(row),
+            **self.cited(row),
             day_first=both["dmy"],
             month_first=both["mdy"],
         )
@@ -276,7 +269,7 @@ def _year_may_lead(days: np.ndarray, rivals: list[np.ndarray]) -> bool:
     return compact or (is_sorted(days) and not any(map(is_sorted, rivals)))
 
 
-def _widest_gap(days: np.ndarray) -> tuple[float, float]:
+def _unevenness(days: np.ndarray) -> tuple[float, float]:
     """How uneven the dates are: the widest gap over the usual one, and the widest gap itself."""
     gaps = np.diff(np.unique(days))
     if len(gaps) < 2:
@@ -284,6 +277,6 @@ def _widest_gap(days: np.ndarray) -> tuple[float, float]:
     return float(gaps.max() / np.quantile(gaps, 0.5, method="lower")), float(gaps.max())
 
 
-def _far_worse(spacing: tuple[float, float], rival: tuple[float, float]) -> bool:
+def _far_less_even(spacing: tuple[float, float], rival: tuple[float, float]) -> bool:
     # A long weekend makes a gap of 5 days in daily data; the wrong order leaves most of a year.
     return rival[0] <= 6 and spacing[0] > 6 and spacing[1] > 150 and spacing[1] > rival[1]

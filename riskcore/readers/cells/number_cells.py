@@ -53,6 +53,7 @@ def is_blank(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
+    """Whether a cell is a number with either decimal mark, allowing for currency and percent signs."""
     if len(text) > _MAX_NUMBER_LENGTH or not re.search("[0-9]", text):
         return False
     text = text.strip(INVISIBLE)
@@ -62,7 +63,7 @@ def is_number(text: str) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers:
+class NumberColumn:
     """Cells as numbers: NaN where blank or `unreadable`. A cell with a percent sign keeps its digits."""
 
     values: np.ndarray
@@ -83,14 +84,8 @@ class _Cells:
         if text.null_count == len(text):
             return "", np.full(len(text), np.nan)
         first = (text.drop_null() if text.null_count else text)[:6].to_pylist()
-        telling = next(
-            (
-                cell
-                for cell in first
-                if re.fullmatch(r"-?[0-9]+[.,][0-9]+", cell) and not _DOUBTFUL.fullmatch(cell)
-            ),
-            "",
-        )
+        decimals = (cell for cell in first if re.fullmatch(r"-?[0-9]+[.,][0-9]+", cell))
+        telling = next((cell for cell in decimals if not _DOUBTFUL.fullmatch(cell)), "")
         if not telling:
             whole = first[0].isdecimal() and pc.all(pc.ascii_is_decimal(text)).as_py()
             return ("", _floats(text)) if whole else None
@@ -152,7 +147,7 @@ class _Cells:
         numbers = ~np.isnan(point.values) | ~np.isnan(comma.values)
         return bool(numbers.any() and numbers.sum() >= (point.unreadable & ~numbers).sum())
 
-    def read(self, mark: str) -> Numbers:
+    def read(self, mark: str) -> NumberColumn:
         if self.plain and self.plain[0] in (mark, ""):
             values = self.plain[1]
             unreadable = percent = np.zeros(len(values), dtype=bool)
@@ -165,7 +160,7 @@ class _Cells:
             values = np.where(np.isnan(self.column.stored), values, self.column.stored)
         if (infinite := np.isinf(values)).any():
             values, unreadable = np.where(infinite, np.nan, values), unreadable | infinite
-        return Numbers(values, unreadable, percent)
+        return NumberColumn(values, unreadable, percent)
 
 
 class NumberReader:
@@ -181,7 +176,8 @@ class NumberReader:
         """Whether most of a column's written cells are numbers, with whichever mark."""
         return self._column(column).has_numbers
 
-    def read(self, column: int) -> Numbers:
+    def read(self, column: int) -> NumberColumn:
+        """A column's numbers. Raises AmbiguityError if nothing settles its decimal mark."""
         cells = self._column(column)
         mark = self.decimal or self._mark(cells, self.grid.notes)
         if self.decimal and not self._overruled:
@@ -269,12 +265,8 @@ class NumberReader:
 
     @cached_property
     def _table_marks(self) -> set[str]:
-        return {
-            mark
-            for column in self.columns
-            if self.has_numbers(column)
-            for mark in self._column(column).evidence
-        }
+        numeric = filter(self.has_numbers, self.columns)
+        return {mark for column in numeric for mark in self._column(column).evidence}
 
 
 def _floats(text: pa.Array) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""A spreadsheet of another locale turns 03/04 into the wrong date, and leaves 13/04 as text."""
+"""Repair of dates whose day and month were swapped.
+
+A spreadsheet of another locale turns 03/04 into the wrong date, and leaves 13/04 as text.
+"""
 
 import re
 
@@ -12,12 +15,13 @@ _MIN_ROWS = 8
 
 
 def is_sorted(days: np.ndarray) -> bool:
-    return not _disorder(days)
+    """Whether the days run in one direction, forwards or backwards."""
+    return not _reversals(days)
 
 
 def unswapped(grid: Grid, cells: Column, days: np.ndarray, converted: np.ndarray) -> np.ndarray:
     """The days, swapped back where that puts the rows in order. `converted` cells have only one reading."""
-    disorder = _disorder(days)
+    disorder = _reversals(days)
     if not disorder:
         return days
     dates = days.astype("datetime64[D]")
@@ -32,7 +36,7 @@ def unswapped(grid: Grid, cells: Column, days: np.ndarray, converted: np.ndarray
     for swap in suspects:
         repaired = np.where(swap, turned, days)
         # A long table goes back in time once for each series.
-        left = _disorder(repaired)
+        left = _reversals(repaired)
         if not left or (disorder > 5 and 4 * left < disorder):
             text = warning(
                 "{file}: the spreadsheet had swapped day and month in {count} dates, and they were swapped back.",
@@ -61,7 +65,7 @@ def _check_spellings(grid: Grid, cells: Column) -> None:
         grid.notes.append(text)
 
 
-def _disorder(days: np.ndarray) -> int:
+def _reversals(days: np.ndarray) -> int:
     """How many steps go against the general direction."""
     steps = np.diff(days)
     return int(min((steps > 0).sum(), (steps < 0).sum()))

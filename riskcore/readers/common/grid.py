@@ -1,17 +1,16 @@
 """A file as rows and columns of cells, before anything is known about what they mean."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from riskcore.text import Message, Note, message
+from riskcore.text import Message, Note, message, note
 
 INVISIBLE = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 SHOWN_LINES = 25
@@ -20,14 +19,14 @@ SHOWN_WIDTH = 400
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Cells as `text`, null where empty. Those that a spreadsheet stores as numbers are in `stored`."""
+    """One column of a grid: its `text`, null where empty, and the numbers that a spreadsheet `stored` as such."""
 
     text: pa.Array
     stored: np.ndarray | None = None
 
     @classmethod
-    def of(cls, cells: Sequence[Any]) -> "Column":
-        """From the values of a spreadsheet's column."""
+    def of(cls, cells: Sequence[object]) -> "Column":
+        """A column from the values of a spreadsheet's cells."""
         stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=float)
         return cls(pa.array([_as_text(cell) for cell in cells], pa.string()), stored)
 
@@ -35,9 +34,16 @@ class Column:
         return len(self.text)
 
     def cell(self, row: int) -> str:
+        """A cell as trimmed text; empty if it is blank."""
         if self.stored is not None and not np.isnan(self.stored[row]):
             return repr(float(self.stored[row])).removesuffix(".0")
         return tidy(self.text[row].as_py() or "")
+
+    def value(self, row: int) -> str | float:
+        """A cell as a number if a spreadsheet stores it so, and otherwise as text."""
+        return (
+            self.cell(row) if self.stored is None or np.isnan(self.stored[row]) else float(self.stored[row])
+        )
 
     def take(self, rows: np.ndarray) -> "Column":
         """The cells in these rows, which must ascend."""
@@ -48,6 +54,7 @@ class Column:
 
     @cached_property
     def filled(self) -> np.ndarray:
+        """Which rows have anything in them."""
         filled = mask(self.text.is_valid())
         return filled if self.stored is None else filled | ~np.isnan(self.stored)
 
@@ -84,25 +91,54 @@ class Grid:
     text_lines: tuple[str, ...] = ()
     flag_prefix: str = "--"
     notes: list[Note] = field(default_factory=list)
-    _rows: dict[int, list[str]] = field(default_factory=dict)
+    _rows: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @property
     def height(self) -> int:
+        """The number of rows."""
         return len(self.columns[0]) if self.columns else 0
 
     def row(self, row: int) -> list[str]:
+        """The cells of a row, counted from 0, as text."""
         if row not in self._rows:
             self._rows[row] = [column.cell(row) for column in self.columns]
         return self._rows[row]
 
     def line(self, row: int) -> int:
+        """The line of the file, counted from 1, on which a row starts."""
         return int(row) + 1 if self.lines is None else int(self.lines[row])
+
+    def headings(self, header: int) -> list[str]:
+        """The cells of the row of headings; all empty if `header` is -1, for a table that has none."""
+        return self.row(header) if header >= 0 else [""] * len(self.columns)
+
+    def line_numbers(self, rows: Iterable[int]) -> list[str]:
+        """The lines of some rows, as text so that a message writes no thousands separator."""
+        return [str(self.line(row)) for row in rows]
+
+    def note_remarks(self, rows: Iterable[int]) -> None:
+        """Note that these rows, if any, were left out as totals or remarks."""
+        if lines := self.line_numbers(rows):
+            text = note(
+                "{file}: lines of totals or remarks were left out: {lines}.", file=self.name, lines=lines
+            )
+            self.notes.append(text)
+
+    def not_a_number(self, row: int, column: int, heading: str) -> Message:
+        """The problem to report of a cell that had to be a number."""
+        return message(
+            "{place}: {column} is “{text}”, which is not a number. Correct it.",
+            place=self.place(row),
+            column=heading,
+            text=shortened(self.columns[column].cell(row)),
+        )
 
     def row_at(self, line: int) -> int:
         """The row on a line, counted from 1; -1 for line 0."""
         return line - 1 if self.lines is None else int(np.searchsorted(self.lines, line, side="right")) - 1
 
     def place(self, row: int) -> Message:
+        """Where a row is, for a message: the file, any sheet, and the line."""
         if self.sheet is None:
             return message("{file}, line {line:d}", file=self.name, line=self.line(row))
         return message(
@@ -110,6 +146,7 @@ class Grid:
         )
 
     def first_lines(self) -> tuple[str, ...]:
+        """The top of the file as text, to show beside what was read from it."""
         lines = self.text_lines or [
             "\t".join(column.cell(row).replace("\n", " ") for column in self.columns[:40]).rstrip()
             for row in range(min(self.height, SHOWN_LINES))
@@ -124,14 +161,16 @@ def tidy(text: str) -> str:
 
 
 def shortened(text: str, width: int = 60) -> str:
+    """Text cut to `width` characters, ending in an ellipsis if it was longer."""
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def mask(flags: pa.Array) -> np.ndarray:
+    """Arrow's booleans as a NumPy mask, with null as False."""
     return (flags.fill_null(False) if flags.null_count else flags).to_numpy(zero_copy_only=False)
 
 
-def _as_text(cell: Any) -> str | None:
+def _as_text(cell: object) -> str | None:
     if cell is None or cell == "" or type(cell) in (float, int):
         return None
     if isinstance(cell, datetime) and cell.time() == time():

@@ -44,7 +44,7 @@ _SPELLED_OUT = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """One field for each guess that the reader makes. None leaves the guess to the reader.
+    """How to read a file: one field for each guess that the reader makes, and None to let it guess.
 
     `header_row` is the line, counted from 1, of the last heading above the data; 0 means no headings.
     A column is given by its heading or as "#3". A `date_column` of "none" means the table has no dates.
@@ -67,8 +67,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for option in OPTION_CHOICES:
-            given = getattr(self, option)
-            if given is not None:
+            if (given := getattr(self, option)) is not None:
                 object.__setattr__(self, option, chosen_value(option, given))
         if self.header_row is not None and not (isinstance(self.header_row, int) and self.header_row >= 0):
             raise InputError("--header-row must be a line number, or 0 for a table without headings.")
@@ -122,9 +121,27 @@ class Upload:
 
 
 class AmbiguityError(InputError):
-    """A file with several fair readings. Setting `option` to one of `choices` settles it.
+    """The InputError for a file that can fairly be read in several ways. One reading option settles it.
 
-    `question` states the doubt alone, for a page with buttons. The error's text adds `advice` on flags.
+    Attributes
+    ----------
+    option : str
+        The reading option to set, such as "date_order" or "decimal".
+    choices : dict of str to Message
+        The values that fit the file, each with a label.
+    question : Message
+        The doubt alone, for a page with buttons.
+    advice : Message
+        The flags that settle it. The error's text is the question and then the advice.
+
+    Examples
+    --------
+    >>> from riskcore.readers import Upload
+    >>> try:
+    ...     riskcore.read_market(Upload("a.csv", b"date,A\\n01/02/2024,10.5\\n02/01/2024,10.7"))
+    ... except riskcore.AmbiguityError as error:
+    ...     print(error.option, list(error.choices))
+    date_order ['dmy', 'mdy']
     """
 
     def __init__(
@@ -135,7 +152,7 @@ class AmbiguityError(InputError):
         self.option = option
         self.choices = dict(choices)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.question, self.option, self.choices, self.advice)
 
 
@@ -144,11 +161,12 @@ class NoTableError(InputError):
 
 
 def flag(option: str, prefix: str = "--") -> str:
+    """The command-line flag of an option: `date_order` is `--date-order`."""
     return prefix + option.replace("_", "-")
 
 
-def chosen_value(option: str, given: Any, prefix: str = "--") -> str:
-    """The one of `OPTION_CHOICES` that was typed."""
+def chosen_value(option: str, given: object, prefix: str = "--") -> str:
+    """The value in `OPTION_CHOICES` that was typed, as itself or spelled out: “comma” is ","."""
     value = _SPELLED_OUT.get(option, {}).get(str(given).lower(), str(given).lower())
     if value not in OPTION_CHOICES[option]:
         raise InputError(
@@ -161,7 +179,7 @@ def chosen_value(option: str, given: Any, prefix: str = "--") -> str:
 
 
 def ask(question: Message, option: str, values: Iterable[str], prefix: str) -> AmbiguityError:
-    """The question that one of these values of an option answers."""
+    """The AmbiguityError for a question that one of these values of an option answers."""
     choices = {value: OPTION_CHOICES[option][value] for value in values}
     *others, last = (f"{flag(option, prefix)} {spelled(option, value)}" for value in choices)
     advice = message("Choose with {others} or {last}.", others=others, last=last)

@@ -14,6 +14,7 @@ MAX_FILES = 10_000
 
 
 def check_bytes(name: str, size: int) -> None:
+    """Refuse a file of too many bytes."""
     if size > MAX_BYTES:
         raise InputError(
             "{file} is larger than the limit of {limit} MB. Keep fewer series or dates, or save it as "
@@ -24,6 +25,7 @@ def check_bytes(name: str, size: int) -> None:
 
 
 def check_unpacked(name: str, size: int, files: int = 1) -> None:
+    """Refuse an archive that unpacks to too many bytes or files."""
     if size > MAX_BYTES or files > MAX_FILES:
         raise InputError(
             "{file} unpacks to more than the limit of {limit} MB or {files} files. Keep fewer series or "
@@ -35,6 +37,7 @@ def check_unpacked(name: str, size: int, files: int = 1) -> None:
 
 
 def check_table(name: str, rows: int, columns: int) -> None:
+    """Refuse a table of too many rows, columns or cells."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
             "{file} has {rows} rows and {columns} columns. The limits are {most_rows} rows, "
@@ -49,6 +52,7 @@ def check_table(name: str, rows: int, columns: int) -> None:
 
 
 def check_sheet(name: str, rows: int, columns: int) -> None:
+    """Refuse a sheet that spans too many cells, empty ones included."""
     if rows * columns > MAX_SHEET_CELLS:
         raise InputError(
             "{file} has a sheet that spans {rows} rows and {columns} columns, and the limit is {limit} "
@@ -62,6 +66,7 @@ def check_sheet(name: str, rows: int, columns: int) -> None:
 
 
 def check_series(name: str, series: int, dates: int) -> None:
+    """Refuse too many series, or too many values once they share one calendar."""
     if series > MAX_SERIES or series * dates > MAX_VALUES:
         raise InputError(
             "{file}: {series} series over {dates} dates are too many. The limits are {most_series} series "

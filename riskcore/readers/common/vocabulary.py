@@ -7,6 +7,7 @@ from functools import lru_cache
 
 
 def unaccented(text: str) -> str:
+    """Text without its diacritics: “Último” is “Ultimo”."""
     if text.isascii():
         return text
     letters = unicodedata.normalize("NFKD", text.replace("ł", "l"))
@@ -124,11 +125,13 @@ _NAME_HEADINGS = (
 
 @lru_cache(maxsize=1 << 14)
 def role_of(heading: str) -> ColumnRole | None:
+    """The field of a quote that a heading names, such as the close or the volume; None for any other."""
     found = _ROLE.fullmatch(fold(heading))
     return next(role for role in ColumnRole if found[role.name] is not None) if found else None
 
 
 def is_date_heading(heading: str) -> bool:
+    """Whether a heading announces the date on which each row was observed."""
     return bool(_DATE.fullmatch(fold(heading))) and not is_other_date_heading(heading)
 
 
@@ -145,5 +148,5 @@ def name_rank(heading: str) -> int | None:
 
 
 def could_be_ticker(heading: str) -> bool:
-    """LOW and OPEN are shares as well as parts of a quote."""
+    """Whether a heading is written like a ticker. LOW and OPEN are shares as well as parts of a quote."""
     return bool(re.fullmatch(r"[A-Z]{1,5}", heading))

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -107,7 +106,7 @@ def _is_one_column(name: str, lines: list[str], figures: list[str]) -> bool:
     if not all(is_number(line) for line in figures[1:]) or re.match(r"\d{8}", figures[-1]):
         return False
     headings = [line for line in lines if not is_number(line)]
-    if headings or len(Counter(line.count(",") for line in lines)) > 1:
+    if headings or len({line.count(",") for line in lines}) > 1:
         return not headings or "," not in headings[-1]
     question = message("{file}: “{text}” can be one number or two.", file=name, text=shortened(lines[0]))
     advice = message("Say which with --separator comma (two) or --separator semicolon (one).")

@@ -1,4 +1,4 @@
-"""Bytes to UTF-8 text."""
+"""Detect a text file's encoding, and convert it to UTF-8."""
 
 import codecs
 import re
@@ -59,6 +59,7 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, str
 
 
 def not_a_table(name: str) -> NoTableError:
+    """The error for a file in a format that is not read."""
     problem = message(
         "{file} is not a table that can be read. Use CSV, text, xlsx, xls, ods, Parquet or a ZIP of them.",
         file=name,

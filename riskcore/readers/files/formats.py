@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import zip_longest
 from pathlib import PurePosixPath
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -30,7 +30,7 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP = b"\x1f\x8b"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DEEPEST_ARCHIVE = 2
+_MAX_ARCHIVE_DEPTH = 2
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class OpenedFile:
 
     @property
     def sheets(self) -> tuple[str, ...]:
+        """The names of a workbook's sheets; empty for any other file."""
         return tuple(sheet for sheet in self.tables if sheet is not None)
 
     def read(self, sheet: str | None, interpret: Callable[[Grid], Result]) -> Iterator[Result]:
@@ -72,6 +73,7 @@ class OpenedFile:
 
 
 def empty(name: str) -> NoTableError:
+    """The error for a file with nothing in it."""
     return NoTableError(message("{file} is empty. Download or save it again.", file=name))
 
 
@@ -83,9 +85,9 @@ def unpack(upload: Upload) -> list[Upload]:
     unpacked = 0
     while waiting:
         file, depth = waiting.pop(0)
-        with _damage(file.name):
+        with _reporting_damage(file.name):
             members = (
-                _members(file, unpacked, len(files) + len(waiting)) if depth < _DEEPEST_ARCHIVE else None
+                _members(file, unpacked, len(files) + len(waiting)) if depth < _MAX_ARCHIVE_DEPTH else None
             )
         if members is None:
             files.append(file)
@@ -98,6 +100,7 @@ def unpack(upload: Upload) -> list[Upload]:
 
 
 def open_document(upload: Upload) -> OpenedFile:
+    """A workbook, Parquet or text file, told apart by its first bytes, with its tables not yet loaded."""
     name, content = upload.name, upload.content
     if content.startswith((*_ZIP, _OLD_EXCEL)):
         return _workbook(name, content, upload.options)
@@ -117,7 +120,7 @@ def read_single(upload: Upload, interpret: Callable[[Grid], Result]) -> Result:
 
 
 @contextmanager
-def _damage(name: str) -> Iterator[None]:
+def _reporting_damage(name: str) -> Iterator[None]:
     """Libraries report a damaged file in many ways, and Rust's panics are not even an Exception."""
     try:
         yield
@@ -182,7 +185,7 @@ def _text(name: str, content: bytes, options: ReadOptions) -> Grid:
     return grid
 
 
-def _from_rows(name: str, rows: list[list[Any]]) -> Grid:
+def _from_rows(name: str, rows: Sequence[Sequence[object]]) -> Grid:
     size_limits.check_sheet(name, len(rows), max(map(len, rows), default=0))
     return Grid(name, [Column.of(cells) for cells in zip_longest(*rows)])
 
@@ -203,14 +206,14 @@ def _resplit(grid: Grid, options: ReadOptions) -> Grid:
 def _workbook(name: str, content: bytes, options: ReadOptions) -> OpenedFile:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with _damage(name):
+    with _reporting_damage(name):
         if content.startswith(_ZIP):
             _check_extent(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
     def load(sheet: str) -> Grid:
-        with _damage(name):
+        with _reporting_damage(name):
             cells = book.get_sheet_by_name(sheet)
             last_row, last_column = cells.end or (0, 0)
             size_limits.check_sheet(name, last_row + 1, last_column + 1)
@@ -242,7 +245,7 @@ def _column_number(letters: bytes) -> int:
 def _parquet(name: str, content: bytes) -> Grid:
     import pyarrow.parquet as parquet
 
-    with _damage(name):
+    with _reporting_damage(name):
         file = parquet.ParquetFile(pa.BufferReader(content))
         layout = file.metadata
         size_limits.check_table(name, layout.num_rows, layout.num_columns)

@@ -8,7 +8,7 @@ from riskcore.readers.files.encoding import not_a_table
 
 _ROWS = ("tr", "row")
 _CELLS = ("td", "th", "cell")
-_WIDEST_SPAN = 200
+_MAX_COLSPAN = 200
 
 
 class _Tables(HTMLParser):
@@ -61,4 +61,4 @@ def table_rows(name: str, text: str) -> list[list[str | float]]:
 
 
 def _count(text: str | None) -> int:
-    return min(int(text), _WIDEST_SPAN) if text and re.fullmatch(r"[1-9][0-9]{0,5}", text) else 1
+    return min(int(text), _MAX_COLSPAN) if text and re.fullmatch(r"[1-9][0-9]{0,5}", text) else 1

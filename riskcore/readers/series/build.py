@@ -19,18 +19,18 @@ from riskcore.readers.common import size_limits
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import NoTableError, ReadOptions
 from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, role_of
-from riskcore.readers.series.classify import net_returns, settle
-from riskcore.readers.series.evidence import Evidence, worked_out
-from riskcore.readers.series.kinds import Guess, guess_kinds
+from riskcore.readers.series.classify import net_returns, resolve_units
+from riskcore.readers.series.evidence import Evidence, are_returns_of
+from riskcore.readers.series.kinds import KindGuess, guess_kinds
 from riskcore.readers.series.names import short_name
-from riskcore.readers.tables.layouts import Extraction, Found
+from riskcore.readers.tables.layouts import ExtractedTable, RawSeries
 from riskcore.readers.tables.locate import TableBody
 from riskcore.text import Note, message, note, warning
 
 
-def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_name: str) -> MarketData:
-    """`default_name` is for a series that the content does not name."""
-    found = [(part.block, item) for part in parts for item in part.series if not np.isnan(item.values).all()]
+def assemble(grid: Grid, parts: list[ExtractedTable], options: ReadOptions, default_name: str) -> MarketData:
+    """Market data from a grid's tables. `default_name` is for a series that the content does not name."""
+    found = [(part.body, item) for part in parts for item in part.series if not np.isnan(item.values).all()]
     left_out = [label for part in parts for label in part.left_out]
     left_out += [item.heading.label for part in parts for item in part.series if np.isnan(item.values).all()]
     if not found:
@@ -40,27 +40,30 @@ def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_
             )
         )
     dates, table = _align(grid, found, options)
-    series = [item for _block, item in found]
-    dated = parts[0].block.dates is not None
+    series = [item for _body, item in found]
+    dated = parts[0].body.dates is not None
     days = dates.view(np.int64) if dated else None
     evidence = _evidence(series, table, days, default_name)
     gross = {series[number] for number in net_returns(evidence, options)}
     guesses = guess_kinds(evidence)
-    if spare := _spare_columns(series, evidence, [guess.kind for guess in guesses], options):
+    if spare := _redundant_columns(series, evidence, [guess.kind for guess in guesses], options):
         left_out += [series[number].heading.label for number in spare]
         kept = [number for number in range(len(series)) if number not in spare]
         table, series = table[kept], [series[number] for number in kept]
         evidence, guesses = _evidence(series, table, days, default_name), [guesses[number] for number in kept]
     if options.kind is not None:
-        guesses = [Guess(SeriesKind(options.kind))] * len(series)
-    names, notes = _unique_names(grid, evidence, [guess.kind for guess in guesses])
+        guesses = [KindGuess(SeriesKind(options.kind))] * len(series)
+    kinds = [guess.kind for guess in guesses]
+    names, notes = _unique_names(grid, evidence, kinds)
     netted = [name for name, item in zip(names, series, strict=True) if item in gross]
-    meanings = settle(grid.name, dict(zip(names, evidence, strict=True)), guesses, netted, options)
+    units, unit_notes = resolve_units(
+        grid.name, dict(zip(names, evidence, strict=True)), guesses, netted, options
+    )
     info = {
         name: SeriesInfo(kind, unit.in_percent, grid.name, _description(item, name))
-        for name, item, kind, unit in zip(names, evidence, meanings.kinds, meanings.units, strict=True)
+        for name, item, kind, unit in zip(names, evidence, kinds, units, strict=True)
     }
-    notes += meanings.notes + _series_notes(names, series)
+    notes += unit_notes + _series_notes(names, series)
     if left_out:
         notes.append(
             note(
@@ -86,49 +89,49 @@ def assemble(grid: Grid, parts: list[Extraction], options: ReadOptions, default_
 
 
 def _align(
-    grid: Grid, found: list[tuple[TableBody, Found]], options: ReadOptions
+    grid: Grid, found: list[tuple[TableBody, RawSeries]], options: ReadOptions
 ) -> tuple[np.ndarray, np.ndarray]:
     """All the dates, and a row of values for each series."""
-    blocks = {block: _dates(block, options) for block, _item in found}
-    dates = np.unique(np.concatenate([pd.unique(days.view(np.int64)) for days in blocks.values()])).view(
+    bodies = {body: _dates(body, options) for body, _item in found}
+    dates = np.unique(np.concatenate([pd.unique(days.view(np.int64)) for days in bodies.values()])).view(
         "datetime64[D]"
     )
     size_limits.check_series(grid.name, len(found), len(dates))
-    slots = {block: np.searchsorted(dates, days) for block, days in blocks.items()}
-    repeats = {block: np.bincount(slot).max() > 1 for block, slot in slots.items()}
+    slots = {body: np.searchsorted(dates, days) for body, days in bodies.items()}
+    repeats = {body: np.bincount(slot).max() > 1 for body, slot in slots.items()}
     seconds: dict[TableBody, np.ndarray] = {}
     table = np.full((len(found), len(dates)), np.nan)
-    for row, (block, item) in zip(table, found, strict=True):
-        slot, values = slots[block], item.values
+    for row, (body, item) in zip(table, found, strict=True):
+        slot, values = slots[body], item.values
         if len(item.places) < len(slot):
             slot = slot[item.places]
-        if repeats[block] and np.bincount(slot).max() > 1:
-            if block not in seconds and block.date_cells:
-                seconds[block] = block.date_cells.seconds(block.rows) + _clock(grid, block)
-            slot, values = _one_a_day(grid, item, slot, seconds[block][item.places], dates)
+        if repeats[body] and np.bincount(slot).max() > 1:
+            if body not in seconds and body.date_cells:
+                seconds[body] = body.date_cells.seconds(body.rows) + _times_of_day(grid, body)
+            slot, values = _last_of_each_day(grid, item, slot, seconds[body][item.places], dates)
         row[slot] = values
     return dates, table
 
 
-def _clock(grid: Grid, block: TableBody) -> np.ndarray | float:
+def _times_of_day(grid: Grid, body: TableBody) -> np.ndarray | float:
     """The time of day, where it has a column of its own, as a number that grows with it."""
-    for column in block.columns if block.header >= 0 else []:
-        if grid.row(block.header)[column].strip("<>").lower() in ("time", "hora"):
-            codes, texts = grid.columns[column].take(block.rows).distinct()
+    for column in body.columns:
+        if grid.headings(body.header)[column].strip("<>").lower() in ("time", "hora"):
+            codes, texts = grid.columns[column].take(body.rows).distinct()
             digits = ["".join(filter(str.isdecimal, text))[:12] for text in texts]
             return np.array([float(text or 0) for text in digits])[codes]
     return 0.0
 
 
-def _dates(block: TableBody, options: ReadOptions) -> np.ndarray:
-    if block.dates is not None:
-        return block.dates
-    days = placeholder_dates(len(block.rows)).to_numpy("datetime64[D]")
+def _dates(body: TableBody, options: ReadOptions) -> np.ndarray:
+    if body.dates is not None:
+        return body.dates
+    days = placeholder_dates(len(body.rows)).to_numpy("datetime64[D]")
     return days[::-1].copy() if options.row_order == "newest-first" else days
 
 
-def _one_a_day(
-    grid: Grid, item: Found, slot: np.ndarray, seconds: np.ndarray, dates: np.ndarray
+def _last_of_each_day(
+    grid: Grid, item: RawSeries, slot: np.ndarray, seconds: np.ndarray, dates: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of several values on one date, the latest by the clock, or else the lowest in the file."""
     order = np.lexsort((seconds, slot))
@@ -167,18 +170,14 @@ def _one_a_day(
 
 
 def _evidence(
-    series: list[Found], table: np.ndarray, days: np.ndarray | None, default_name: str
+    series: list[RawSeries], table: np.ndarray, days: np.ndarray | None, default_name: str
 ) -> list[Evidence]:
     """Each one's values are a view of its row of `table`."""
     evidence, alone = [], len(series) == 1
     for item, values in zip(series, table, strict=True):
         heading = item.heading
-        if (
-            alone
-            and role_of(heading.name) is not None
-            and not heading.field
-            and heading.name not in ("LOW", "OPEN")
-        ):
+        names_a_field = role_of(heading.name) is not None and heading.name not in ("LOW", "OPEN")
+        if alone and names_a_field and not heading.field:
             heading = replace(heading, name="", field=heading.name)
         name = heading.name or (
             default_name if alone or heading.field else f"{default_name}_{heading.column + 1}"
@@ -189,8 +188,8 @@ def _evidence(
     return evidence
 
 
-def _spare_columns(
-    series: list[Found], evidence: list[Evidence], kinds: list[SeriesKind], options: ReadOptions
+def _redundant_columns(
+    series: list[RawSeries], evidence: list[Evidence], kinds: list[SeriesKind], options: ReadOptions
 ) -> set[int]:
     """Returns worked out beside their prices would count each holding twice, so only one side is kept."""
     returns = [number for number, kind in enumerate(kinds) if kind in RETURN_KINDS]
@@ -200,7 +199,9 @@ def _spare_columns(
     if options.kind in RETURN_KINDS:
         return {number for number in levels if np.nanmedian(evidence[number].values) > 1}
     names = {series[number].heading.name for number in levels}
-    derived = worked_out([evidence[number] for number in returns], [evidence[number] for number in levels])
+    derived = are_returns_of(
+        [evidence[number] for number in returns], [evidence[number] for number in levels]
+    )
     spare = set()
     for number, matches in zip(returns, derived, strict=True):
         heading = series[number].heading
@@ -244,7 +245,7 @@ def _description(item: Evidence, name: str) -> str:
     )
 
 
-def _series_notes(names: list[str], series: list[Found]) -> list[Note]:
+def _series_notes(names: list[str], series: list[RawSeries]) -> list[Note]:
     """Each note once, about all the series that it concerns."""
     notes: dict[str, Note] = {}
     about = defaultdict(list)

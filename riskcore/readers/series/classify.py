@@ -1,15 +1,14 @@
 """The kind and unit of each series, as guessed or as the options say, with the notes that state them."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
 from riskcore.market.data import RETURN_KINDS, SeriesKind
 from riskcore.readers.common.options import ReadOptions
 from riskcore.readers.series.evidence import Evidence
-from riskcore.readers.series.kinds import Guess, scatter_about_one
-from riskcore.readers.series.units import Unit, guess_units
+from riskcore.readers.series.kinds import KindGuess, scatter_about_one
+from riskcore.readers.series.units import UnitGuess, guess_units
 from riskcore.text import Message, Note, message, note, warning
 
 _CONTENTS = {
@@ -17,13 +16,6 @@ _CONTENTS = {
     SeriesKind.RETURN: message("simple returns"),
     SeriesKind.LOG_RETURN: message("log returns"),
 }
-
-
-@dataclass(frozen=True)
-class Meanings:
-    kinds: list[SeriesKind]
-    units: list[Unit]
-    notes: list[Note]
 
 
 def net_returns(series: list[Evidence], options: ReadOptions) -> list[int]:
@@ -38,21 +30,21 @@ def net_returns(series: list[Evidence], options: ReadOptions) -> list[int]:
     return gross
 
 
-def settle(
-    file: str, series: dict[str, Evidence], guesses: list[Guess], gross: list[str], options: ReadOptions
-) -> Meanings:
-    """Basis points are turned into percent, in place."""
+def resolve_units(
+    file: str, series: dict[str, Evidence], guesses: list[KindGuess], gross: list[str], options: ReadOptions
+) -> tuple[list[UnitGuess], list[Note]]:
+    """Each series' unit, and the notes that state its kind and unit. Basis points become percent, in place."""
     kinds = [guess.kind for guess in guesses]
     units = guess_units(list(series.values()), kinds)
     if options.rate_unit is not None:
-        units = [Unit(options.rate_unit == "percent")] * len(series)
+        units = [UnitGuess(options.rate_unit == "percent")] * len(series)
     points, guessed = [], defaultdict(list)
     for number, (name, item) in enumerate(series.items()):
         if name in gross:
-            units[number] = Unit(False)
+            units[number] = UnitGuess(False)
         elif kinds[number] in _CONTENTS and item.marked_basis_points:
             item.values[:] = item.values / 100
-            units[number] = Unit(True)
+            units[number] = UnitGuess(True)
             points.append(name)
         elif kinds[number] in RETURN_KINDS and not item.marked_percent and np.nanmin(item.values) < 0:
             guessed[units[number].in_percent].append(name)
@@ -75,11 +67,15 @@ def settle(
             file=file,
         )
         notes.append(text.about(*guessed[True], *guessed[False]))
-    return Meanings(kinds, units, notes)
+    return units, notes
 
 
 def _kind_notes(
-    file: str, series: dict[str, Evidence], guesses: list[Guess], units: list[Unit], options: ReadOptions
+    file: str,
+    series: dict[str, Evidence],
+    guesses: list[KindGuess],
+    units: list[UnitGuess],
+    options: ReadOptions,
 ) -> list[Note]:
     stated, doubted = defaultdict(list), defaultdict(list)
     beside_returns = any(guess.kind in RETURN_KINDS for guess in guesses)

@@ -28,7 +28,10 @@ _CODES_IN_PERCENT = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """`values` has NaN for gaps. `days` counts the day of each, and is None in a table without dates."""
+    """The clues to one series' kind and unit: its labels and its numbers.
+
+    `values` has NaN for gaps. `days` counts the day of each, and is None in a table without dates.
+    """
 
     name: str
     field: str
@@ -40,16 +43,19 @@ class Evidence:
 
     @cached_property
     def words(self) -> str:
+        """The name, field and description as plain lower-case words, to search for clues."""
         text = unaccented(f"{self.name} {self.field} {self.description}").lower()
         return " ".join(re.findall(r"[a-z0-9]+", text))
 
     @cached_property
     def marked_percent(self) -> bool:
+        """Whether the cells or the headings say that the values are in percent."""
         text = _FIGURE_IN_PERCENT.sub("", f"{self.name}|{self.field}|{self.unit}".lower())
         return self.percent_sign or bool(_PERCENT.search(text))
 
     @cached_property
     def marked_basis_points(self) -> bool:
+        """Whether the headings say that the values are in basis points."""
         text = unaccented(f"{self.name} {self.field} {self.description} ({self.unit})")
         return not self.percent_sign and bool(_BASIS_POINTS.search(text))
 
@@ -60,10 +66,12 @@ class Evidence:
 
     @property
     def is_yield_code(self) -> bool:
+        """Whether the name is a vendor's code for a yield, such as DGS10 or ^TNX."""
         return bool(_CODES_IN_PERCENT.fullmatch(self.name.lower()))
 
     @property
     def observed(self) -> np.ndarray:
+        """The values without the gaps."""
         gaps = np.isnan(self.values)
         return self.values[~gaps] if gaps.any() else self.values
 
@@ -74,7 +82,7 @@ class Evidence:
         return np.abs(np.diff(self.observed)) / np.sqrt(gaps)
 
 
-def curve_among(series: list[Evidence]) -> set[Evidence]:
+def curve_nodes(series: list[Evidence]) -> set[Evidence]:
     """The series headed by their terms. Bare numbers are days on a curve, but tickers in Tokyo."""
     tenors = [item for item in series if is_tenor(item.name)]
     numbered = [item for item in series if re.fullmatch(r"[1-9]\d{0,4}|\d\d?\.\d\d?", item.name)]
@@ -83,7 +91,7 @@ def curve_among(series: list[Evidence]) -> set[Evidence]:
     return set(terms) if len(terms) > 1 else set()
 
 
-def worked_out(returns: list[Evidence], levels: list[Evidence]) -> np.ndarray:
+def are_returns_of(returns: list[Evidence], levels: list[Evidence]) -> np.ndarray:
     """Whether each of `returns` (a row) is the change of each of `levels` (a column), on its date or the next."""
     changes, prices = (np.array([item.values for item in side]) for side in (returns, levels))
     if prices.shape[1] < 4:

@@ -7,7 +7,7 @@ import numpy as np
 
 from riskcore.market.data import RETURN_KINDS, SeriesKind
 from riskcore.readers.common.vocabulary import CURRENCIES, ColumnRole, fold, role_of
-from riskcore.readers.series.evidence import Evidence, curve_among, worked_out
+from riskcore.readers.series.evidence import Evidence, are_returns_of, curve_nodes
 from riskcore.readers.series.names import is_tenor
 
 _TERM = r"\d+ ?(y|yr|a|m|anos?|years?|mes|meses|months?)"
@@ -41,16 +41,19 @@ _STRATEGY_WORDS = re.compile(r"\b(min|minimum|minima|low|baja) volatili")
 _PRICE_WORDS = re.compile(r"\b(prices?|precios?|close|cierre|last|ultimo|nav)\b")
 _RISKLESS_WORDS = re.compile(r"^r ?f$|\b(risk ?free|libre de riesgo)\b")
 _LOG_WORDS = re.compile(r"\b(log|ln\b|continu)")
-_HIGHEST_YIELD = 200
+_MAX_YIELD = 200
 
 
-class Guess(NamedTuple):
+class KindGuess(NamedTuple):
+    """What a series seems to hold. One that is not `sure` gets a warning."""
+
     kind: SeriesKind
     sure: bool = True
 
 
-def guess_kinds(series: list[Evidence]) -> list[Guess]:
-    curve = curve_among(series)
+def guess_kinds(series: list[Evidence]) -> list[KindGuess]:
+    """The kind of each of a file's series, from its labels, its numbers and the series beside it."""
+    curve = curve_nodes(series)
     currencies = sum(item.name in CURRENCIES for item in series) > len(series) / 2
     guesses = {item: _kind(item, item in curve, currencies) for item in series}
     if returns := [item for item in series if guesses[item].kind in RETURN_KINDS]:
@@ -70,7 +73,7 @@ def scatter_about_one(item: Evidence) -> float:
     return float(values.std()) if crosses and forgets and values.std() < 0.3 else 0.0
 
 
-def _beside_returns(returns: list[Evidence], guesses: dict[Evidence, Guess]) -> dict[Evidence, Guess]:
+def _beside_returns(returns: list[Evidence], guesses: dict[Evidence, KindGuess]) -> dict[Evidence, KindGuess]:
     """A riskless return never shows a loss, so only its neighbours tell it from a small price."""
     reach = min(max(np.abs(item.observed).max() for item in returns), 1.5)
     small = {
@@ -82,54 +85,55 @@ def _beside_returns(returns: list[Evidence], guesses: dict[Evidence, Guess]) -> 
     }
     if not small:
         return {}
-    priced = [column.any() for column in worked_out(returns, list(small)).T]
+    priced = [column.any() for column in are_returns_of(returns, list(small)).T]
     return {
-        item: Guess(guesses[returns[0]].kind if size <= reach else SeriesKind.RATE, False)
+        item: KindGuess(guesses[returns[0]].kind if size <= reach else SeriesKind.RATE, False)
         for (item, size), is_price in zip(small.items(), priced, strict=True)
         if not is_price
     }
 
 
-def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> Guess:
+def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> KindGuess:
     values, words = item.observed, item.words
     lowest = values.min()
     size = max(-lowest, values.max())
     fund = _FUND_WORDS.search(re.sub(r"\b(last )?price$", "", words))
     volatility = _VOLATILITY_WORDS.search(words) and not fund and not _STRATEGY_WORDS.search(words)
     if volatility or _OTHER_WORDS.search(words):
-        return Guess(SeriesKind.OTHER)
+        return KindGuess(SeriesKind.OTHER)
     named_rate = on_curve or item.is_yield_code
     # A short run of returns may have no loss in it.
     called_returns = size < 0.5 and re.search(r"\b(returns?|ret|retornos?)\b", words)
     if called_returns or (lowest < 0 and not named_rate and _swings_about_zero(values, item)):
         if np.median(np.abs(values)) > 30:
-            return Guess(SeriesKind.OTHER)
-        return Guess(SeriesKind.LOG_RETURN if _LOG_WORDS.search(words) else SeriesKind.RETURN)
+            return KindGuess(SeriesKind.OTHER)
+        return KindGuess(SeriesKind.LOG_RETURN if _LOG_WORDS.search(words) else SeriesKind.RETURN)
     if item.marked_percent or item.marked_basis_points:
-        return Guess(SeriesKind.RATE)
-    if _is_exchange_rate(item.name, words, among_currencies):
-        return Guess(SeriesKind.EXCHANGE_RATE)
-    if named_rate and size < _HIGHEST_YIELD:
-        return Guess(SeriesKind.RATE)
+        return KindGuess(SeriesKind.RATE)
+    if _is_exchange_rate(item.name, words, among_currencies, bool(fund)):
+        return KindGuess(SeriesKind.EXCHANGE_RATE)
+    if named_rate and size < _MAX_YIELD:
+        return KindGuess(SeriesKind.RATE)
     if _EITHER_RATE.fullmatch(fold(item.field or item.name)):
         # An exchange rate moves every day, and is seldom as small as a yield written as a fraction.
         quoted = lowest > 0.2 and np.count_nonzero(np.diff(values)) >= 0.8 * (len(values) - 1)
-        return Guess(SeriesKind.EXCHANGE_RATE if quoted or size > 60 else SeriesKind.RATE, bool(size > 60))
-    if size < _HIGHEST_YIELD and not fund and _RATE_WORDS.search(words) and np.median(values) < 60:
-        return Guess(SeriesKind.RATE)
+        return KindGuess(
+            SeriesKind.EXCHANGE_RATE if quoted or size > 60 else SeriesKind.RATE, bool(size > 60)
+        )
+    if size < _MAX_YIELD and not fund and _RATE_WORDS.search(words) and np.median(values) < 60:
+        return KindGuess(SeriesKind.RATE)
     bond = not fund and (item.names_a_bond or _RATE_HINTS.search(words))
     hinted = bond or is_tenor(item.name) or "rendimiento" in words
-    if hinted and size < _HIGHEST_YIELD and np.median(values) < 20:
-        return Guess(SeriesKind.RATE, False)
+    if hinted and size < _MAX_YIELD and np.median(values) < 20:
+        return KindGuess(SeriesKind.RATE, False)
     # No price stays below zero for long.
     negative = size < 25 and (values < 0).sum() > max(3, 0.1 * len(values))
-    return Guess(SeriesKind.RATE if negative else SeriesKind.PRICE)
+    return KindGuess(SeriesKind.RATE if negative else SeriesKind.PRICE)
 
 
-def _is_exchange_rate(name: str, words: str, among_currencies: bool) -> bool:
-    other = _ABOUT_A_PAIR.search(words) or _FUND_WORDS.search(re.sub(r"\b(last )?price$", "", words))
+def _is_exchange_rate(name: str, words: str, among_currencies: bool, is_fund: bool) -> bool:
     listed = among_currencies and re.fullmatch("[A-Z]{3}", name)
-    paired = not other and _PAIR.search(words)
+    paired = not is_fund and not _ABOUT_A_PAIR.search(words) and _PAIR.search(words)
     return bool(paired or listed or name.upper().endswith("=X") or _EXCHANGE_WORDS.search(words))
 
 

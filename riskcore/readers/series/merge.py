@@ -20,7 +20,7 @@ DIFFERENT_BEYOND = 0.2
 
 
 def merge(readings: Iterable[Reading]) -> MarketData:
-    """All the series, in the order given. One split over several files is joined; the later file wins."""
+    """The market data of all the readings, in order. A series in several files is joined; the later file wins."""
     readings = list(readings)
     if not readings:
         raise InputError("No files were given. Give at least one file of prices.")
@@ -58,12 +58,10 @@ def merge(readings: Iterable[Reading]) -> MarketData:
         for entry in reading.market.notes:
             about = entry.series or (reading.market.names if reading.market.dated else ())
             notes.append(entry.about(*(renamed.get(name, name) for name in about)))
-    for name, files in sources.items():
-        if len(files) > 1:
-            info[name] = replace(info[name], source=", ".join(dict.fromkeys(files)))
     joined: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, files in sources.items():
         if len(files) > 1:
+            info[name] = replace(info[name], source=", ".join(dict.fromkeys(files)))
             joined[tuple(files)].append(name)
     for among, names in joined.items():
         notes.append(note("Joined from {files}: {names}.", files=among, names=names).about(*names))

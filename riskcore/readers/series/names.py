@@ -45,7 +45,7 @@ _LONG_NAME = 30
 
 
 def name_from_file(path: str) -> str:
-    """“USD_MXN Historical Data (1).csv” holds USD_MXN."""
+    """The name of a series from that of its file: “USD_MXN Historical Data (1).csv” holds USD_MXN."""
     stem = unicodedata.normalize("NFC", _EXTENSIONS.sub("", PurePosixPath(path.replace("\\", "/")).name))
     tidied = " ".join(_BOILERPLATE.sub(" ", stem).split()).strip(" _-.")
     if len(tidied) > _LONG_NAME and (acronym := re.search(r"(?:-[_ ]|\()([A-Z]{2,8})\)?$", tidied)):

@@ -5,39 +5,40 @@ from typing import NamedTuple
 import numpy as np
 
 from riskcore.market.data import RETURN_KINDS, SeriesKind
-from riskcore.readers.series.evidence import Evidence, curve_among
+from riskcore.readers.series.evidence import Evidence, curve_nodes
 
 # As a fraction this is 30 basis points on a usual day, which yields do not move; in percent, few move less.
 _MAX_DAILY_MOVE = 0.003
 _MAX_MEAN_RETURN = 0.15
 
 
-class Unit(NamedTuple):
-    """`in_percent` is None for a price."""
+class UnitGuess(NamedTuple):
+    """Whether a series seems to be in percent; None for a price. One that is not `sure` gets a warning."""
 
     in_percent: bool | None
     sure: bool = True
 
 
-def guess_units(series: list[Evidence], kinds: list[SeriesKind]) -> list[Unit]:
+def guess_units(series: list[Evidence], kinds: list[SeriesKind]) -> list[UnitGuess]:
+    """The unit of each series: as marked, or else judged from the size and decimals of its values."""
     unmarked = {item: kind for item, kind in zip(series, kinds, strict=True) if not _is_marked(item, kind)}
     rates = [item for item, kind in unmarked.items() if kind == SeriesKind.RATE]
     # The short end of a curve can stay under 1% for years, so the whole curve decides.
-    curve = curve_among(rates)
+    curve = curve_nodes(rates)
     units = dict.fromkeys(curve, _rate_unit(list(curve))) if curve else {}
     for item in rates:
         if item not in curve:
             published = item.is_yield_code and _is_coarse(item.observed, 3)
-            units[item] = Unit(True) if published else _rate_unit([item])
+            units[item] = UnitGuess(True) if published else _rate_unit([item])
     units |= _return_units({item: kind for item, kind in unmarked.items() if kind in RETURN_KINDS})
-    return [units.get(item, Unit(None if item in unmarked else True)) for item in series]
+    return [units.get(item, UnitGuess(None if item in unmarked else True)) for item in series]
 
 
 def _is_marked(item: Evidence, kind: SeriesKind) -> bool:
     return item.marked_percent or (kind in (SeriesKind.RATE, *RETURN_KINDS) and item.marked_basis_points)
 
 
-def _return_units(returns: dict[Evidence, SeriesKind]) -> dict[Evidence, Unit]:
+def _return_units(returns: dict[Evidence, SeriesKind]) -> dict[Evidence, UnitGuess]:
     """A column goes by its own size, and follows the others only where that leaves doubt."""
     sizes = {item: float(np.abs(item.observed).mean()) for item in returns}
     swinging = [item for item in returns if item.observed.min() < 0] or list(returns)
@@ -48,40 +49,40 @@ def _return_units(returns: dict[Evidence, SeriesKind]) -> dict[Evidence, Unit]:
         # Two decimals suit returns in percent; as fractions they would be whole percents.
         rounded = _is_coarse(item.observed, 2) and len(item.observed) > 20
         if returns[item] == SeriesKind.RETURN and item.observed.min() < -1:
-            units[item] = Unit(True)
+            units[item] = UnitGuess(True)
             continue
         if size < 0.4 and (rounded or (size > 0.03 and typical / 8 < size < typical * 8)):
             size = max(size, typical) if rounded else typical
         in_percent = size > _MAX_MEAN_RETURN
-        units[item] = Unit(in_percent, not 0.05 < size < 0.4 and (in_percent or not rounded))
+        units[item] = UnitGuess(in_percent, not 0.05 < size < 0.4 and (in_percent or not rounded))
     found = {unit.in_percent for unit in units.values()}
     if len(found) > 1:
-        units = {item: Unit(unit.in_percent, False) for item, unit in units.items()}
+        units = {item: UnitGuess(unit.in_percent, False) for item, unit in units.items()}
     # A riskless return is small in either unit, so its size says little.
     for item in returns.keys() - units.keys():
-        units[item] = Unit(found == {True} or sizes[item] > (0.002 if True in found else 0.05), False)
+        units[item] = UnitGuess(found == {True} or sizes[item] > (0.002 if True in found else 0.05), False)
     return units
 
 
-def _rate_unit(series: list[Evidence]) -> Unit:
+def _rate_unit(series: list[Evidence]) -> UnitGuess:
     values = np.concatenate([item.observed for item in series])
     sizes = np.abs(values)
     if (sizes > 1).mean() > 0.05:
-        return Unit(True)
+        return UnitGuess(True)
     # As a fraction, a yield needs four decimals to show a basis point.
     varied = len(np.unique(values)) > 3
     if _is_coarse(values, 2) and varied:
-        return Unit(True, bool(sizes.max() > 1))
+        return UnitGuess(True, bool(sizes.max() > 1))
     if np.median(sizes) > 0.3 or values.min() < -0.02 or (sizes.max() > 1 and _is_coarse(values, 4)):
-        return Unit(True, False)
+        return UnitGuess(True, False)
     moves = np.concatenate([item.daily_moves for item in series])
     move = np.median(moves) if len(moves) >= 10 else 0.0
     # Nobody quotes a daily yield in steps of ten basis points; a policy rate takes such steps, but seldom.
     daily = all(item.days is not None and np.median(np.diff(item.days)) < 4 for item in series if move)
     if move > _MAX_DAILY_MOVE or (move > 0 and daily and varied and _is_coarse(values, 3)):
-        return Unit(True, False)
+        return UnitGuess(True, False)
     calm = move < _MAX_DAILY_MOVE / 2
-    return Unit(False, bool(calm and np.median(sizes) < 0.15 and not _is_coarse(values, 3)))
+    return UnitGuess(False, bool(calm and np.median(sizes) < 0.15 and not _is_coarse(values, 3)))
 
 
 def _is_coarse(values: np.ndarray, decimals: int) -> bool:

@@ -1,4 +1,4 @@
-"""The dates of a block, and the rows among and under them that have none."""
+"""The dates of a table, and the rows among and under them that have none."""
 
 import re
 from dataclasses import replace
@@ -12,35 +12,35 @@ from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import ReadOptions
 from riskcore.readers.common.vocabulary import MONTHS, fold, is_date_heading, name_rank
 from riskcore.readers.tables.locate import TableBody, is_word
-from riskcore.text import note, warning
+from riskcore.text import warning
 
 _MAX_STRAY_ROWS = 2_000
 
 
-def dated_block(grid: Grid, block: TableBody, options: ReadOptions, hint: str | None = None) -> TableBody:
-    """A located block with its dates read. Any other row with figures is reported."""
-    cells, header = block.date_cells, block.header
+def dated_body(grid: Grid, body: TableBody, options: ReadOptions, hint: str | None = None) -> TableBody:
+    """A located table with its dates read. Any other row with figures is reported."""
+    cells, header = body.date_cells, body.header
     assert cells is not None
-    block = replace(block, rows=_without_strays(grid, block, cells))
-    heading = " ".join(map(cells.column.cell, range(max(header, 0), min(block.rows[0], header + 3))))
-    dates, order = cells.resolve(block.rows, options.date_order, order_in(heading) or hint)
-    _check_years(grid, cells, block.rows)
-    _check_zone(grid, cells, block.rows, dates)
-    return replace(block, dates=dates, date_order=order)
+    body = replace(body, rows=_without_strays(grid, body, cells))
+    heading = " ".join(map(cells.column.cell, range(max(header, 0), min(body.rows[0], header + 3))))
+    dates, order = cells.resolve(body.rows, options.date_order, order_in(heading) or hint)
+    _check_years(grid, cells, body.rows)
+    _check_zone(grid, cells, body.rows, dates)
+    return replace(body, dates=dates, date_order=order)
 
 
-def _without_strays(grid: Grid, block: TableBody, cells: DateColumn) -> np.ndarray:
-    rows = block.rows
+def _without_strays(grid: Grid, body: TableBody, cells: DateColumn) -> np.ndarray:
+    rows = body.rows
     stray = np.ones(grid.height, dtype=bool)
     stray[rows] = False
-    stray[: block.header + 1] = False
+    stray[: body.header + 1] = False
     if not stray.any():
         return rows
     stray &= np.logical_or.reduce(
-        [grid.columns[number].filled for number in [*block.columns, block.date_column or 0]]
+        [grid.columns[number].filled for number in [*body.columns, body.date_column or 0]]
     )
-    headings = grid.row(block.header) if block.header >= 0 else [""] * len(grid.columns)
-    headed = [number for number in block.columns if headings[number]] or block.columns
+    headings = grid.headings(body.header)
+    headed = [number for number in body.columns if headings[number]] or body.columns
     lost: list[int] = []
     around: list[int] = []
     for row in np.flatnonzero(stray).tolist():
@@ -58,7 +58,7 @@ def _without_strays(grid: Grid, block: TableBody, cells: DateColumn) -> np.ndarr
             )
         is_header = is_date_heading(label) or (not label and not has_figures and all(map(is_word, values)))
         if rows[0] < row < rows[-1] and is_header and any(values):
-            if _is_another_table(grid, block, cells, row):
+            if _is_another_table(grid, body, cells, row):
                 grid.notes.append(
                     warning(
                         "{place}: another table starts here and was not read. To read it, use --header-row "
@@ -73,35 +73,25 @@ def _without_strays(grid: Grid, block: TableBody, cells: DateColumn) -> np.ndarr
             lost.append(row)
         elif has_figures or (label and row > rows[0]):
             around.append(row)
-    _note_rows(grid, lost, around)
+    if lines := grid.line_numbers(lost):
+        text = warning(
+            "{file}: lines with figures but no date were left out: {lines}.", file=grid.name, lines=lines
+        )
+        grid.notes.append(text)
+    grid.note_remarks(around)
     return rows
 
 
-def _note_rows(grid: Grid, lost: list[int], around: list[int]) -> None:
-    if lost:
-        lines = [str(grid.line(row)) for row in lost]
-        grid.notes.append(
-            warning(
-                "{file}: lines with figures but no date were left out: {lines}.", file=grid.name, lines=lines
-            )
-        )
-    if around:
-        lines = [str(grid.line(row)) for row in around]
-        grid.notes.append(
-            note("{file}: lines of totals or remarks were left out: {lines}.", file=grid.name, lines=lines)
-        )
-
-
-def _is_another_table(grid: Grid, block: TableBody, cells: DateColumn, row: int) -> bool:
+def _is_another_table(grid: Grid, body: TableBody, cells: DateColumn, row: int) -> bool:
     """Headings may repeat on each page, or where downloads were pasted one under another."""
-    if block.header < 0 or any(
-        grid.row(row)[number] != grid.row(block.header)[number] for number in block.columns
+    if body.header < 0 or any(
+        grid.row(row)[number] != grid.row(body.header)[number] for number in body.columns
     ):
         return True
     if any(name_rank(heading) is not None for heading in grid.row(row)):
         return False
     days = cells.days.max(axis=1)
-    return bool(np.isin(days[block.rows[block.rows > row]], days[block.rows[block.rows < row]]).mean() > 0.8)
+    return bool(np.isin(days[body.rows[body.rows > row]], days[body.rows[body.rows < row]]).mean() > 0.8)
 
 
 def _check_zone(grid: Grid, cells: DateColumn, rows: np.ndarray, dates: np.ndarray) -> None:
@@ -114,8 +104,7 @@ def _check_zone(grid: Grid, cells: DateColumn, rows: np.ndarray, dates: np.ndarr
         shifted = warning(
             "{place}: “{text}” is a Sunday in UTC, but probably a Monday where it traded. Dates are taken "
             "as written, so some may be a day early.",
-            place=grid.place(row),
-            text=cells.column.cell(row),
+            **cells.cited(row),
         )
         grid.notes.append(shifted)
 
@@ -128,7 +117,5 @@ def _check_years(grid: Grid, cells: DateColumn, rows: np.ndarray) -> None:
     months = [part for parts in texts for part in parts if part in MONTHS]
     if len({tuple(parts) for parts in texts}) > 2 and months and len(set(months)) <= min(2, len(months) // 2):
         raise InputError(
-            "{place}: “{text}” has no year. Give the dates with their year.",
-            place=grid.place(rows[0]),
-            text=cells.column.cell(rows[0]),
+            "{place}: “{text}” has no year. Give the dates with their year.", **cells.cited(rows[0])
         )

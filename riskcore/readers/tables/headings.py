@@ -1,4 +1,4 @@
-"""What the rows above a block of data say about each of its columns."""
+"""What the rows above a table's data say about each of its columns."""
 
 import re
 from collections import defaultdict
@@ -37,55 +37,57 @@ class ColumnHeading:
 
     @property
     def role(self) -> ColumnRole | None:
+        """What the column's field holds, such as the close; None if it has no known field."""
         return role_of(self.field) if self.field else None
 
     @property
     def label(self) -> str:
+        """The column's name in a message: its series and field, or else its number."""
         return f"{self.name} {self.field}".strip() or f"#{self.column + 1}"
 
 
-def read_headings(grid: Grid, block: TableBody, alone: bool = True) -> list[ColumnHeading]:
-    """One heading for each of the block's columns. `alone` is false where other blocks stand beside it."""
-    if block.header < 0:
-        title = "" if alone else _title(grid, block, int(block.rows[0]), alone)
-        return [ColumnHeading(column, title) for column in block.columns]
-    first = int(block.rows[0])
-    nearby = range(max(block.header - MAX_TITLE_ROWS, 0), min(first, block.header + 6))
-    labels = {row: grid.columns[block.date_column or 0].cell(row) for row in nearby}
-    if block.date_column is None:
+def read_headings(grid: Grid, body: TableBody, alone: bool = True) -> list[ColumnHeading]:
+    """One heading for each of a table's columns. `alone` is false where other tables stand beside it."""
+    if body.header < 0:
+        title = "" if alone else _title(grid, body, int(body.rows[0]), alone)
+        return [ColumnHeading(column, title) for column in body.columns]
+    first = int(body.rows[0])
+    nearby = range(max(body.header - MAX_TITLE_ROWS, 0), min(first, body.header + 6))
+    labels = {row: grid.columns[body.date_column or 0].cell(row) for row in nearby}
+    if body.date_column is None:
         labels = dict.fromkeys(nearby, "")
-    rows = _heading_rows(grid, block, labels)
-    names, fields = _names_and_fields(rows, labels, block)
+    rows = _heading_rows(grid, body, labels)
+    names, fields = _names_and_fields(rows, labels, body)
     if not any(names) and any(fields):
-        names = [_title(grid, block, min(rows, default=block.header), alone)] * len(fields)
-    descriptions = _labelled(grid, block, labels, _DESCRIPTION)
-    units = _labelled(grid, block, labels, _UNIT)
+        names = [_title(grid, body, min(rows, default=body.header), alone)] * len(fields)
+    descriptions = _labelled(grid, body, labels, _DESCRIPTION)
+    units = _labelled(grid, body, labels, _UNIT)
     headings = [
-        ColumnHeading(*parts) for parts in zip(block.columns, names, fields, descriptions, units, strict=True)
+        ColumnHeading(*parts) for parts in zip(body.columns, names, fields, descriptions, units, strict=True)
     ]
     if not any(fields):
         headings = _split_labels(headings) or _single_row(headings)
         if any(heading.field and not heading.name for heading in headings):
-            title = _title(grid, block, block.header, alone)
+            title = _title(grid, body, body.header, alone)
             headings = [replace(item, name=item.name or title) if item.field else item for item in headings]
     return headings
 
 
-def _cells(grid: Grid, block: TableBody, row: int) -> list[str]:
-    cells = [" ".join(grid.row(row)[column].split()) for column in block.columns]
+def _cells(grid: Grid, body: TableBody, row: int) -> list[str]:
+    cells = [" ".join(grid.row(row)[column].split()) for column in body.columns]
     # NA is a ticker, but “#N/A Requesting Data...” and a rule of dashes are not headings.
     return ["" if re.match(r"#|[-:=]+$|Unnamed: \d", cell) else cell for cell in cells]
 
 
-def _heading_rows(grid: Grid, block: TableBody, labels: dict[int, str]) -> dict[int, list[str]]:
+def _heading_rows(grid: Grid, body: TableBody, labels: dict[int, str]) -> dict[int, list[str]]:
     """The header row, with the rows of words just above and below it that add to it."""
-    rows = {block.header: _cells(grid, block, block.header)}
-    for row in range(block.header + 1, max(labels) + 1):
-        cells = _cells(grid, block, row)
+    rows = {body.header: _cells(grid, body, body.header)}
+    for row in range(body.header + 1, max(labels) + 1):
+        cells = _cells(grid, body, row)
         if not any(map(is_number, cells)) and not all(map(is_blank, cells)):
             rows[row] = cells
-    for row in range(block.header - 1, max(block.header - 5, -1), -1):
-        cells = _cells(grid, block, row)
+    for row in range(body.header - 1, max(body.header - 5, -1), -1):
+        cells = _cells(grid, body, row)
         label = labels[row]
         belongs = _LEVEL.fullmatch(fold(label)) or name_rank(label) is not None
         needed = not any(any(cells) for cells in rows.values())
@@ -97,16 +99,16 @@ def _heading_rows(grid: Grid, block: TableBody, labels: dict[int, str]) -> dict[
 
 
 def _names_and_fields(
-    rows: dict[int, list[str]], labels: dict[int, str], block: TableBody
+    rows: dict[int, list[str]], labels: dict[int, str], body: TableBody
 ) -> tuple[list[str], list[str]]:
-    nothing = [""] * len(block.columns)
-    order = sorted(rows, key=lambda row: (row != block.header, abs(row - block.header)))
+    nothing = [""] * len(body.columns)
+    order = sorted(rows, key=lambda row: (row != body.header, abs(row - body.header)))
     if len(order) < 2:
         return rows[order[0]] if order else nothing, nothing
     named = [row for row in order if name_rank(labels[row]) == 0 or any(map(_SECURITY.fullmatch, rows[row]))]
     fielded = [row for row in order if row not in named and _is_field_row(rows[row])]
-    if named and not fielded and named[0] < block.header and block.header in rows:
-        fielded = [block.header]
+    if named and not fielded and named[0] < body.header and body.header in rows:
+        fielded = [body.header]
     others = named or [row for row in order if row not in fielded]
     if not others:
         return rows[order[0]], nothing
@@ -115,12 +117,12 @@ def _names_and_fields(
         return rows[name_row], nothing
     names, fields = rows[name_row], rows[fielded[0]]
     if name_row < fielded[0]:
-        return _spread(names, fields), fields
+        return _unmerged(names, fields), fields
     # A row of units or currencies under the fields of one quote names nothing.
     tickers = all(name.isupper() and name not in CURRENCIES for name in names if name)
-    if not named and fielded[0] == block.header and not tickers and len(set(fields)) == len(fields):
+    if not named and fielded[0] == body.header and not tickers and len(set(fields)) == len(fields):
         return fields, nothing
-    return names, _spread(fields, names)
+    return names, _unmerged(fields, names)
 
 
 def _is_field_row(cells: list[str]) -> bool:
@@ -129,7 +131,7 @@ def _is_field_row(cells: list[str]) -> bool:
     return len(known) > len(roles) / 2 and min(known) <= ColumnRole.RETURN
 
 
-def _spread(cells: list[str], under: list[str]) -> list[str]:
+def _unmerged(cells: list[str], under: list[str]) -> list[str]:
     """A merged cell holds its text in the first of its columns only."""
     spread, last = [], ""
     for cell, other in zip(cells, under, strict=True):
@@ -138,13 +140,13 @@ def _spread(cells: list[str], under: list[str]) -> list[str]:
     return spread
 
 
-def _title(grid: Grid, block: TableBody, top: int, alone: bool) -> str:
+def _title(grid: Grid, body: TableBody, top: int, alone: bool) -> str:
     """The security named above a table whose headings name only its fields."""
-    if block.date_column is None:
+    if body.date_column is None:
         return ""
-    edge = block.date_column
+    edge = body.date_column
     for row in range(top, max(top - 8, -1), -1):
-        if row >= block.rows[0]:
+        if row >= body.rows[0]:
             continue
         label, beside = [*grid.row(row)[edge : edge + 2], ""][:2]
         if name_rank(label) is not None and beside and role_of(beside) is None:
@@ -156,10 +158,10 @@ def _title(grid: Grid, block: TableBody, top: int, alone: bool) -> str:
     return ""
 
 
-def _labelled(grid: Grid, block: TableBody, labels: dict[int, str], label: re.Pattern[str]) -> list[str]:
+def _labelled(grid: Grid, body: TableBody, labels: dict[int, str], label: re.Pattern[str]) -> list[str]:
     """The text in rows such as “Título” and “Unit:”."""
-    rows = [_cells(grid, block, row) for row, text in labels.items() if label.fullmatch(fold(text))]
-    return [" ".join(cells) for cells in zip(*rows, strict=True)] or [""] * len(block.columns)
+    rows = [_cells(grid, body, row) for row, text in labels.items() if label.fullmatch(fold(text))]
+    return [" ".join(cells) for cells in zip(*rows, strict=True)] or [""] * len(body.columns)
 
 
 def _split_labels(headings: list[ColumnHeading]) -> list[ColumnHeading] | None:

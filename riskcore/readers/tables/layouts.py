@@ -1,4 +1,4 @@
-"""From a block of cells to series: wide, long, and open-high-low-close."""
+"""From a table's cells to series, in each layout: wide, long, and open-high-low-close."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from riskcore.errors import InputError
-from riskcore.readers.cells.number_cells import NumberReader, Numbers
+from riskcore.readers.cells.number_cells import NumberColumn, NumberReader
 from riskcore.readers.common import size_limits
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import AmbiguityError, ReadOptions
@@ -18,8 +18,8 @@ from riskcore.text import Note, message, warning
 
 
 @dataclass(eq=False)
-class Found:
-    """One series: a value for each of the grid's `rows`, at `places` within its block."""
+class RawSeries:
+    """One series before it is named and dated: its `values`, at `places` among the rows of its table."""
 
     heading: ColumnHeading
     places: np.ndarray
@@ -29,11 +29,11 @@ class Found:
 
 
 @dataclass(eq=False)
-class Extraction:
-    """The series of one block, and the choices made in finding them."""
+class ExtractedTable:
+    """The series of one table, and the choices made in finding them."""
 
-    block: TableBody
-    series: list[Found]
+    body: TableBody
+    series: list[RawSeries]
     layout: str
     decimal_marks: set[str]
     value_columns: list[str]
@@ -43,13 +43,14 @@ class Extraction:
 
 
 def extract(
-    grid: Grid, block: TableBody, reader: NumberReader, options: ReadOptions, alone: bool
-) -> Extraction:
-    headings = read_headings(grid, block, alone)
-    if block.header < 0:
+    grid: Grid, body: TableBody, reader: NumberReader, options: ReadOptions, alone: bool
+) -> ExtractedTable:
+    """The series in a table, whatever its layout. `alone` is false where other tables stand beside it."""
+    headings = read_headings(grid, body, alone)
+    if body.header < 0:
         headings = _unheaded_quote(headings, reader)
-    naming = [] if options.layout == "wide" else find_name_columns(grid, block, headings, reader, options)
-    codes, names = names_in(grid, block, naming)
+    naming = [] if options.layout == "wide" else find_name_columns(grid, body, headings, reader, options)
+    codes, names = names_in(grid, body, naming)
     headings = [item for item in headings if item.column not in naming and item.role != ColumnRole.CALENDAR]
     numeric = [heading for heading in headings if reader.has_numbers(heading.column)]
     left_out = [
@@ -57,61 +58,58 @@ def extract(
     ]
     wanted = options.value_column
     if options.layout != "wide" and (
-        len(names) > 1 or options.layout or any(_is(item, wanted) for item in numeric)
+        len(names) > 1 or options.layout or any(_is_named(item, wanted) for item in numeric)
     ):
         # The headings are then the fields of one quote, whatever words they use.
         numeric = [
             replace(item, name="", field=item.label)
-            if not item.field and (item.name or block.header < 0 or _is(item, wanted))
+            if not item.field and (item.name or body.header < 0 or _is_named(item, wanted))
             else item
             for item in numeric
         ]
-    chosen, spare = _choose(grid, block, numeric, reader, options)
-    series, every_row = [], np.arange(len(block.rows))
+    chosen, spare = _choose(grid, body, numeric, reader, options)
+    series, every_row = [], np.arange(len(body.rows))
     for heading in chosen:
         numbers = reader.read(heading.column)
         if len(names) > 1:
-            series += _by_name(grid, block, heading, numbers, codes, names)
+            series += _by_name(grid, body, heading, numbers, codes, names)
             continue
         # A ticker that is the same on every row names the series, unless the headings already do.
         if names and len(chosen) == 1 and (not heading.name or role_of(heading.name) is not None):
             heading = replace(heading, name=names[0], field=heading.field or heading.name)
-        series.append(_found(grid, block, heading, numbers, every_row))
-    if tickers := tickers_of_quotes(grid, block, naming, codes, names):
+        series.append(_raw_series(grid, body, heading, numbers, every_row))
+    if tickers := tickers_of_quotes(grid, body, naming, codes, names):
         spare += [name for name, ticker in tickers.items() if ticker is None]
         series = [
             replace(item, heading=replace(item.heading, name=ticker))
             for item in series
             if (ticker := tickers[item.heading.name])
         ]
-    if titles := titles_of(grid, block, codes, names):
+    if titles := titles_of(grid, body, codes, names):
         for item in series:
             item.heading = replace(item.heading, description=titles.get(item.heading.name, ""))
     fields = list(dict.fromkeys(heading.field for heading in numeric if heading.field))
     used = {heading.field for heading in chosen}
-    return Extraction(
-        block,
+    return ExtractedTable(
+        body,
         series,
         "long" if len(names) > 1 else "ohlc" if any(used) else "wide",
         reader.marks,
         fields,
         value_column=next(iter(used)) or None if len(used) == 1 else None,
-        name_column=column_label(grid, block, naming[0]) if len(naming) == 1 and len(names) > 1 else None,
+        name_column=column_label(grid, body, naming[0]) if len(naming) == 1 and len(names) > 1 else None,
         left_out=left_out + spare,
     )
 
 
-def column_label(grid: Grid, block: TableBody, column: int) -> str:
+def column_label(grid: Grid, body: TableBody, column: int) -> str:
     """How an option refers to a column: by its heading, if that is enough to find it."""
-    headings = grid.row(block.header) if block.header >= 0 else []
-    return (
-        headings[column]
-        if headings and headings[column] and headings.index(headings[column]) == column
-        else f"#{column + 1}"
-    )
+    headings = grid.headings(body.header)
+    is_unique = headings[column] and headings.index(headings[column]) == column
+    return headings[column] if is_unique else f"#{column + 1}"
 
 
-def _is(heading: ColumnHeading, wanted: str | None) -> bool:
+def _is_named(heading: ColumnHeading, wanted: str | None) -> bool:
     if wanted is None:
         return False
     return wanted == f"#{heading.column + 1}" or fold(heading.field or heading.name) == fold(wanted) != ""
@@ -134,7 +132,7 @@ def _unheaded_quote(headings: list[ColumnHeading], reader: NumberReader) -> list
 
 
 def _choose(
-    grid: Grid, block: TableBody, headings: list[ColumnHeading], reader: NumberReader, options: ReadOptions
+    grid: Grid, body: TableBody, headings: list[ColumnHeading], reader: NumberReader, options: ReadOptions
 ) -> tuple[list[ColumnHeading], list[str]]:
     """One column for each series, and the labels of the columns that someone might miss."""
     chosen, left_out = [], []
@@ -145,7 +143,7 @@ def _choose(
             chosen.append(replace(heading, name=heading.label, field=""))
         elif heading.field:
             quotes[heading.name].append(heading)
-        elif (any_headed and not heading.name) or _is_aside(grid, block, heading, reader):
+        elif (any_headed and not heading.name) or _is_auxiliary(grid, body, heading, reader):
             left_out.append(heading.label)
         else:
             chosen.append(heading)
@@ -160,7 +158,7 @@ def _choose(
     return sorted(chosen, key=lambda heading: heading.column), left_out
 
 
-def _is_aside(grid: Grid, block: TableBody, heading: ColumnHeading, reader: NumberReader) -> bool:
+def _is_auxiliary(grid: Grid, body: TableBody, heading: ColumnHeading, reader: NumberReader) -> bool:
     """Whether a column of numbers is a volume, a row number or part of a side table, and so no series."""
     role = role_of(heading.name)
     if (
@@ -169,23 +167,23 @@ def _is_aside(grid: Grid, block: TableBody, heading: ColumnHeading, reader: Numb
         and heading.name.lower() != "vol"
     ):
         return True
-    if block.date_column is not None and heading.column < block.date_column:
+    if body.date_column is not None and heading.column < body.date_column:
         values = reader.read(heading.column).values
         return len(values) > 2 and bool((np.diff(values) == 1).all()) and values[0] <= 1
     # A side table starts after an empty column, and ends well above the last row.
     filled = grid.columns[heading.column].filled
-    if filled[block.rows[-1]] or filled[block.rows[len(block.rows) // 2 :]].any():
+    if filled[body.rows[-1]] or filled[body.rows[len(body.rows) // 2 :]].any():
         return False
-    before = grid.columns[block.columns[0] : heading.column]
-    if all(column.filled[max(block.header, 0) : block.rows[-1] + 1].any() for column in before):
+    before = grid.columns[body.columns[0] : heading.column]
+    if all(column.filled[max(body.header, 0) : body.rows[-1] + 1].any() for column in before):
         return False
-    return bool(filled[block.rows].mean() < 1 / 3)
+    return bool(filled[body.rows].mean() < 1 / 3)
 
 
 def _best_field(grid: Grid, fields: list[ColumnHeading], options: ReadOptions) -> list[ColumnHeading]:
     labels = [heading.field for heading in fields]
     if options.value_column is not None:
-        wanted = [heading for heading in fields if _is(heading, options.value_column)]
+        wanted = [heading for heading in fields if _is_named(heading, options.value_column)]
         if not wanted:
             raise InputError(
                 "{file} has no column of numbers named “{column}”. Set --value-column to one of {columns}.",
@@ -215,34 +213,33 @@ def _best_field(grid: Grid, fields: list[ColumnHeading], options: ReadOptions) -
 
 def _by_name(
     grid: Grid,
-    block: TableBody,
+    body: TableBody,
     heading: ColumnHeading,
-    numbers: Numbers,
+    numbers: NumberColumn,
     codes: np.ndarray,
     names: list[str],
-) -> list[Found]:
+) -> list[RawSeries]:
     size_limits.check_series(grid.name, len(names), 1)
     order = np.argsort(codes, kind="stable")
     nameless, *groups = np.split(order, np.searchsorted(codes[order], np.arange(len(names))))
     nameless = nameless[~np.isnan(numbers.values[nameless])]
-    if len(nameless):
-        lines = [str(grid.line(row)) for row in block.rows[nameless]]
+    if lines := grid.line_numbers(body.rows[nameless]):
         grid.notes.append(
             warning("{file}: lines that name no series were left out: {lines}.", file=grid.name, lines=lines)
         )
     return [
-        _found(grid, block, replace(heading, name=name), numbers, places)
+        _raw_series(grid, body, replace(heading, name=name), numbers, places)
         for name, places in zip(names, groups, strict=True)
     ]
 
 
-def _found(
-    grid: Grid, block: TableBody, heading: ColumnHeading, numbers: Numbers, places: np.ndarray
-) -> Found:
+def _raw_series(
+    grid: Grid, body: TableBody, heading: ColumnHeading, numbers: NumberColumn, places: np.ndarray
+) -> RawSeries:
     if len(places) < len(numbers.values):
-        numbers = Numbers(numbers.values[places], numbers.unreadable[places], numbers.percent[places])
-    found = Found(heading, places, numbers.values, bool(numbers.percent.any()))
-    unreadable = block.rows[places[numbers.unreadable]]
+        numbers = NumberColumn(numbers.values[places], numbers.unreadable[places], numbers.percent[places])
+    found = RawSeries(heading, places, numbers.values, bool(numbers.percent.any()))
+    unreadable = body.rows[places[numbers.unreadable]]
     if len(unreadable):
         found.notes.append(
             warning(
@@ -256,7 +253,7 @@ def _found(
     if found.percent_sign and len(bare := places[~numbers.percent & (np.abs(numbers.values) > 0)]):
         raise InputError(
             "{place}: “{text}” has no percent sign, but other cells of its column do. Write them all alike.",
-            place=grid.place(block.rows[bare[0]]),
-            text=grid.columns[heading.column].cell(block.rows[bare[0]]),
+            place=grid.place(body.rows[bare[0]]),
+            text=grid.columns[heading.column].cell(body.rows[bare[0]]),
         )
     return found

@@ -46,6 +46,7 @@ def find_column(grid: Grid, wanted: str, header: int | None = None) -> int:
 
 
 def first_data_row(grid: Grid, options: ReadOptions) -> int:
+    """The first row that may hold data: the one below `header_row` if that is given, and otherwise 0."""
     if options.header_row is None:
         return 0
     start = grid.row_at(options.header_row) + 1
@@ -72,7 +73,7 @@ def find_date_column(grid: Grid, options: ReadOptions) -> int | None:
         if heading is None:
             continue
         if is_date_heading(heading):
-            # Dates to the left that are of another kind start a block of their own.
+            # Dates to the left that are of another kind start a table of their own.
             return number if unheaded is None or _is_secondary(grid, unheaded) else unheaded
         if unheaded is None:
             unheaded = number
@@ -98,12 +99,12 @@ def _heading_of_dates(cells: list[str], leftmost: bool) -> str | None:
             continue
         if not numeric or headings:
             return heading
-        if leftmost and _count_days([cells[number] for number in found], heading):
+        if leftmost and _step_like_dates([cells[number] for number in found], heading):
             return heading
     return None
 
 
-def _count_days(cells: list[str], heading: str) -> bool:
+def _step_like_dates(cells: list[str], heading: str) -> bool:
     """Whether bare numbers under no telling heading step like dates. Prices never rise so steadily."""
     if len(cells) < (8 if heading else 2) or not all(re.fullmatch(r"[0-9]+(\.0*)?", cell) for cell in cells):
         return False
@@ -163,4 +164,5 @@ def _header_above(grid: Grid, number: int, columns: list[int], first: int) -> in
 
 
 def is_word(cell: str) -> bool:
+    """Whether a cell holds text: neither a number nor a spelling of “no value”."""
     return not is_blank(cell) and not is_number(cell)

@@ -19,27 +19,21 @@ _MAX_SUSPECTS = 500
 
 
 def with_row_names(grid: Grid) -> Grid:
-    """R leaves out the heading of the first column, so that the others sit one place too far left."""
-    if (
-        grid.widths is None
-        or grid.height < 2
-        or not (grid.widths[1:][grid.widths[1:] > 0] == grid.widths[0] + 1).all()
-    ):
+    """The grid with its headings moved one column right, if it lacks the first, as R's files do."""
+    widths = grid.widths
+    if widths is None or grid.height < 2 or not (widths[1:][widths[1:] > 0] == widths[0] + 1).all():
         return grid
     headings = grid.row(0)[:-1]
     labels = grid.columns[0].sample()[1:]
     named = all(map(is_date, labels)) and not is_date_heading(headings[0]) if headings else False
-    if (
-        not (named or labels[:3] == ["1", "2", "3"])
-        or not grid.columns[-1].filled.any()
-        or is_date(grid.row(0)[0])
-    ):
+    numbered = labels[:3] == ["1", "2", "3"]
+    if not (named or numbered) or not grid.columns[-1].filled.any() or is_date(grid.row(0)[0]):
         return grid
     columns = [
         Column(pa.concat_arrays([pa.array([heading or None], pa.string()), column.text[1:]]))
         for heading, column in zip(["", *headings], grid.columns, strict=True)
     ]
-    return replace(grid, columns=columns, widths=None, _rows={})
+    return replace(grid, columns=columns, widths=None)
 
 
 def with_joined_dates(grid: Grid) -> Grid | None:
@@ -62,7 +56,7 @@ def with_joined_dates(grid: Grid) -> Grid | None:
         if any(dates[header + 1 :]):
             others = [column for number, column in enumerate(grid.columns) if number not in found]
             columns = [Column(pa.array(dates, pa.string())), *others]
-            return replace(grid, columns=columns, widths=None, text_lines=grid.first_lines(), _rows={})
+            return replace(grid, columns=columns, widths=None, text_lines=grid.first_lines())
     return None
 
 
@@ -71,24 +65,12 @@ def transposed(grid: Grid) -> Grid | None:
     for header in range(min(grid.height, 15)):
         cells = [cell for cell in grid.row(header)[:40] if cell]
         if sum(map(is_date, cells)) >= max(3, 0.7 * len(cells)) and grid.height > header + 1:
-            rows = [[column.cell(row) for column in grid.columns] for row in range(header, grid.height)]
-            turned = []
-            for row, texts in enumerate(rows, header):
-                stored = [np.nan if column.stored is None else column.stored[row] for column in grid.columns]
-                turned.append(
-                    Column.of(
-                        [
-                            text if np.isnan(value) else float(value)
-                            for text, value in zip(texts, stored, strict=True)
-                        ]
-                    )
-                )
+            rows = range(header, grid.height)
+            turned = [Column.of([column.value(row) for column in grid.columns]) for row in rows]
             grid.notes.append(
                 note("{file} has its dates along a row, so each row is read as a series.", file=grid.name)
             )
-            return replace(
-                grid, columns=turned, lines=None, widths=None, text_lines=grid.first_lines(), _rows={}
-            )
+            return replace(grid, columns=turned, lines=None, widths=None, text_lines=grid.first_lines())
     return None
 
 
@@ -105,7 +87,7 @@ def check_widths(grid: Grid, rows: np.ndarray, header: int) -> None:
                 "{file}: some lines have fewer fields than the headings, and their last columns are taken "
                 "as blank: {lines}.",
                 file=grid.name,
-                lines=[str(grid.line(row)) for row in short],
+                lines=grid.line_numbers(short),
             )
         )
 

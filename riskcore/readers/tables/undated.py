@@ -9,15 +9,14 @@ from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import NoTableError, ReadOptions
 from riskcore.readers.common.vocabulary import fold, is_date_heading
 from riskcore.readers.files.formats import empty
-from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody, first_data_row
-from riskcore.text import message, note
+from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody, first_data_row, is_word
+from riskcore.text import message
 
 _SUMMARY = re.compile(r"total|suma?|mean|media|average|promedio|desv|std|varian|max|min|volatil|count")
 
 
-def undated_block(grid: Grid, options: ReadOptions) -> tuple[TableBody, str]:
+def undated_body(grid: Grid, options: ReadOptions) -> tuple[TableBody, str]:
     """The rows of figures, and whether the oldest or the newest comes first."""
-    everything = np.arange(grid.height)
     used = [number for number, column in enumerate(grid.columns) if column.filled.any()]
     if not used:
         raise empty(grid.name)
@@ -30,14 +29,16 @@ def undated_block(grid: Grid, options: ReadOptions) -> tuple[TableBody, str]:
             )
         )
     header = next((row for row in range(first - 1, -1, -1) if any(grid.row(row))), -1)
-    rows = everything[first:][np.logical_or.reduce([grid.columns[number].filled[first:] for number in used])]
+    rows = first + np.flatnonzero(
+        np.logical_or.reduce([grid.columns[number].filled[first:] for number in used])
+    )
     rows = _without_summaries(grid, rows, used[0])
     reader = NumberReader(grid, rows, used, options.decimal)
     order = "oldest-first"
     columns = []
     for number in used:
         cells = grid.columns[number].take(rows).sample()
-        heading = grid.row(header)[number] if header >= 0 else ""
+        heading = grid.headings(header)[number]
         if step := _counting_step(cells, heading) if number == used[0] and len(used) > 1 else 0:
             order = "oldest-first" if step > 0 else "newest-first"
         elif reader.has_numbers(number) and not is_date_heading(heading):
@@ -62,18 +63,13 @@ def _first_figures(grid: Grid) -> int | None:
     """The first row with numbers, unless they are the headings of a curve or numeric tickers."""
     for row in range(min(grid.height, MAX_TITLE_ROWS)):
         cells = [cell for cell in grid.row(row)[:50] if not is_blank(cell)]
-        numbers = sum(map(is_number, cells))
-        if not numbers or row + 1 == grid.height:
-            if numbers:
-                return row
+        if not any(map(is_number, cells)):
             continue
-        if _are_numeric_headings(cells, grid.row(row + 1)[:50]):
-            continue
-        below = sum(map(is_number, grid.row(row + 1)[:50]))
-        if (
-            below
-            and len(cells) - numbers <= sum(not is_blank(cell) for cell in grid.row(row + 1)[:50]) - below
-        ):
+        if row + 1 == grid.height:
+            return row
+        below = grid.row(row + 1)[:50]
+        is_alike = any(map(is_number, below)) and sum(map(is_word, cells)) <= sum(map(is_word, below))
+        if is_alike and not _are_numeric_headings(cells, below):
             return row
     return None
 
@@ -96,11 +92,7 @@ def _without_summaries(grid: Grid, rows: np.ndarray, edge: int) -> np.ndarray:
         if not remark and not _SUMMARY.match(fold(cells[edge])):
             break
         end -= 1
-    if end < len(rows):
-        lines = [str(grid.line(row)) for row in rows[end:]]
-        grid.notes.append(
-            note("{file}: lines of totals or remarks were left out: {lines}.", file=grid.name, lines=lines)
-        )
+    grid.note_remarks(rows[end:])
     return rows[:end]
 
 
