@@ -1,0 +1,44 @@
+"""A first row, typed into a grid that has none."""
+
+import pytest
+
+from tests.markets import simulated_prices
+
+pytestmark = pytest.mark.browser
+
+# Headings and a blank row, which adds one when it is clicked.
+BLANK_ROW = {"x": 80, "y": 52}
+
+
+def type_first_row(visitor, *cells):
+    """Click the blank row, then type across it with Tab after each cell. None passes over a cell."""
+    page, editor = visitor.page, visitor.page.locator("#portal").locator("input, textarea")
+    page.get_by_test_id("stDataFrame").first.click(position=BLANK_ROW)
+    for number, text in enumerate(cells):
+        if number and text is not None:
+            page.keyboard.press("Enter")
+        if text is not None or not number:
+            editor.fill(text or "")
+            page.wait_for_timeout(150)
+        page.keyboard.press("Tab")
+        editor.wait_for(state="detached")
+        page.wait_for_timeout(150)
+    return visitor.settle()
+
+
+def test_a_first_bond_option_and_cash_line_are_counted_and_valued(visitor, tmp_path):
+    prices = simulated_prices(60, 2).set_axis(["ACME", "Yield"], axis=1)
+    (prices / prices.iloc[-1] * [100, 5]).to_csv(tmp_path / "prices.csv")
+    (tmp_path / "book.csv").write_text("series,quantity\nACME,10\n")
+    visitor.open("data?sample=shares").upload("Price files", tmp_path / "prices.csv")
+    visitor.upload("Positions file", tmp_path / "book.csv").sees("1 position worth 1,000.00")
+    # On a coupon date, a bond whose coupon is its yield is at par.
+    type_first_row(visitor.click("Bond", "radio"), "Yield", "20", None, None, "100", None, "730", "5")
+    visitor.sees("2 positions worth 3,000.00")
+    # At the money and with no interest, Black-Scholes gives S (2 N(σ √T / 2) − 1) = 7.96557.
+    type_first_row(
+        visitor.click("Option", "radio"), "ACME", "100", None, None, "call", "100", None, "365", "20%"
+    )
+    visitor.sees("3 positions worth 3,796.56")
+    type_first_row(visitor.click("Cash", "radio"), None, "5,000")
+    visitor.sees("4 positions worth 8,796.56").sees("Asset: 1, Bond: 1, Option: 1, Cash: 1")
