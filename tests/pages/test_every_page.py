@@ -37,6 +37,69 @@ AWKWARD = {
     "monthly": workspace(simulated_prices(70, 3, frequency="ME"), horizon=2),
 }
 
+# Where a page gives words and no figure, and which words. A place is a route and a tab, or TOP above the tabs.
+TOP = "top"
+NO_BONDS = {("interest_rates", TOP): "holds no bills or bonds, so it has no duration"}
+NO_HEDGE = {("attribution", TOP): "no loss to split", ("attribution", "Best hedges"): "No trade in a single"}
+NO_VARIANCE = {("assumptions", TOP): "The changes are the same throughout"}
+NO_FRONTIER = {("market_model", "Efficient frontier"): "A frontier needs at least two shares"}
+NO_BENCHMARK = {("market_model", "Against a benchmark"): "net value is negative or small"}
+NO_LOSS = {("reports", TOP): "we lose nothing over 1 day"}
+ONE_FACTOR = {
+    ("matrices", TOP): "so each matrix is a single number",
+    ("matrices", "Correlated draws"): "Correlation needs at least two risk factors",
+}
+BASEL = ("backtest", "Traffic light and capital")
+IN_EVERY_CASE = {
+    BASEL: "The Basel plus factor needs 250 daily forecasts",
+    ("daily_review", "Limits in detail"): "No limits are set",
+    ("stress", "Saved scenarios"): "No scenario is saved yet",
+    ("positions", "By book"): "No position has a book",
+    ("interest_rates", "Curve"): "No curve was found in the data",
+    # These are not refusals: they have no figure to give.
+    ("data", TOP): "Your data has",
+    ("data", "Quality"): "The series that the portfolio uses share all their",
+    ("data", "How the files were read"): "prices.csv gave these series",
+    ("data", "Paste a table"): "Copy the cells in your spreadsheet",
+    ("data", "Samples and templates"): "Most downloads need no template",
+}
+REGRESSIONS = (
+    TOP,
+    "Beta and alpha",
+    "Systematic and specific risk",
+    "Security market line",
+    "Several factors",
+)
+REFUSALS = {
+    "one asset": NO_BONDS | ONE_FACTOR | NO_FRONTIER,
+    "a constant price": {
+        **NO_BONDS | ONE_FACTOR | NO_FRONTIER | NO_HEDGE | NO_VARIANCE | NO_LOSS,
+        **{("market_model", place): "A0 never moves in the window" for place in REGRESSIONS},
+        ("stress", "Reverse stress"): "No scenario was found that loses 100,000",
+    },
+    "a constant among others": NO_BONDS
+    | {("market_model", "Several factors"): "A1 never moves in the window"},
+    "zero net value": NO_BONDS | NO_BENCHMARK,
+    "only shorts": NO_BONDS | NO_BENCHMARK,
+    "only bills": {
+        **ONE_FACTOR,
+        ("interest_rates", "Cash-flow mapping"): "priced from one yield, so there is nothing to map",
+        ("market_model", TOP): "The data holds no prices, so there is no index",
+    },
+    "only cash": {
+        **NO_BONDS | NO_FRONTIER | NO_HEDGE | NO_VARIANCE | NO_LOSS,
+        ("daily_review", "Worst stress results"): "No stress scenario applies",
+        ("stress", TOP): "there is nothing to stress",
+        ("stress", "Saved scenarios"): None,  # The page has no tabs then.
+        ("positions", "By risk factor"): "so it has no risk factors",
+        ("matrices", TOP): "so it has no risk factors",
+    },
+    "30 days": NO_BONDS | {("stress", "Stressed VaR"): "there is no worst year to find"},
+    "monthly": NO_BONDS | {BASEL: "The Basel plus factor needs daily data"},
+}
+# Notices that comment on an answer, where any other stands in for one.
+COMMENTS = ("Mean returns are very noisy", "The covariance matrix is singular")
+
 
 def every_tab(route, chosen, locale="en"):
     app = open_page(route, chosen, locale)
@@ -49,13 +112,51 @@ def every_tab(route, chosen, locale="en"):
             yield app
 
 
+def elements(block):
+    """What is in view in a block: not what its tabs and fold-outs hold."""
+    for node in block.children.values():
+        if not hasattr(node, "children"):
+            yield node
+        elif node.type not in ("tab_container", "expander"):
+            yield from elements(node)
+
+
+def words(found, *kinds):
+    texts = [one.label if one.type == "text_area" else one.value for one in found if one.type in kinds]
+    return [re.sub(r"[\\*\u2060]", "", text) for text in texts]
+
+
+def refusal(block, is_top):
+    """What a block says in place of an answer; None if it has a figure, a chart or a table, and no notice."""
+    found = list(elements(block))
+    notices = [text for text in words(found, "error", "info") if not text.startswith(COMMENTS)]
+    markup = " ".join(one.proto.body for one in found if one.type == "html")
+    has_answer = (
+        any(one.type in ("plotly_chart", "dataframe") for one in found)
+        or re.search(r'<td|class="(figure|big)"', markup)
+        or (is_top and re.search(r"\d[.,]\d\d", " ".join(words(found, "markdown"))))
+    )
+    if has_answer and not notices:
+        return None
+    return " ".join(notices or words(found, "markdown", "text_area"))
+
+
 @pytest.mark.parametrize("route", [route for route in ROUTES if route not in WITHOUT_DATA])
 @pytest.mark.parametrize("case", AWKWARD)
-def test_an_awkward_portfolio(route, case):
-    for app in every_tab(route, AWKWARD[case]):
+def test_an_awkward_portfolio_is_answered_except_where_a_refusal_is_expected(route, case):
+    said = {}
+    for number, app in enumerate(every_tab(route, AWKWARD[case])):
         assert not re.search(r"\b(nan|inf|None)\b", text_of(app))
-        if route in ("daily_review", "value_at_risk", "positions", "data"):
-            assert not app.error, app.error[0].value
+        said[TOP] = said.get(TOP) or refusal(app.main, is_top=True)
+        if tabs := app.main.tabs:
+            said[tabs[number].label] = refusal(tabs[number], is_top=False)
+    assert len(said) > 1 or said[TOP] or route == "reports", "the tabs are missing"
+    listed = IN_EVERY_CASE | REFUSALS[case]
+    expected = {place: text for (page, place), text in listed.items() if page == route and text}
+    refused = {place: text for place, text in said.items() if text is not None}
+    assert refused.keys() == expected.keys(), refused
+    for place, text in expected.items():
+        assert text in refused[place]
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -75,6 +176,7 @@ def test_names_stay_text(route):
         **vars(workspace(PRICES.set_axis(NAMES, axis=1), *held)) | {"currency": "<b>$*", "name": ""}
     )
     for app in every_tab(route, hostile):
+        assert not app.error, app.error[0].value
         markdown = [
             element.value
             for kind in ("markdown", "caption", "warning", "info", "error")
