@@ -34,7 +34,7 @@ WARM_UP = 30
 
 @dataclass(frozen=True)
 class VarianceRatio:
-    """The variance over `periods`, divided by `periods` × that over one. The test is Lo and MacKinlay's."""
+    """The variance over `periods`, divided by `periods` × that over one, with the test that it is 1."""
 
     periods: int
     ratio: float
@@ -48,7 +48,10 @@ class VarianceRatio:
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """Of `changes`, one a period. `unit` is money for a P&L, share for returns and rates, or else level."""
+    """Statistics and tests of the distribution and the serial dependence of `changes`, one a period.
+
+    `unit` is money for a P&L, share for returns and rates, or else level.
+    """
 
     changes: pd.Series
     settings: Settings
@@ -72,10 +75,12 @@ class Diagnostics:
 
     @property
     def count(self) -> int:
+        """The number of changes, T."""
         return len(self.changes)
 
     @cached_property
     def values(self) -> Floats:
+        """The changes as an array, oldest first."""
         return self.changes.to_numpy(dtype=float)
 
     @cached_property
@@ -85,10 +90,12 @@ class Diagnostics:
 
     @property
     def skewness(self) -> float:
+        """The sample skewness, the mean of zₜ³: negative where falls are larger than rises."""
         return float(np.mean(self.scores**3))
 
     @property
     def excess_kurtosis(self) -> float:
+        """The mean of zₜ⁴, less a normal distribution's 3: positive for fat tails."""
         return float(np.mean(self.scores**4) - 3)
 
     @property
@@ -118,15 +125,13 @@ class Diagnostics:
         if len(known) < WARM_UP or known.min() <= 1e-12 * known.max():
             return math.nan
         scaled = self.values[WARM_UP:] / np.sqrt(known)
-        return (
-            float(np.mean((scaled - scaled.mean()) ** 4) / scaled.var() ** 2 - 3)
-            if _varies(scaled)
-            else math.nan
-        )
+        if not _varies(scaled):
+            return math.nan
+        return float(np.mean((scaled - scaled.mean()) ** 4) / scaled.var() ** 2 - 3)
 
     @cached_property
     def autocorrelations(self) -> pd.DataFrame:
-        """Of the changes and of their squares, by lag."""
+        """The autocorrelations of the changes and of their squares, by lag."""
         lags = min(LAGS_SHOWN, self.count // 4)
         columns = {
             "changes": autocorrelation(self.values, lags),
@@ -136,6 +141,18 @@ class Diagnostics:
 
     @cached_property
     def tests(self) -> dict[str, HypothesisTest]:
+        """Tests of normality, autocorrelation, volatility clustering and the variance ratio, by name.
+
+        Jarque-Bera is JB = T (S² + K² / 4) / 6, with skewness S and excess kurtosis K, against χ²(2). The
+        robust test is Σₖ ρₖ² / Var(ρₖ), with the variances of Lo and MacKinlay.
+
+        References
+        ----------
+        Jarque and Bera (1987), A Test for Normality of Observations and Regression Residuals, International
+            Statistical Review 55(2).
+        Lo and MacKinlay (1988), Stock Market Prices Do Not Follow Random Walks: Evidence from a Simple
+            Specification Test, Review of Financial Studies 1(1).
+        """
         tested = self.autocorrelations.iloc[:LAGS_TESTED]
         unrelated = message("A change says nothing about the direction of the next ones.")
         related = message("A change helps to foresee the direction of the next ones.")
@@ -171,7 +188,15 @@ class Diagnostics:
 
     @cached_property
     def variance_ratio(self) -> VarianceRatio:
-        """1 + 2 Σ (1 − k/h) ρₖ, at the horizon in force or else at 10 periods; h is at most T/10."""
+        """Lo and MacKinlay's variance ratio, VR = 1 + 2 Σₖ (1 − k/h) ρₖ, with their robust test.
+
+        h is the horizon in force or else 10 periods, and at most T/10.
+
+        References
+        ----------
+        Lo and MacKinlay (1988), Stock Market Prices Do Not Follow Random Walks: Evidence from a Simple
+            Specification Test, Review of Financial Studies 1(1).
+        """
         periods = min(self.settings.horizon if self.settings.horizon > 1 else USUAL_HORIZON, self.count // 10)
         weights = 2 * (1 - np.arange(1, periods) / periods)
         excess = float(weights @ autocorrelation(self.values, periods - 1))
@@ -192,7 +217,7 @@ class Diagnostics:
 
 
 def autocorrelation(values: Floats, lags: int) -> Floats:
-    """At lags 1 to `lags`; NaN for values that never vary."""
+    """The sample autocorrelations ρₖ at lags 1 to `lags`; NaN for values that never vary."""
     if not _varies(values):
         return np.full(lags, math.nan)
     centred = values - values.mean()
@@ -200,13 +225,18 @@ def autocorrelation(values: Floats, lags: int) -> Floats:
 
 
 def ljung_box(autocorrelations: Floats, count: int) -> float:
-    """Q = T (T + 2) Σ ρₖ² / (T − k)"""
+    """The Ljung-Box statistic of no autocorrelation: Q = T (T + 2) Σₖ ρₖ² / (T − k).
+
+    References
+    ----------
+    Ljung and Box (1978), On a Measure of Lack of Fit in Time Series Models, Biometrika 65(2).
+    """
     lags = np.arange(1, len(autocorrelations) + 1)
     return float(count * (count + 2) * (autocorrelations**2 / (count - lags)).sum())
 
 
 def diagnose_portfolio(market: MarketData, portfolio: Portfolio, settings: Settings) -> Diagnostics:
-    """Of the P&L of today's positions under each change in the window."""
+    """The diagnostics of the P&L of today's positions under each change in the window."""
     valuation, history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
     inputs = ForecastInputs(Holdings.at(valuation, history.levels[-1]), history, settings)
     pnl = pd.Series(inputs.pnl(history.changes), history.dates[1:])
@@ -216,7 +246,7 @@ def diagnose_portfolio(market: MarketData, portfolio: Portfolio, settings: Setti
 
 
 def diagnose_series(market: MarketData, name: str, settings: Settings) -> Diagnostics:
-    """Of one series' changes in the window, on its own dates, whether or not it is held."""
+    """The diagnostics of one series' changes in the window, on its own dates, whether or not it is held."""
     if name not in market.names:
         raise unknown_series(name, market.names)
     kind = market.describe(name).kind

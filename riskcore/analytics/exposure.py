@@ -17,8 +17,11 @@ MAX_BOOKS_WITH_VAR = 40
 
 
 def unit_moves(holdings: Holdings) -> Floats:
-    """Each factor's usual small move, as a change: 1% of a price or an exchange rate, one basis point of a
-    rate, one point of a volatility. Times an exposure, it is the first-order P&L of that move."""
+    """Each factor's conventional small move, as a change.
+
+    That is 1% of a price or an exchange rate, one basis point of a rate, or one point of a volatility. Times
+    an exposure, it is the first-order P&L of that move.
+    """
     factors, levels = holdings.valuation.factors, holdings.levels
     sizes = {Role.RATE: 1e-4, Role.VOLATILITY: 1e-2}
     moves = np.array(
@@ -28,7 +31,9 @@ def unit_moves(holdings: Holdings) -> Floats:
 
 
 def currency_exposures(holdings: Holdings) -> list[tuple[int, str, float]]:
-    """(position, exchange rate, amount): the position gains 1% of the amount if that currency rises 1%.
+    """Each position's exposure to each currency.
+
+    (position, exchange rate, amount): the position gains 1% of the amount if that currency rises 1%.
 
     A contract on a currency counts its delta there. A position with no foreign currency is under BASE_CURRENCY.
     """
@@ -54,10 +59,8 @@ def by_position(holdings: Holdings) -> pd.DataFrame:
     """Quantity, exchange rate, value, and the P&L of `unit_moves` in all prices, currencies, rates and volatilities."""
     valuation, count = holdings.valuation, len(holdings.quantities)
     rows, columns, amounts = holdings.sensitivities
-    pnl, roles = (
-        amounts * unit_moves(holdings)[columns],
-        np.array(valuation.factors.roles, dtype=object)[columns],
-    )
+    pnl = amounts * unit_moves(holdings)[columns]
+    roles = np.array(valuation.factors.roles, dtype=object)[columns]
     by_role = {role.value: sum_by(pnl * (roles == role), rows, count) for role in Role}
     # By currency rather than by series, which may be quoted either way round or cancel in a cross rate.
     by_role[Role.EXCHANGE_RATE.value] = np.zeros(count)
@@ -74,6 +77,7 @@ def by_position(holdings: Holdings) -> pd.DataFrame:
 
 
 def by_currency(holdings: Holdings) -> pd.DataFrame:
+    """The long, short and net exposure to each currency, largest first."""
     amounts = defaultdict(list)
     for _row, currency, amount in currency_exposures(holdings):
         amounts[currency].append(amount)
@@ -82,7 +86,7 @@ def by_currency(holdings: Holdings) -> pd.DataFrame:
 
 
 def by_book(result: RiskResult, method: str) -> pd.DataFrame:
-    """Each book at every level, with its own VaR; among very many, only the largest get one."""
+    """Long, short and net value of each book at every level, and its own VaR if it is among the largest."""
     inputs, books = result.inputs, result.portfolio.books
     table = _long_and_short({book: inputs.holdings.values[list(rows)] for book, rows in books.items()})
     largest = (table["long"] - table["short"]).nlargest(MAX_BOOKS_WITH_VAR).index

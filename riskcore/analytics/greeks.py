@@ -22,11 +22,11 @@ _PER_POINT_OR_DAY = {"vega": 0.01, "theta": 1 / DAYS_IN_YEAR, "rho": 0.01, "fore
 
 
 def option_greeks(holdings: Holdings) -> pd.DataFrame:
-    """One row an option, by label.
+    """The Greeks of the options held: one row an option, by label.
 
-    `price` and `unit_delta` are of one option. The rest are the position's: `delta` in units of the underlying,
-    `gamma` its change per 1 of the underlying's price, and in the base currency `vega`, `rho` and `foreign_rho`
-    per percentage point and `theta` per calendar day.
+    `price` and `unit_delta` are of one option. The rest are the position's: `delta` in units of the
+    underlying, `gamma` its change per 1 of the underlying's price, and in the base currency `vega`, `rho` and
+    `foreign_rho` per percentage point and `theta` per calendar day.
     """
     valuation, fx = holdings.valuation, holdings.exchange_rates
     groups: dict[tuple[type[Instrument], object], dict[int, Instrument]] = defaultdict(dict)
@@ -51,23 +51,19 @@ def option_greeks(holdings: Holdings) -> pd.DataFrame:
 
 
 def nonlinearity_note(result: RiskResult) -> Note | None:
-    """Says why and where, if full revaluation moves the VaR materially from delta-normal's.
+    """A note naming the positions responsible, if full revaluation moves the VaR materially from delta-normal's.
 
     Both use the same normal changes, so fat tails, which also part the methods, are not taken for curvature.
     """
     inputs = result.inputs.change(revaluation="full", sampling="stratified", normal_factor=None)
     holdings, settings = inputs.holdings, result.settings
-    if (
-        monte_carlo.NAME in result
-        and settings == inputs.settings
-        and (settings.scenarios or SCENARIOS) >= SCENARIOS
-    ):
+    has_enough = (settings.scenarios or SCENARIOS) >= SCENARIOS
+    if monte_carlo.NAME in result and settings == inputs.settings and has_enough:
         full = result[monte_carlo.NAME]
     else:
+        count = max(SCENARIOS, round(40 / (1 - settings.confidence)))
         try:
-            full = monte_carlo.simulate(
-                inputs.change(scenarios=max(SCENARIOS, round(40 / (1 - settings.confidence))))
-            )
+            full = monte_carlo.simulate(inputs.change(scenarios=count))
         except InputError:
             return None
     linear, simulation = delta_normal.forecast(inputs).var, full.simulation
@@ -76,16 +72,15 @@ def nonlinearity_note(result: RiskResult) -> Note | None:
     if not abs(full.var - linear) > MATERIAL * max(abs(full.var), abs(linear), full.volatility) + rounding:
         return None
     changes = simulation.changes(simulation.tail.scenarios[-200:]).astype(float)
-    missed = holdings.position_exposures() @ changes.mean(axis=0) - holdings.position_pnl(changes).mean(
-        axis=0
-    )
+    linear_pnl = holdings.position_exposures() @ changes.mean(axis=0)
+    missed = linear_pnl - holdings.position_pnl(changes).mean(axis=0)
     # With few scenarios the two can differ by chance, where no position curves enough to explain it.
     if not abs(missed.sum()) > MATERIAL / 4 * max(abs(full.var), abs(linear)):
         return None
     understates = full.var > linear
-    blame = np.maximum(missed if understates else -missed, 0)
-    order = np.argsort(-blame, kind="stable")
-    causes = order[: int(np.searchsorted(blame[order].cumsum(), EXPLAINED * blame.sum())) + 1]
+    errors = np.maximum(missed if understates else -missed, 0)
+    order = np.argsort(-errors, kind="stable")
+    causes = order[: int(np.searchsorted(errors[order].cumsum(), EXPLAINED * errors.sum())) + 1]
     facts = {
         "confidence": settings.confidence,
         "horizon": result.horizon,

@@ -1,4 +1,11 @@
-"""The Basel plus factor and market-risk capital (1996), on the last 250 days."""
+"""The Basel plus factor and market-risk capital, on the last 250 days.
+
+References
+----------
+Basel Committee on Banking Supervision (1996), Amendment to the Capital Accord to Incorporate Market Risks.
+Basel Committee on Banking Supervision (1996), Supervisory Framework for the Use of “Backtesting” in
+    Conjunction with the Internal Models Approach to Market Risk Capital Requirements.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +25,10 @@ PLUS_FACTORS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
 
 @dataclass(frozen=True)
 class Capital:
-    """`latest_var` and `average_var`, of the last 60 days, are for 10 days: the daily VaR × √10."""
+    """The market-risk capital charge, and the figures behind it.
+
+    `latest_var` and `average_var`, of the last 60 days, are for 10 days: the daily VaR × √10.
+    """
 
     exceptions: int
     zone: str
@@ -28,14 +38,17 @@ class Capital:
 
     @property
     def multiplier(self) -> float:
+        """The multiplier of the average VaR: 3 plus the plus factor, so from 3 to 4."""
         return BASE_MULTIPLIER + self.plus_factor
 
     @property
     def amount(self) -> float:
+        """The charge: max(latest VaR, multiplier × average VaR)."""
         return max(self.latest_var, self.multiplier * self.average_var, 0.0)
 
 
 def basel_capital(backtest: Backtest, method: str | None = None) -> Capital:
+    """The capital that a method's record calls for, by default the first's. It needs 250 days at 99%."""
     result = backtest[method] if method else backtest.results[0]
     if backtest.frequency is not Frequency.DAILY:
         raise InputError(

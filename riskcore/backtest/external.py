@@ -16,10 +16,32 @@ from riskcore.text import note, warning
 
 
 def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
-    """Test a VaR made elsewhere. `table` has dates, and the columns pnl, var and optionally es.
+    """Backtest a VaR made elsewhere against the P&L that followed it.
 
-    Each row's VaR is the one forecast for that row's P&L. A confidence that `read_pnl` found in the
-    VaR's heading prevails.
+    Parameters
+    ----------
+    table : DataFrame
+        With dates as its index or in a column `date`, and the columns `pnl`, `var` and optionally `es`, in
+        one currency. A loss is a negative P&L. Each row's VaR is the one forecast for that row's P&L.
+    confidence : float, default 0.99
+        The VaR's, as a fraction. One that `read_pnl` found in the VaR's heading prevails.
+
+    Returns
+    -------
+    Backtest
+        With one record, under the name "supplied".
+
+    Raises
+    ------
+    InputError
+        If a column is missing, or no row has both a P&L and a VaR.
+
+    Examples
+    --------
+    >>> dates = pd.bdate_range("2024-01-01", periods=4)
+    >>> table = pd.DataFrame({"pnl": [40, -120, 15, -60], "var": [100, 100, 110, 105]}, index=dates)
+    >>> riskcore.backtest_pnl(table, confidence=0.95)["supplied"].exceptions
+    1
     """
     settings = Settings(confidence=table.attrs.get("confidence") or confidence)
     if missing := [column for column in ("pnl", "var") if column not in table]:
@@ -27,10 +49,8 @@ def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
             "The table needs the columns date, pnl and var. Missing: {columns}.", columns=missing
         )
     source = MarketData.from_frame(table[[name for name in ("date", "var", "es", "pnl") if name in table]])
-    days, notes = (
-        source.frame.dropna(subset=["var", "pnl"]).rename_axis("date"),
-        [*table.attrs.get("notes", ()), *source.notes],
-    )
+    days = source.frame.dropna(subset=["var", "pnl"]).rename_axis("date")
+    notes = [*table.attrs.get("notes", ()), *source.notes]
     if settings.confidence != confidence:
         confidence = settings.confidence
         notes.append(
@@ -57,8 +77,9 @@ def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
     days = days.assign(exception=-days["pnl"] > days["var"])
     notes += power_notes(len(days), confidence)
     result = MethodBacktest("supplied", confidence, days)
-    return Backtest((result,), settings, Frequency.of(days.index), None, tuple(notes))
+    return Backtest((result,), settings, Frequency.of(pd.DatetimeIndex(days.index)), None, tuple(notes))
 
 
 def backtest_file(source: str | Path | Upload, confidence: float = 0.99, **options: Any) -> Backtest:
+    """Backtest the P&L and VaR in a file. `options` are those of `read_pnl`."""
     return backtest_pnl(read_pnl(source, **options), confidence=confidence)

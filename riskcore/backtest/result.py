@@ -1,6 +1,6 @@
-"""Forecasts beside what happened."""
+"""The results of a backtest: each method's forecasts beside the P&L that followed, and their tests."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,7 +19,9 @@ from riskcore.text import Message, Note, message, plural
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MethodBacktest:
-    """`days` is indexed by the date on which each P&L ended, with the columns var, pnl and exception.
+    """One method's record of VaR forecasts, P&L and exceptions, with the tests of it.
+
+    `days` is indexed by the date on which each P&L ended, with the columns var, pnl and exception.
 
     It also has es, and value (the portfolio's when the forecast was made), where they are known.
     """
@@ -30,22 +32,27 @@ class MethodBacktest:
 
     @property
     def label(self) -> Message:
+        """The method's name as it is shown."""
         return METHODS[self.method].label if self.method in METHODS else message("Your VaR")
 
     @property
     def observations(self) -> int:
+        """The number of forecasts tested."""
         return len(self.days)
 
     @cached_property
     def exceptions(self) -> int:
+        """The number of periods whose loss was larger than the VaR."""
         return int(self.days["exception"].sum())
 
     @property
     def expected_exceptions(self) -> float:
+        """The number of exceptions that a right model has on average: n (1 − c)."""
         return self.observations * (1 - self.confidence)
 
     @property
     def exception_rate(self) -> float:
+        """The share of periods with an exception."""
         return self.exceptions / self.observations
 
     @property
@@ -55,19 +62,22 @@ class MethodBacktest:
 
     @cached_property
     def traffic_light(self) -> TrafficLight:
+        """The Basel traffic light of the whole record."""
         return traffic_light(self.exceptions, self.observations, self.confidence)
 
     @property
     def zone(self) -> str:
+        """The Basel zone of the whole record: green, yellow or red."""
         return self.traffic_light.zone
 
     @property
     def recent_exceptions(self) -> int:
-        """Among the last 250 forecasts, or all if there are fewer."""
+        """The number of exceptions among the last 250 forecasts, or all if there are fewer."""
         return int(self.days["exception"].to_numpy()[-BASEL_DAYS:].sum())
 
     @property
     def recent_zone(self) -> str:
+        """The Basel zone of the last 250 forecasts, or of all if there are fewer."""
         return traffic_light(self.recent_exceptions, min(self.observations, BASEL_DAYS), self.confidence).zone
 
     @property
@@ -77,12 +87,13 @@ class MethodBacktest:
 
     @cached_property
     def quantile_losses(self) -> Floats:
-        """(1 − c − exception) × (P&L + VaR) for each period. The true quantile has the lowest expectation."""
+        """Each period's quantile (pinball) loss: (1 − c − exceptionₜ) × (P&Lₜ + VaRₜ)."""
         margin = self.days["pnl"].to_numpy() + self.days["var"].to_numpy()
         return (1 - self.confidence - (margin < 0)) * margin
 
     @property
     def quantile_loss(self) -> float:
+        """The mean quantile loss, in money. The true quantile has the lowest in expectation."""
         return float(self.quantile_losses.mean())
 
     @cached_property
@@ -98,6 +109,7 @@ class MethodBacktest:
 
     @cached_property
     def tests(self) -> dict[str, HypothesisTest]:
+        """Every statistical test of the record, by name: coverage, durations, dynamic quantile and ES."""
         hits, var, pnl = (self.days[column].to_numpy() for column in ("exception", "var", "pnl"))
         es = self.days["es"].to_numpy() if "es" in self.days else None
         return self.coverage_tests | {
@@ -118,7 +130,29 @@ class MethodBacktest:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """`backtest["historical"]` is one method's record. `window` is None for a VaR made elsewhere."""
+    """The backtest of one or more VaR methods over the same dates. `backtest["historical"]` is one's record.
+
+    Attributes
+    ----------
+    results : tuple of MethodBacktest
+        Each method's record: its `days` of VaR and P&L, its `exceptions`, its Basel `zone` and its `tests`.
+    settings : Settings
+        Those that the forecasts were made with.
+    frequency : Frequency
+        Of the data: what one period is.
+    window : int or None
+        The number of changes behind each forecast; None for a VaR made elsewhere.
+    notes : tuple of Note
+        What was dropped, filled or assumed.
+
+    Examples
+    --------
+    >>> backtest = riskcore.run_backtest(prices, {"ALFA-A": 1000}, "historical", confidence=0.95, window=50)
+    >>> backtest["historical"]
+    MethodBacktest('historical', exceptions=2, observations=50)
+    >>> round(backtest["historical"].tests["kupiec"].p_value, 3)
+    0.737
+    """
 
     results: tuple[MethodBacktest, ...]
     settings: Settings
@@ -134,16 +168,17 @@ class Backtest:
 
     @property
     def horizon(self) -> Message:
+        """The horizon of each forecast in words, such as 10 days."""
         return self.frequency.span(self.settings.horizon)
 
     def periods(self, count: int) -> Message:
-        """That many forecasts in words: 250 days, or 25 periods of 10 days."""
+        """`count` forecasts in words: 250 days, or 25 periods of 10 days."""
         if self.settings.horizon == 1:
             return self.frequency.span(count)
         return plural("{count} period of {span}", "{count} periods of {span}", count, span=self.horizon)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a method: its counts, its zone, and the p-value of each test that could be made."""
+        """A table with one row a method: its counts, its zone, and the p-value of each test that could be made."""
         rows = {
             result.method: {
                 "observations": result.observations,
@@ -163,9 +198,5 @@ class Backtest:
 def side_by_side(backtests: Sequence[Backtest]) -> Backtest:
     """Backtests of different methods over the same forecasts, as one."""
     results = tuple(result for backtest in backtests for result in backtest.results)
-    notes = distinct_notes(entry for backtest in backtests for entry in backtest.notes)
-    return replace(backtests[0], results=results, notes=notes)
-
-
-def distinct_notes(notes: Iterable[Note]) -> tuple[Note, ...]:
-    return tuple({str(entry): entry for entry in notes}.values())
+    notes = {str(entry): entry for backtest in backtests for entry in backtest.notes}
+    return replace(backtests[0], results=results, notes=tuple(notes.values()))

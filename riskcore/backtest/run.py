@@ -1,8 +1,7 @@
-"""Backtest our own forecasts, or a VaR made elsewhere."""
+"""Backtests of our own methods: roll each through the history, and record its exceptions."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,12 +37,45 @@ def run_backtest(
     settings: Settings | None = None,
     last: int | None = None,
     progress: Progress = no_progress,
-    **changes: Any,
+    **changes: object,
 ) -> Backtest:
-    """Forecast each date from the data before it, and compare with the P&L of the positions held then.
+    """Backtest VaR methods: forecast each date from the data before it, and compare with the P&L that followed.
 
-    The arguments are those of `value_at_risk`. Horizons over one period are tested on periods that do not
-    overlap. `last` keeps only that many of the latest forecasts.
+    Horizons over one period are tested on periods that do not overlap.
+
+    Parameters
+    ----------
+    market : DataFrame or MarketData
+        Prices and rates, with dates as the index and one column a series.
+    positions : Portfolio, iterable of Position, or mapping, optional
+        As in `value_at_risk`.
+    methods : str or iterable of str, optional
+        Without it, the default methods; one of those that cannot run leaves a note.
+    settings : Settings, optional
+        Its `window` is the number of changes behind each forecast.
+    last : int, optional
+        Test only so many of the latest forecasts.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+    **changes
+        Any field of Settings, by name.
+
+    Returns
+    -------
+    Backtest
+        Each method's forecasts, exceptions and tests.
+
+    Raises
+    ------
+    InputError
+        If the history is shorter than the window plus the horizon, or a method asked for cannot run.
+
+    Examples
+    --------
+    >>> backtest = riskcore.run_backtest(prices, {"ALFA-A": 1000}, "historical", confidence=0.95, window=50)
+    >>> record = backtest["historical"]
+    >>> record.exceptions, record.observations, record.zone
+    (2, 50, 'green')
     """
     market = as_market(market)
     settings = (settings or Settings()).change(**changes)
@@ -59,7 +91,7 @@ def is_slow_to_simulate(positions: int, factors: int, forecasts: int) -> bool:
 def prepare_rolling(
     market: MarketData, portfolio: Portfolio, settings: Settings, last: int | None = None
 ) -> RollingInputs:
-    """Every forecast's holdings and window. Its history carries the notes made on the way."""
+    """The holdings and window of every forecast in a backtest. Its history carries the notes made on the way."""
     if last is not None and (last < 1 or last % 1):
         raise InputError("The number of latest forecasts to test must be 1 or more, not {last}.", last=last)
     window, horizon = settings.window or DEFAULT_WINDOW, settings.horizon
@@ -105,6 +137,7 @@ def assess_rolling(
     skip_failures: bool = False,
     progress: Progress = no_progress,
 ) -> Backtest:
+    """The backtest of some methods on prepared forecasts. With `skip_failures`, one that fails leaves a note."""
     history, settings = rolling.history, rolling.settings
     ends, pnl = rolling.origins + settings.horizon, rolling.realised_pnl()
     value, gross = rolling.net_and_gross_values()

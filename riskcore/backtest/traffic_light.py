@@ -1,4 +1,12 @@
-"""The Basel traffic light, for any sample size and confidence."""
+"""The Basel traffic light, for any sample size and confidence.
+
+With X ~ Binomial(n, 1 − c), x exceptions are yellow from P(X ≤ x) ≥ 95%, and red from 99.99%.
+
+References
+----------
+Basel Committee on Banking Supervision (1996), Supervisory Framework for the Use of “Backtesting” in
+    Conjunction with the Internal Models Approach to Market Risk Capital Requirements.
+"""
 
 from dataclasses import dataclass
 
@@ -15,7 +23,10 @@ ZONE_LABELS = {"green": message("Green"), "yellow": message("Yellow"), "red": me
 
 @dataclass(frozen=True)
 class TrafficLight:
-    """`probability` is that of a right model having this many exceptions or fewer."""
+    """A record's Basel zone, and the counts of exceptions at which yellow and red begin.
+
+    `probability` is that of a right model having this many exceptions or fewer.
+    """
 
     zone: str
     probability: float
@@ -24,6 +35,7 @@ class TrafficLight:
 
 
 def traffic_light(exceptions: int, observations: int, confidence: float) -> TrafficLight:
+    """The zone of so many exceptions: at 99% over 250 days, green up to 4 and red from 10."""
     cumulative = bdtr(np.arange(observations + 1), observations, 1 - confidence)
     # In a very short sample even no exception passes 95%, and that is no evidence against a model.
     first_yellow, first_red = (

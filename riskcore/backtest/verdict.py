@@ -1,6 +1,7 @@
 """One verdict from all the tests: can this model be trusted, and if not, which to use.
 
-A right model often fails one of ten tests at 5%, so the bars here are stricter than each test's own.
+A right model often fails one of ten tests at 5%, so the significance levels here are stricter than each
+test's own. The rule that combines them is our own.
 """
 
 import math
@@ -13,7 +14,7 @@ from riskcore.backtest.stats.coverage import SPREAD_OUT, TOO_FEW, TOO_MANY
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
 from riskcore.text import Message, message, plural
 
-# The bar for too many exceptions, and for too few; then the bar for each of the other tests.
+# The significance level for too many exceptions, and for too few; then that for each of the other tests.
 COUNT_BAR, OTHER_BAR = 0.025, 0.005
 # This many tests rejecting at their own 5% call for watching.
 SEVERAL = 3
@@ -39,7 +40,9 @@ STATUS_LABELS = {
 
 @dataclass(frozen=True)
 class ModelVerdict:
-    """`status` is a key of STATUS_LABELS. `headline` and `advice` have Markdown's bold marks.
+    """Whether a VaR model can be trusted, why, and what to use instead.
+
+    `status` is a key of STATUS_LABELS. `headline` and `advice` have Markdown's bold marks.
 
     `alternative` is the method to use instead, if one of the backtest's did better.
     """
@@ -53,10 +56,12 @@ class ModelVerdict:
 
     @property
     def label(self) -> Message:
+        """The status in a word or two."""
         return STATUS_LABELS[self.status]
 
     @property
     def sentences(self) -> tuple[Message, ...]:
+        """The headline, the reasons and the advice, in the order in which they are read."""
         return (self.headline, *self.reasons, *([self.advice] if self.advice else []))
 
 
@@ -65,20 +70,18 @@ def judge(backtest: Backtest, method: str | None = None) -> ModelVerdict:
     result = backtest[method] if method else backtest.results[0]
     status, reasons = weigh_evidence(result)
     alternative, advice = _advice(backtest, result, status)
-    return ModelVerdict(
-        result.method, status, _headline(backtest, result, status), tuple(reasons), alternative, advice
-    )
+    headline = _headline(backtest, result, status)
+    return ModelVerdict(result.method, status, headline, tuple(reasons), alternative, advice)
 
 
 def weigh_evidence(result: MethodBacktest) -> tuple[str, list[Message]]:
-    """The status, and the reasons for it."""
+    """The status that a record earns, a key of STATUS_LABELS, and the reasons for it."""
     if not result.days["pnl"].any():
         return "unproven", [message("The P&L is zero throughout, so there is nothing to test.")]
     count = result.tests["binomial"].working
     too_many, too_few = count["at_least"] < COUNT_BAR, count["at_most"] < COUNT_BAR
-    faults = (
-        ([TOO_MANY] if too_many else []) + _recent_record(result, "red") + _findings(result, TIMING_TESTS)
-    )
+    faults = [TOO_MANY] if too_many else []
+    faults += _recent_record(result, "red") + _findings(result, TIMING_TESTS)
     if not (faults or too_few):
         faults = _findings(result, JOINT_TESTS)
     if faults:
@@ -110,15 +113,15 @@ def weigh_evidence(result: MethodBacktest) -> tuple[str, list[Message]]:
 
 
 def forecasts_needed(confidence: float) -> int:
+    """The fewest forecasts on which a model can be trusted at this confidence: 250 at 99%."""
     return max(math.ceil(round(MIN_EXPECTED / (1 - confidence), 6)), MIN_FORECASTS)
 
 
 def _findings(result: MethodBacktest, names: tuple[str, ...]) -> list[Message]:
     """What the most decisive of these tests found, if any is decisive."""
-    tests = sorted(
-        (result.tests[name] for name in names), key=lambda test: test.p_value if test.rejected else 1
-    )
-    decisive = (test.finding for test in tests if test.rejected and test.p_value < OTHER_BAR)
+    rejected = [result.tests[name] for name in names if result.tests[name].rejected]
+    rejected.sort(key=lambda test: test.p_value)
+    decisive = (test.finding for test in rejected if test.p_value < OTHER_BAR)
     return [finding for finding in decisive if finding and finding != SPREAD_OUT][:1]
 
 

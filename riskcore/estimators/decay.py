@@ -17,7 +17,34 @@ WARM_UP = 20
 
 
 def decay_from_tolerance(tolerance: float, window: int) -> float:
-    """The λ that leaves the share `tolerance` of the weight beyond `window` periods: exp(ln tolerance / window)."""
+    """The EWMA decay factor that leaves a given share of the weight beyond a window: λ = tolerance^(1 / window).
+
+    Parameters
+    ----------
+    tolerance : float
+        The share of the weight on older dates, between 0 and 1.
+    window : int
+        In periods.
+
+    Returns
+    -------
+    float
+        λ, per period.
+
+    Raises
+    ------
+    InputError
+        If the tolerance is not between 0 and 1, or the window is below 1.
+
+    References
+    ----------
+    J.P. Morgan and Reuters (1996), RiskMetrics Technical Document, 4th edition.
+
+    Examples
+    --------
+    >>> round(riskcore.decay_from_tolerance(0.01, 74), 2)
+    0.94
+    """
     if not 0 < tolerance < 1 or window < 1:
         raise InputError("The tolerance must be between 0 and 1, and the window at least 1.")
     return math.exp(math.log(tolerance) / window)
@@ -30,20 +57,47 @@ def half_life(decay: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class DecayFit:
-    """The best λ, and the root mean square error of every λ tried."""
+    """A fitted EWMA decay factor: the best λ, and the root mean square `errors` of every λ tried."""
 
     decay: float
     errors: pd.Series
 
 
 def fit_decay(changes: Floats | pd.Series) -> DecayFit:
-    """The λ whose variance forecasts σₜ² come closest to the squared changes rₜ² that followed."""
+    """The EWMA decay factor whose variance forecasts come closest to the squared changes that followed.
+
+    It minimises the root mean square of rₜ² − σₜ²(λ), for λ from 0.8 to 0.995 in steps of 0.005. The first
+    20 changes only start the forecasts off.
+
+    Parameters
+    ----------
+    changes : array or Series
+        One series' returns, oldest first. Blanks are skipped.
+
+    Returns
+    -------
+    DecayFit
+        The best λ as `decay`, and the error of every λ as `errors`.
+
+    Raises
+    ------
+    InputError
+        With fewer than 40 changes, or if all are zero.
+
+    References
+    ----------
+    J.P. Morgan and Reuters (1996), RiskMetrics Technical Document, 4th edition.
+
+    Examples
+    --------
+    >>> riskcore.fit_decay(np.log(prices["ALFA-A"]).diff()).decay
+    0.865
+    """
     squares = np.square(np.asarray(changes, dtype=float))
     squares = squares[~np.isnan(squares)]
     if len(squares) < 2 * WARM_UP or not squares.any():
         raise InputError("Fitting λ needs at least {count} changes, not all zero.", count=2 * WARM_UP)
-    total, weight = np.zeros(len(CANDIDATES)), np.zeros(len(CANDIDATES))
-    errors = np.zeros(len(CANDIDATES))
+    total, weight, errors = np.zeros((3, len(CANDIDATES)))
     for seen, square in enumerate(squares):
         if seen >= WARM_UP:
             errors += (square - total / weight) ** 2

@@ -1,4 +1,9 @@
-"""The recursion behind every volatility filter, for many series at once and without a loop over dates."""
+"""The recursion behind every volatility filter, for many series at once and without a loop over dates.
+
+References
+----------
+J.P. Morgan and Reuters (1996), RiskMetrics Technical Document, 4th edition.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,9 +23,10 @@ TYPICAL_KURTOSIS = 6
 
 @dataclass(frozen=True, eq=False)
 class Volatility:
-    """For D windows of W dates. `past` (D, W) is each date's volatility, filtered from the dates before it.
+    """Filtered volatilities, past and forecast, for D windows of W dates.
 
-    `today` (D) is the forecast for the next period, and `ahead` (D) that for the whole horizon.
+    `past` (D, W) is each date's volatility, filtered from the dates before it. `today` (D) is the forecast
+    for the next period, and `ahead` (D) that for the whole horizon.
     """
 
     past: Floats
@@ -29,12 +35,12 @@ class Volatility:
 
     @classmethod
     def of(cls, path: Floats, ahead: Floats, unit: Floats) -> "Volatility":
-        """From a `path` (D, W + 1) and an `ahead` that are both in multiples of `unit` (D)."""
+        """The volatilities from a `path` (D, W + 1) and an `ahead` that are both in multiples of `unit` (D)."""
         return cls(path[:, :-1] * unit[:, None], path[:, -1] * unit, ahead * unit)
 
 
 class Smoother:
-    """s₀ = start, sₜ₊₁ = decay × sₜ + (1 − decay) × valuesₜ: (..., W) → (..., W + 1).
+    """Exponential smoothing: s₀ = start, sₜ₊₁ = decay × sₜ + (1 − decay) × valuesₜ; (..., W) → (..., W + 1).
 
     That is decayᵗ times a running sum of values / decayᵗ. `decay` is one number, or one a series, (..., 1).
     """
@@ -63,7 +69,7 @@ def in_units(values: Floats, unit: Floats) -> Floats:
 
 
 def starting_level(values: Floats) -> Floats:
-    """The mean of the first dates, with one more date at the whole window's mean so that it is never zero."""
+    """A filter's first value: the mean of the first dates and of one more at the window's mean, so never zero."""
     first = values[:, :STARTING_DATES]
     return (first.sum(axis=1) + values.mean(axis=1)) / (first.shape[1] + 1)
 
@@ -74,7 +80,7 @@ def ewma_error(count: int, decay: float) -> float:
 
 
 def ewma_volatility(sizes: Floats, decay: float, horizon: int) -> Volatility:
-    """σₜ₊₁² = λσₜ² + (1 − λ) sizeₜ², which expects today's volatility to last."""
+    """The EWMA volatility filter, σₜ₊₁² = λσₜ² + (1 − λ) sizeₜ², which expects today's volatility to last."""
     unit = sizes.mean(axis=1)
     squares = np.square(in_units(sizes, unit))
     path = np.sqrt(Smoother(decay, sizes.shape[1])(squares, starting_level(squares)))

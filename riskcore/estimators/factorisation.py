@@ -18,13 +18,17 @@ ROUNDING = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Factorisation:
-    """`matrix` is Cholesky's triangle (F, F), or for a singular Σ an eigenvalue factor (F, rank)."""
+    """A square root L of a covariance matrix, L·Lᵀ = Σ, which turns independent draws into correlated ones.
+
+    `matrix` is Cholesky's triangle (F, F), or for a singular Σ an eigenvalue factor (F, rank).
+    """
 
     matrix: Floats
     is_cholesky: bool
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """A note if Σ was singular, and so had no Cholesky factor."""
         if self.is_cholesky:
             return ()
         return (
@@ -43,7 +47,10 @@ class Factorisation:
 
 
 def factorise(covariance: Floats) -> Factorisation:
-    """Raises InputError for a matrix that no data could have produced."""
+    """The Cholesky factor of Σ, or an eigenvalue factor if it is singular.
+
+    Raises InputError for a matrix that no data could have produced.
+    """
     try:
         lower = np.linalg.cholesky(covariance)
         if (np.diag(lower) ** 2 > ROUNDING * np.diag(covariance)).all():
@@ -88,7 +95,31 @@ def _invalid(smallest_eigenvalue: float) -> Message:
 
 
 def nearest_correlation(correlation: Floats) -> Floats:
-    """The nearest valid correlation matrix in the Frobenius norm, by Higham's alternating projections (2002)."""
+    """The valid correlation matrix nearest to a given one, by Higham's alternating projections.
+
+    It minimises Σᵢⱼ (Xᵢⱼ − Aᵢⱼ)² among positive semidefinite matrices X with ones on the diagonal.
+
+    Parameters
+    ----------
+    correlation : array (F, F)
+        The symmetric matrix A.
+
+    Returns
+    -------
+    ndarray (F, F)
+        The matrix X.
+
+    References
+    ----------
+    Higham (2002), Computing the Nearest Correlation Matrix: A Problem from Finance, IMA Journal of Numerical
+        Analysis 22(3).
+
+    Examples
+    --------
+    >>> impossible = np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
+    >>> riskcore.nearest_correlation(impossible)[0].round(4).tolist()
+    [1.0, 0.7607, 0.1573]
+    """
     current = np.array(correlation, dtype=float)
     correction = np.zeros_like(current)
     for _step in range(10_000):
@@ -105,7 +136,25 @@ def nearest_correlation(correlation: Floats) -> Floats:
 
 
 def repair(market: GivenMarket) -> GivenMarket:
-    """The same market with the nearest valid correlations, and a note if they differ."""
+    """The same market with the nearest valid correlations, and the volatilities unchanged.
+
+    Parameters
+    ----------
+    market : GivenMarket
+        Whose correlations may be ones that no data could have produced.
+
+    Returns
+    -------
+    GivenMarket
+        `market` itself if it is valid; otherwise a copy, with a note of the largest change.
+
+    Examples
+    --------
+    >>> impossible = [[1, 1, 0], [1, 1, 1], [0, 1, 1]]
+    >>> market = riskcore.GivenMarket.from_volatilities(dict.fromkeys("ABC", 100), [0.01] * 3, impossible)
+    >>> print(riskcore.repair(market).notes[-1])
+    The correlations were replaced by the nearest valid ones. The largest change is 0.239.
+    """
     if invalidity(market.covariance) is None:
         return market
     volatilities, correlation = volatilities_and_correlation(market.covariance)

@@ -4,6 +4,11 @@
 
 A backtest refits it every day, thousands of times, which is too many calls for a general optimiser.
 Here the parameters are (ω, α, α + γ, β), whose limits are a plain box, and all windows take Newton steps together.
+
+References
+----------
+Glosten, Jagannathan and Runkle (1993), On the Relation between the Expected Value and the Volatility of the
+    Nominal Excess Return on Stocks, Journal of Finance 48(5).
 """
 
 from dataclasses import dataclass
@@ -13,10 +18,10 @@ import numpy as np
 from riskcore.arrays import Booleans, Floats
 from riskcore.estimators.ewma import Smoother, Volatility, in_units, starting_level
 
-# For a window whose mean square is 1.
+# The first guess and the bounds, for a window whose mean square is 1.
 START = np.array([0.04, 0.06, 0.06, 0.9])
-LOWEST = np.array([1e-4, 0.0, 0.0, 0.05])
-HIGHEST = np.array([2.0, 1.0, 1.0, 0.999])
+LOWER = np.array([1e-4, 0.0, 0.0, 0.05])
+UPPER = np.array([2.0, 1.0, 1.0, 0.999])
 MAX_STEPS = 100
 # A fit has converged when a full step promises less than this much log-likelihood.
 TOLERANCE = 1e-3
@@ -24,7 +29,7 @@ TOLERANCE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class GarchFit:
-    """One entry a window. ω is in the squared units of the moves."""
+    """The fitted GJR-GARCH parameters and volatility, one entry a window. ω is in the moves' units squared."""
 
     omega: Floats
     alpha: Floats
@@ -35,7 +40,7 @@ class GarchFit:
 
 
 def fit_garch(moves: Floats, sizes: Floats, horizon: int = 1) -> GarchFit:
-    """For windows (D, W). `sizes` is |moves|, or more where part of a move has no direction."""
+    """Fit GJR-GARCH to each window (D, W). `sizes` is |moves|, or more where part of a move has no direction."""
     unit = np.sqrt(np.square(sizes).mean(axis=1))
     moves, sizes = in_units(moves, unit), in_units(sizes, unit)
     shocks = np.stack([sizes * (sizes + moves), sizes * (sizes - moves)], axis=1) / 2
@@ -70,7 +75,7 @@ def _maximise(shocks: Floats) -> tuple[Floats, Floats, Booleans]:
         step[moved] = _newton_step(best[moved], score[better], information[better])
         converged[moved] = (step[moved] * score[better]).sum(axis=1) < TOLERANCE
         length[rows] = np.where(better, np.minimum(2 * length[rows], 1), length[rows] / 3)
-        trial = np.clip(best + length[:, None] * step, LOWEST, HIGHEST)
+        trial = np.clip(best + length[:, None] * step, LOWER, UPPER)
     return best, paths, converged
 
 
@@ -88,9 +93,9 @@ def _evaluate(
     variances = path[:, :-1]
     slopes[:, 3:] = smooth(variances[:, None], 0.0)
     precision = 1 / variances
-    surprises, relative = squares * precision, slopes[..., :-1] * precision[:, None]
-    likelihood = -(np.log(variances) + surprises).sum(axis=1) / 2
-    score = (relative @ (surprises - 1)[..., None] / (2 * (1 - beta)))[..., 0]
+    z_squared, relative = squares * precision, slopes[..., :-1] * precision[:, None]
+    likelihood = -(np.log(variances) + z_squared).sum(axis=1) / 2
+    score = (relative @ (z_squared - 1)[..., None] / (2 * (1 - beta)))[..., 0]
     return path, likelihood, score, relative @ relative.swapaxes(1, 2) / (2 * (1 - beta) ** 2)
 
 
@@ -98,7 +103,7 @@ def _newton_step(parameters: Floats, score: Floats, information: Floats) -> Floa
     """A parameter at a limit is held there while the gradient, or the step of the others, pushes it outwards."""
 
     def pushed_out(direction: Floats) -> Booleans:
-        return ((parameters <= LOWEST) & (direction < 0)) | ((parameters >= HIGHEST) & (direction > 0))
+        return ((parameters <= LOWER) & (direction < 0)) | ((parameters >= UPPER) & (direction > 0))
 
     held, step = pushed_out(score), score
     for _pass in range(3):

@@ -1,4 +1,13 @@
-"""Ledoit and Wolf's shrinkage (2004), applied to the correlations so that the factors' units do not matter."""
+"""Ledoit and Wolf's shrinkage, applied to the correlations so that the factors' units do not matter.
+
+The correlation matrix R becomes (1 − δ) R + δ I. With zₜ the standardised changes, the intensity is δ =
+min(1, Σₜ ‖zₜzₜᵀ − R‖² / (W² ‖R − I‖²)), in the Frobenius norm.
+
+References
+----------
+Ledoit and Wolf (2004), A Well-Conditioned Estimator for Large-Dimensional Covariance Matrices, Journal of
+    Multivariate Analysis 88(2).
+"""
 
 import numpy as np
 

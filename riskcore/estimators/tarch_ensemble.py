@@ -7,6 +7,12 @@ With uₜ the size of the move rₜ, both in units of the window's mean size, an
 
 Sizes, not squares, keep one jump from ruling the following month. Nothing is optimised, so nothing can fail
 to converge. `docs/development/validation.md` says on which data the constants were chosen.
+
+The ensemble is our own. Its members, like Zakoian's model, follow σ and not σ².
+
+References
+----------
+Zakoian (1994), Threshold Heteroskedastic Models, Journal of Economic Dynamics and Control 18(5).
 """
 
 from itertools import product
@@ -50,7 +56,7 @@ _LOADINGS = np.array(
 
 
 def averaged_volatility(moves: Floats, sizes: Floats, horizon: int) -> tuple[Volatility, Floats]:
-    """For windows (D, W) with sizes ≥ |moves|: the volatility, and the weight of each of the MODELS (D, 13)."""
+    """The ensemble's volatility for windows (D, W) with sizes ≥ |moves|, and each model's weight (D, 13)."""
     unit = sizes.mean(axis=1)
     moves, sizes = in_units(moves, unit), in_units(sizes, unit)
     parts = _parts(moves, sizes)

@@ -55,31 +55,39 @@ class Row:
 
     @property
     def is_blank(self) -> bool:
+        """Whether nothing was typed in the row, apart from its kind."""
         return replace(self, kind=None) == Row(kind=None)
+
+    @property
+    def position_type(self) -> str:
+        """The type of instrument held. A currency that is quoted in another is an asset like any other."""
+        if self.kind == "cash" and not self.currency:
+            return "cash"
+        return "bill" if self.kind == "bill" else "asset"
 
 
 def lower_triangle(*upper: Sequence[float], diagonal: float | None = None) -> Cells:
-    """From the rows of an upper triangle, as texts print it. With `diagonal`, they leave the diagonal out."""
+    """A lower triangle from the rows of an upper one, as texts print it. With `diagonal`, they leave that out."""
     rows = upper if diagonal is None else [(diagonal, *row) for row in (*upper, ())]
     return tuple(tuple(rows[column][row - column] for column in range(row + 1)) for row in range(len(rows)))
 
 
 def with_factor(settings: Settings, factor: float | None) -> Settings:
-    """With the confidence that the factor stands for, so that 1.65 is never labelled 99%."""
+    """The settings with a normal factor and the confidence it stands for, so that 1.65 is never labelled 99%."""
     settings, normal = settings.change(normal_factor=factor), NormalDist()
     if factor is None:
         return settings
-    usual = (
-        one for one in (settings.confidence, *USUAL_CONFIDENCES) if abs(normal.inv_cdf(one) - factor) < 0.01
-    )
-    return settings.change(
-        confidence=next(usual, min(round(normal.cdf(factor), 5), bounds_of("confidence")[1]))
-    )
+    for usual in (settings.confidence, *USUAL_CONFIDENCES):
+        if abs(normal.inv_cdf(usual) - factor) < 0.01:
+            return settings.change(confidence=usual)
+    return settings.change(confidence=min(round(normal.cdf(factor), 5), bounds_of("confidence")[1]))
 
 
 @dataclass(frozen=True)
 class Exercise:
-    """`given` says which matrix is used: correlations or covariances. Both keep what was typed.
+    """A VaR problem stated by its volatilities and correlations, with no history of prices.
+
+    `given` says which matrix is used: correlations or covariances. Both keep what was typed.
 
     With `days_a_year`, volatilities, covariances and means are annual. `repaired` asks for the nearest valid matrix.
     """
@@ -95,6 +103,7 @@ class Exercise:
 
     @property
     def names(self) -> list[str]:
+        """Each row's name, or its number if it has none."""
         return [(row.name or "").strip() or f"#{number}" for number, row in enumerate(self.rows, 1)]
 
     @property
@@ -109,15 +118,14 @@ class Exercise:
         return matrix
 
     def with_cells(self, matrix: Floats) -> "Exercise":
+        """The same exercise with other entries in the matrix in use; NaN is a blank."""
         cells = tuple(tuple(None if math.isnan(cell) else cell for cell in row) for row in matrix.tolist())
-        return (
-            replace(self, correlations=cells)
-            if self.given == "correlations"
-            else replace(self, covariances=cells)
-        )
+        if self.given == "correlations":
+            return replace(self, correlations=cells)
+        return replace(self, covariances=cells)
 
     def with_rows(self, rows: Sequence[Row]) -> "Exercise":
-        """After rows were edited, added or deleted. Those that remain keep their entries in the matrices."""
+        """The exercise after rows were edited, added or deleted. Those that remain keep their matrix entries."""
         remaining = iter(enumerate(self.rows))
         places = (
             range(len(rows))
@@ -157,6 +165,7 @@ class Exercise:
         return other.with_cells(np.where(np.tri(len(matrix), dtype=bool), matrix, np.nan))
 
     def market(self) -> GivenMarket:
+        """The levels, daily covariance and means that were typed. One InputError lists every bad row."""
         if problems := list(self._problems()):
             raise InputError(problems)
         used = [number for number, row in enumerate(self.rows) if not row.is_blank]
@@ -183,16 +192,13 @@ class Exercise:
         return repair(market) if self.repaired else market
 
     def portfolio(self) -> Portfolio:
+        """A position for each row that has a quantity or a value."""
         positions = [
             Position(
                 name,
                 row.quantity,
                 value=row.value,
-                type="bill"
-                if row.kind == "bill"
-                else "cash"
-                if row.kind == "cash" and not row.currency
-                else "asset",
+                type=row.position_type,
                 fx=row.currency or None,
                 days=row.days,
                 face=row.face,
@@ -207,6 +213,7 @@ class Exercise:
         return Portfolio(tuple(positions))
 
     def solve(self, methods: str | Iterable[str] = "delta-normal", **changes: object) -> RiskResult:
+        """The exercise's VaR by `methods`, with any `changes` to its settings."""
         settings = self.settings.change(include_mean=any(row.mean for row in self.rows)).change(**changes)
         return value_at_risk(self.market(), self.portfolio(), methods, settings=settings)
 
@@ -225,17 +232,11 @@ class Exercise:
             for part in (row.currency or "", *(row.currency or "").split("/"))
         }
         for number, (name, row) in enumerate(zip(self.names, self.rows, strict=True)):
-            for problem in (
-                ()
-                if row.is_blank
-                else self._row_problems(number, counts[name.casefold()] > 1, name.casefold() in currencies)
-            ):
-                yield message(
-                    "{place} ({label}): {problem}",
-                    place=message("Row {number}", number=number + 1),
-                    label=name,
-                    problem=problem,
-                )
+            if row.is_blank:
+                continue
+            key, place = name.casefold(), message("Row {number}", number=number + 1)
+            for problem in self._row_problems(number, counts[key] > 1, key in currencies):
+                yield message("{place} ({label}): {problem}", place=place, label=name, problem=problem)
 
     def _row_problems(self, number: int, is_repeated: bool, is_currency: bool) -> Iterator[Message]:
         row = self.rows[number]

@@ -24,6 +24,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
 
 
 def to_link(exercise: Exercise) -> str:
+    """The exercise as text that is safe in a URL."""
     content = {
         "rows": [astuple(row) for row in exercise.rows],
         "correlations": exercise.correlations,
@@ -36,6 +37,7 @@ def to_link(exercise: Exercise) -> str:
 
 
 def from_link(text: str) -> Exercise:
+    """The exercise in a link's text. Raises InputError if it is damaged or too large."""
     try:
         version, packed = text.split(".")
         unpacker = zlib.decompressobj()

@@ -9,7 +9,7 @@ from riskcore.text import Message, message
 
 @dataclass(frozen=True)
 class Term:
-    """`lesson` is the key of the lesson that shows the idea at work."""
+    """An entry of the glossary. `lesson` is the key of the lesson that shows the idea at work."""
 
     name: Message
     meaning: Message
@@ -446,9 +446,10 @@ def define(key: str) -> str:
 
 
 def find_terms(words: str = "") -> list[Term]:
-    """Those with the words in their name, then in a synonym, then in their meaning; each lot in alphabetical order.
+    """The terms that have these words: in their name first, then in a synonym, then in their meaning.
 
-    Case, accents, spaces and hyphens do not count, and English names work in any language.
+    Each lot is in alphabetical order. Case, accents, spaces and hyphens do not count, and English names work
+    in any language.
     """
     wanted = _words(words)
 

@@ -15,7 +15,7 @@ from riskcore.text import Message, message
 
 
 def clash(exercise: Exercise) -> Message | None:
-    """Why the matrix as typed is impossible. An unfinished exercise has other things to hear first."""
+    """Why the matrix as typed is impossible; None if it is possible, or if the exercise is unfinished."""
     try:
         return explain_impossible(replace(exercise, repaired=False).market())
     except InputError:
@@ -23,7 +23,10 @@ def clash(exercise: Exercise) -> Message | None:
 
 
 def explain_impossible(market: GivenMarket) -> Message | None:
-    """The three correlations that clash most; failing that, a portfolio with a negative variance. Has bold marks."""
+    """Why a market's correlations are impossible, with Markdown's bold marks; None if they are possible.
+
+    It names the three that clash most or, failing that, a portfolio with a negative variance.
+    """
     if invalidity(market.covariance) is None:
         return None
     names, correlation = list(market.levels), volatilities_and_correlation(market.covariance)[1]

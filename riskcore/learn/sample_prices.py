@@ -11,4 +11,5 @@ SHARES = ("ALFA-A", "CEMEX-B", "TELMEX-L")
 
 @cache
 def three_shares() -> MarketData:
+    """The sample of daily prices of three Mexican shares in 2003."""
     return merge(reading for upload in SAMPLES["shares"].uploads() for reading in read_upload(upload))

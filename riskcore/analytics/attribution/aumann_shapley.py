@@ -11,7 +11,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 
 
 def gradients(holdings: Holdings, changes: Floats) -> Floats:
-    """∂P&L/∂change at each scenario: (S, F) → (S, F)."""
+    """The slope of the P&L in each factor's change, at each scenario: (S, F) → (S, F)."""
     factors = holdings.valuation.factors
     quantities = np.broadcast_to(holdings.quantities, (len(changes), len(holdings.quantities)))
     exposures = Holdings(holdings.valuation, factors.shock(holdings.levels, changes), quantities).exposures
@@ -22,9 +22,14 @@ def gradients(holdings: Holdings, changes: Floats) -> Floats:
 
 
 def factor_pnl(holdings: Holdings, changes: Floats) -> Floats:
-    """Aumann-Shapley: factor j earns Δⱼ ∫₀¹ ∂P&L/∂Δⱼ(tΔ) dt, as all move together along a straight line.
+    """Each scenario's P&L split among the factors by the Aumann-Shapley rule: (S, F) → (S, F).
 
-    So a factor keeps its own convexity, and a cross term, such as price × exchange rate, is halved.
+    Factor j earns Δⱼ ∫₀¹ ∂P&L/∂Δⱼ(tΔ) dt, as all move together along a straight line. So a factor keeps its
+    own convexity, and a cross term, such as price × exchange rate, is halved.
+
+    References
+    ----------
+    Aumann and Shapley (1974), Values of Non-Atomic Games, Princeton University Press.
     """
     slopes = np.zeros(changes.shape)
     for node, weight in zip(_NODES, _WEIGHTS, strict=True):

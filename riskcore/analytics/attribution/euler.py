@@ -24,10 +24,11 @@ ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`frame` has a row a part, largest component VaR first. Positions without a book are under "".
+    """A VaR and ES split into the components of positions, books or factors.
 
-    Its `var` and `es` add up to this object's, and `var_share` and `es_share` to 1. `size` is the part's
-    value, or a factor's exposure; `marginal_var` and `marginal_es` are the change for 1 more of that size.
+    `frame` has a row a part, largest component VaR first. Positions without a book are under "". Its `var`
+    and `es` add up to this object's, and `var_share` and `es_share` to 1. `size` is the part's value, or a
+    factor's exposure; `marginal_var` and `marginal_es` are the change for 1 more of that size.
     """
 
     method: str
@@ -47,7 +48,46 @@ def components(
     depth: int | None = None,
     progress: Progress = no_progress,
 ) -> Components:
-    """Split a method's VaR and ES `by` position, book or factor. `depth` cuts nested books to so many levels."""
+    """Component VaR and ES: each part's contribution, by Euler's allocation.
+
+    A part of size xᵢ has the component xᵢ ∂VaR/∂xᵢ. The components add up to the VaR, and a hedge has a
+    negative one. For delta-normal with a mean of zero, that is VaR × xᵢ (Σx)ᵢ / xᵀΣx.
+
+    Parameters
+    ----------
+    result : RiskResult
+        From `value_at_risk`.
+    method : str, optional
+        Whose figures to split; computed if `result` lacks them. Without it, the first method's.
+    by : {"position", "book", "factor"}
+        What the parts are.
+    depth : int, optional
+        Cuts nested books to so many levels.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    Components
+        Its `frame` has a row a part, largest first: `size`, `var` and `es` in the base currency, their
+        shares `var_share` and `es_share`, and `marginal_var` and `marginal_es` for 1 more of that size.
+
+    Raises
+    ------
+    InputError
+        If `by` is none of the choices, or the method cannot run.
+
+    References
+    ----------
+    Tasche (2008), Capital Allocation to Business Units and Sub-Portfolios: the Euler Principle,
+        arXiv:0708.2542.
+
+    Examples
+    --------
+    >>> result = riskcore.value_at_risk(prices, {"ALFA-A": 1000, "CEMEX-B": 500}, "delta-normal")
+    >>> riskcore.components(result).frame["var_share"].round(3).to_dict()
+    {'ALFA-A': 0.886, 'CEMEX-B': 0.114}
+    """
     parts.check_split(by)
     figures, inputs = parts.figures_of(result, method), result.inputs
     totals, rounding = np.array([figures.var, figures.es]), ROUNDING * result.gross_value

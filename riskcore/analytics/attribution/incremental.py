@@ -23,8 +23,9 @@ MAX_CELLS_KEPT = 20_000_000
 def incremental(
     result: RiskResult, split: Components, most: int = MAX_RESIZED, progress: Progress = no_progress
 ) -> pd.DataFrame:
-    """For the `most` parts of `split` with the largest components, in either direction, largest saving first.
+    """Incremental VaR and ES: how much closing each part would save, largest saving first.
 
+    Only the `most` parts of `split` with the largest components, in either direction, are tried.
     `var_without` is the VaR with the part closed, or the factor frozen, and `var` is how much that saves;
     likewise `es`.
     """
@@ -52,11 +53,15 @@ def incremental(
 def best_hedges(
     result: RiskResult, method: str | None = None, most: int = MAX_RESIZED, progress: Progress = no_progress
 ) -> pd.DataFrame:
-    """The trade in each position alone that leaves the least variance: −Cov(own P&L, P&L) / Var(own P&L)
-    times the position. Of the `most` that remove the most variance, the lowest `var_after` comes first.
+    """Each position's best hedge: the trade in it alone that leaves the least variance.
 
-    `multiple` is the trade over the position held, so −1 closes it; `quantity` and `value` are the trade's.
-    They are zero where that trade would not lower the VaR.
+    The trade is −Cov(P&Lᵢ, P&L) / Var(P&Lᵢ) times position i. Of the `most` that remove the most variance,
+    the lowest `var_after` comes first. `multiple` is the trade over the position held, so −1 closes it;
+    `quantity` and `value` are the trade's. They are zero where that trade would not lower the VaR.
+
+    References
+    ----------
+    Litterman (1996), Hot Spots and Hedges, Journal of Portfolio Management 23(5).
     """
     figures, inputs = parts.figures_of(result, method), result.inputs
     covariances, variances = (

@@ -19,6 +19,7 @@ NO_BOOK = ""
 
 
 def check_split(by: str) -> None:
+    """Raise InputError unless `by` is position, book or factor."""
     if by not in SPLITS:
         raise InputError("Risk is split by one of {choices}, not by “{by}”.", choices=list(SPLITS), by=by)
 
@@ -31,12 +32,13 @@ def figures_of(result: RiskResult, method: str | None) -> MethodResult:
 
 
 def measures(inputs: ForecastInputs, method: str) -> Floats:
+    """A method's VaR and ES, as an array of two."""
     figures = METHODS[method].forecast(inputs)
     return np.array([figures.var, figures.es])
 
 
 def book_rows(portfolio: Portfolio, depth: int | None = None) -> dict[str, list[int]]:
-    """Each position in exactly one book: its own, cut to `depth` levels, or NO_BOOK."""
+    """The rows of the positions by book. Each is in exactly one: its own, cut to `depth` levels, or NO_BOOK."""
     own = [NO_BOOK] * len(portfolio.positions)
     # A book comes after its parent, so the deepest one wins.
     for book, rows in portfolio.books.items():
@@ -52,6 +54,7 @@ def book_rows(portfolio: Portfolio, depth: int | None = None) -> dict[str, list[
 def with_positions_scaled(
     inputs: ForecastInputs, rows: Sequence[int] | Integers, multiple: float
 ) -> ForecastInputs:
+    """The same day with `multiple` times as much held in these rows. Zero closes them."""
     quantities = inputs.holdings.quantities.copy()
     quantities[list(rows)] *= multiple
     return replace(inputs, holdings=replace(inputs.holdings, quantities=quantities))
@@ -74,7 +77,7 @@ def with_factors_scaled(
 
 
 def summing_to(parts: Floats, totals: Floats) -> Floats:
-    """Along the last axis, what is missing from the total is shared out by the parts' absolute sizes."""
+    """The parts, adjusted along the last axis to add up to `totals`, in proportion to their absolute sizes."""
     sizes = np.abs(parts)
     whole = sizes.sum(axis=-1, keepdims=True)
     shares = np.divide(sizes, whole, out=np.full(parts.shape, 1 / max(parts.shape[-1], 1)), where=whole > 0)

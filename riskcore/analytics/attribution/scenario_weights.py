@@ -11,7 +11,16 @@ MIN_NEIGHBOURS, MAX_NEIGHBOURS = 25, 2_000
 
 
 def scenario_weights(figures: MethodResult, simulation: Simulation, confidence: float) -> Floats:
-    """(2, S), mostly zeros: the losses × the first row add up to the VaR, and × the second to the ES."""
+    """Weights on the scenarios whose losses add up to the VaR (first row) and to the ES (second): (2, S).
+
+    A component VaR is the part's expected loss given that the whole loses the VaR. One scenario estimates
+    that poorly, so its neighbours are averaged too, with a kernel of our own.
+
+    References
+    ----------
+    Tasche (2008), Capital Allocation to Business Units and Sub-Portfolios: the Euler Principle,
+        arXiv:0708.2542.
+    """
     losses = -simulation.pnl
     near = _near_the_var(simulation, figures.var, confidence)
     beyond: Floats = np.zeros(len(losses))
@@ -40,7 +49,7 @@ def _near_the_var(simulation: Simulation, var: float, confidence: float) -> Floa
     places = np.empty(count)
     places[order] = np.cumsum(probabilities[order]) - probabilities[order] / 2
     one = float(probabilities @ probabilities)
-    reach = max(min(max(1 - confidence, MIN_NEIGHBOURS * one), MAX_NEIGHBOURS * one, 0.25), one)
-    kernel = probabilities * np.maximum(1 - np.abs(places - (1 - confidence)) / reach, 0)
+    bandwidth = max(min(max(1 - confidence, MIN_NEIGHBOURS * one), MAX_NEIGHBOURS * one, 0.25), one)
+    kernel = probabilities * np.maximum(1 - np.abs(places - (1 - confidence)) / bandwidth, 0)
     squares = np.maximum(losses**2, var**2)
     return np.divide(kernel * losses, squares, out=np.zeros(count), where=squares > 0)

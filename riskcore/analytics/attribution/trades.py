@@ -17,7 +17,7 @@ from riskcore.text import Note, warning
 
 @dataclass(frozen=True)
 class ProposedTrade:
-    """Buy `amount` of the position called `name`, or with `is_new` of a series; negative sells.
+    """A purchase of `amount` of the position called `name`, or with `is_new` of a series; negative sells.
 
     The amount is a value in the base currency, or with `in_units` a quantity. `fx` converts a new series.
     """
@@ -31,16 +31,15 @@ class ProposedTrade:
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    """`before` and `after` share their dates, so that they differ by the trade alone."""
+    """The risk `before` and `after` a trade, on the same dates, so that they differ by the trade alone."""
 
-    trade: ProposedTrade
     before: RiskResult
     after: RiskResult
     notes: tuple[Note, ...]
 
 
 def what_if(result: RiskResult, trade: ProposedTrade) -> WhatIf:
-    """By every method of `result`. The trade is paid for in base currency, which carries no risk."""
+    """A trade's effect by every method of `result`. It is paid for in base currency, which carries no risk."""
     if not abs(trade.amount) <= MAX_AMOUNT:
         raise InputError(
             "Its amount must be a number of at most 1e18, not {amount}.", amount=str(trade.amount)
@@ -50,14 +49,14 @@ def what_if(result: RiskResult, trade: ProposedTrade) -> WhatIf:
     after = assess(traded, methods, skip_failures=True)
     notes = [entry for entry in after.notes if str(entry) not in set(map(str, result.notes))]
     if traded.window.dates.equals(result.inputs.window.dates):
-        return WhatIf(trade, result, after, tuple(notes))
+        return WhatIf(result, after, tuple(notes))
     before = assess(traded.only(range(len(result.portfolio.positions))), methods, skip_failures=True)
     other_dates = warning(
         "{name} lacks some of the portfolio's dates. Both figures use the dates they share, so the one "
         "before the trade may differ from the VaR shown elsewhere.",
         name=trade.name,
     )
-    return WhatIf(trade, before, after, (other_dates, *notes))
+    return WhatIf(before, after, (other_dates, *notes))
 
 
 def _with_more(result: RiskResult, trade: ProposedTrade) -> ForecastInputs:

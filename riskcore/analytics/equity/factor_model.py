@@ -1,4 +1,9 @@
-"""Regression on several factors, as in arbitrage pricing theory: rₜ = a + Σₖ bₖ fₖₜ + eₜ."""
+"""Regression on several factors, as in arbitrage pricing theory: rₜ = a + Σₖ bₖ fₖₜ + eₜ.
+
+References
+----------
+Ross (1976), The Arbitrage Theory of Capital Asset Pricing, Journal of Economic Theory 13(3).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +26,9 @@ HIGH_VIF = 10
 
 @dataclass(frozen=True, eq=False)
 class FactorModel:
-    """`factors` has one row a factor, for the portfolio: beta, beta_error, p_value, vif, variance_share
+    """A regression of the portfolio's and each position's returns on several factors.
+
+    `factors` has one row a factor, for the portfolio: beta, beta_error, p_value, vif, variance_share
     (these add up to R²), and pnl, that of a rise of 1% in a price or of one point in a rate.
 
     `betas` has one row a position and one column a factor; `position_r_squared` goes with it.
@@ -40,7 +47,7 @@ class FactorModel:
 def factor_model(
     market: MarketData, inputs: ForecastInputs, factors: Sequence[str], *, robust: bool = False
 ) -> FactorModel:
-    """Today's positions against the returns of some prices and the changes of some rates."""
+    """Regress today's positions on the returns of some prices and the changes of some rates."""
     names = tuple(dict.fromkeys(factors))
     if not 1 <= len(names) <= MAX_FACTORS:
         raise InputError("Choose from 1 to {most} factors.", most=MAX_FACTORS)
@@ -58,12 +65,12 @@ def factor_model(
         "pnl": slopes / 100,
     }
     notes = [*past.notes, *regression_notes(past)]
-    if tangled := [names[column] for column in np.flatnonzero(fit.vif > HIGH_VIF)]:
+    if collinear := [names[column] for column in np.flatnonzero(fit.vif > HIGH_VIF)]:
         notes.append(
             warning(
                 "These factors move almost as one with the others, so their separate betas are unreliable: "
                 "{names}. Remove one of them.",
-                names=tangled,
+                names=collinear,
             )
         )
     labels = list(inputs.holdings.valuation.portfolio.labels)

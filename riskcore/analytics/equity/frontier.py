@@ -22,7 +22,10 @@ CHANGES_PER_ASSET = 3
 
 @dataclass(frozen=True, eq=False)
 class Efficient:
-    """The frontier under one rule. `same_mean` is the least risky mix that earned at least today's mean."""
+    """The efficient portfolios with short sales either allowed or barred.
+
+    `tangency` has the highest Sharpe ratio. `same_mean` is the least risky that earned at least today's mean.
+    """
 
     curve: tuple[EfficientPortfolio, ...]
     tangency: EfficientPortfolio | None
@@ -30,12 +33,15 @@ class Efficient:
 
     @property
     def min_variance(self) -> EfficientPortfolio:
+        """The minimum-variance portfolio, where the frontier starts."""
         return self.curve[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Frontier:
-    """`assets` has the columns value, mean, mean_error and volatility, in the order of every mix's weights.
+    """The efficient frontier of the assets held, long only and with short sales.
+
+    `assets` has the columns value, mean, mean_error and volatility, in the order of every mix's weights.
 
     Means and volatilities are fractions a year. `today` is None where the assets' net value is not positive.
     """
@@ -51,7 +57,7 @@ class Frontier:
 
 
 def efficient_frontier(inputs: ForecastInputs, risk_free: float = 0.0) -> Frontier:
-    """From the window's simple returns in the base currency, with equal weights."""
+    """The mean-variance frontier, from the window's equally weighted simple returns in the base currency."""
     check_risk_free(risk_free)
     past = replay(inputs)
     values, returns, notes = _assets(past)
@@ -101,8 +107,9 @@ def _assets(past: Replay) -> tuple[pd.Series, pd.DataFrame, list[Note]]:
     usable = past.is_priced & (past.values != 0) & ~is_constant(past.pnl)
     rows_by_asset: dict[object, list[int]] = {}
     for row in np.flatnonzero(usable):
-        quotes = valuation.instruments[row].price.powers + valuation.fx[row].powers  # type: ignore[attr-defined]
-        rows_by_asset.setdefault(tuple(sorted(quotes)), []).append(int(row))
+        if price := valuation.instruments[row].quoted_price:
+            quotes = price.powers + valuation.fx[row].powers
+            rows_by_asset.setdefault(tuple(sorted(quotes)), []).append(int(row))
     groups = list(rows_by_asset.values())
     if len(groups) < 2:
         raise InputError(

@@ -1,4 +1,9 @@
-"""The market model: rₜ − r_f = α + β (mₜ − r_f) + eₜ, for each position and for the portfolio."""
+"""The market model: rₜ − r_f = α + β (mₜ − r_f) + eₜ, for each position and for the portfolio.
+
+References
+----------
+Sharpe (1963), A Simplified Model for Portfolio Analysis, Management Science 9(2).
+"""
 
 import math
 from collections.abc import Iterator
@@ -20,7 +25,7 @@ MIN_CHANGES = 30
 
 
 def beta(covariance: float, index_variance: float) -> float:
-    """From an asset's covariance with the index, and the index's variance."""
+    """An asset's beta: β = Cov(r, m) / Var(m), where m is the index's return."""
     if not index_variance > 0:
         raise InputError("The variance of the index must be above zero, not {value}.", value=index_variance)
     return covariance / index_variance
@@ -28,7 +33,9 @@ def beta(covariance: float, index_variance: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class MarketModel:
-    """`positions` has one row a position, and `portfolio` the same entries for the whole.
+    """Beta, alpha, and systematic and specific risk against one index.
+
+    `positions` has one row a position, and `portfolio` the same entries for the whole.
 
     beta, alpha, mean (each with its standard `_error`), r_squared, and required (the return that the security
     market line asks of that beta). volatility² = systematic² + specific². All are fractions a year.
@@ -50,10 +57,11 @@ class MarketModel:
 
     @property
     def index_returns(self) -> Floats:
+        """The index's simple return over each period."""
         return self.replay.moves[:, 0]
 
     def required_return(self, betas: Floats) -> Floats:
-        """The security market line."""
+        """The yearly return that the security market line asks of each beta: r_f + β (E[m] − r_f)."""
         return self.risk_free + betas * (self.index_mean - self.risk_free)
 
     def fitted(self, index_returns: Floats) -> Floats:
@@ -70,7 +78,7 @@ class MarketModel:
 def market_model(
     market: MarketData, inputs: ForecastInputs, index: str, risk_free: float = 0.0, *, robust: bool = False
 ) -> MarketModel:
-    """Today's positions against `index`, which need not be held. `risk_free` is a fraction a year."""
+    """Regress today's positions on `index`, which need not be held. `risk_free` is a fraction a year."""
     check_index(market, index)
     check_risk_free(risk_free)
     past = replay(inputs, market, [index])
@@ -122,12 +130,13 @@ def sizes(past: Replay) -> Floats:
 
 
 def regression_notes(past: Replay) -> Iterator[Note]:
+    """Notes on a short sample, and on returns that are shares of the gross value."""
     if len(past.pnl) < MIN_CHANGES:
         yield warning(
             "Only {count} changes stand behind these figures, so they are very imprecise.",
             count=len(past.pnl),
         )
-    if past.is_of_gross:
+    if past.uses_gross_value:
         yield note(
             "The net value is negative or small, so the portfolio's returns are shares of its longs plus "
             "shorts, {base:money}.",
@@ -151,6 +160,7 @@ def _carry_notes(past: Replay) -> Iterator[Note]:
 
 
 def prices_only_note() -> Note:
+    """The reminder that means and alphas leave out dividends and interest."""
     return note(
         "Returns come from the prices as loaded. Dividends and interest that are not in them are missing "
         "from every mean and alpha."

@@ -1,4 +1,9 @@
-"""Markowitz's efficient portfolios, from means and a covariance matrix over the same period."""
+"""Markowitz's efficient portfolios, from means and a covariance matrix over the same period.
+
+References
+----------
+Markowitz (1952), Portfolio Selection, Journal of Finance 7(1).
+"""
 
 from dataclasses import dataclass
 
@@ -15,18 +20,19 @@ CONSTRAINT_WEIGHT = 1e6
 
 @dataclass(frozen=True, eq=False)
 class EfficientPortfolio:
-    """Weights that add up to 1, with the mean and volatility of their return."""
+    """A mix of assets: weights that add up to 1, with the mean and volatility of their return."""
 
     weights: Floats
     mean: float
     volatility: float
 
     def sharpe(self, risk_free: float) -> float:
+        """The Sharpe ratio, (mean − r_f) / volatility; NaN for a riskless mix."""
         return (self.mean - risk_free) / self.volatility if self.volatility else float("nan")
 
 
 class Markowitz:
-    """min wᵀΣw subject to Σw = 1 and wᵀμ = target; without `short_sales`, also w ≥ 0."""
+    """The mean-variance problem: min wᵀΣw subject to Σᵢ wᵢ = 1, wᵀμ = target and, without `short_sales`, w ≥ 0."""
 
     def __init__(self, means: Floats, covariance: Floats, *, short_sales: bool) -> None:
         self.means, self.covariance = np.asarray(means, dtype=float), np.asarray(covariance, dtype=float)
@@ -39,10 +45,12 @@ class Markowitz:
         self._root = factorisation.matrix.T / (np.abs(factorisation.matrix).max(initial=0) or 1.0)
 
     def mix(self, weights: Floats) -> EfficientPortfolio:
+        """The portfolio with these weights, efficient or not."""
         variance = max(float(weights @ self.covariance @ weights), 0.0)
         return EfficientPortfolio(weights, float(weights @ self.means), variance**0.5)
 
     def min_variance(self) -> EfficientPortfolio:
+        """The least risky mix, whatever its mean."""
         return self._least_variance(np.ones((1, len(self.means))))
 
     def with_mean(self, target: float) -> EfficientPortfolio:
@@ -63,7 +71,7 @@ class Markowitz:
         return self._least_variance(excess[None] / np.abs(excess).max())
 
     def frontier(self, highest: float | None = None) -> tuple[EfficientPortfolio, ...]:
-        """From the least risky mix up to a mean of `highest`, or of the best asset."""
+        """Efficient portfolios from the least risky up to a mean of `highest`, or of the best asset."""
         start = self.min_variance()
         top = self.means.max() if highest is None or not self.short_sales else highest
         if not np.ptp(self.means) or top <= start.mean:

@@ -15,10 +15,11 @@ ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """yₜ = a + b·xₜ + eₜ for M series and K regressors.
+    """A least-squares fit of yₜ = a + b·xₜ + eₜ, for M series and K regressors.
 
-    `coefficients` and `errors` are (1 + K, M), the intercept first. The variances (M) divide by n − 1, so
-    that explained + residual is the series' own. `vif` (K) holds the variance inflation factors.
+    `coefficients` and their standard `errors` are (1 + K, M), the intercept first. The variances (M) divide
+    by n − 1, so that explained + residual is the series' own. `vif` (K) holds the variance inflation factors,
+    and `df_resid` is the residual degrees of freedom, n − K − 1.
     """
 
     coefficients: Floats
@@ -30,24 +31,25 @@ class Regression:
 
     @property
     def r_squared(self) -> Floats:
-        """NaN for a series that never moves."""
+        """R², the share of each series' variance that is explained; NaN for one that never moves."""
         return ratio(self.explained_variance, self.explained_variance + self.residual_variance)
 
     @property
     def adjusted_r_squared(self) -> Floats:
+        """R² penalised for the number of regressors: 1 − (1 − R²)(n − 1) / (n − K − 1)."""
         return 1 - (1 - self.r_squared) * (self.df_resid + len(self.vif)) / self.df_resid
 
     @property
     def p_values(self) -> Floats:
-        """Two-sided, of each coefficient being zero. NaN where the fit is exact."""
+        """The two-sided p-value of each coefficient being zero, by a t test. NaN where the fit is exact."""
         from scipy.special import stdtr
 
         return 2 * stdtr(self.df_resid, -np.abs(ratio(self.coefficients, self.errors)))
 
 
-def ratio(above: Floats, below: Floats) -> Floats:
-    """NaN where `below` is zero."""
-    return above / np.where(below == 0, np.nan, below)
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """The quotient, or NaN where the denominator is zero."""
+    return numerator / np.where(denominator == 0, np.nan, denominator)
 
 
 def t_critical(df_resid: int) -> float:
@@ -58,14 +60,22 @@ def t_critical(df_resid: int) -> float:
 
 
 def is_constant(series: Floats) -> Booleans:
-    """For each column."""
+    """Whether each column is constant but for rounding."""
     return np.ptp(series, axis=0) <= ROUNDING * np.abs(series).max(axis=0)
 
 
 def regress(
     series: Floats, regressors: Floats, names: tuple[str, ...], *, robust: bool = False
 ) -> Regression:
-    """`series` (T, M) on `regressors` (T, K). `robust` errors are White's, scaled by n ÷ (n − K − 1)."""
+    """Ordinary least squares of `series` (T, M) on a constant and `regressors` (T, K).
+
+    `robust` errors allow for heteroskedasticity: White's variances × n / (n − K − 1), known as HC1.
+
+    References
+    ----------
+    MacKinnon and White (1985), Some Heteroskedasticity-Consistent Covariance Matrix Estimators with Improved
+        Finite Sample Properties, Journal of Econometrics 29(3).
+    """
     count, width = regressors.shape
     df_resid = count - width - 1
     if df_resid < 2:
@@ -81,14 +91,14 @@ def regress(
         )
     means, centered = regressors.mean(axis=0), regressors - regressors.mean(axis=0)
     lengths = np.linalg.norm(centered, axis=0)
-    basis, triangle = np.linalg.qr(centered / lengths)
-    if (repeats := np.flatnonzero(np.diag(triangle) ** 2 < REDUNDANT)).size:
+    q, r = np.linalg.qr(centered / lengths)
+    if (repeats := np.flatnonzero(np.diag(r) ** 2 < REDUNDANT)).size:
         raise InputError(
             "{name} moves exactly with the other factors, so their effects cannot be told apart. Remove it.",
             name=names[repeats[0]],
         )
-    inverse = np.linalg.inv(triangle)
-    to_slopes = inverse @ basis.T / lengths[:, None]
+    inverse = np.linalg.inv(r)
+    to_slopes = inverse @ q.T / lengths[:, None]
     to_coefficients = np.vstack([1 / count - means @ to_slopes, to_slopes])
     deviations = np.where(is_constant(series), 0.0, series - series.mean(axis=0))
     slopes = to_slopes @ deviations

@@ -20,7 +20,10 @@ RELATIVE_METHODS = ("historical", "delta-normal")
 
 @dataclass(frozen=True, eq=False)
 class RelativeRisk:
-    """Three results on the same dates. `tracking_error` is the yearly volatility of the gap in returns."""
+    """The risk of the portfolio, of its benchmark, and of the one less the other, on the same dates.
+
+    `tracking_error` is the yearly volatility of the difference in returns.
+    """
 
     name: str
     value: float
@@ -31,6 +34,7 @@ class RelativeRisk:
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """What was dropped, filled or assumed on the way to the relative VaR."""
         return self.relative.notes
 
 
@@ -41,7 +45,7 @@ def relative_risk(
     fx: str | None = None,
     methods: Iterable[str] = RELATIVE_METHODS,
 ) -> RelativeRisk:
-    """`fx` converts a benchmark that is quoted in another currency, as in a positions file."""
+    """The VaR and tracking error against `benchmark`. `fx` converts one that is quoted in another currency."""
     check_index(market, benchmark)
     own = inputs.holdings.valuation.portfolio
     both = replace(own, positions=(*own.positions, Position(benchmark, value=1.0, fx=fx)))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from riskcore.analytics.joint_history import joint_history
 from riskcore.arrays import Booleans, Floats, sum_by
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
-from riskcore.market.factors import Factors, Role, Rule
+from riskcore.market.factors import Role
 from riskcore.market.frequency import Frequency
-from riskcore.market.history import History, align
+from riskcore.market.history import History
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import MIN_NET_SHARE
 from riskcore.settings import DEFAULT_WINDOW
@@ -28,7 +29,9 @@ _INDEX_NAME = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """`pnl` (T, P) is each of today's positions under each past change, and `moves` (T, K) the factors' own.
+    """The P&L that today's positions would have had in each past period, beside some factors' moves.
+
+    `pnl` (T, P) is each of today's positions under each past change, and `moves` (T, K) the factors' own.
 
     A move is a simple return, or for a factor that `is_rate` the change in the rate, as a fraction.
     `is_priced` (P) marks the positions whose whole return is the change in a quoted price.
@@ -46,19 +49,22 @@ class Replay:
 
     @property
     def values(self) -> Floats:
+        """Today's value of each position, in the base currency."""
         return self.inputs.holdings.values
 
     @property
-    def is_of_gross(self) -> bool:
+    def uses_gross_value(self) -> bool:
+        """Whether the net value is too small or negative to measure returns against."""
         return bool(self.values.sum() <= MIN_NET_SHARE * np.abs(self.values).sum())
 
     @property
     def base(self) -> float:
         """What the portfolio's returns are shares of: its value, or else its longs plus shorts."""
-        return float(np.abs(self.values).sum() if self.is_of_gross else self.values.sum())
+        return float(np.abs(self.values).sum() if self.uses_gross_value else self.values.sum())
 
     @property
     def years(self) -> float:
+        """The length of the sample in years."""
         return len(self.pnl) / self.frequency.periods_per_year
 
 
@@ -69,15 +75,20 @@ def index_choices(market: MarketData) -> list[str]:
 
 
 def factor_choices(market: MarketData) -> list[str]:
+    """The series that can be regressors: all but those that are neither a price nor a rate."""
     return [name for name in market.names if market.describe(name).kind is not SeriesKind.OTHER]
 
 
 def is_named_as_index(name: str) -> bool:
+    """Whether the name looks like a market index's, as IPC or ^GSPC do."""
     return bool(_INDEX_NAME.search(name))
 
 
 def likely_index(market: MarketData, inputs: ForecastInputs) -> str:
-    """Among those with the window's dates: one named like an index, else one that is not held, else the first."""
+    """The default index: a series named like one, else one that is not held, else the first.
+
+    Series that have most of the window's dates come before all others.
+    """
     choices = index_choices(market)
     if not choices:
         raise InputError("The data holds no prices, so there is no index to compare with. Load one.")
@@ -89,7 +100,7 @@ def likely_index(market: MarketData, inputs: ForecastInputs) -> str:
 
 
 def likely_factors(market: MarketData, inputs: ForecastInputs, index: str) -> list[str]:
-    """The index, and the first exchange rate and interest rate that the portfolio depends on."""
+    """The default regressors: the index, and the portfolio's first exchange rate and interest rate."""
     factors = inputs.factors
     firsts = [
         factors.names[factors.roles.index(role)]
@@ -97,12 +108,12 @@ def likely_factors(market: MarketData, inputs: ForecastInputs, index: str) -> li
         if role in factors.roles
     ]
     chosen = list(dict.fromkeys([index, *firsts]))
-    return (
-        chosen if len(chosen) > 1 else [index, *[name for name in index_choices(market) if name != index][:1]]
-    )
+    others = [name for name in index_choices(market) if name != index]
+    return chosen if len(chosen) > 1 else [index, *others[:1]]
 
 
 def check_index(market: MarketData, name: str) -> None:
+    """Raise InputError unless the series exists and is a price."""
     if name not in market.names:
         raise unknown_series(name, market.names)
     if name not in index_choices(market):
@@ -112,6 +123,7 @@ def check_index(market: MarketData, name: str) -> None:
 
 
 def check_risk_free(rate: float) -> None:
+    """Raise InputError for a risk-free rate that is not a plausible fraction a year."""
     if not -0.1 <= rate <= 1:
         raise InputError(
             "The risk-free rate is a fraction a year, from −0.1 to 1: write 7% as 0.07, not {rate}.",
@@ -120,8 +132,8 @@ def check_risk_free(rate: float) -> None:
 
 
 def replay(inputs: ForecastInputs, market: MarketData | None = None, names: Sequence[str] = ()) -> Replay:
-    """The window of `inputs`, on the dates that the series `names` of `market` also have."""
-    history = inputs.window if market is None else _joint_history(inputs, market, names)
+    """Replay today's positions over the window, on the dates that the series `names` of `market` also have."""
+    history = inputs.window if market is None else _history_with(inputs, market, names)
     columns = [history.factors.column[name] for name in names]
     levels = history.levels[:, columns]
     is_rate = np.array([history.factors.roles[column] is Role.RATE for column in columns], dtype=bool)
@@ -168,26 +180,14 @@ def has_optionality(holdings: Holdings) -> Booleans:
     return np.array([instrument.has_optionality for instrument in holdings.valuation.instruments])
 
 
-def _joint_history(inputs: ForecastInputs, market: MarketData, names: Sequence[str]) -> History:
+def _history_with(inputs: ForecastInputs, market: MarketData, names: Sequence[str]) -> History:
     own, window, settings = inputs.factors, inputs.window, inputs.settings
     added = [name for name in dict.fromkeys(names) if name not in own.column]
     if not added:
         return window
     for name in set(added) - set(factor_choices(market)):
         raise unknown_series(name, factor_choices(market))
-    are_rates = [market.describe(name).kind is SeriesKind.RATE for name in added]
-    factors = Factors(
-        (*own.names, *added),
-        (*own.roles, *(Role.RATE if is_rate else Role.PRICE for is_rate in are_rates)),
-        (*own.rules, *(Rule.ABSOLUTE if is_rate else Rule.LOG for is_rate in are_rates)),
-    )
-    joint = align(
-        market,
-        factors,
-        as_of=window.dates[-1].date(),
-        carry_forward=settings.carry_forward,
-        last_changes=settings.window or DEFAULT_WINDOW,
-    )
+    joint = joint_history(inputs, market, added, settings.window or DEFAULT_WINDOW)
     notes = [*inputs.holdings.valuation.notes, *joint.notes]
     if not joint.dates.equals(window.dates):
         make = note if joint.frequency is window.frequency else warning
@@ -200,4 +200,4 @@ def _joint_history(inputs: ForecastInputs, market: MarketData, names: Sequence[s
             last=joint.dates[-1],
         )
         notes.insert(0, make(shared))
-    return History(joint.dates, joint.levels, factors, joint.frequency, tuple(notes))
+    return History(joint.dates, joint.levels, joint.factors, joint.frequency, tuple(notes))

@@ -2,6 +2,10 @@
 
 The payment's own volatility σ is interpolated between the nodes'. The share α that goes to the shorter solves
 α²σ₁² + 2α(1 − α)ρσ₁σ₂ + (1 − α)²σ₂² = σ², and applies to both its value and its sensitivity to the rate.
+
+References
+----------
+J.P. Morgan and Reuters (1996), RiskMetrics Technical Document, 4th edition.
 """
 
 import math
@@ -35,7 +39,9 @@ class Split(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class CashFlowMapping:
-    """Amounts are in the base currency, volatilities over one period, and VaRs at the settings' terms.
+    """A portfolio's payments mapped to the nodes of their curves, and the VaR that follows.
+
+    Amounts are in the base currency, volatilities over one period, and VaRs at the settings' terms.
 
     `flows` has a row a payment: position, days, amount, rate (the zero rate), value, sensitivity (∂value/∂rate),
     volatility (of the rate, in its own units), var (alone), shorter and longer (its nodes), correlation
@@ -53,25 +59,25 @@ class CashFlowMapping:
 def variance_shares(
     shorter: Floats, longer: Floats, correlation: Floats, own: Floats, linear: Floats
 ) -> tuple[Floats, np.ndarray]:
-    """α and its Split, from the three volatilities.
+    """The share α of each payment that goes to the shorter node, and its Split, from the three volatilities.
 
     Of two roots from 0 to 1, the one nearer the `linear` share; if every share is a root, the linear one;
     if none is, the one whose variance comes closest.
     """
     size = np.maximum(np.maximum(shorter, longer), 1e-300)
     shorter, longer, own = shorter / size, longer / size, own / size
-    square = shorter**2 + longer**2 - 2 * correlation * shorter * longer
-    half, constant = correlation * shorter * longer - longer**2, longer**2 - own**2
-    is_flat = square < TOLERANCE**1.5
-    divisor = np.where(is_flat, 1.0, square)
-    reach = np.sqrt(np.maximum(half**2 - square * constant, 0))
+    # aα² + 2bα + c = 0
+    a = shorter**2 + longer**2 - 2 * correlation * shorter * longer
+    b, c = correlation * shorter * longer - longer**2, longer**2 - own**2
+    is_flat = a < TOLERANCE**1.5
+    divisor = np.where(is_flat, 1.0, a)
+    root = np.sqrt(np.maximum(b**2 - a * c, 0))
     ends = np.ones_like(linear), np.zeros_like(linear)
-    candidates = np.clip([(reach - half) / divisor, (-reach - half) / divisor, *ends], 0, 1)
-    misses = np.abs(square * candidates**2 + 2 * half * candidates + constant)
+    candidates = np.clip([(root - b) / divisor, (-root - b) / divisor, *ends], 0, 1)
+    misses = np.abs(a * candidates**2 + 2 * b * candidates + c)
     best = misses <= misses.min(axis=0) + TOLERANCE**1.5
-    shares = np.choose(
-        np.where(best, np.abs(candidates - linear).round(9), np.inf).argmin(axis=0), candidates
-    )
+    distances = np.where(best, np.abs(candidates - linear).round(9), np.inf)
+    shares = np.choose(distances.argmin(axis=0), candidates)
     two = (best & (np.abs(candidates - shares) > 1e-6)).any(axis=0)
     cases = [misses.min(axis=0) > TOLERANCE, is_flat, two]
     splits = np.select(cases, [Split.NO_ROOT, Split.ANY_SHARE, Split.TWO_ROOTS], Split.ONE_ROOT)
@@ -86,20 +92,20 @@ def map_cash_flows(inputs: ForecastInputs) -> CashFlowMapping | None:
             on_curve[leg.flows.yields].append(leg)
     if not on_curve:
         return None
-    parts = [_map_curve(inputs, yields, legs) for yields, legs in on_curve.items()]
+    flows, nodes, at_nodes = zip(*(_map_curve(inputs, *curve) for curve in on_curve.items()), strict=True)
     mapped = inputs.holdings.only([leg.row for legs in on_curve.values() for leg in legs]).exposures
     is_rate = np.array([role is Role.RATE for role in inputs.factors.roles])
-    exposures = inputs.exposures - mapped * is_rate + sum(part[2] for part in parts)
+    exposures = inputs.exposures - mapped * is_rate + sum(at_nodes)
 
     def var(amounts: Floats) -> float:
         deviation = math.sqrt(max(float(amounts @ inputs.covariance @ amounts), 0))
-        return _reach(inputs) * deviation - float(amounts @ inputs.means) * inputs.settings.horizon
+        return _var_factor(inputs) * deviation - float(amounts @ inputs.means) * inputs.settings.horizon
 
-    flows, nodes = (pd.concat([part[side] for part in parts], ignore_index=True) for side in (0, 1))
-    return CashFlowMapping(flows, nodes, var(exposures), var(inputs.exposures))
+    all_flows, all_nodes = pd.concat(flows, ignore_index=True), pd.concat(nodes, ignore_index=True)
+    return CashFlowMapping(all_flows, all_nodes, var(exposures), var(inputs.exposures))
 
 
-def _reach(inputs: ForecastInputs) -> float:
+def _var_factor(inputs: ForecastInputs) -> float:
     """The VaR of one period's standard deviation."""
     return normal_factors(inputs.settings)[0] * math.sqrt(inputs.settings.horizon)
 
@@ -121,20 +127,21 @@ def _map_curve(
         moves.T @ inputs.covariance[np.ix_(columns, columns)] @ moves
     )
     flows = _payments(inputs, yields, legs, columns)
-    place = np.interp(flows["days"], yields.tenors, np.arange(len(names)))
+    days = flows["days"].to_numpy(dtype=float)
+    place = np.interp(days, yields.tenors, np.arange(len(names)))
     shorter, longer = np.floor(place).astype(int), np.ceil(place).astype(int)
     linear = 1 - (place - shorter)
     # Under log changes it is the relative volatility that is interpolated.
     if factors.rules[columns[0]] is Rule.LOG and (rates > 0).all():
-        own = np.abs(flows["rate"].to_numpy()) * np.interp(flows["days"], yields.tenors, volatilities / rates)
+        own = np.abs(flows["rate"].to_numpy()) * np.interp(days, yields.tenors, volatilities / rates)
     else:
-        own = np.interp(flows["days"], yields.tenors, volatilities)
+        own = np.interp(days, yields.tenors, volatilities)
     own = np.where(shorter == longer, volatilities[shorter], own)
     correlation = correlations[shorter, longer]
     shares, splits = variance_shares(volatilities[shorter], volatilities[longer], correlation, own, linear)
     flows = flows.assign(
         volatility=own,
-        var=_reach(inputs) * own * flows["sensitivity"].abs(),
+        var=_var_factor(inputs) * own * flows["sensitivity"].abs(),
         shorter=names[shorter],
         longer=names[longer],
         correlation=correlation,
@@ -143,12 +150,11 @@ def _map_curve(
         split=np.where(shorter == longer, Split.ONE_NODE, splits),
     )
     amounts = flows[["value", "sensitivity"]].to_numpy().T
-    value, sensitivity = sum_by(amounts * shares, shorter, len(names)) + sum_by(
-        amounts * (1 - shares), longer, len(names)
-    )
+    to_shorter = sum_by(amounts * shares, shorter, len(names))
+    value, sensitivity = to_shorter + sum_by(amounts * (1 - shares), longer, len(names))
     nodes = pd.DataFrame({"node": names, "days": yields.tenors, "rate": rates, "volatility": volatilities})
     nodes = nodes.assign(
-        value=value, sensitivity=sensitivity, var=_reach(inputs) * volatilities * abs(sensitivity)
+        value=value, sensitivity=sensitivity, var=_var_factor(inputs) * volatilities * abs(sensitivity)
     )
     exposures = np.zeros(len(factors))
     exposures[columns] = moves @ sensitivity

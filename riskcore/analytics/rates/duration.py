@@ -1,4 +1,13 @@
-"""Prices, yields, durations and DV01 of the bills and bonds that are held."""
+"""Prices, yields, durations and DV01 of the bills and bonds that are held.
+
+With present values PVₜ that add up to the price P at the yield y, Macaulay duration is Σₜ t PVₜ / P, modified
+duration −P′(y) / P, convexity P″(y) / P, and DV01 the value × modified duration × 0.0001.
+
+References
+----------
+Macaulay (1938), Some Theoretical Problems Suggested by the Movements of Interest Rates, Bond Yields and Stock
+    Prices in the United States since 1856, National Bureau of Economic Research.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +30,9 @@ COLUMNS = ("days", "value", "clean", "accrued", "dirty", "yield", "macaulay", "m
 
 @dataclass(frozen=True, eq=False)
 class RateRisk:
-    """`positions` has one row a leg of known payments, such as a bond, by label, and COLUMNS.
+    """The interest-rate risk of the bills and bonds held.
+
+    `positions` has one row a leg of known payments, such as a bond, by label, and COLUMNS.
 
     Prices are of one unit in its own currency, and `value` and `dv01` of the position in the base currency.
     Durations, convexity and DV01 are with respect to its own yield. A DV01 is positive where a rise loses.
@@ -32,7 +43,10 @@ class RateRisk:
 
     @cached_property
     def total(self) -> dict[str, float]:
-        """Durations and convexity are weighted by value, and NaN where longs and shorts nearly cancel."""
+        """The portfolio's value, DV01, and value-weighted durations and convexity.
+
+        The last are NaN where longs and shorts nearly cancel.
+        """
         values = self.positions["value"]
         net = float(values.sum())
         weights = values / (net if abs(net) > MIN_NET_SHARE * values.abs().sum() else np.nan)
@@ -42,7 +56,7 @@ class RateRisk:
         return {"value": net, "dv01": float(self.positions["dv01"].sum()), **means}
 
     def price_against_yield(self, moves: ArrayLike, label: str | None = None) -> pd.DataFrame:
-        """By move of the yield: the `exact` value, and the `duration` and `convexity` approximations of it.
+        """The price-yield curve: the `exact` value after each move, and its `duration` and `convexity` estimates.
 
         For one position, that is the dirty price of a unit; otherwise the value of them all.
         """
@@ -51,9 +65,8 @@ class RateRisk:
         values = rows["value" if label is None else "dirty"]
         legs = dict(zip(self.positions.index, held_legs(self.holdings), strict=True))
         exact = np.zeros(len(moves))
-        for name, units, rate in zip(
-            rows.index, values / rows["dirty"], rows["yield"].fillna(0), strict=True
-        ):
+        held, yields = values / rows["dirty"], rows["yield"].fillna(0)
+        for name, units, rate in zip(rows.index, held, yields, strict=True):
             exact += units * legs[name].flows.present_values(rate + moves).sum(axis=-1)
         linear = values.sum() - values @ rows["modified"] * moves
         curved = linear + values @ rows["convexity"] * moves**2 / 2
@@ -83,9 +96,14 @@ def _figures(flows: CashFlows, dirty: float, value: float) -> tuple[float | Floa
 
 
 def key_rate_dv01(holdings: Holdings) -> pd.DataFrame:
-    """What each position loses if one quoted yield alone rises a basis point: positions × rates by tenor.
+    """Key-rate DV01: what each position loses if one quoted yield alone rises a basis point.
 
-    Options and forwards that take a rate from the market are among them.
+    The rows are positions, and the columns rates by tenor. Options and forwards that take a rate from the
+    market are among them.
+
+    References
+    ----------
+    Ho (1992), Key Rate Durations: Measures of Interest Rate Risks, Journal of Fixed Income 2(2).
     """
     valuation = holdings.valuation
     names = list(factor_tenors(valuation))

@@ -18,7 +18,7 @@ BAND_ENDS = (7, 30, 90, 180, 270, YEAR, math.inf)
 
 @dataclass(frozen=True)
 class Band:
-    """What reprices after the band before it and within `days`, which is infinite for an open last band."""
+    """A time band: what reprices after the band before it and within `days`, infinite for an open last band."""
 
     days: float
     assets: float
@@ -27,7 +27,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Gap:
-    """`bands` has a row a band, and `total` the same figures for them all. A ratio to zero is NaN.
+    """A repricing gap report: `bands` has a row a band, and `total` the same for all. A ratio to zero is NaN.
 
     after, days: its limits. gap: assets − liabilities. ratio: assets ÷ liabilities. margin: gap × `move`,
     the change in a full year's interest margin once it has repriced. first_year: the part of that which falls
@@ -49,6 +49,7 @@ def bands_of(holdings: Holdings, ends: Sequence[float] = BAND_ENDS) -> tuple[Ban
 
 
 def repricing_gap(bands: Sequence[Band], capital: float | None = None, move: float = 0.01) -> Gap:
+    """Each band's gap, assets − liabilities, and the change in the interest margin if rates rise by `move`."""
     _check(bands, capital)
     frame = pd.DataFrame(sorted(bands, key=lambda band: band.days), dtype=float)
     frame["after"] = frame["days"].shift(fill_value=0.0)

@@ -19,7 +19,7 @@ NEAR = pd.Timedelta(days=10)
 
 
 def term_structure(curve: Curve, market: MarketData, as_of: date | None = None) -> tuple[date, pd.DataFrame]:
-    """The last date up to `as_of` on which the curve has any value, and a row for each node that has one then.
+    """A curve's latest date up to `as_of`, and its yields then: a row for each node that has a value.
 
     The columns are days, quoted, month_before, year_before, discount and zero (with annual compounding).
     """
@@ -28,7 +28,7 @@ def term_structure(curve: Curve, market: MarketData, as_of: date | None = None) 
     if frame.empty:
         raise InputError("The curve {name} has no data up to the valuation date.", name=curve.name)
     factors = Factors(names, (Role.RATE,) * len(names), (Rule.ABSOLUTE,) * len(names))
-    frame = frame / np.where(percent_columns(market, factors)[0], 100, 1)
+    frame = frame.div(np.where(percent_columns(market, factors)[0], 100, 1))
     last, quoted = frame.index[-1], frame.iloc[-1].dropna()
     nodes = tuple(node for node in curve.nodes if node.series in quoted.index)
     yields = Yields(nodes, COMPOUNDINGS[curve.compounding], curve.kind == "par")

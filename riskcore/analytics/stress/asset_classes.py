@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from riskcore.analytics.rates.factor_tenors import factor_tenors
-from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.market.factors import Role
 from riskcore.portfolio.revaluation import Powers
@@ -24,7 +23,10 @@ ROLES = {
 
 
 def class_loadings(valuation: Valuation, name: str) -> dict[int, float]:
-    """By factor column. For currencies the loading is an exponent of 1 + shock, and otherwise a multiple."""
+    """How much of a shock to the class `name` each factor takes, by factor column.
+
+    For currencies the loading is an exponent of 1 + shock, and otherwise a multiple.
+    """
     if name == "currencies":
         return _currency_exponents(valuation)
     factors = valuation.factors
@@ -37,12 +39,13 @@ def class_loadings(valuation: Valuation, name: str) -> dict[int, float]:
 
 
 def fixed_volatilities(valuation: Valuation) -> dict[int, float]:
-    """By position, the options' volatilities that are a number: no factor, yet part of their class."""
+    """The volatilities of the options that give theirs as a number, by row: no factor, yet in the class."""
     fixed = enumerate(one.fixed_volatility for one in valuation.instruments)
     return {row: volatility for row, volatility in fixed if volatility is not None}
 
 
 def with_volatilities(valuation: Valuation, volatilities: dict[int, float]) -> Valuation:
+    """The same valuation with other fixed volatilities for the options in these rows."""
     instruments = tuple(
         one.with_volatility(volatilities[row]) if row in volatilities else one
         for row, one in enumerate(valuation.instruments)
@@ -68,11 +71,7 @@ def _currency_exponents(valuation: Valuation) -> dict[int, float]:
     for row, quote in enumerate(sorted(quotes)):
         for name, power in quote:
             equations[row, names.index(name)] += power
-    exponents = _solved(equations[equations.any(axis=1)], names)
-    return {factors.column[name]: float(one) for name, one in zip(names, exponents, strict=True)}
-
-
-def _solved(equations: Floats, names: list[str]) -> Floats:
+    equations = equations[equations.any(axis=1)]
     exponents = np.linalg.lstsq(equations, np.ones(len(equations)), rcond=None)[0].round(14)
     if (unmet := np.abs(equations @ exponents - 1) > 1e-9).any():
         raise InputError(
@@ -80,4 +79,4 @@ def _solved(equations: Floats, names: list[str]) -> Floats:
             "conflict. Check their fx column, or shock each series by name.",
             names=[names[column] for column in np.flatnonzero(equations[unmet].any(axis=0))],
         )
-    return exponents
+    return {factors.column[name]: float(one) for name, one in zip(names, exponents, strict=True)}

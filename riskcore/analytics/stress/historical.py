@@ -17,12 +17,12 @@ from riskcore.risk.result import RiskResult
 from riskcore.text import Message, message, note, warning
 
 # A date this near to the one asked for is the same but for a weekend or a holiday.
-HOLIDAY = 5
+MAX_HOLIDAY_DAYS = 5
 
 
 @dataclass(frozen=True)
 class Crisis:
-    """From the last close before it to the close at or near its worst."""
+    """A named market crisis, from the last close before it to the close at or near its worst."""
 
     label: Message
     start: date
@@ -52,14 +52,13 @@ CRISES = {
 
 
 def whole_history(result: RiskResult) -> History:
-    """Every date up to the valuation date. If older data is unusable, the VaR's window, with a warning."""
+    """The factors' history up to the valuation date; if older data is unusable, the window, with a warning."""
     inputs = result.inputs
     if inputs.given:
         raise InputError("Replaying history needs past prices and not only volatilities.")
+    market = inputs.holdings.valuation.context.market
     try:
-        return value_on_history(inputs.holdings.valuation.context.market, result.portfolio, result.settings)[
-            1
-        ]
+        return value_on_history(market, result.portfolio, result.settings)[1]
     except InputError as error:
         shortened = warning(
             "Only the history since {first} is replayed. {reason}",
@@ -70,10 +69,11 @@ def whole_history(result: RiskResult) -> History:
 
 
 def replay(result: RiskResult, history: History, scenario: Scenario) -> StressOutcome:
+    """Today's portfolio under the factors' changes from the scenario's start to its end."""
     start, end = scenario.start, scenario.end
     assert start and end
     first, last = _row(history, start), _row(history, end)
-    if first < 0 or (end - history.dates[-1].date()).days > HOLIDAY:
+    if first < 0 or (end - history.dates[-1].date()).days > MAX_HOLIDAY_DAYS:
         raise InputError(
             "The history runs from {first} to {last}, so it does not cover {start} to {end}. "
             "Choose other dates, or load more history.",
@@ -86,34 +86,36 @@ def replay(result: RiskResult, history: History, scenario: Scenario) -> StressOu
         raise InputError(
             "The data has no change between {start} and {end}. Widen the range.", start=start, end=end
         )
-    outcome = _between(
-        result, history, first, last, scenario.name, "own", message("{name}", name=scenario.name)
-    )
+    name = message("{name}", name=scenario.name)
+    outcome = _between(result, history, first, last, scenario.name, "own", name)
     if (outcome.start, outcome.end) == (start, end):
         return replace(outcome, scenario=scenario)
-    moved = (note if _slip(history, start, end) <= HOLIDAY else warning)(
-        message(
-            "The replay runs from {start} to {end}, the last dates with data up to those asked for.",
-            start=outcome.start,
-            end=outcome.end,
-        )
+    moved = note(
+        "The replay runs from {start} to {end}, the last dates with data up to those asked for.",
+        start=outcome.start,
+        end=outcome.end,
     )
-    return replace(outcome, scenario=scenario, notes=(moved,))
+    is_far = _days_stale(history, start, end) > MAX_HOLIDAY_DAYS
+    return replace(outcome, scenario=scenario, notes=(replace(moved, is_warning=is_far),))
 
 
 def covered_crises(history: History) -> list[str]:
-    """Those with data near both ends, so that monthly data never passes a month off as a three-day crash."""
+    """The keys of the crises that the history covers.
+
+    It needs data near both ends, so that monthly data never passes a month off as a three-day crash.
+    """
     return [
         key
         for key, crisis in CRISES.items()
         if 0 <= _row(history, crisis.start) < _row(history, crisis.end)
         and history.dates[-1].date() >= crisis.end
-        and _slip(history, crisis.start, crisis.end)
-        <= min(HOLIDAY + (days := (crisis.end - crisis.start).days) / 10, days / 2)
+        and _days_stale(history, crisis.start, crisis.end)
+        <= min(MAX_HOLIDAY_DAYS + (days := (crisis.end - crisis.start).days) / 10, days / 2)
     ]
 
 
 def replay_crisis(result: RiskResult, history: History, key: str) -> StressOutcome:
+    """Today's portfolio under the changes of one of CRISES."""
     crisis = CRISES[key]
     outcome = replay(result, history, Scenario(key, start=crisis.start, end=crisis.end))
     return replace(outcome, kind="crisis", name=crisis.label, notes=())
@@ -154,6 +156,7 @@ def worst_moves(result: RiskResult, history: History, periods: int) -> StressOut
 
 
 def changes_over(history: History, periods: int) -> Floats:
+    """The factors' overlapping changes over `periods`, which must fit in the history."""
     if not (isinstance(periods, Integral) and 1 <= periods < len(history.dates)):
         raise InputError(
             "A period must be a whole number from 1 to {most}, the length of the history, not {periods}.",
@@ -168,7 +171,8 @@ def _row(history: History, day: date) -> int:
     return int(history.dates.searchsorted(pd.Timestamp(day), side="right")) - 1
 
 
-def _slip(history: History, *days: date) -> int:
+def _days_stale(history: History, *days: date) -> int:
+    """By how many days, at most, the last date with data falls short of one of `days`."""
     return max((day - history.dates[_row(history, day)].date()).days for day in days)
 
 
@@ -178,6 +182,5 @@ def _between(
     changes = history.factors.changes(history.levels[first], history.levels[last])
     start, end = history.dates[first].date(), history.dates[last].date()
     levels = history.factors.shock(result.inputs.holdings.levels, changes)
-    return StressOutcome.at(
-        result, levels, key, kind, name, start=start, end=end, scenario=Scenario(key, start=start, end=end)
-    )
+    outcome = StressOutcome.at(result, levels, key, kind, name)
+    return replace(outcome, start=start, end=end, scenario=Scenario(key, start=start, end=end))

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -34,6 +33,7 @@ class StressOutcome:
 
     @property
     def pnl(self) -> float:
+        """The portfolio's P&L in the scenario, in the base currency; negative for a loss."""
         return float(self.position_pnl.sum())
 
     @classmethod
@@ -45,24 +45,22 @@ class StressOutcome:
         kind: str,
         name: Message,
         valuation: Valuation | None = None,
-        **more: Any,
     ) -> "StressOutcome":
-        """Levels and not changes, since a price of zero or a rate that crosses zero has no log change.
+        """The outcome of revaluing today's holdings in full at these `levels`.
 
+        It takes levels and not changes, since a price of zero or a rate that crosses zero has no log change.
         `valuation` is the portfolio's with some terms shocked, such as an option's volatility.
         """
         holdings = result.inputs.holdings
+        stressed = replace(holdings, valuation=valuation or holdings.valuation, levels=levels)
         with np.errstate(all="ignore"):
-            pnl = (
-                replace(holdings, valuation=valuation or holdings.valuation, levels=levels).values
-                - holdings.values
-            )
+            pnl = stressed.values - holdings.values
         if not np.isfinite(pnl).all():
             raise InputError(
                 "The move is too extreme to value {names}. Make it smaller.",
                 names=[result.portfolio.labels[row] for row in np.flatnonzero(~np.isfinite(pnl))],
             )
-        return cls(key, kind, name, levels, pnl, **more)
+        return cls(key, kind, name, levels, pnl)
 
 
 def times_var(result: RiskResult, pnl: float) -> float:

@@ -1,6 +1,13 @@
 """Reverse stress: of the scenarios that lose a given amount, the nearest to no move at all.
 
 With changes = L z, where L Lᵀ is the covariance over the horizon, that is the shortest z with that loss.
+
+The search is Hasofer and Lind's for a design point, from starting directions of our own.
+
+References
+----------
+Hasofer and Lind (1974), Exact and Invariant Second-Moment Code Format, Journal of the Engineering Mechanics
+    Division 100(1).
 """
 
 import math
@@ -25,9 +32,12 @@ FACTORS_TRIED, STARTS_REFINED, MAX_STEPS = 10, 4, 60
 
 @dataclass(frozen=True, eq=False)
 class ReverseStress:
-    """`distance` is in standard deviations (Mahalanobis). Of the history's overlapping `periods` of one
-    horizon, `times` would have lost as much; both are None without a history. `leading` are the
-    columns of the factors that lose most."""
+    """The most plausible scenario that loses a given amount, and how plausible it is.
+
+    `distance` is in standard deviations (Mahalanobis). Of the history's overlapping `periods` of one horizon,
+    `times` would have lost as much; both are None without a history. `leading` are the columns of the factors
+    that lose most.
+    """
 
     outcome: StressOutcome
     distance: float
@@ -37,12 +47,13 @@ class ReverseStress:
 
 
 def reverse_stress(result: RiskResult, loss: float, history: History | None = None) -> ReverseStress:
+    """Find the most plausible scenario that loses `loss`, and count how often `history` would have."""
     if not 0 < loss <= MAX_AMOUNT:
         raise InputError("The loss to reach must be an amount above zero, and at most 1e18.")
     inputs, horizon = result.inputs, result.settings.horizon
     search = _Search(inputs.holdings, inputs.factorisation.matrix * math.sqrt(horizon), loss)
     with np.errstate(all="ignore"):
-        starts = sorted(((search.reach(one), one) for one in search.starts()), key=lambda pair: pair[0])
+        starts = sorted(((search.distance(one), one) for one in search.starts()), key=lambda pair: pair[0])
         found = [search.refined(*start) for start in starts[:STARTS_REFINED] if start[0] < math.inf]
     if not found:
         raise InputError(
@@ -84,7 +95,7 @@ class _Search:
             one / length for one in (-slope, slope, -all_against, *losing) if (length := np.linalg.norm(one))
         ]
 
-    def reach(self, direction: Floats) -> float:
+    def distance(self, direction: Floats) -> float:
         """The distance along a unit direction at which the loss is first reached, or infinity."""
         move, distances = self.loadings @ direction, DISTANCES
         for _round in range(6):
@@ -101,14 +112,13 @@ class _Search:
         """Turn towards the steepest loss at the point reached (Hasofer and Lind), while that shortens it."""
         share = 1.0
         for _step in range(MAX_STEPS):
-            slope = (
-                self.loadings.T @ gradients(self.holdings, (self.loadings @ direction * distance)[None])[0]
-            )
+            changes = self.loadings @ direction * distance
+            slope = self.loadings.T @ gradients(self.holdings, changes[None])[0]
             turn = -slope / np.linalg.norm(slope) - direction
             if not share * np.linalg.norm(turn) > 1e-5:
                 break
             tried = (direction + share * turn) / np.linalg.norm(direction + share * turn)
-            if (nearer := self.reach(tried)) < distance:
+            if (nearer := self.distance(tried)) < distance:
                 distance, direction = nearer, tried
             else:
                 share /= 2

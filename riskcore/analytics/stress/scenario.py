@@ -11,7 +11,7 @@ from typing import Any
 
 from riskcore.errors import InputError
 from riskcore.settings import read_date
-from riskcore.text import message
+from riskcore.text import Message, message
 from riskcore.typed_numbers import read_number
 
 FORMAT, VERSION = "riskcore-scenarios", 1
@@ -30,9 +30,31 @@ UNITS = {"percent": message("%"), "bp": message("bp")}
 
 @dataclass(frozen=True)
 class Shock:
-    """A move of `size` in the series `target`, or with `is_class` in one of CLASSES.
+    """A move in one series, or in a whole class of them, for a stress scenario.
 
-    `unit` is percent, so that −10 takes a level of 100 to 90, or bp, so that 50 takes a rate of 7% to 7.5%.
+    Parameters
+    ----------
+    target : str
+        A series or, with `is_class`, one of "prices", "currencies", "rates", "slope" and "volatilities".
+    size : float
+        In `unit`; negative for a fall.
+    unit : {"percent", "bp"}
+        In percent, −10 takes a level of 100 to 90. In bp, 50 takes a rate of 7% to 7.5%. Interest rates
+        are shocked in bp only.
+    is_class : bool, default False
+        Whether `target` is a class.
+
+    Raises
+    ------
+    InputError
+        For an unknown class or unit, a fall of more than 100%, or a class of rates shocked in percent.
+
+    Examples
+    --------
+    >>> riskcore.Shock("ALFA-A", -10).fraction
+    -0.1
+    >>> riskcore.Shock.parse("rates=50bp")
+    Shock(target='rates', size=50.0, unit='bp', is_class=True)
     """
 
     target: str
@@ -63,38 +85,35 @@ class Shock:
             raise InputError("{name} cannot fall by more than 100%.", name=self.label)
 
     @property
-    def label(self) -> object:
+    def label(self) -> Message | str:
+        """The name shown for the series or the class."""
         return CLASSES[self.target] if self.is_class else self.target
 
     @property
     def fraction(self) -> float:
+        """The size as a fraction: −0.1 for −10%, and 0.005 for 50 bp."""
         return self.size / (100 if self.unit == "percent" else 10_000)
 
     @classmethod
     def parse(cls, text: str, series: Collection[str] = ()) -> "Shock":
-        """From NAME=-10% or NAME=50bp. A series' own name wins over that of a class."""
+        """The shock that `text` writes as NAME=-10% or NAME=50bp. A name in `series` wins over a class's."""
         found = re.fullmatch(r"(.+)=\s*([-+−]?\d[\d.,]*)\s*(%|bps?|pb)", text.strip(), re.IGNORECASE)
         if not found:
             raise InputError(
                 "Write a shock with its unit, as NAME=-10% or NAME=50bp, not “{text}”.", text=text
             )
-        name, size = (
-            found[1].strip(),
-            read_number(found[2] + found[3].strip("bpsBPS"), is_percent=True) or 0.0,
-        )
+        name, unit = found[1].strip(), "percent" if found[3] == "%" else "bp"
+        size = read_number(found[2] + found[3].strip("bpsBPS"), is_percent=True) or 0.0
         is_class = name.lower() in CLASSES and name not in series
-        return cls(
-            name.lower() if is_class else name,
-            size,
-            "percent" if found[3] == "%" else "bp",
-            is_class=is_class,
-        )
+        return cls(name.lower() if is_class else name, size, unit, is_class=is_class)
 
     def to_plain(self) -> dict[str, Any]:
+        """The shock as a dict for JSON, such as {"class": "rates", "bp": 50.0}."""
         return {"class" if self.is_class else "factor": self.target, self.unit: self.size}
 
     @classmethod
     def from_plain(cls, plain: Any) -> "Shock":
+        """The shock in `plain`, a dict as `to_plain` gives. An unknown key raises InputError."""
         _check_keys(plain, ("class", "factor", *UNITS))
         kinds, units = plain.keys() & {"class", "factor"}, plain.keys() & UNITS.keys()
         if len(kinds) != 1 or len(units) != 1:
@@ -103,16 +122,38 @@ class Shock:
         return cls(plain[kind], plain[unit], unit, is_class=kind == "class")
 
 
-def rate_in_percent(name: object) -> InputError:
-    """1% on a rate of 7% could mean 8% or 7.07%, so it is never guessed."""
+def rate_in_percent(name: Message | str) -> InputError:
+    """The error for a rate shocked in percent: 1% on 7% could mean 8% or 7.07%, so it is never guessed."""
     return InputError("{name}: give the shock in basis points; 100 bp is one percentage point.", name=name)
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Either `shocks`, or a replay of the change from the close of `start` to that of `end`.
+    """A stress scenario: either some shocks, or a replay of a range of past dates.
 
-    With `spread`, the factors that no shock names move as the covariance expects them to.
+    Parameters
+    ----------
+    name : str
+        Of up to 100 characters.
+    shocks : sequence of Shock
+        At most one for each series or class.
+    spread : bool, default False
+        Let the factors that no shock names move as the covariance expects them to.
+    start, end : date or str, optional
+        In place of shocks, replay the change from the close of `start` to that of `end`.
+
+    Raises
+    ------
+    InputError
+        If it has both shocks and dates or neither, shocks a series twice, or does not end after it starts.
+
+    Examples
+    --------
+    >>> crash = riskcore.Scenario("Crash", (riskcore.Shock("ALFA-A", -30),))
+    >>> result = riskcore.value_at_risk(prices, {"ALFA-A": 1000}, "delta-normal")
+    >>> worst = riskcore.standard_stress(result, [crash]).worst
+    >>> worst.key, round(worst.pnl)
+    ('Crash', -6285)
     """
 
     name: str
@@ -141,6 +182,7 @@ class Scenario:
                 raise InputError("{name} is shocked twice. Keep one of the shocks.", name=label)
 
     def to_plain(self) -> dict[str, Any]:
+        """The scenario as a dict for JSON, with its dates in ISO form."""
         if self.start and self.end:
             return {"name": self.name, "start": self.start.isoformat(), "end": self.end.isoformat()}
         return {
@@ -151,6 +193,7 @@ class Scenario:
 
     @classmethod
     def from_plain(cls, plain: Any) -> "Scenario":
+        """The scenario in `plain`, a dict as `to_plain` gives. An unknown key raises InputError."""
         _check_keys(plain, ("name", "shocks", "spread", "start", "end"))
         if not isinstance(shocks := plain.get("shocks", []), list):
             raise InputError("“{key}” must be a list.", key="shocks")
@@ -164,7 +207,7 @@ class Scenario:
 
 
 def merged(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
-    """One scenario a name: a later one takes the place of an earlier one."""
+    """The sets as one, with one scenario a name: a later one takes the place of an earlier one."""
     scenarios = tuple({scenario.name: scenario for chosen in sets for scenario in chosen}.values())
     if len(scenarios) > MAX_SCENARIOS:
         raise InputError("A set holds at most {most} scenarios. Remove some.", most=MAX_SCENARIOS)
@@ -183,6 +226,7 @@ def added(*sets: Iterable[Scenario]) -> tuple[Scenario, ...]:
 
 
 def dump_scenarios(scenarios: Iterable[Scenario]) -> bytes:
+    """The content of a scenarios file: versioned JSON, in UTF-8."""
     content = {"format": FORMAT, "version": VERSION, "scenarios": [one.to_plain() for one in scenarios]}
     return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
 
@@ -197,13 +241,9 @@ def load_scenarios(content: bytes | str, source: str = "scenarios.json") -> tupl
             if scenarios.setdefault(scenario.name, scenario) is not scenario:
                 raise InputError("Another scenario is named “{name}”. Rename one.", name=scenario.name)
         except InputError as error:
+            place = {"file": source, "number": number}
             problems.append(
-                message(
-                    "{file}, scenario {number}: {problem}",
-                    file=source,
-                    number=number,
-                    problem=error.problems[0],
-                )
+                message("{file}, scenario {number}: {problem}", **place, problem=error.problems[0])
             )
     if problems:
         raise InputError(problems)
@@ -233,7 +273,7 @@ def _entries(content: bytes | str, source: str) -> list[Any]:
     return plain["scenarios"]
 
 
-def _check_keys(plain: Any, known: Collection[str]) -> None:
+def _check_keys(plain: object, known: Collection[str]) -> None:
     """A misspelt key must not quietly change what a scenario means."""
     if not isinstance(plain, dict):
         raise InputError("Expected an object with some of the keys {keys}.", keys=list(known))

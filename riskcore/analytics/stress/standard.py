@@ -29,7 +29,7 @@ SELL_OFF_NAME = message("Local market sell-off")
 
 @dataclass(frozen=True, eq=False)
 class StressTest:
-    """`outcomes` run from the largest loss. `result` is the VaR that they stand beside."""
+    """A stress test: the `outcomes` of its scenarios from the largest loss, beside the VaR in `result`."""
 
     result: RiskResult
     outcomes: tuple[StressOutcome, ...]
@@ -37,11 +37,12 @@ class StressTest:
 
     @property
     def worst(self) -> StressOutcome:
+        """The outcome with the largest loss."""
         return self.outcomes[0]
 
 
 def run_scenario(result: RiskResult, scenario: Scenario, history: History | None = None) -> StressOutcome:
-    """Raises InputError if the scenario does not fit the data. `history` saves preparing it again."""
+    """The outcome of one scenario; InputError if it does not fit the data. `history` saves aligning again."""
     if scenario.shocks:
         return apply_shocks(result, scenario)
     return historical.replay(result, history or historical.whole_history(result), scenario)
@@ -50,13 +51,41 @@ def run_scenario(result: RiskResult, scenario: Scenario, history: History | None
 def standard_stress(
     result: RiskResult, scenarios: Iterable[Scenario] = (), history: History | None = None
 ) -> StressTest:
-    """Shocks to each class held, the crises covered, the worst periods and moves, and `scenarios`.
+    """A stress test of today's portfolio, by full revaluation under a standard set of scenarios and your own.
 
-    One that cannot run is left out with a warning. The notes are those that `result` does not have already.
+    The standard set has shocks to each class held, the crises that the history covers, its worst periods,
+    and every factor's worst move at once. A scenario that cannot run is left out with a warning.
+
+    Parameters
+    ----------
+    result : RiskResult
+        From `value_at_risk`. It gives the portfolio, the market and the settings.
+    scenarios : iterable of Scenario, optional
+        To run as well.
+    history : History, optional
+        The factors' aligned history, where it is already at hand.
+
+    Returns
+    -------
+    StressTest
+        Its `outcomes` run from the largest loss, each with its `pnl` in the base currency. Its `notes` are
+        those that `result` does not have already.
+
+    Raises
+    ------
+    InputError
+        If there is nothing to stress.
+
+    Examples
+    --------
+    >>> result = riskcore.value_at_risk(prices, {"ALFA-A": 1000, "CEMEX-B": 500}, "delta-normal")
+    >>> worst = riskcore.standard_stress(result).worst
+    >>> str(worst.name), round(worst.pnl)
+    ('Prices −20%', -5838)
     """
     if not result.inputs.given:
         history = history or historical.whole_history(result)
-    tasks: list[tuple[object, Callable[[], StressOutcome]]] = [
+    tasks: list[tuple[Message | str, Callable[[], StressOutcome]]] = [
         *((one.name, partial(run_scenario, result, one, history)) for one in scenarios),
         *((name, partial(_standard, result, one, name)) for name, one in _standard_scenarios(result)),
         *(_from_history(result, history) if history else ()),
@@ -106,7 +135,7 @@ def _standard(result: RiskResult, scenario: Scenario, name: Message) -> StressOu
 
 def _from_history(
     result: RiskResult, history: History
-) -> Iterator[tuple[object, Callable[[], StressOutcome]]]:
+) -> Iterator[tuple[Message, Callable[[], StressOutcome]]]:
     if not len(history.factors):
         return
     for key in historical.covered_crises(history):

@@ -25,7 +25,7 @@ MAX_MULTIPLE = 10
 
 @dataclass(frozen=True, eq=False)
 class StressedVar:
-    """One method on today's holdings: in the `usual` market and in the `stressed` one, from `start` to `end`."""
+    """One method's VaR in the `usual` market and in a `stressed` one, which may run from `start` to `end`."""
 
     usual: RiskResult
     stressed: RiskResult
@@ -35,17 +35,23 @@ class StressedVar:
 
     @cached_property
     def usual_parts(self) -> Components:
+        """Each position's component of the usual VaR."""
         return components(self.usual)
 
     @cached_property
     def stressed_parts(self) -> Components:
+        """Each position's component of the stressed VaR."""
         return components(self.stressed)
 
 
 def worst_year(result: RiskResult, history: History) -> StressedVar:
-    """Historical simulation on the year with the highest VaR, every day weighing the same.
+    """Stressed VaR: historical simulation on the year with the highest VaR, every day weighing the same.
 
     Years that share their worst days tie on the VaR; the highest ES and then the earliest decides.
+
+    References
+    ----------
+    Basel Committee on Banking Supervision (2009), Revisions to the Basel II Market Risk Framework.
     """
     inputs = result.inputs.change(covariance="equal", revaluation="full")
     available, year = len(history.dates) - 1, max(history.frequency.periods_per_year, 2)
@@ -63,19 +69,20 @@ def worst_year(result: RiskResult, history: History) -> StressedVar:
         for entry in stressed.results[0].notes
     ]
     if available < 2 * year:
-        notes.insert(
-            0,
-            warning(
-                "With only {span} of history, the worst year may not be one of stress. Load more history.",
-                span=history.frequency.span(available),
-            ),
+        short = warning(
+            "With only {span} of history, the worst year may not be one of stress. Load more history.",
+            span=history.frequency.span(available),
         )
+        notes.insert(0, short)
     usual = assess(inputs, historical.NAME)
     return StressedVar(usual, stressed, tuple(notes), window.dates[0].date(), window.dates[-1].date())
 
 
 def pushed_covariance(covariance: Floats, multiple: float, push: float, signs: Floats) -> Floats:
-    """Volatilities × `multiple`, and correlations (1 − push) R + push · s sᵀ, a blend of two valid matrices."""
+    """A stressed covariance: volatilities × `multiple`, and correlations (1 − push) R + push · s sᵀ.
+
+    That blends two valid matrices, so it is valid too. s holds the `signs`.
+    """
     volatilities, correlation = volatilities_and_correlation(covariance)
     blend = (1 - push) * correlation + push * np.outer(signs, signs)
     return blend * np.outer(volatilities, volatilities) * multiple**2
@@ -88,8 +95,11 @@ def pushed_up(
     direction: str = "together",
     progress: Progress = no_progress,
 ) -> StressedVar:
-    """Monte Carlo with full revaluation. Correlations go the share `push` of the way to all
-    assets' prices moving as one, or, in the adverse `direction`, to every factor losing together."""
+    """The Monte Carlo VaR, with full revaluation, under higher volatilities and correlations.
+
+    Correlations go the share `push` of the way to all assets' prices moving as one, or, in the adverse
+    `direction`, to every factor losing together.
+    """
     if not (1 <= multiple <= MAX_MULTIPLE and 0 <= push <= 1):
         raise InputError(
             "Volatilities are multiplied by 1 to {most}, and correlations pushed by 0 to 1.",
@@ -113,9 +123,8 @@ def pushed_up(
     else:
         usual = assess(inputs, monte_carlo.NAME)
     exposures, notes = inputs.exposures, []
-    if exposures @ covariance @ exposures < (1 - 1e-9) * multiple**2 * (
-        exposures @ inputs.covariance @ exposures
-    ):
+    usual_variance = exposures @ inputs.covariance @ exposures
+    if exposures @ covariance @ exposures < (1 - 1e-9) * multiple**2 * usual_variance:
         notes.append(
             note(
                 "Higher correlations lower this portfolio's risk, since its longs and shorts then offset better. "

@@ -1,4 +1,10 @@
-"""Engle and Manganelli's dynamic quantile test (2004)."""
+"""Engle and Manganelli's dynamic quantile test.
+
+References
+----------
+Engle and Manganelli (2004), CAViaR: Conditional Autoregressive Value at Risk by Regression Quantiles, Journal
+    of Business & Economic Statistics 22(4).
+"""
 
 from itertools import combinations_with_replacement
 
@@ -17,9 +23,10 @@ RIDGE = 1e-9
 
 
 def dynamic_quantile(hits: Booleans, var: Floats, confidence: float) -> HypothesisTest:
-    """Regress Hit = exception − (1 − c) on a constant, the VaR and four past exceptions.
+    """The dynamic quantile test that nothing known beforehand predicts an exception.
 
-    DQ = Hitᵀ X (XᵀX)⁻¹ Xᵀ Hit / c(1 − c). The p-value compares with a right model's records beside this VaR.
+    Hitₜ = exceptionₜ − (1 − c) is regressed on X: a constant, VaRₜ and four past exceptions. DQ = Hitᵀ X
+    (XᵀX)⁻¹ Xᵀ Hit / c(1 − c). The p-value compares with a right model's records beside this VaR.
     """
     label = message("Dynamic quantile")
     hypothesis = message("Neither recent exceptions nor the size of the VaR help to foresee an exception.")
@@ -41,7 +48,6 @@ def dynamic_quantile(hits: Booleans, var: Floats, confidence: float) -> Hypothes
         simulated_p_value(statistic, _regress(records, scores, confidence)[0][records.totals() > 0]),
         {
             "lags": LAGS,
-            # Of the constant, the standardised VaR, and each lag.
             "coefficients": coefficients[0],
             "degrees": degrees,
             "asymptotic_p_value": float(chdtrc(degrees, statistic)),
@@ -53,10 +59,10 @@ def dynamic_quantile(hits: Booleans, var: Floats, confidence: float) -> Hypothes
 
 def _regress(records: HitSequences, scores: Floats, confidence: float) -> tuple[Floats, Floats, Floats]:
     """Each record's statistic, coefficients and XᵀX, from sums over its exceptions alone."""
-    length, chance = len(scores), 1 - confidence
+    length, p = len(scores), 1 - confidence
     exceptions = np.zeros((records.count, length + LAGS), dtype=bool)
-    exceptions[records.owners, records.days] = True
-    later = [exceptions[records.owners, records.days + gap] for gap in range(LAGS + 1)]
+    exceptions[records.rows, records.days] = True
+    later = [exceptions[records.rows, records.days + gap] for gap in range(LAGS + 1)]
     # Cross products of the constant, the VaR, and the exception at lags 0 to LAGS; the upper triangle first.
     sums = np.zeros((records.count, LAGS + 3, LAGS + 3))
     sums[:, 0, 0], sums[:, 1, 1] = length - LAGS, scores[LAGS:] @ scores[LAGS:]
@@ -69,6 +75,6 @@ def _regress(records: HitSequences, scores: Floats, confidence: float) -> tuple[
     sums += np.triu(sums, 1).swapaxes(1, 2)
 
     regressors = np.delete(sums, 2, axis=1)
-    products, moments = np.delete(regressors, 2, axis=2), regressors[..., 2] - chance * regressors[..., 0]
+    products, moments = np.delete(regressors, 2, axis=2), regressors[..., 2] - p * regressors[..., 0]
     coefficients = np.linalg.solve(products + RIDGE * np.eye(LAGS + 2), moments[..., None])[..., 0]
-    return (coefficients * moments).sum(axis=1) / (chance * confidence), coefficients, products
+    return (coefficients * moments).sum(axis=1) / (p * confidence), coefficients, products

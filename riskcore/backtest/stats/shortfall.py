@@ -2,6 +2,12 @@
 
 Their p-values need each day's whole tail, and a record has only its VaR and ES. So the loss beyond the VaR is
 drawn from a generalised Pareto distribution whose mean is that day's ES − VaR.
+
+That choice of tail is our own.
+
+References
+----------
+Acerbi and Székely (2014), Back-testing Expected Shortfall, Risk 27(11).
 """
 
 import numpy as np
@@ -16,7 +22,7 @@ TAIL_INDEX = 0.2
 
 
 def conditional(pnl: Floats, var: Floats, es: Floats | None) -> HypothesisTest:
-    """Z₁ = 1 − the mean of loss / ES over the exceptions."""
+    """The test of the ES given an exception: Z₁ = 1 − Σₜ Iₜ lossₜ / ESₜ ÷ Σₜ Iₜ, where Iₜ marks exceptions."""
     label = message("Acerbi-Székely Z1")
     hypothesis = message("When the VaR is exceeded, the loss is on average no larger than the ES.")
     if obstacle := _obstacle(pnl, var, es):
@@ -37,7 +43,7 @@ def conditional(pnl: Floats, var: Floats, es: Floats | None) -> HypothesisTest:
 
 
 def unconditional(pnl: Floats, var: Floats, es: Floats | None, confidence: float) -> HypothesisTest:
-    """Z₂ = 1 − the sum of loss / ES over the exceptions, divided by the number expected."""
+    """The test of the number and size of exceptions together: Z₂ = 1 − Σₜ Iₜ lossₜ / ESₜ ÷ n (1 − c)."""
     label = message("Acerbi-Székely Z2")
     hypothesis = message(
         "Losses beyond the VaR, in number and size together, are within what the ES implies."
@@ -49,7 +55,7 @@ def unconditional(pnl: Floats, var: Floats, es: Floats | None, confidence: float
     records = simulate_null_hits(len(pnl), confidence)
     # Like the record under test, those it is compared with have an exception.
     simulated = records.totals(_drawn_ratios(records.days, var, es))[records.totals() > 0]
-    critical = 1 - np.quantile(simulated, 0.95) / expected if len(simulated) else np.nan
+    critical = 1 - float(np.quantile(simulated, 0.95)) / expected if len(simulated) else np.nan
     return HypothesisTest(
         label,
         hypothesis,

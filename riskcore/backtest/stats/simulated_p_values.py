@@ -1,4 +1,9 @@
-"""The records that a right model would leave, for p-values that χ² gets wrong when exceptions are few."""
+"""Monte Carlo p-values from exceptions simulated under the null, since χ² is wrong when exceptions are few.
+
+References
+----------
+Dufour (2006), Monte Carlo Tests with Nuisance Parameters, Journal of Econometrics 133(2).
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,31 +20,35 @@ SEED = 1995
 
 @dataclass(frozen=True, eq=False)
 class HitSequences:
-    """Exception e fell on `days[e]` of record `owners[e]`, in order of record and then of day."""
+    """The exceptions of `count` records, held sparsely: exception e fell on `days[e]` of record `rows[e]`.
 
-    owners: Integers
+    They are in order of record, and then of day.
+    """
+
+    rows: Integers
     days: Integers
     count: int
 
     @classmethod
     def of(cls, hits: np.ndarray) -> "HitSequences":
+        """A single record, from whether each period had an exception."""
         days = np.flatnonzero(hits)
         return cls(np.zeros_like(days), days, 1)
 
     def totals(self, amounts: np.ndarray | None = None) -> Floats:
         """For each record, the sum of one amount an exception; without amounts, their number."""
-        return np.bincount(self.owners, amounts, self.count).astype(float)
+        return np.bincount(self.rows, amounts, self.count).astype(float)
 
     @property
     def waits(self) -> Integers:
         """The periods to each exception from the one before, or from the start."""
-        is_first = np.diff(self.owners, prepend=-1) > 0
+        is_first = np.diff(self.rows, prepend=-1) > 0
         return np.where(is_first, self.days + 1, np.diff(self.days, prepend=0))
 
 
 @lru_cache(maxsize=4)
 def simulate_null_hits(observations: int, confidence: float) -> HitSequences:
-    """Independent exceptions, each with the probability that the confidence promises."""
+    """Records of a right model: independent exceptions, each with the probability 1 − confidence."""
     expected = observations * (1 - confidence)
     enough = min(math.ceil(expected + 6 * math.sqrt(expected) + 6), observations)
     days = np.random.default_rng(SEED).geometric(1 - confidence, (RECORDS, enough)).cumsum(axis=1) - 1
@@ -56,6 +65,9 @@ def shuffled_days(exceptions: int, observations: int) -> Integers:
 
 
 def simulated_p_value(statistic: float, simulated: Floats) -> float:
-    """The share of records at least as extreme, counting ties and the record under test itself."""
+    """The Monte Carlo p-value (1 + k) / (1 + N), where k of the N simulated statistics are at least as large.
+
+    Ties count as extreme, which errs on the side of not rejecting, where Dufour breaks them at random.
+    """
     extreme = np.count_nonzero(simulated >= statistic - 1e-9 * abs(statistic))
     return float((1 + extreme) / (1 + len(simulated)))

@@ -22,6 +22,8 @@ BOND = "bond"
 PRICE = message("Price")
 MACAULAY = message("Macaulay duration, in years")
 BANDS = ("1–7", "8–30", "31–90", "91–180", "181–270", "271–360", "361+")
+PUBLISHED_GAPS = ("28", "47", "41", "-60", "-18", "-20", "-25")
+CUMULATIVE_GAPS = ("28", "75", "116", "56", "38", "18", "-7")
 
 
 def _bond(inputs: ExampleInputs, **changes: float) -> RateRisk:
@@ -42,7 +44,7 @@ def _bond(inputs: ExampleInputs, **changes: float) -> RateRisk:
 
 
 def _figure(bond: RateRisk, column: str = "dirty") -> float:
-    return float(bond.positions.loc[BOND, column])
+    return float(bond.positions[column].loc[BOND])
 
 
 def _price_curve(bond: RateRisk) -> LessonOutcome:
@@ -125,15 +127,11 @@ def _gap(inputs: ExampleInputs) -> Solution:
     rows = gap.bands
     gaps = [
         Figure(message("Gap, days {band}", band=band), value, right)
-        for band, value, right in zip(
-            BANDS, rows["gap"], ("28", "47", "41", "-60", "-18", "-20", "-25"), strict=True
-        )
+        for band, value, right in zip(BANDS, rows["gap"], PUBLISHED_GAPS, strict=True)
     ]
     *cumulative, last = (
         Figure(message("Cumulative gap, days {band}", band=band), value, right)
-        for band, value, right in zip(
-            BANDS, rows["cumulative"], ("28", "75", "116", "56", "38", "18", "-7"), strict=True
-        )
+        for band, value, right in zip(BANDS, rows["cumulative"], CUMULATIVE_GAPS, strict=True)
     )
     return Solution(
         [

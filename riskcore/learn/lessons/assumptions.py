@@ -116,11 +116,9 @@ def _short_option(strike: float) -> LessonOutcome:
     sold = Position("S", -1000, type="option", right="put", strike=strike, days=30, volatility=0.3, rate=0.05)
     result = value_at_risk(market, [sold], ["delta-normal", "monte-carlo"], horizon=5)
     prices = np.linspace(85, 115, 61)
-    changes, linear, full = (
-        np.log(prices / 100)[:, None],
-        result["delta-normal"].var,
-        result["monte-carlo"].var,
-    )
+    linear, full = result["delta-normal"].var, result["monte-carlo"].var
+    changes = np.log(prices / 100)[:, None]
+    tangent = result.inputs.change(revaluation="linear").pnl(changes)
     return LessonOutcome(
         message(
             "With a strike of {strike}, the delta-normal VaR is **{linear:,.0f}** pesos. Repricing the "
@@ -135,12 +133,7 @@ def _short_option(strike: float) -> LessonOutcome:
         prices,
         (
             ChartSeries(message("Full revaluation"), result.inputs.pnl(changes), tone="monte-carlo"),
-            ChartSeries(
-                message("Sensitivities × changes"),
-                result.inputs.change(revaluation="linear").pnl(changes),
-                "dashes",
-                "delta-normal",
-            ),
+            ChartSeries(message("Sensitivities × changes"), tangent, "dashes", "delta-normal"),
         ),
         (100, message("Today's price")),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from riskcore.arrays import Floats
 from riskcore.backtest.traffic_light import traffic_light
 from riskcore.engine.inputs import ForecastInputs
-from riskcore.estimators.decay import rolling_volatility
+from riskcore.estimators.decay import half_life, rolling_volatility
 from riskcore.learn.lessons.base import ChartSeries, Dial, Lesson, LessonAxis, LessonOutcome, steps
 from riskcore.learn.sample_prices import SHARES, three_shares
 from riskcore.risk.prepare import prepare
@@ -31,7 +31,7 @@ def _ghost(decay: float) -> LessonOutcome:
             "days, then drops on a day when nothing happened.",
             decay=decay,
             peak=ewma.max(),
-            half=math.log(0.5) / math.log(decay),
+            half=half_life(decay),
             plateau=equal.max(),
         ),
         LessonAxis(message("Days since the shock")),

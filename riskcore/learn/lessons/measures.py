@@ -73,6 +73,8 @@ def _pair(correlation: float) -> RiskResult:
 
 def _diversification(correlation: float) -> LessonOutcome:
     parts = _pair(correlation).diversification()
+    diversified = [_pair(one).var for one in CORRELATIONS]
+    undiversified = np.full(len(CORRELATIONS), parts.undiversified)
     return LessonOutcome(
         message(
             "With ρ = {correlation}, the portfolio's VaR is **{var:,.0f}**. The two VaRs alone add up to "
@@ -87,15 +89,8 @@ def _diversification(correlation: float) -> LessonOutcome:
         LessonAxis(message("VaR at 99% over 1 day (pesos)"), limits=(0, 1.1 * parts.undiversified)),
         CORRELATIONS,
         (
-            ChartSeries(
-                message("Diversified VaR"), [_pair(one).var for one in CORRELATIONS], tone="delta-normal"
-            ),
-            ChartSeries(
-                message("Undiversified VaR (the sum)"),
-                np.full(len(CORRELATIONS), parts.undiversified),
-                "dashes",
-                "other",
-            ),
+            ChartSeries(message("Diversified VaR"), diversified, tone="delta-normal"),
+            ChartSeries(message("Undiversified VaR (the sum)"), undiversified, "dashes", "other"),
         ),
         (correlation, message("ρ = {correlation}", correlation=correlation)),
     )
