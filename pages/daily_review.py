@@ -25,6 +25,7 @@ PANEL = "review-panel"
 
 
 def render() -> None:
+    """Draw the page: its buttons, any open panel, the four answers and the tabs."""
     with st.container(key="review-top"):
         header = st.container(horizontal=True, vertical_alignment="center")
         header.title(_("Daily review"), width="stretch")
@@ -49,7 +50,7 @@ def render() -> None:
             panel_button("limits", _("Limits"), "speed")
             next_step(review, standing)
         sample = f":blue-badge[{_('Sample data, not your portfolio')}] " if state.workspace().sample else ""
-        status.caption(sample + escape(f"{basis_sentence(review)} {where_it_stands(standing)}"))
+        status.caption(sample + escape(f"{basis_sentence(review)} {storage_status(standing)}"))
         if state.kept(PANEL):
             with panel.container(border=True):
                 show_panel(review, standing.run)
@@ -60,14 +61,17 @@ def render() -> None:
 
 
 def is_trying_a_sample() -> bool:
+    """Whether the workspace is a sample that the visitor has not saved."""
     return state.workspace().sample is not None and not state.is_saved()
 
 
 def close_panel() -> None:
+    """Close whichever panel is open under the title."""
     state.keep(PANEL, None)
 
 
 def panel_button(panel: str, label: str, icon: str, *, primary: bool = False) -> None:
+    """Show a button that opens a panel, or closes it if it is open."""
     is_open = state.kept(PANEL) == panel
     st.button(
         label,
@@ -79,6 +83,7 @@ def panel_button(panel: str, label: str, icon: str, *, primary: bool = False) ->
 
 
 def next_step(review: Review, standing: Standing) -> None:
+    """Show the button that comes next: to store the review or, once it is stored, to sign it off."""
     if not state.has_store():
         return
     if run := standing.run:
@@ -88,14 +93,15 @@ def next_step(review: Review, standing: Standing) -> None:
         )
     elif not state.is_saved():
         panel_button("name", _("Store this review"), "save", primary=not is_trying_a_sample())
-    elif doubts(review):
+    elif storage_warnings(review):
         panel_button("confirm", _("Store this review"), "save", primary=True)
     else:
         store = callback(lambda: state.run_store().add(review))
         st.button(_("Store this review"), "store", on_click=store, icon=":material/save:", type="primary")
 
 
-def where_it_stands(standing: Standing) -> str:
+def storage_status(standing: Standing) -> str:
+    """Whether the review is stored and signed off, in words; empty where that does not apply."""
     if not state.has_store() or is_trying_a_sample():
         return ""
     if standing.run:
@@ -106,6 +112,7 @@ def where_it_stands(standing: Standing) -> str:
 
 
 def show_panel(review: Review, run: Run | None) -> None:
+    """Show the open panel, or close it if it no longer applies."""
     match state.kept(PANEL):
         case "prices":
             show_prices_panel(close_panel)
@@ -115,14 +122,14 @@ def show_panel(review: Review, run: Run | None) -> None:
             show_remarks(run, review, close_panel)
         case "name" if not state.is_saved():
             ask_for_name()
-        case "confirm" if doubts(review):
+        case "confirm" if storage_warnings(review):
             confirm_storing(review)
         case _:
             close_panel()
             st.rerun()
 
 
-def doubts(review: Review) -> list[str]:
+def storage_warnings(review: Review) -> list[str]:
     """Why storing may be a slip: the sidebar is also for looking around."""
     found = []
     if review.new_terms:
@@ -134,15 +141,19 @@ def doubts(review: Review) -> list[str]:
 
 
 def confirm_storing(review: Review) -> None:
+    """Show the `storage_warnings`, with a button to store the review all the same."""
+
     def store() -> None:
         state.run_store().add(review)
         close_panel()
 
-    st.warning(escape(" ".join(doubts(review))), icon=":material/warning:")
+    st.warning(escape(" ".join(storage_warnings(review))), icon=":material/warning:")
     st.button(_("Store anyway"), on_click=callback(store))
 
 
 def ask_for_name() -> None:
+    """Show the form that names and saves the workspace, and stores its first review."""
+
     def save() -> None:
         state.save_workspace(replace(state.workspace(), name=st.session_state["review-name"]))
         state.run_store().add(current_review())

@@ -16,10 +16,12 @@ from riskcore.text import Message, _, message
 
 
 def part_names(labels: Iterable[str]) -> list[str]:
+    """The labels of a split's parts, with a name for the positions that are in no book."""
     return [label or _("(no book)") for label in labels]
 
 
 def components_headline(split: Components, result: RiskResult) -> Message:
+    """The part with the largest component VaR, and the largest hedge, in words."""
     frame, currency = split.frame, result.portfolio.currency
     if split.var <= 0 or frame["var_share"].isna().all():
         return message("At {terms}, the portfolio has **no loss to split**.", terms=terms(result))
@@ -43,15 +45,20 @@ def components_headline(split: Components, result: RiskResult) -> Message:
 
 
 def components_chart(split: Components, result: RiskResult, measure: str = "var") -> go.Figure:
+    """Bars of the largest components of the `measure`, var or es."""
     title = (
         _("Component VaR, {terms}", terms=terms(result))
         if measure == "var"
         else _("Component ES, {terms}", terms=terms(result))
     )
-    return _bars(split.frame[measure], title, split.method, result)
+    amounts = split.frame[measure].set_axis(part_names(split.frame.index))
+    names, sizes = largest_and_rest(amounts.sort_values(ascending=False, kind="stable"))
+    colours = (style.method_colour(split.method), style.GAIN)
+    return signed_bars(names, sizes, with_unit(title, result.portfolio.currency), colours)
 
 
 def components_table(split: Components, result: RiskResult) -> Table:
+    """Each part's component and marginal VaR and ES, with the total."""
     frame, currency, by_factor = split.frame, result.portfolio.currency, split.by == "factor"
 
     def column(name: str, total: float = float("nan")) -> list[float]:
@@ -77,6 +84,7 @@ def components_table(split: Components, result: RiskResult) -> Table:
 
 
 def incremental_headline(frame: pd.DataFrame, split: Components, result: RiskResult) -> Message:
+    """The part whose removal would lower the VaR most, in words."""
     if frame.empty or frame["var"].iloc[0] <= 0:
         return message("Removing any one of these alone would not lower the VaR.")
     currency = result.portfolio.currency
@@ -91,12 +99,14 @@ def incremental_headline(frame: pd.DataFrame, split: Components, result: RiskRes
 
 
 def incremental_chart(frame: pd.DataFrame, split: Components, result: RiskResult) -> go.Figure:
+    """Bars of incremental VaR: how far the VaR would fall without each part."""
     title = with_unit(_("Incremental VaR, {terms}", terms=terms(result)), result.portfolio.currency)
     colours = (style.method_colour(split.method), style.GAIN)
     return signed_bars(part_names(frame.index), frame["var"].tolist(), title, colours)
 
 
 def incremental_table(frame: pd.DataFrame, split: Components, result: RiskResult) -> Table:
+    """Each part's incremental VaR and ES, and the portfolio's without it."""
     currency = result.portfolio.currency
     return Table.of(
         (str(SPLITS[split.by]), part_names(frame.index)),
@@ -108,6 +118,7 @@ def incremental_table(frame: pd.DataFrame, split: Components, result: RiskResult
 
 
 def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
+    """The trade in a single position that lowers the VaR most, in words."""
     if frame.empty or not frame["var_change"].iloc[0] < 0:
         return message("No trade in a single position was found that lowers the VaR.")
     best, currency = frame.iloc[0], result.portfolio.currency
@@ -133,6 +144,7 @@ def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
 
 
 def hedges_table(frame: pd.DataFrame, result: RiskResult) -> Table:
+    """Each position's best hedge, with the VaR and ES that it would leave."""
     currency = result.portfolio.currency
     return Table.of(
         (_("Position"), frame.index),
@@ -146,6 +158,7 @@ def hedges_table(frame: pd.DataFrame, result: RiskResult) -> Table:
 
 
 def what_if_headline(trial: WhatIf) -> Message:
+    """What a proposed trade does to the VaR, in words."""
     currency, after = trial.before.portfolio.currency, trial.after.results[0]
     before = trial.before[after.method]
     facts = {
@@ -166,6 +179,7 @@ def what_if_headline(trial: WhatIf) -> Message:
 
 
 def what_if_table(trial: WhatIf) -> Table:
+    """The value, and each method's VaR and ES, before and after a proposed trade."""
     rows = {_("Value of the positions"): (trial.before.value, trial.after.value)}
     for after in trial.after.results:
         before, name = trial.before[after.method], f"{method_name(after.method)}, {terms(trial.before)}"
@@ -181,13 +195,14 @@ def what_if_table(trial: WhatIf) -> Table:
 
 
 def what_if_chart(before: Components, after: Components, result: RiskResult) -> go.Figure:
+    """Bars of component VaR before and after a proposed trade."""
     return changed_components_chart(before, after, result, (_("Before"), _("After")))
 
 
 def changed_components_chart(
     before: Components, after: Components, result: RiskResult, names: tuple[str, str], most: int = 10
 ) -> go.Figure:
-    """The components that change most, side by side."""
+    """Paired bars of the component VaRs that differ most between two splits, called `names`."""
     new = after.frame["var"]
     old = before.frame["var"].reindex(new.index, fill_value=0.0)
     shown = (new - old).abs().sort_values(ascending=False, kind="stable").index[:most]
@@ -204,13 +219,6 @@ def changed_components_chart(
     return style.chart(
         traces,
         x=with_unit(_("Component VaR, {terms}", terms=terms(result)), result.portfolio.currency),
-        y={"tickvals": places, "ticktext": style.labels(shown), "autorange": "reversed", "showgrid": False}
-        | {"zeroline": False},
+        y=style.rows_axis(style.labels(shown), autorange="reversed"),
         height=130 + 38 * len(shown),
     )
-
-
-def _bars(amounts: pd.Series, title: str, method: str, result: RiskResult) -> go.Figure:
-    ordered = amounts.set_axis(part_names(amounts.index)).sort_values(ascending=False, kind="stable")
-    colours = (style.method_colour(method), style.GAIN)
-    return signed_bars(*largest_and_rest(ordered), with_unit(title, result.portfolio.currency), colours)

@@ -34,6 +34,7 @@ def change_unit(factors: Factors, name: str) -> tuple[float, str]:
 
 
 def volatility_table(result: RiskResult) -> Table:
+    """Each risk factor's volatility over one period and over a year."""
     window, volatilities = result.inputs.window, result.volatilities
     scales, units = zip(*(change_unit(window.factors, name) for name in volatilities.index), strict=True)
     shown = volatilities * np.array(scales)
@@ -46,7 +47,10 @@ def volatility_table(result: RiskResult) -> Table:
 
 
 def heat_map(matrix: pd.DataFrame, figures: str, limit: float | None = None) -> go.Figure:
-    """`figures` is a d3 format. Small matrices show every number; large ones show it on hover."""
+    """A matrix as a heat map, with colours that span ±`limit`.
+
+    `figures` is a d3 format. Small matrices show every number; large ones show it on hover.
+    """
     rows, columns = matrix.shape
     limit = limit or float(np.abs(matrix.to_numpy()).max(initial=0)) or 1.0
     cells = {
@@ -72,6 +76,7 @@ def heat_map(matrix: pd.DataFrame, figures: str, limit: float | None = None) -> 
 
 
 def draws_chart(points: Floats, x: str, y: str, colour: str) -> go.Figure:
+    """A scatter plot of simulated pairs, of shape (draws, 2). `x` and `y` are the axes' titles."""
     dots = {"type": "scatter", "mode": "markers", "x": points[:, 0], "y": points[:, 1], "hoverinfo": "skip"}
     return style.chart(
         [dots | {"marker": {"color": colour, "size": 4, "opacity": 0.5}}], x=x, y=y, height=380
@@ -79,6 +84,7 @@ def draws_chart(points: Floats, x: str, y: str, colour: str) -> go.Figure:
 
 
 def weights_table(result: RiskResult) -> Table:
+    """The EWMA weight of each change in the window, the latest first."""
     count = len(result.inputs.changes)
     return Table.of(
         (_("Age"), range(count)),
@@ -88,21 +94,16 @@ def weights_table(result: RiskResult) -> Table:
 
 
 def weights_chart(result: RiskResult) -> go.Figure:
+    """The EWMA weights by age, against equal weights."""
     count = len(result.inputs.changes)
     weights = ewma_weights(count, result.settings.decay)[::-1]
     weights = weights[: max(20, int(np.searchsorted(weights.cumsum(), 0.999)) + 1)]
     ages = np.arange(len(weights))
-    equal = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": ages[[0, -1]],
-        "y": [1 / count] * 2,
-        "name": _("Equal weights"),
-    }
+    dashed = {"color": style.SERIES_COLOURS[1], "dash": "dash"}
     return style.chart(
         [
             {"type": "bar", "x": ages, "y": weights, "name": _("EWMA"), "marker": {"color": style.ACCENT}},
-            equal | {"line": {"color": style.SERIES_COLOURS[1], "dash": "dash"}},
+            style.line_trace(_("Equal weights"), ages[[0, -1]], [1 / count] * 2, dashed),
         ],
         x=_("Age of the change, in periods"),
         y={"title": _("Weight"), "tickformat": ".1%"},
@@ -120,13 +121,14 @@ def volatility_paths(dates: pd.DatetimeIndex, changes: Floats, window: int, deca
 
 
 def volatility_chart(paths: pd.DataFrame, title: str) -> go.Figure:
+    """The `volatility_paths` as lines over time."""
     lines = (
         {"color": style.ACCENT, "width": 1.5},
         {"color": style.SERIES_COLOURS[1], "dash": "dash", "width": 2},
     )
     traces = [
-        {"type": "scatter", "mode": "lines", "name": name, "x": paths.index, "y": paths[name], "line": line}
-        for name, line in zip(paths, lines, strict=True)
+        style.line_trace(name, paths.index, paths[name], line)
+        for name, line in zip(paths.columns, lines, strict=True)
     ]
     return style.chart(
         traces, y={"title": title, "rangemode": "tozero", "hoverformat": ".3f"}, hovermode="x unified"

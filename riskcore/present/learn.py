@@ -21,41 +21,41 @@ _TONES = {"main": style.ACCENT, "other": style.NEUTRAL, "loss": style.LOSS}
 _SYMBOLS = ("circle", "diamond", "x")
 
 
-def _points(finding: LessonOutcome) -> list[Any]:
-    return [str(point) if isinstance(point, Message) else point for point in finding.points]
+def _points(outcome: LessonOutcome) -> list[Any]:
+    return [str(point) if isinstance(point, Message) else point for point in outcome.points]
 
 
-def lesson_chart(finding: LessonOutcome) -> go.Figure:
-    points = _points(finding)
+def lesson_chart(outcome: LessonOutcome) -> go.Figure:
+    """A lesson's series as lines, points or bars, with its marked value."""
+    points = _points(outcome)
     is_named = isinstance(points[0], str)
-    hover = {"x": points, "yhoverformat": finding.y.specification}
+    hover = {"x": points, "yhoverformat": outcome.y.specification}
     # A bar of zero would be invisible without its figure.
     written = {
-        "texttemplate": f"%{{y:{finding.y.specification}}}",
+        "texttemplate": f"%{{y:{outcome.y.specification}}}",
         "textposition": "outside",
         "cliponaxis": False,
     }
     traces = [
         _trace(curve, number) | hover | (written if is_named and curve.shape == "bars" else {})
-        for number, curve in enumerate(finding.curves)
+        for number, curve in enumerate(outcome.curves)
     ]
-    marks: dict[str, Any] = {}
-    if finding.mark:
-        place, label = finding.mark
-        line = {"type": "line", "x0": place, "x1": place, "yref": "paper", "y0": 0, "y1": 1}
+    marks: style.Spec = {}
+    if outcome.mark:
+        place, label = outcome.mark
         # On a logarithmic axis, Plotly places a line by its value and a label by its logarithm.
-        text = {"x": np.log10(place) if finding.x.logarithmic else place, "yref": "paper", "y": 1}
+        text = {"x": np.log10(place) if outcome.x.logarithmic else place, "yref": "paper", "y": 1}
         side = "right" if place > points[len(points) * 3 // 4] else "left"
         marks = {
-            "shapes": [line | {"line": {"color": style.NEUTRAL, "width": 1, "dash": "dot"}}],
+            "shapes": [style.vertical_line(place, {"color": style.NEUTRAL, "width": 1, "dash": "dot"})],
             "annotations": [
                 text | {"text": str(label), "showarrow": False, "xanchor": side, "yanchor": "top"}
             ],
         }
     return style.chart(
         traces,
-        x=_axis(finding.x) | ({"type": "category"} if is_named else {}),
-        y=_axis(finding.y),
+        x=_axis(outcome.x) | ({"type": "category"} if is_named else {}),
+        y=_axis(outcome.y),
         height=380,
         hovermode="x unified",
         barmode="group" if is_named else "overlay",
@@ -63,7 +63,7 @@ def lesson_chart(finding: LessonOutcome) -> go.Figure:
     )
 
 
-def _trace(curve: ChartSeries, number: int) -> dict[str, Any]:
+def _trace(curve: ChartSeries, number: int) -> style.Spec:
     colour = style.method_colour(curve.tone) if curve.tone in METHODS else _TONES[curve.tone]
     common = {"name": str(curve.name), "y": np.asarray(curve.values)}
     if curve.shape == "bars":
@@ -80,21 +80,23 @@ def _trace(curve: ChartSeries, number: int) -> dict[str, Any]:
     return common | {"type": "scatter", "mode": "lines", "line": line}
 
 
-def _axis(axis: LessonAxis) -> dict[str, Any]:
-    layout: dict[str, Any] = {"title": str(axis.title), "tickformat": axis.specification}
+def _axis(axis: LessonAxis) -> style.Spec:
+    layout: style.Spec = {"title": str(axis.title), "tickformat": axis.specification}
     if axis.limits:
         layout["range"] = list(axis.limits)
     return layout | ({"type": "log", "dtick": "D2"} if axis.logarithmic else {})
 
 
-def lesson_table(finding: LessonOutcome) -> Table:
+def lesson_table(outcome: LessonOutcome) -> Table:
+    """The numbers behind a lesson's chart."""
     return Table.of(
-        (str(finding.x.title), _points(finding), finding.x.specification),
-        *((str(curve.name), curve.values, finding.y.specification) for curve in finding.curves),
+        (str(outcome.x.title), _points(outcome), outcome.x.specification),
+        *((str(curve.name), curve.values, outcome.y.specification) for curve in outcome.curves),
     )
 
 
 def comparison_table() -> Table:
+    """Each VaR method's assumption, strength, weakness and use."""
     profiles = PROFILES.values()
     return Table.of(
         (_("Method"), map(method_name, PROFILES)),
@@ -106,16 +108,19 @@ def comparison_table() -> Table:
 
 
 def prices_table(result: RiskResult) -> Table:
+    """The prices in a worked example's window."""
     window = result.inputs.window
     prices = zip(window.factors.names, window.levels.T, strict=True)
     return Table.of((_("Date"), window.dates), *((name, levels, ",.2f") for name, levels in prices))
 
 
 def as_published(text: str | None) -> str:
+    """A source's figure in the current locale, with the decimals that the source printed."""
     return formats.MISSING if text is None else formats.formatted(float(text), f",.{decimals_of(text)}f")
 
 
 def as_computed(figure: Figure) -> str:
+    """Our own value of a worked example's figure, with that figure's decimals."""
     return formats.formatted(figure.value, f",.{figure.decimals}f")
 
 
@@ -130,7 +135,10 @@ class _AsPrinted(Table):
 
 
 def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
-    """With changed inputs, the published figures answer another question, and are left out."""
+    """A worked example's figures beside the published ones, with whether they agree.
+
+    With changed inputs, the published figures answer another question, and are left out.
+    """
 
     def remark(figure: Figure) -> str:
         if not figure.agrees:
@@ -145,7 +153,7 @@ def figures_table(figures: Sequence[Figure], *, is_changed: bool) -> Table:
             else _("✓ Agrees but for rounding")
         )
 
-    def table(computed: list[Any], published: list[Any]) -> Table:
+    def table(computed: Sequence[str | float], published: Sequence[str | float]) -> Table:
         labels = (_("Figure"), [str(figure.label) for figure in figures])
         if is_changed:
             return Table.of(labels, (_("With your data"), computed))

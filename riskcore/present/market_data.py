@@ -15,6 +15,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
 def kind_name(market: MarketData, name: str) -> str:
+    """What a series holds, in words, with its scale if it is a rate or a return."""
     info = market.describe(name)
     label = str(KIND_LABELS[info.kind])
     if info.in_percent is None or info.kind not in (SeriesKind.RATE, *RETURN_KINDS):
@@ -23,6 +24,7 @@ def kind_name(market: MarketData, name: str) -> str:
 
 
 def coverage_table(market: MarketData, used: tuple[str, ...]) -> Table:
+    """Each series' kind, frequency and span, and the dates that its gaps cost the `used` series."""
     covered = coverage(market, used)
     return Table.of(
         (_("Series"), covered.index),
@@ -38,11 +40,11 @@ def coverage_table(market: MarketData, used: tuple[str, ...]) -> Table:
 
 
 def series_chart(market: MarketData, names: Sequence[str], rebased: bool) -> go.Figure:
-    """`rebased` sets each series to 100 on the first date that all have begun."""
+    """Series as lines over time. `rebased` sets each to 100 on the first date that all have begun."""
     frame = market.frame[list(names)]
     if rebased and len(names):
-        start = max(frame[name].first_valid_index() or frame.index[0] for name in names)
-        frame = 100 * frame / frame.ffill().loc[start].where(lambda first: first > 0)
+        start = int(frame.notna().to_numpy().argmax(axis=0).max())
+        frame = 100 * frame / frame.ffill().iloc[start].where(lambda first: first > 0)
     traces = []
     for number, name in enumerate(names):
         values = frame[name].dropna()
@@ -53,16 +55,7 @@ def series_chart(market: MarketData, names: Sequence[str], rebased: bool) -> go.
             "width": 1.4,
         }
         dates = values.index.to_numpy("datetime64[ms]").astype(float)
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "name": style.as_text(name),
-                "x": dates,
-                "y": values.to_numpy(),
-                "line": line,
-            }
-        )
+        traces.append(style.line_trace(style.as_text(name), dates, values.to_numpy(), line))
     title = _("Index, 100 on the first shared date") if rebased else _("As in the file")
     return style.chart(
         traces,

@@ -24,6 +24,7 @@ from riskcore.text import Message, _, formats, message
 
 
 def stress_headline(test: StressTest) -> Message:
+    """The worst scenario's loss, against the VaR, in words."""
     if test.worst.pnl >= 0:
         return message("The portfolio **loses in none** of the {count} scenarios.", count=len(test.outcomes))
     return message(
@@ -36,6 +37,7 @@ def stress_headline(test: StressTest) -> Message:
 
 
 def outcome_headline(outcome: StressOutcome, result: RiskResult) -> Message:
+    """One scenario's P&L and the position that loses most, in words."""
     size = amount(abs(outcome.pnl), result.portfolio.currency)
     if abs(outcome.pnl) <= 1e-12 * result.gross_value:
         return message("“{name}” leaves the portfolio's value **unchanged**.", name=outcome.name)
@@ -58,10 +60,12 @@ def _scale(result: RiskResult, pnl: float) -> Message:
 
 
 def stress_table(test: StressTest) -> Table:
+    """The P&L in every scenario of a stress test, the worst first."""
     return outcomes_table(test.outcomes, test.result)
 
 
 def outcomes_table(outcomes: Sequence[StressOutcome], result: RiskResult) -> Table:
+    """Each scenario's P&L, as an amount, a share of the value and a multiple of the VaR."""
     labels = result.portfolio.labels
     return Table.of(
         (_("Scenario"), [str(one.name) for one in outcomes]),
@@ -91,6 +95,7 @@ def stress_chart(test: StressTest, most: int = MAX_BARS) -> go.Figure:
 
 
 def breakdown_chart(outcome: StressOutcome, result: RiskResult, by: str = "position") -> go.Figure:
+    """Bars of one scenario's P&L, split `by` a key of SPLITS."""
     pnl = pnl_by(result, outcome, by)["pnl"]
     pnl = pnl[pnl != 0] if pnl.any() else pnl
     return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index))), result, with_var=False)
@@ -101,7 +106,6 @@ def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: 
     if not with_var or result.var <= 0:
         return signed_bars(names, pnl, title, (style.GAIN, style.LOSS))
     colour = style.method_colour(result.results[0].method)
-    line = {"type": "line", "x0": -result.var, "x1": -result.var, "yref": "paper", "y0": 0, "y1": 1}
     label = {"x": -result.var, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     return signed_bars(
         names,
@@ -109,7 +113,7 @@ def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: 
         title,
         (style.GAIN, style.LOSS),
         reaching=-result.var,
-        shapes=[line | {"line": {"color": colour, "dash": "dash", "width": 2}}],
+        shapes=[style.vertical_line(-result.var, {"color": colour, "dash": "dash", "width": 2})],
         annotations=[label | {"text": f"{_('VaR')}, {terms(result)}", "font": {"color": colour}}],
     )
 
@@ -117,7 +121,10 @@ def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: 
 def breakdown_table(
     outcome: StressOutcome, result: RiskResult, by: str = "position", most: int | None = None
 ) -> Table:
-    """With `most`, only the largest losses and gains have their own row."""
+    """One scenario's values and P&L, split `by` a key of SPLITS.
+
+    With `most`, only the largest losses and gains have their own row.
+    """
     frame, currency = pnl_by(result, outcome, by), result.portfolio.currency
     if most and len(frame) > most + 1:
         shown = frame["pnl"].abs().rank(ascending=False, method="first") <= most
@@ -134,6 +141,7 @@ def breakdown_table(
 
 
 def moves_table(outcome: StressOutcome, result: RiskResult) -> Table:
+    """Each risk factor's level today and in a scenario, and the move between them."""
     moves = factor_moves(result, outcome)
     scale = np.where(moves["role"].isin([Role.RATE, Role.VOLATILITY]), 100, 1)
     is_rate = moves["unit"] == "bp"
@@ -165,6 +173,7 @@ def describe(scenario: Scenario) -> str:
 
 
 def stressed_var_headline(figures: StressedVar) -> Message:
+    """The stressed VaR beside today's by the same method, in words."""
     currency = figures.usual.portfolio.currency
     facts = {
         "terms": terms(figures.usual),
@@ -187,6 +196,7 @@ def stressed_var_headline(figures: StressedVar) -> Message:
 
 
 def stressed_var_chart(figures: StressedVar) -> go.Figure:
+    """Bars of component VaR today and in the stressed market."""
     names = (_("VaR today"), _("Stressed VaR"))
     return changed_components_chart(figures.usual_parts, figures.stressed_parts, figures.usual, names)
 
@@ -206,6 +216,7 @@ def stressed_var_table(figures: StressedVar) -> Table:
 
 
 def reverse_headline(found: ReverseStress, result: RiskResult) -> Message:
+    """The moves that lead the most plausible scenario with a given loss, in words."""
     moves = factor_moves(result, found.outcome)
     leading = moves.iloc[list(found.leading)]
     return message(
@@ -220,6 +231,7 @@ def _move(name: object, size: float, unit: str) -> str:
 
 
 def plausibility(found: ReverseStress, result: RiskResult) -> Message:
+    """A reverse stress scenario's size in standard deviations, and how often history lost as much."""
     facts = {"distance": found.distance, "horizon": result.horizon}
     if found.periods is None:
         return message(

@@ -38,12 +38,14 @@ FORMATS = {
 
 @dataclass(frozen=True, eq=False)
 class Report:
+    """A report ready to be rendered: its document, the result behind its live sheets, and its locale."""
+
     document: Document
     result: RiskResult
     locale: str
 
     def render(self, kind: str) -> bytes:
-        """One of FORMATS, in the locale that the report was built in."""
+        """The content of a file in one of FORMATS, in the locale that the report was built in."""
         with speaking(self.locale):
             return self._render(kind)
 
@@ -70,7 +72,9 @@ def build_report(
     standing: Standing | None = None,
     progress: Progress = no_progress,
 ) -> Report:
-    """`review` is `build_review(workspace.market(), workspace)`. `methods` are compared with its own.
+    """Compute the chosen sections of a report on a review, in the current locale.
+
+    `review` is `build_review(workspace.market(), workspace)`. `methods` are compared with its own.
 
     `standing` is the store's, and gives the revision, sign-offs and comments.
     """
@@ -81,13 +85,14 @@ def build_report(
 
 
 def format_of(path: Path) -> str:
+    """The key of FORMATS that a file's suffix names. Raises InputError for any other."""
     if (kind := path.suffix.lower().lstrip(".")) not in FORMATS:
         raise InputError("A report's name must end in .pdf, .html or .xlsx, unlike “{path}”.", path=str(path))
     return kind
 
 
 def check_destination(path: str | os.PathLike[str]) -> str:
-    """The format that the file's name asks for. Call it before any long work."""
+    """The format that a file's name asks for, once its folder is found. Call it before any long work."""
     kind = format_of(path := Path(path))
     if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         raise InputError(
@@ -105,7 +110,10 @@ def write_report(
     sections: Iterable[str] | None = None,
     standing: Standing | None = None,
 ) -> Path:
-    """The format follows the file's suffix. If writing fails, an earlier file of that name stays as it was."""
+    """Build a report, as `build_report` does, and write it to `path`.
+
+    The format follows the file's suffix. If writing fails, an earlier file of that name stays as it was.
+    """
     kind, path = check_destination(path), Path(path)
     content = build_report(review, workspace, methods=methods, sections=sections, standing=standing).render(
         kind

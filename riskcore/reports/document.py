@@ -14,14 +14,14 @@ MAX_ROWS = 25
 
 @dataclass(frozen=True)
 class Text:
-    """Every second one of the `pieces` is bold. `kind` is lead, plain, remark, item or warning."""
+    """A paragraph, in which every second of the `pieces` is bold. `kind` is lead, plain, remark, item or warning."""
 
     pieces: tuple[str, ...]
     kind: str = "plain"
 
     @classmethod
     def of(cls, *sentences: Message | str | None, kind: str = "plain") -> "Text":
-        """Only a template's `**` marks make bold, never a user's asterisks."""
+        """A paragraph of some sentences. Only a template's `**` marks make bold, never a user's asterisks."""
 
         def hide(value: str) -> str:
             return printable(value).replace("*", "\0")
@@ -37,11 +37,15 @@ class Text:
 
 @dataclass(frozen=True)
 class Heading:
+    """A heading inside a section."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Tile:
+    """A box with one large figure or verdict under its label, and an edge of `colour`."""
+
     label: str
     figure: str
     details: tuple[Text, ...] = ()
@@ -50,13 +54,15 @@ class Tile:
 
 @dataclass(frozen=True)
 class Tiles:
+    """A grid of tiles, `across` to a row."""
+
     tiles: tuple[Tile, ...]
     across: int
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`height` is in points, beside a page about 510 wide."""
+    """A Plotly figure with its title. `height` is in points, beside a page about 510 wide."""
 
     title: str
     figure: go.Figure
@@ -65,30 +71,29 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Charts:
-    """Side by side."""
+    """A row of charts, side by side."""
 
     charts: tuple[Chart, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """A table. On paper and on screen it stops at `most` rows; a spreadsheet has them all."""
+    """A table. On paper and on screen it stops at `max_rows` rows; a spreadsheet has them all."""
 
     title: str
     table: Table
-    most: int = MAX_ROWS
+    max_rows: int = MAX_ROWS
 
     def shown(self) -> tuple[list[list[str]], set[int], str]:
         """The cells, the rows in bold, and what to say if some are left out. A closing total always stays."""
-        count = len(self.table.frame)
-        strong = {row % count for row in self.table.emphasis} if count else set()
-        if count <= self.most + 1:
+        count, strong = len(self.table.frame), self.table.bold_rows
+        if count <= self.max_rows + 1:
             kept, remark = list(range(count)), ""
         else:
-            kept = [*range(self.most), *([count - 1] if -1 in self.table.emphasis else [])]
+            kept = [*range(self.max_rows), *([count - 1] if -1 in self.table.emphasis else [])]
             remark = _(
                 "The first {shown} of {count} rows. The Excel report has them all.",
-                shown=self.most,
+                shown=self.max_rows,
                 count=count,
             )
         # Formats are chosen from the whole table, so that the digits are those on the screen.
@@ -106,6 +111,8 @@ Block = Text | Heading | Tiles | Charts | Listing
 
 @dataclass(frozen=True, eq=False)
 class Section:
+    """A titled part of a report. `key` is its name in SECTIONS."""
+
     key: str
     title: str
     blocks: tuple[Block, ...]
@@ -113,6 +120,8 @@ class Section:
 
 @dataclass(frozen=True, eq=False)
 class Document:
+    """A whole report: its banner, its footer and its sections in order."""
+
     title: str
     subtitle: str
     footer: str
@@ -129,5 +138,5 @@ class Document:
 
 
 def printable(text: object) -> str:
-    """On one line, without the control codes that XML cannot hold."""
+    """Text on one line, without the control codes that XML cannot hold."""
     return "".join(one if one.isprintable() or one == "\xa0" else " " for one in str(text))

@@ -17,6 +17,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; font-src data:"
 
 
 def render(document: Document) -> bytes:
+    """A document as one self-contained HTML page, in UTF-8."""
     links = "".join(f'<a href="#{one.key}">{escape(one.title)}</a>' for one in document.sections)
     sections = "\n".join(
         f'<section id="{one.key}"><h2>{escape(one.title)}</h2>'

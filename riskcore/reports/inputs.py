@@ -1,4 +1,4 @@
-"""What a report is about."""
+"""The inputs that every section of a report draws on."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -25,11 +25,13 @@ class ReportInputs:
 
     @cached_property
     def methods(self) -> list[str]:
+        """The names of the methods to compare, the review's own first."""
         others = DEFAULT_METHODS if self.others is None else self.others
         return [method.name for method in find_methods([self.review.method, *others])]
 
     @cached_property
     def risk(self) -> RiskResult:
+        """The VaR and ES by each of the `methods` that can be computed."""
         return assess(self.review.result.inputs, self.methods, skip_failures=True)
 
     @property
@@ -39,12 +41,13 @@ class ReportInputs:
         return sample.origin if sample else None
 
     def new_notes(self, notes: Iterable[Note]) -> Iterator[Text]:
-        """Those that are not among the data notes."""
+        """Paragraphs for the notes that are not already among the data notes."""
         known = set(map(str, self.review.notes))
-        return noted(entry for entry in notes if str(entry) not in known)
+        return note_texts(entry for entry in notes if str(entry) not in known)
 
 
-def noted(notes: Iterable[Note]) -> Iterator[Text]:
+def note_texts(notes: Iterable[Note]) -> Iterator[Text]:
+    """A paragraph for each distinct note, the warnings first."""
     distinct = sorted({str(entry): entry for entry in notes}.values(), key=lambda entry: not entry.is_warning)
     for entry in distinct:
         if entry.is_warning:

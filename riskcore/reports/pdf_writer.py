@@ -1,13 +1,14 @@
 """A PDF whose first page is the review. Its charts are vectors and its typeface is embedded."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import Any
 
 import numpy as np
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     BaseDocTemplate,
     CondPageBreak,
@@ -82,6 +83,7 @@ class _Bookmark(Flowable):
 
 
 def render(document: Document) -> bytes:
+    """A document as the content of a PDF file."""
     for name in (theme.REGULAR, theme.BOLD):
         theme.font(name)
     story: list[Flowable] = []
@@ -121,7 +123,10 @@ def render(document: Document) -> bytes:
     def page(name: str, height: float) -> PageTemplate:
         frame = Frame(MARGIN, MARGIN + 6, WIDTH, height, 0, 0, 0, 0)
         return PageTemplate(
-            name, frame, lambda canvas, _pdf: _surround(canvas, document), autoNextPageTemplate="later"
+            name,
+            frame,
+            lambda canvas, _pdf: _banner_and_footer(canvas, document),
+            autoNextPageTemplate="later",
         )
 
     pdf.addPageTemplates([page("first", HEIGHT - BANNER + MARGIN - 12), page("later", HEIGHT)])
@@ -129,7 +134,7 @@ def render(document: Document) -> bytes:
     return content.getvalue()
 
 
-def _surround(canvas: Any, document: Document) -> None:
+def _banner_and_footer(canvas: Canvas, document: Document) -> None:
     def line(
         y: float, text: str, size: float, colour: str, font: str = theme.REGULAR, room: float = WIDTH
     ) -> None:
@@ -180,8 +185,8 @@ def _block(block: Block) -> Iterator[Flowable]:
             yield from _listing(block)
 
 
-def _side_by_side(cells: list[Any], width: float, commands: list[Any]) -> Table:
-    """The cells are in the even columns, with a gap between each two."""
+def _side_by_side(cells: list[list[Flowable]], width: float, commands: Sequence[tuple[object, ...]]) -> Table:
+    """A row of cells. They are in the table's even columns, with a gap between each two."""
     row = [part for cell in cells for part in (cell, "")][:-1]
     widths = ([width, GAP] * len(cells))[:-1]
     common = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("FONTNAME", (0, 0), (-1, -1), theme.REGULAR)]
@@ -217,9 +222,9 @@ def _after_numbers(numeric: list[bool]) -> list[int]:
 def _column_widths(
     headings: list[str], rows: list[list[str]], numeric: list[bool]
 ) -> tuple[list[float], float]:
-    """And the size of the text. A number is never broken; if they do not all fit, the text gets smaller."""
+    """The columns' widths and the size of the text, which shrinks rather than break a number."""
 
-    def widest(texts: Any) -> float:
+    def widest(texts: Iterable[str]) -> float:
         return (
             max((theme.text_width(text, CELL_SIZE, theme.BOLD) for text in texts), default=0)
             + 2 * CELL_PADDING

@@ -10,7 +10,7 @@ from riskcore.present.review import sentences as review_sentences
 from riskcore.present.review import tables as review_tables
 from riskcore.present.review.answers import SIGNS, Answer, answers
 from riskcore.reports.document import Block, Chart, Charts, Listing, Text, Tile, Tiles
-from riskcore.reports.inputs import ReportInputs, noted
+from riskcore.reports.inputs import ReportInputs, note_texts
 from riskcore.review.daily import Review
 from riskcore.review.limits import worst_first
 from riskcore.review.runs import REMARK_LABELS, Standing
@@ -24,11 +24,12 @@ MAX_FIRST_PAGE_COMMENT_LENGTH = 180
 
 
 def review_section(subject: ReportInputs) -> Iterator[Block]:
+    """The first page: the summary, the four answers, the limits and the main charts."""
     review = subject.review
     yield Text.of(*review_sentences.summary(review), kind="lead")
     yield from _standing(subject.standing)
     yield Tiles(tuple(map(_tile, answers(review))), 2)
-    yield from noted(review.warnings[:MAX_FIRST_PAGE_WARNINGS])
+    yield from note_texts(review.warnings[:MAX_FIRST_PAGE_WARNINGS])
     if (more := len(review.warnings) - MAX_FIRST_PAGE_WARNINGS) > 0:
         yield Text.of(_("More warnings, listed with the data notes: {count}.", count=more), kind="remark")
     if review.limits:
@@ -94,6 +95,7 @@ def _tile(answer: Answer) -> Tile:
 
 
 def change_section(subject: ReportInputs) -> Iterator[Block]:
+    """The change in VaR by cause, trade and position, and the limits that the first page left out."""
     review = subject.review
     yield Text.of(review_sentences.change_sentence(review), kind="lead")
     if change := review.change:

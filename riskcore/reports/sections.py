@@ -39,7 +39,7 @@ from riskcore.reports.document import (
     Tiles,
     printable,
 )
-from riskcore.reports.inputs import ReportInputs, noted
+from riskcore.reports.inputs import ReportInputs, note_texts
 from riskcore.reports.review_sections import change_section, review_section
 from riskcore.settings import MAIN_SETTINGS, SETTINGS, Settings, changed_settings
 from riskcore.text import Message, _, formats, message
@@ -53,6 +53,7 @@ def _bar_chart(title: str, figure: go.Figure) -> Charts:
 
 
 def methods_section(subject: ReportInputs) -> Iterator[Block]:
+    """Each method's VaR, ES and distribution of P&L, and the worst historical scenarios."""
     result = subject.risk
     yield Text.of(headline(result), kind="lead")
     method = method_name(result.results[0].method)
@@ -71,6 +72,7 @@ def methods_section(subject: ReportInputs) -> Iterator[Block]:
 
 
 def attribution_section(subject: ReportInputs) -> Iterator[Block]:
+    """The component VaR by position, book and risk factor."""
     result = subject.review.result
     split = components(result)
     yield Text.of(attribution.components_headline(split, result), kind="lead")
@@ -90,6 +92,7 @@ def attribution_section(subject: ReportInputs) -> Iterator[Block]:
 
 
 def backtest_section(subject: ReportInputs) -> Iterator[Block]:
+    """The backtest of today's positions: its verdict, its tests, the ranking and the exceptions."""
     review, inputs = subject.review, subject.review.inputs
     rolling = prepare_rolling(inputs.market, inputs.portfolio, inputs.settings, DEFAULT_LATEST)
     is_slow = subject.others is None and is_slow_to_simulate(
@@ -97,9 +100,9 @@ def backtest_section(subject: ReportInputs) -> Iterator[Block]:
     )
     methods = [name for name in subject.methods if not (is_slow and name == "monte-carlo" != review.method)]
     backtest = assess_rolling(rolling, methods, skip_failures=True)
-    tested, trust = backtest.results[0], judge(backtest)
-    yield Text.of(trust.headline, kind="lead")
-    yield Text.of(*trust.sentences[1:])
+    tested, verdict = backtest.results[0], judge(backtest)
+    yield Text.of(verdict.headline, kind="lead")
+    yield Text.of(*verdict.sentences[1:])
     yield Text.of(backtest_tables.tested_period(backtest), kind="remark")
     if review.track and review.track.observations < tested.observations:
         shorter = _(
@@ -122,6 +125,7 @@ def backtest_section(subject: ReportInputs) -> Iterator[Block]:
 
 
 def stress_section(subject: ReportInputs) -> Iterator[Block]:
+    """The P&L in the standard scenarios and the user's own, and the worst one by position."""
     result = subject.review.result
     test = standard_stress(result, subject.workspace.scenarios)
     yield Text.of(stress.stress_headline(test), kind="lead")
@@ -133,6 +137,7 @@ def stress_section(subject: ReportInputs) -> Iterator[Block]:
 
 
 def assumptions_section(subject: ReportInputs) -> Iterator[Block]:
+    """The checks of normality, steady volatility and the square-root-of-time rule."""
     inputs, currency = subject.review.inputs, subject.review.currency
     diagnostics = diagnose_portfolio(inputs.market, inputs.portfolio, inputs.settings)
     findings = diagnostics_sentences.findings(diagnostics)
@@ -160,15 +165,16 @@ def assumptions_section(subject: ReportInputs) -> Iterator[Block]:
 
 
 def notes_section(subject: ReportInputs) -> Iterator[Block]:
+    """The audit trail: the files, what was done to the data, sign-offs, settings and positions."""
     review, result = subject.review, subject.review.result
     yield Text.of(basis(result), _("Files: {names}.", names=[one.name for one in subject.workspace.uploads]))
     if subject.origin:
         yield Text.of(_("Sample data."), subject.origin)
     yield Heading(_("What was dropped, filled or assumed"))
-    yield from list(noted(review.notes)) or [Text.of(_("Nothing."))]
+    yield from list(note_texts(review.notes)) or [Text.of(_("Nothing."))]
     if remarks := subject.standing.remarks:
         yield Heading(_("Sign-offs and comments"))
-        yield from (Text.of(review_history.in_a_line(one), kind="item") for one in remarks)
+        yield from (Text.of(review_history.remark_line(one), kind="item") for one in remarks)
     yield Heading(_("Settings"))
     yield Text.of(_settings(review.settings, terms(result), len(result.inputs.changes)))
     holdings = result.inputs.holdings
@@ -191,7 +197,7 @@ def notes_section(subject: ReportInputs) -> Iterator[Block]:
 
 
 def _settings(settings: Settings, chosen_terms: str, window: int) -> str:
-    """The main ones, and any other that is not at its default."""
+    """The main settings in words, and any other that is not at its default."""
     others = [
         f"{SETTINGS[name].label}: {_('Yes') if value is True else SETTINGS[name].choices.get(value, written(value))}"
         for name, value in changed_settings(settings).items()
@@ -226,7 +232,10 @@ ALWAYS = ("review", "notes")
 def build_document(
     subject: ReportInputs, sections: Iterable[str] | None = None, progress: Progress = no_progress
 ) -> Document:
-    """In the current locale. A section that cannot be computed keeps what it has and says why it stops."""
+    """Compute a report's sections, in the order of SECTIONS.
+
+    In the current locale. A section that cannot be computed keeps what it has and says why it stops.
+    """
     wanted = {*ALWAYS, *(SECTIONS if sections is None else sections)}
     for key in sorted(wanted - set(SECTIONS)):
         raise InputError(

@@ -2,7 +2,10 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reportlab.pdfbase.ttfonts import TTFont
 
 INK = "#1B2733"
 MUTED = "#5B6776"
@@ -20,12 +23,13 @@ _STAND_INS = {"✕": "×", "✗": "×"}
 
 
 def font_file(name: str) -> Path:
+    """The TrueType file of REGULAR or BOLD."""
     return _FOLDER / f"{name}.ttf"
 
 
 @cache
-def font(name: str = REGULAR) -> Any:
-    """Known to reportlab from then on."""
+def font(name: str = REGULAR) -> "TTFont":
+    """The typeface, loaded once and registered with reportlab."""
     from reportlab.pdfbase import pdfmetrics
     from reportlab.pdfbase.ttfonts import TTFont
 
@@ -35,10 +39,12 @@ def font(name: str = REGULAR) -> Any:
 
 
 def text_width(text: str, size: float, name: str = REGULAR) -> float:
+    """The width of a text at a font size, in points."""
     return float(font(name).stringWidth(text, size))
 
 
 def shortened(text: str, size: float, width: float, name: str = REGULAR) -> str:
+    """A text cut to fit `width` points, ending in an ellipsis if it had to be."""
     if text_width(text, size, name) <= width:
         return text
     text = text[: int(width)]
@@ -48,6 +54,6 @@ def shortened(text: str, size: float, width: float, name: str = REGULAR) -> str:
 
 
 def drawable(text: str) -> str:
-    """With a stand-in for each character that the typeface lacks, such as a Chinese one."""
+    """A text with a stand-in for each character that the typeface lacks, such as a Chinese one."""
     known = font().face.charToGlyph
     return "".join(one if ord(one) in known else _STAND_INS.get(one, MISSING) for one in text)

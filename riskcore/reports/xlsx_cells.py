@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from datetime import date
 from numbers import Real
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
+from xlsxwriter.format import Format
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from riskcore.reports import theme
@@ -17,7 +19,7 @@ from riskcore.text import _, formats
 MAX_SHEET_NAME_LENGTH = 31
 LINE_HEIGHT = 15
 
-_STYLES: dict[str, dict[str, Any]] = {
+_STYLES: dict[str, dict[str, object]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 16, "font_color": theme.INK},
     "heading": {"bold": True, "font_size": 12, "font_color": theme.BRAND},
@@ -53,9 +55,10 @@ class XlsxBook:
 
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
-        self._formats: dict[tuple[str, str, str], Any] = {}
+        self._formats: dict[tuple[str, str, str], Format] = {}
 
-    def format(self, style: str, number: str = "", align: str = "") -> Any:
+    def format(self, style: str, number: str = "", align: str = "") -> Format:
+        """The cell format of a named style, with a number format and an alignment."""
         if (key := (style, number, align)) not in self._formats:
             chosen = {"num_format": number, "align": align, "indent": int(align == "left")}
             self._formats[key] = self.workbook.add_format(
@@ -64,6 +67,7 @@ class XlsxBook:
         return self._formats[key]
 
     def sheet(self, name: str, colour: str = theme.BRAND) -> "XlsxSheet":
+        """Add a sheet, with its name made valid and unique."""
         name = re.sub(r"[\[\]:*?/\\']", " ", name)[:MAX_SHEET_NAME_LENGTH].strip()
         if name.casefold() in {taken.casefold() for taken in self.workbook.sheetnames}:
             name = f"{name[: MAX_SHEET_NAME_LENGTH - 3]} {len(self.workbook.sheetnames) + 1}"
@@ -71,7 +75,7 @@ class XlsxBook:
 
 
 class XlsxSheet:
-    """Rows and columns count from 0."""
+    """A worksheet that is written in named styles. Rows and columns count from 0."""
 
     def __init__(self, book: XlsxBook, name: str, colour: str) -> None:
         self.book, self.name, self.cells = book, name, book.workbook.add_worksheet(name)
@@ -82,13 +86,14 @@ class XlsxSheet:
         self._widths = [9.0] * 100
 
     def widths(self, *widths: float, rest: float = 14) -> None:
-        """Of the first columns, in characters; the others take `rest`."""
+        """Set the widths of the first columns, in characters; the others take `rest`."""
         self._widths = [*widths, *[rest] * 200]
         for column, width in enumerate(widths):
             self.cells.set_column(column, column, width)
         self.cells.set_column(len(widths), len(self._widths), rest)
 
     def width(self, column: int) -> float:
+        """A column's width, in characters."""
         return self._widths[column]
 
     def spanning(self, width: float) -> int:
@@ -98,6 +103,7 @@ class XlsxSheet:
     def put(
         self, row: int, column: int, value: Any, style: str = "plain", number: str = "", align: str = ""
     ) -> None:
+        """Write a number, a date or text, which is never read as a formula. A missing value is a blank."""
         if isinstance(value, bool | np.bool_):
             value = _("Yes") if value else _("No")
         if pd.isna(value) or (isinstance(value, float) and math.isinf(value)):
@@ -113,32 +119,37 @@ class XlsxSheet:
     def formula(
         self, row: int, column: int, text: str, value: float | str, number: str = "", style: str = "plain"
     ) -> None:
-        """`value` is what a viewer that does not calculate will show. A matrix formula is given in braces."""
+        """Write a formula, with its result.
+
+        `value` is what a viewer that does not calculate will show. A matrix formula is given in braces.
+        """
         shown = value if isinstance(value, str) else float(value)
         self.cells.write_formula(row, column, text, self.book.format(style, number), shown)
 
-    def head(self, row: int, column: int, headings: list[Any], align: str = "right") -> None:
+    def head(self, row: int, column: int, headings: Iterable[object], align: str = "right") -> None:
+        """Write a row of column headings, starting at `column`."""
         for place, heading in enumerate(headings, column):
             self.put(row, place, str(heading), "head", align=align)
 
     def paragraph(self, row: int, text: str, columns: int, style: str = "sentence") -> None:
-        """Across some columns. Spreadsheets do not fit a merged row to its text, so its height is estimated."""
+        """Write text across merged columns. Spreadsheets do not fit such a row, so its height is estimated."""
         self.cells.merge_range(row, 0, row, columns - 1, "", self.book.format(style))
         self.put(row, 0, text, style)
         lines = math.ceil(len(text) / sum(self._widths[:columns])) or 1
         self.cells.set_row(row, min(LINE_HEIGHT * lines + 3, 400))
 
     def ref(self, row: int, column: int, last_row: int | None = None, last_column: int | None = None) -> str:
-        """A cell or a range, from any sheet."""
+        """An absolute reference to a cell or a range of this sheet, for use in any other."""
         return f"{quote_sheetname(self.name)}!{fixed(row, column, last_row, last_column)}"
 
 
 def cell(row: int, column: int) -> str:
+    """A relative reference, such as B3."""
     return str(xl_rowcol_to_cell(row, column))
 
 
 def fixed(row: int, column: int, last_row: int | None = None, last_column: int | None = None) -> str:
-    """$A$1 or $A$1:$B$2"""
+    """An absolute reference to a cell or a range: $A$1 or $A$1:$B$2."""
     last = (row if last_row is None else last_row, column if last_column is None else last_column)
     corners = dict.fromkeys([(row, column), last])
     return ":".join(xl_rowcol_to_cell(*corner, row_abs=True, col_abs=True) for corner in corners)

@@ -37,6 +37,7 @@ _TEXT_STYLES = {"remark": "remark", "warning": "warning"}
 
 
 def render(document: Document, result: RiskResult) -> bytes:
+    """A document as the content of an .xlsx file, followed by the live model of `result`."""
     content = io.BytesIO()
     with Workbook(content, _OPTIONS) as workbook:
         workbook.set_properties({"title": document.title, "comments": document.footer})
@@ -67,7 +68,7 @@ def _widths(section: Section) -> list[float]:
 
 
 def _block(sheet: XlsxSheet, row: int, block: Block) -> int:
-    """Gives the next free row."""
+    """Write a block from `row` down, and give the next free row."""
     match block:
         case Text():
             sheet.paragraph(
@@ -106,7 +107,7 @@ def _block(sheet: XlsxSheet, row: int, block: Block) -> int:
 def _listing(sheet: XlsxSheet, top: int, listing: Listing) -> int:
     table = listing.table
     count, width = table.frame.shape
-    strong = {row % count for row in table.emphasis} if count else set()
+    strong = table.bold_rows
     sheet.put(top, 0, listing.title, "heading")
     lines = [1] * (count + 1)
     for column in range(width):

@@ -18,7 +18,9 @@ MAX_CORRECTIONS = 100
 
 @dataclass(frozen=True, eq=False)
 class Addition:
-    """The `workspace` with the new files. `revisions` has the columns date, series, old and new.
+    """What new price files would do to a workspace's data, for the user to see before accepting them.
+
+    The `workspace` with the new files. `revisions` has the columns date, series, old and new.
 
     `lagging` are the series that were up to date and would have no value on the new last date.
     """
@@ -33,10 +35,12 @@ class Addition:
 
     @property
     def changes_nothing(self) -> bool:
+        """Whether the files only repeat what is already in the data."""
         return not (len(self.new_dates) or self.new_series or self.filled or len(self.revisions))
 
     @property
     def notes(self) -> Iterator[Note]:
+        """The revised values, new series, lagging series and filled blanks, in words."""
         if count := len(self.revisions):
             first = self.revisions.iloc[0]
             yield warning(
@@ -63,7 +67,10 @@ class Addition:
 
 
 def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = read_upload) -> Addition:
-    """Where the files overlap the new one wins. The valuation date is released, to follow the data."""
+    """Append price files to a workspace, and compare its data before and after.
+
+    Where the files overlap the new one wins. The valuation date is released, to follow the data.
+    """
     new = tuple(_read_like(upload, workspace, read) for upload in uploads)
     settings = workspace.settings.change(as_of=None)
     joined = replace(workspace, uploads=(*workspace.uploads, *new), settings=settings, sample=None)
@@ -89,7 +96,7 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
     return Addition(
         joined,
         after,
-        after.frame.index.difference(known.index),
+        pd.DatetimeIndex(after.frame.index.difference(known.index)),
         tuple(after.frame.columns.difference(known.columns)),
         tuple(current.difference(last)),
         int((np.isnan(old) & ~np.isnan(now)).sum()),
@@ -98,13 +105,17 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
 
 
 def downgrade_accepted_warnings(notes: Iterable[Note], workspace: Workspace) -> Iterator[Note]:
-    """A revision that was shown and accepted stays on record, but casts no doubt on every later review."""
+    """The notes, with the warnings of price revisions that the user accepted made plain notes.
+
+    A revision stays on record, but casts no doubt on every later review.
+    """
     for entry in notes:
         is_accepted = _is_revision(entry) and entry.values["other"] in workspace.accepted
         yield replace(entry, is_warning=False) if is_accepted else entry
 
 
 def correction_notes(workspace: Workspace, market: MarketData) -> Iterator[Note]:
+    """A note for each price correction whose earlier file the workspace no longer keeps."""
     for one in workspace.corrections:
         if one.series in market.names:
             yield note(
@@ -131,7 +142,7 @@ def _corrections(market: MarketData) -> Iterator[Correction]:
 
 
 def _read_like(upload: Upload, workspace: Workspace, read: Read) -> Upload:
-    """One day's row often leaves a doubt, such as 05/01, that the earlier files with its series have settled."""
+    """The upload, with an ambiguity such as 05/01 settled as it was in the workspace's earlier files."""
     try:
         read(upload)
     except AmbiguityError as doubt:

@@ -1,4 +1,4 @@
-"""The positions and scenarios that a review lists."""
+"""The largest contributors to the VaR and the worst stress results, as a review lists them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ MAX_SCENARIOS = 8
 
 @dataclass(frozen=True)
 class Contributor:
-    """A position's value and its share of the VaR. No label means all the others."""
+    """A position's value and its component VaR. No label means all the others."""
 
     label: str | None
     value: float
@@ -27,16 +27,19 @@ class Contributor:
 
 @dataclass(frozen=True)
 class StressLoss:
+    """A stress scenario's name and the portfolio's P&L under it."""
+
     label: Message
     pnl: float
 
 
 def contributions(result: RiskResult) -> pd.Series:
-    """Each position's share of the first method's VaR, by label."""
+    """Each position's component VaR by the result's first method, indexed by label."""
     return components(result).frame["var"].reindex(result.portfolio.labels)
 
 
 def largest_contributors(result: RiskResult) -> tuple[Contributor, ...]:
+    """The positions with the largest component VaR of either sign, and then the others in one row."""
     shares, values = contributions(result).to_numpy(), result.inputs.holdings.values
     by_size = np.argsort(-np.abs(shares), kind="stable")
     listed, others = sorted(by_size[:MAX_LISTED], key=lambda row: -shares[row]), by_size[MAX_LISTED:]

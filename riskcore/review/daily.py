@@ -17,7 +17,7 @@ from riskcore.review import track_record
 from riskcore.review.append_prices import correction_notes, downgrade_accepted_warnings
 from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
 from riskcore.review.limits import LimitUse, check_limits, worst_first
-from riskcore.review.realised_pnl import own_outcome, settle
+from riskcore.review.realised_pnl import rerun_pnl, settle
 from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
 from riskcore.review.track_record import TrackRecord
 from riskcore.review.var_explain import VarExplain, explain_change
@@ -66,22 +66,26 @@ class Figures:
 
     @property
     def horizon(self) -> Message:
+        """The VaR's horizon in words, such as "10 days"."""
         return self.frequency.span(self.settings.horizon)
 
     @property
     def percent_is_of_gross(self) -> bool:
+        """Whether percentages are of longs plus shorts rather than of the net value."""
         return self.base != self.value
 
     def share(self, amount: float) -> float:
+        """An amount as a fraction of `base`; NaN if that is zero."""
         return amount / self.base if self.base else float("nan")
 
     @property
     def status(self) -> str | None:
-        """That of the worst limit, or None without limits."""
+        """The status of the worst limit, or None without limits."""
         return worst_first(self.limits)[0].status if self.limits else None
 
     @property
     def unchecked(self) -> tuple[LimitUse, ...]:
+        """The limits whose figure could not be computed."""
         return tuple(use for use in self.limits if use.used is None)
 
     @property
@@ -96,6 +100,7 @@ class Figures:
 
     @property
     def warnings(self) -> tuple[Note, ...]:
+        """The notes that may make a figure wrong."""
         return tuple(entry for entry in self.notes if entry.is_warning)
 
     @property
@@ -131,10 +136,12 @@ class Review(Figures):
 
     @property
     def result(self) -> RiskResult:
+        """The day's VaR and ES by the review's method."""
         return self.inputs.result
 
     @property
     def figures(self) -> Figures:
+        """The part of the review that is stored."""
         return Figures(**{one.name: getattr(self, one.name) for one in fields(Figures)})
 
 
@@ -146,14 +153,16 @@ def build_review(
     today: date | None = None,
     progress: Progress = no_progress,
 ) -> Review:
-    """`market` is `workspace.market()`, and `past` the store's `past(name)`.
+    """Compute the day's VaR, check the limits, explain the change and backtest the model.
+
+    `market` is `workspace.market()`, and `past` the store's `past(name)`.
 
     Without earlier runs, the history is reconstructed: today's positions on past dates. A part that cannot
     be computed is left out with a note; only a VaR that cannot be computed raises InputError.
     """
     inputs = RunInputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
     result = inputs.result
-    dating = _dating(inputs, today or date.today(), workspace.sample is not None)
+    dating = _dating_note(inputs, today or date.today(), workspace.sample is not None)
     runs = past.runs if past else ()
     new_terms = _new_terms(inputs, runs)
     notes = [*filter(None, [dating, new_terms]), *downgrade_accepted_warnings(result.notes, workspace)]
@@ -183,7 +192,7 @@ def build_review(
         warn_from=workspace.warn_from,
         has_sample_limits=workspace.has_sample_limits,
         change=change,
-        track=track_record.track(timeline, backtest) if backtest else None,
+        track=track_record.summarise(timeline, backtest) if backtest else None,
         earlier_runs=len({run.as_of for run in runs if run.as_of < result.as_of}),
         contributors=largest_contributors(result),
         stress=stress,
@@ -194,7 +203,7 @@ def build_review(
         timeline=timeline,
         backtest=backtest,
         outcomes=outcomes,
-        outcome=own_outcome(past, inputs) if past else None,
+        outcome=rerun_pnl(past, inputs) if past else None,
         has_later_runs=any(run.as_of > result.as_of for run in runs),
         new_terms=new_terms,
         breach_since=_breach_since(limits, past, result.as_of) if past else None,
@@ -222,6 +231,7 @@ def _new_terms(inputs: RunInputs, runs: tuple[Run, ...]) -> Note | None:
 
 
 def _breach_since(limits: tuple[LimitUse, ...], past: StoredRuns, as_of: date) -> date | None:
+    """The first date of the unbroken series of earlier runs that breached today's worst limit."""
     if not limits or (worst := worst_first(limits)[0]).status != "breach":
         return None
     since = None
@@ -234,7 +244,8 @@ def _breach_since(limits: tuple[LimitUse, ...], past: StoredRuns, as_of: date) -
     return since
 
 
-def _dating(inputs: RunInputs, today: date, is_sample: bool) -> Note | None:
+def _dating_note(inputs: RunInputs, today: date, is_sample: bool) -> Note | None:
+    """Why the figures are not of the latest close: a fixed date, or stale or future prices."""
     as_of, frequency = inputs.result.as_of, inputs.prepared.window.frequency
     if not inputs.market.dated:
         return None
@@ -294,7 +305,10 @@ def _reconstructed(
 
 
 def _change(inputs: RunInputs, past: StoredRuns | None, notes: list[Note]) -> VarExplain | None:
-    """Since the last earlier date in the store; on the first date, since its first run; else reconstructed."""
+    """The change in VaR since the last earlier date in the store.
+
+    On the first date it is since that date's first run, and otherwise since a reconstructed day before.
+    """
     result = inputs.result
     runs = [run for run in (past.runs if past else ()) if run.currency == result.portfolio.currency]
     earlier = [run for run in runs if run.as_of < result.as_of][-1:]

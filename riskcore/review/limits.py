@@ -45,6 +45,7 @@ class Limit:
         Settings(confidence=self.confidence, horizon=self.horizon)
 
     def has_terms_of(self, settings: Settings) -> bool:
+        """Whether the limit is at these settings' confidence and horizon."""
         return (self.confidence, self.horizon) == (settings.confidence, settings.horizon)
 
     @property
@@ -55,7 +56,10 @@ class Limit:
 
 @dataclass(frozen=True)
 class LimitUse:
-    """`allowed` and `used` are in the base currency. `status` is a key of STATUS_LABELS."""
+    """A limit's utilisation on one day.
+
+    `allowed` and `used` are in the base currency. `status` is a key of STATUS_LABELS.
+    """
 
     limit: Limit
     allowed: float
@@ -64,10 +68,12 @@ class LimitUse:
 
     @property
     def share(self) -> float:
+        """The utilisation, used ÷ allowed; NaN if the limit was not checked or allows nothing."""
         return math.nan if self.used is None or not self.allowed else self.used / self.allowed
 
 
 def check_warn_from(share: float) -> float:
+    """The utilisation from which to warn, once checked to be in (0, 1]."""
     if not 0 < share <= 1:
         raise InputError(
             "The warning level must be above 0% and at most 100%, not {share:level}.", share=share
@@ -76,14 +82,18 @@ def check_warn_from(share: float) -> float:
 
 
 def with_limit(limits: Iterable[Limit], new: Limit) -> tuple[Limit, ...]:
-    """`new` in place of any limit on the same book, measure and terms."""
+    """The limits, with `new` in place of any on the same book, measure and terms."""
     return (new, *(old for old in limits if replace(old, amount=new.amount, is_share=new.is_share) != new))
 
 
 def check_limits(
     result: RiskResult, limits: Iterable[Limit], warn_from: float = DEFAULT_WARN_FROM
 ) -> tuple[LimitUse, ...]:
-    """By the result's first method, the whole portfolio first. A book's figure is its own, stand-alone."""
+    """Each limit's utilisation by the result's first method, the whole portfolio first.
+
+    A book is measured stand-alone. A limit is breached when used > allowed, and warns from
+    used ≥ `warn_from` × allowed.
+    """
     headline, settings, books = result.results[0], result.settings, result.portfolio.books
     base = result.gross_value if result.percent_is_of_gross else result.value
 
@@ -117,5 +127,6 @@ def check_limits(
 
 
 def worst_first(uses: Iterable[LimitUse]) -> list[LimitUse]:
+    """The limits by status, from breach to fine, and then by utilisation."""
     order = list(STATUS_LABELS)
     return sorted(uses, key=lambda use: (-order.index(use.status), -use.share if use.used else 0.0))

@@ -21,8 +21,12 @@ _CONTEXT = 30
 _SAME_PRICE, _SAME_PNL = 1e-5, 1e-5
 
 
-def outcome_of(then: RunInputs, market: MarketData, until: date) -> RealisedPnl | None:
-    """The positions of `then` over their horizon, with both ends of the move taken from `market`."""
+def realised_pnl(then: RunInputs, market: MarketData, until: date) -> RealisedPnl | None:
+    """The hypothetical P&L of a run: that of its positions, left untraded, over its VaR's horizon.
+
+    P&L = V(q_t, S_{t+h}) − V(q_t, S_t), for the quantities q_t of `then` and a horizon of h periods. Both
+    S_t and S_{t+h} are taken from `market`, up to `until`. It is None if either is missing.
+    """
     window, valuation = then.prepared.window, then.prepared.holdings.valuation
     start, factors = window.dates[-1], valuation.factors
     if not set(factors.names) <= set(market.names):
@@ -35,18 +39,18 @@ def outcome_of(then: RunInputs, market: MarketData, until: date) -> RealisedPnl 
             carry_forward=then.settings.carry_forward,
             last_changes=int((market.frame.index > start).sum()) + _CONTEXT,
         )
-        first = int(history.dates.get_indexer([start])[0])
+        first = int(history.dates.get_indexer(pd.DatetimeIndex([start]))[0])
         last = first + then.settings.horizon
         if first < 0 or last >= len(history.dates) or history.frequency is not window.frequency:
             return None
-        levels = history.levels[[first, last]] * _adjustment(window, history)
+        levels = history.levels[[first, last]] * _split_adjustment(window, history)
         pnl = Holdings.at(valuation, levels[0]).pnl(factors.changes(levels[:1], levels[1:]))
     except InputError:
         return None
     return RealisedPnl(history.dates[last].date(), float(pnl[0]))
 
 
-def _adjustment(old: History, new: History) -> Floats:
+def _split_adjustment(old: History, new: History) -> Floats:
     """By factor, what turns `new` prices into the units that the quantities were stored in.
 
     A split or a dividend rescales the whole past, and a correction only a few dates: hence the median.
@@ -60,7 +64,7 @@ def _adjustment(old: History, new: History) -> Floats:
 
 
 def settle(past: StoredRuns, today: RunInputs) -> dict[int, RealisedPnl]:
-    """By run, the outcomes that today's data is the first to show, or shows differently."""
+    """By run id, the realised P&Ls that today's data is the first to show, or shows differently."""
     if not past.runs:
         return {}
     until = max(today.result.as_of, past.runs[-1].as_of)
@@ -75,7 +79,7 @@ def settle(past: StoredRuns, today: RunInputs) -> dict[int, RealisedPnl]:
 
     outcomes = {}
     for run in list(filter(is_open, latest_revisions(past.runs)))[-MAX_TO_SETTLE:]:
-        new, old = outcome_of(past.inputs(run), today.market, until), run.outcome
+        new, old = realised_pnl(past.inputs(run), today.market, until), run.outcome
         if new and not (old and old.ends == new.ends and abs(old.pnl - new.pnl) <= _SAME_PNL * abs(run.var)):
             outcomes[run.id] = new
     return outcomes
@@ -87,14 +91,14 @@ def _revised_moves(past: StoredRuns, market: MarketData) -> set[date]:
     for run in {past.runs[-1], max(past.runs, key=lambda run: run.id)}:
         old = past.inputs(run).market.frame.loc[pd.Timestamp(past.runs[0].as_of) :]
         steps = (market.frame.reindex_like(old) / old).ffill().diff().abs()
-        revised.update(old.index[(steps > _SAME_PRICE).any(axis=1)].date)
+        revised.update(pd.DatetimeIndex(old.index[(steps > _SAME_PRICE).any(axis=1)]).date)
     return revised
 
 
-def own_outcome(past: StoredRuns, today: RunInputs) -> RealisedPnl | None:
-    """That of a date run again after later ones, which would otherwise lose its P&L and its exception."""
+def rerun_pnl(past: StoredRuns, today: RunInputs) -> RealisedPnl | None:
+    """The realised P&L of a date run again after later ones, which would otherwise lose its exception."""
     if not past.runs or (last := past.runs[-1]).as_of <= today.result.as_of:
         return None
-    return outcome_of(today, today.market, last.as_of) or outcome_of(
+    return realised_pnl(today, today.market, last.as_of) or realised_pnl(
         today, past.inputs(last).market, last.as_of
     )

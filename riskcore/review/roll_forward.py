@@ -20,7 +20,10 @@ SAME_WITHIN = 1e-9
 
 @dataclass(frozen=True)
 class Trade:
-    """The quantities of one instrument before and after, and the value bought (positive) or sold."""
+    """A purchase or sale, inferred from two days' positions.
+
+    The quantities of one instrument before and after, and the value bought (positive) or sold.
+    """
 
     label: str
     before: float
@@ -29,12 +32,12 @@ class Trade:
 
 
 def terms(position: Position) -> Hashable:
-    """What is held, whatever its name, book or amount."""
+    """The contract terms that identify what is held, whatever its name, book or amount."""
     return tuple(getattr(position, column) for column in _TERMS)
 
 
 def labelled(portfolio: Portfolio) -> Portfolio:
-    """Each row named by its label, so that it keeps it when others are taken out."""
+    """The portfolio with each row named by its label, which it then keeps when others are taken out."""
     rows = zip(portfolio.positions, portfolio.labels, strict=True)
     named = tuple(row if row.label == label else replace(row, name=label) for row, label in rows)
     return replace(portfolio, positions=named)
@@ -70,7 +73,7 @@ def aged(portfolio: Portfolio, now: Portfolio, then: date, today: date) -> Itera
 
 
 def trades(before: Holdings | None, after: Holdings | None) -> list[Trade]:
-    """Between two holdings at the same prices. Moving a position between books is no trade."""
+    """The trades that lead from one holding to another, at the same prices. A move between books is none."""
     quantities: dict[Hashable, list[float]] = defaultdict(lambda: [0.0, 0.0])
     values: dict[Hashable, float] = defaultdict(float)
     by_label: dict[Hashable, Counter[str]] = defaultdict(Counter)

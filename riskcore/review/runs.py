@@ -1,4 +1,4 @@
-"""What the store remembers of earlier days."""
+"""The records of the history: runs, their inputs, their realised P&L and reviewers' remarks."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -35,10 +35,12 @@ class RunInputs:
 
     @cached_property
     def prepared(self) -> ForecastInputs:
+        """The holdings and the window of changes that the method works on."""
         return prepare(self.market, self.portfolio, self.settings)
 
     @cached_property
     def result(self) -> RiskResult:
+        """The VaR and ES, computed on first use."""
         return assess(self.prepared, self.method)
 
 
@@ -52,7 +54,7 @@ class RealisedPnl:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One line of the history. `limit` is the one on this very VaR, and `status` the worst of all limits."""
+    """One stored review in brief. `limit` is the one on this very VaR, and `status` the worst of all limits."""
 
     id: int
     name: str
@@ -74,10 +76,11 @@ class Run:
 
     @property
     def is_exception(self) -> bool | None:
+        """Whether the loss that followed exceeded the VaR; None until that loss is known."""
         return None if self.outcome is None else -self.outcome.pnl > self.var
 
     def agrees_with(self, recomputed: float) -> bool:
-        """But for what another processor or maths library may round differently."""
+        """Whether a recomputed VaR is the stored one, but for another processor's or library's rounding."""
         return abs(recomputed - self.var) <= 1e-9 * abs(self.var)
 
 
@@ -93,12 +96,16 @@ class Remark:
 
     @property
     def is_sign_off(self) -> bool:
+        """Whether it approves the run, directly or carried over from an identical revision."""
         return self.kind in ("sign-off", "carried-sign-off")
 
 
 @dataclass(frozen=True)
 class Standing:
-    """The stored `revisions` of a review's date, their `remarks`, and the last `run` if it is this review."""
+    """Where a review stands in the history: whether it is stored, and signed off.
+
+    `revisions` are the runs of its date, with their `remarks`. `run` is the last, if it is this review.
+    """
 
     run: Run | None = None
     revisions: tuple[Run, ...] = ()

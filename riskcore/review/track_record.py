@@ -20,7 +20,7 @@ from riskcore.text import Message
 
 FORECASTS = 250
 # Each gap between stored runs is a backtest of its own; older gaps share the positions of the oldest kept.
-MAX_STRETCHES = 12
+MAX_GAPS = 12
 _COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
 
 
@@ -44,6 +44,7 @@ class TrackRecord:
 
     @property
     def last_is_exception(self) -> bool:
+        """Whether the latest period's loss exceeded its VaR."""
         return -self.last_pnl > self.last_var
 
 
@@ -57,14 +58,14 @@ def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple
 
 
 def reconstruct(today: RunInputs, past: StoredRuns | None, progress: Progress) -> tuple[pd.DataFrame, int]:
-    """The latest forecasts, and the window that they rest on.
+    """The VaRs that the latest dates would have had, and the length of the window that they rest on.
 
     Each date has the positions of the stored run before it, or else of the first; without runs, today's.
     Otherwise a trade made today would seem to have been there all year.
     """
     rolling = prepare_rolling(today.market, today.portfolio, today.settings, FORECASTS)
     rows = _forecasts(rolling, today.method, progress)
-    for portfolio, dates in _stretches(today, past, pd.DatetimeIndex(rows["as_of"])) if past else ():
+    for portfolio, dates in _gaps_by_portfolio(today, past, pd.DatetimeIndex(rows["as_of"])) if past else ():
         # Positions that today's data cannot value keep the forecasts made with today's.
         with suppress(InputError):
             own = prepare_rolling(today.market, portfolio, today.settings, FORECASTS)
@@ -80,7 +81,7 @@ def _forecasts(rolling: RollingInputs, method: str, progress: Progress) -> pd.Da
     return days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)[_COLUMNS]
 
 
-def _stretches(
+def _gaps_by_portfolio(
     today: RunInputs, past: StoredRuns, dates: pd.DatetimeIndex
 ) -> Iterator[tuple[Portfolio, pd.DatetimeIndex]]:
     """The dates without a stored VaR, by the positions last known, where those are not today's."""
@@ -89,23 +90,26 @@ def _stretches(
         for run in latest_revisions(past.runs)
         if run.as_of < today.result.as_of and run.currency == today.portfolio.currency
     ]
-    dates = dates.difference(pd.to_datetime([run.as_of for run in _like_today(runs, today)]))
+    dates = dates.difference(pd.to_datetime([run.as_of for run in _comparable_earlier(runs, today)]))
     if not runs or dates.empty:
         return
     owners = np.maximum(pd.to_datetime([run.as_of for run in runs]).searchsorted(dates, side="right") - 1, 0)
-    owners = np.maximum(owners, np.unique(owners)[-MAX_STRETCHES:][0])
+    owners = np.maximum(owners, np.unique(owners)[-MAX_GAPS:][0])
     for owner in np.unique(owners):
         if (portfolio := past.portfolio(runs[owner])) != today.portfolio:
             yield portfolio, dates[owners == owner]
 
 
-def _like_today(runs: Iterable[Run], today: RunInputs) -> list[Run]:
+def _comparable_earlier(runs: Iterable[Run], today: RunInputs) -> list[Run]:
+    """The runs before today whose VaR has today's terms, frequency and currency."""
     like = today.prepared.window.frequency, today.portfolio.currency
     alike = comparable(runs, today.settings.confidence, today.settings.horizon, like)
     return [run for run in alike if run.as_of < today.result.as_of]
 
 
 def stored_rows(runs: Iterable[Run]) -> pd.DataFrame:
+    """Stored runs as the rows of a `timeline`, with `as_of` still a column."""
+
     def row(run: Run) -> tuple[object, ...]:
         ends, pnl = (run.outcome.ends, run.outcome.pnl) if run.outcome else (None, np.nan)
         return run.as_of, run.var, run.es, run.value, ends, pnl, True
@@ -124,8 +128,10 @@ def timeline(
     runs: Iterable[Run],
     outcomes: dict[int, RealisedPnl],
 ) -> pd.DataFrame:
-    """One row a VaR, indexed by its date and ending with today's: var, es, value, whether it is `stored`,
-    and the `pnl` that followed with the date on which it `ends`."""
+    """The history of the VaR and of the P&L that followed, one row a date, ending with today's.
+
+    The columns are var, es, value, whether the row is `stored`, and the `pnl` with the date on which it `ends`.
+    """
     result, settings = today.result, today.settings
 
     def known_today(run: Run) -> Run:
@@ -135,7 +141,7 @@ def timeline(
     now = [(result.as_of, result.var, result.es, result.value, None, np.nan, False)]
     parts = [
         reconstructed,
-        stored_rows(map(known_today, _like_today(runs, today))),
+        stored_rows(map(known_today, _comparable_earlier(runs, today))),
         pd.DataFrame(now, columns=_COLUMNS),
     ]
     rows = pd.concat([_typed(part) for part in parts if part is not None])
@@ -146,27 +152,28 @@ def timeline(
 def tested(
     rows: pd.DataFrame, method: str, confidence: float, most: int = FORECASTS
 ) -> MethodBacktest | None:
-    """The latest periods of a timeline that have ended and do not overlap. Stored ones have preference."""
+    """The backtest of a timeline's latest periods that have ended and do not overlap, stored ones preferred."""
     ended = rows.dropna(subset="pnl")
     starts, ends, stored = ended.index.to_numpy(), ended["ends"].to_numpy(), ended["stored"].to_numpy()
 
-    def apart(candidates: np.ndarray) -> Iterator[int]:
+    def non_overlapping(candidates: np.ndarray) -> Iterator[int]:
         free_from = None
         for row in np.flatnonzero(candidates):
             if free_from is None or starts[row] >= free_from:
                 free_from = ends[row]
                 yield int(row)
 
-    chosen = list(apart(stored))
+    chosen = list(non_overlapping(stored))
     clashes = ((starts[:, None] < ends[chosen]) & (ends[:, None] > starts[chosen])).any(axis=1)
-    days = ended.iloc[sorted([*chosen, *apart(~stored & ~clashes)])[-most:]]
+    days = ended.iloc[sorted([*chosen, *non_overlapping(~stored & ~clashes)])[-most:]]
     if days.empty:
         return None
     days = days.assign(exception=-days["pnl"] > days["var"]).set_index("ends").rename_axis("date")
     return MethodBacktest(method, confidence, days)
 
 
-def track(rows: pd.DataFrame, record: MethodBacktest) -> TrackRecord:
+def summarise(rows: pd.DataFrame, record: MethodBacktest) -> TrackRecord:
+    """The track record of a timeline, from its `rows` and their backtest."""
     last = rows.dropna(subset="pnl").sort_values(["ends", "stored"], kind="stable").iloc[-1]
     verdict, reasons = weigh_evidence(record)
     return TrackRecord(

@@ -1,7 +1,7 @@
-"""Why the VaR differs from an earlier day's.
+"""VaR explain: why the VaR differs from an earlier day's.
 
 The earlier run is walked to today's in steps, changing one thing at a time and computing the VaR in full
-after each. The differences add up to the whole change. `docs/methodology/daily-review.md` explains the order.
+after each. `docs/methodology/daily-review.md` explains the order.
 """
 
 from collections.abc import Iterator, Mapping
@@ -41,7 +41,7 @@ ROUNDING = 1e-11
 
 @dataclass(frozen=True)
 class PositionChange:
-    """A position's share of the VaR before and after, and of each part. No label means all the others."""
+    """A position's component VaR before and after, and each part of its change. No label means the others."""
 
     label: str | None
     before: float
@@ -51,7 +51,9 @@ class PositionChange:
 
 @dataclass(frozen=True)
 class VarExplain:
-    """`parts`, keyed as PART_LABELS, add up to `after − before`. `trades` has the weightiest first.
+    """The change in VaR between two dates, split by cause and by position.
+
+    `parts`, keyed as PART_LABELS, add up to `after − before`. `trades` has the weightiest first.
 
     Unless `is_stored`, `before` is the VaR that today's positions would have had on the date before.
     """
@@ -67,16 +69,24 @@ class VarExplain:
 
     @property
     def total(self) -> float:
+        """The whole change in VaR: after − before."""
         return self.after - self.before
 
     @property
     def main_part(self) -> str:
-        """The one that pushed hardest the way the VaR went."""
+        """The part that pushed hardest the way the VaR went."""
         return max(self.parts, key=lambda part: self.parts[part] * (1 if self.total >= 0 else -1))
 
 
 def explain_change(earlier: RunInputs, today: RunInputs, stored_var: float | None = None) -> VarExplain:
-    """With `stored_var`, a figure that this release computes differently counts as a change of method."""
+    """Split the change in VaR from `earlier` to `today` by cause, in successive full revaluations.
+
+    With VaR_0 the earlier figure and VaR_k the one after step k, that step's part is VaR_k − VaR_{k−1}, so
+    the parts add up to the whole change. The steps are settings, revised prices, market levels, volatility
+    and correlation, time, and trades. The parts depend on that order, which is this project's own.
+
+    With `stored_var`, a figure that this release computes differently counts as a change of method.
+    """
     before, after = earlier.result.var if stored_var is None else stored_var, today.result.var
     first = contributions(earlier.result)
     parts = dict.fromkeys(PART_LABELS, 0.0) | {"settings": earlier.result.var - before}
@@ -108,10 +118,11 @@ def explain_change(earlier: RunInputs, today: RunInputs, stored_var: float | Non
 
 def _largest(table: pd.DataFrame, parts: list[str]) -> Iterator[PositionChange]:
     ordered = table.iloc[np.argsort(-table[parts].abs().sum(axis=1).to_numpy(), kind="stable")]
-    rows = list(ordered.iloc[:MAX_LISTED].to_dict("index").items())
+    listed = ordered.iloc[:MAX_LISTED].to_dict("index")
+    rows: dict[str | None, dict] = {str(label): row for label, row in listed.items()}
     if len(ordered) > MAX_LISTED:
-        rows.append((None, ordered.iloc[MAX_LISTED:].sum().to_dict()))
-    for label, row in rows:
+        rows[None] = ordered.iloc[MAX_LISTED:].sum().to_dict()
+    for label, row in rows.items():
         yield PositionChange(label, row["before"], row["after"], {part: row[part] for part in parts})
 
 

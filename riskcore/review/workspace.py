@@ -1,4 +1,4 @@
-"""Everything that a user has entered."""
+"""The workspace: the files, positions, settings, scenarios and limits that a user has entered."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -71,6 +71,7 @@ class Workspace:
 
     @classmethod
     def from_sample(cls, name: str) -> "Workspace":
+        """The workspace of a bundled sample, with illustrative limits."""
         sample = find_sample(name)
         return cls(
             uploads=sample.uploads(),
@@ -82,10 +83,12 @@ class Workspace:
 
     @property
     def headline_method(self) -> str:
+        """The method that the daily review and the limits go by."""
         return self.method or DEFAULT_METHODS[0]
 
     @property
     def has_sample_limits(self) -> bool:
+        """Whether the limits are still the sample's illustrations."""
         return self.sample is not None and self.limits == SAMPLE_LIMITS.get(self.sample, OTHER_SAMPLES_LIMITS)
 
     def market(self, read: Callable[[Upload], Iterable[Reading]] = read_upload) -> MarketData:
@@ -93,7 +96,7 @@ class Workspace:
         return apply_remedies(merge(one for upload in self.uploads for one in read(upload)), self.remedies)
 
     def with_positions(self, portfolio: Portfolio) -> "Workspace":
-        """A positions file has no curves, so those that the user defined stay."""
+        """The workspace with other positions. A positions file has no curves, so the user's own stay."""
         curves = portfolio.curves or (self.portfolio.curves if self.portfolio else ())
         return replace(self, portfolio=replace(portfolio, curves=curves))
 

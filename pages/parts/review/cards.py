@@ -17,6 +17,7 @@ _STYLE = f"<style>{(Path(__file__).parent / 'review.css').read_text(encoding='ut
 
 
 def show_review(review: Figures) -> None:
+    """Show the review's summary and a card for each of its four answers."""
     summary = " ".join(map(_with_bold, sentences.summary(review)))
     loss, limits, change, trust = answers(review)
     cards = (
@@ -29,7 +30,7 @@ def show_review(review: Figures) -> None:
 
 
 def show_notes_below(review: Figures) -> None:
-    """Without a warning of stale prices that the card shows in full. Any other may be cut short there."""
+    """Show the notes, but for a warning of stale prices that the card has in full."""
     in_card = review.dating if review.warnings[:1] == (review.dating,) else None
     show_notes(entry for entry in review.notes if entry != in_card)
 
@@ -74,7 +75,7 @@ def _measures(loss: Answer, review: Figures) -> str:
 
 
 def _sparkline(review: Figures, description: str) -> str:
-    """An image, since a page's HTML may not hold SVG."""
+    """The VaR's trend as an image, since a page's HTML may not hold SVG."""
     low, high, colour = min(review.trend), max(review.trend), method_colour(review.method)
     points = " ".join(
         f"{100 * place / (len(review.trend) - 1):.1f},{85 - 78 * (var - low) / ((high - low) or 1):.1f}"

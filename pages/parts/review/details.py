@@ -16,6 +16,7 @@ from riskcore.text import _
 
 
 def sections(review: Figures) -> dict[str, Callable[[], None]]:
+    """The tabs under the four answers: each one's title, and the function that draws it."""
     return {
         _("Largest contributors"): partial(_contributors, review),
         _("Worst stress results"): partial(_stress, review),
@@ -25,6 +26,7 @@ def sections(review: Figures) -> dict[str, Callable[[], None]]:
 
 
 def show_timeline(review: Review) -> None:
+    """Show the VaR and P&L over time, or why there is no backtest."""
     if review.backtest is None:
         st.markdown(say(review_sentences.trust_sentence(review)))
         return

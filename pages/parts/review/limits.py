@@ -1,4 +1,4 @@
-"""Setting limits."""
+"""The panel in which limits are set."""
 
 from dataclasses import replace
 from functools import partial
@@ -20,6 +20,7 @@ COLUMNS = 4
 
 
 def show_limits_editor(review: Review) -> None:
+    """Show a field for the limit on the total and on each book, with its present risk."""
     st.markdown(
         say(
             "**Limits on the VaR at {terms}.** Type an amount, or clear one to remove it. The VaR is now {var:money}.",

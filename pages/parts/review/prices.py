@@ -22,6 +22,7 @@ WAITING, POSITIONS = "todays-prices", "todays-waiting-positions"
 
 
 def show_prices_panel(close: Callable[[], None]) -> None:
+    """Show the uploaders, and a preview of the files to accept or discard. Accepting calls `close`."""
     if state.workspace().sample:
         navigation.link(
             "data", _("These would extend the sample. To review your own portfolio, load it here.")
@@ -50,7 +51,7 @@ def show_prices_panel(close: Callable[[], None]) -> None:
         if positions:
             st.markdown(say("The positions of **{file}** will replace yours.", file=positions[0]))
             # They may name series that arrive with the prices that are waiting.
-            workspace, market = _with_what_waits(), addition.market if addition else results.market()
+            workspace, market = _with_pending_files(), addition.market if addition else results.market()
             prepare(market, workspace.held(market), workspace.settings)
         is_ready = has_prices or bool(positions)
     except AmbiguityError as doubt:
@@ -59,7 +60,7 @@ def show_prices_panel(close: Callable[[], None]) -> None:
         show_error(error)
 
     def accept() -> None:
-        state.replace_workspace(_with_what_waits())
+        state.replace_workspace(_with_pending_files())
         _discard()
         close()
 
@@ -76,7 +77,7 @@ def _hold_positions(uploads: list[Upload]) -> None:
     state.keep(POSITIONS, (uploads[0].name, read_positions(uploads[0])))
 
 
-def _with_what_waits() -> Workspace:
+def _with_pending_files() -> Workspace:
     workspace = state.workspace()
     if waiting := state.kept(WAITING):
         addition = add_prices(workspace, waiting, results.readings)

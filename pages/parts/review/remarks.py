@@ -15,7 +15,7 @@ from riskcore.text import _
 
 
 def show_remarks(run: Run, review: Figures, done: Callable[[], None] = lambda: None) -> None:
-    """The remarks on any revision of the day, and a form to add one to this revision."""
+    """Show the remarks on any revision of the day, and a form to add one to this revision."""
     store = state.run_store()
     of_the_day = {one.id: one for one in store.runs(run.name) if one.as_of == run.as_of}
     every = store.remarks(run.name)

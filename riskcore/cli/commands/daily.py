@@ -1,4 +1,4 @@
-"""riskcore daily"""
+"""`riskcore daily`: compute, store and print the day's review, for a scheduler to run."""
 
 import sys
 from dataclasses import asdict, replace
@@ -39,6 +39,7 @@ TRUST = {"green": "yes", "yellow": "with-care", "red": "no"}
 
 
 def add_arguments(parser: Parser) -> None:
+    """Declare the command's options."""
     add_inputs(parser)
     add_store(parser)
     add = parser.add_argument_group(_("review")).add_argument
@@ -50,6 +51,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> int:
+    """Store and print the review. The exit status is 3 on a breach, else 2 if --strict or the report fails."""
     if arguments.output:
         check_output(arguments)
     path, read = arguments.store or store_path(), cache(read_upload)
@@ -99,7 +101,7 @@ def run(arguments: Arguments) -> int:
 
 
 def _doubts(review: Review) -> list[Message]:
-    """What --strict does not let pass."""
+    """What --strict does not let pass: stale prices, and limits that were not checked."""
     stale: list[Message] = [review.dating] if review.dating and review.dating.is_warning else []
     return stale + ([review_sentences.unchecked_sentence(review)] if review.unchecked else [])
 

@@ -1,7 +1,5 @@
 """The charts of a backtest."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -49,27 +47,20 @@ def pnl_against_var(
     result = backtest[method] if method else backtest.results[0]
     days, dates = result.days, _dates(result.days.index)
     scale = days["value"].abs().to_numpy() if as_share else 1.0
-    pnl, var, hits = (
+    pnl, var, is_exception = (
         days["pnl"].to_numpy() / scale,
         days["var"].to_numpy() / scale,
         days["exception"].to_numpy(),
     )
     name = _("±VaR at {confidence:level}", confidence=result.confidence)
-    band = {"type": "scatter", "mode": "lines", "x": dates, "name": name, "legendgroup": "var"}
-    band["line"] = style.method_line(result.method, 1.5)
+    line, crosses = style.method_line(result.method, 1.5), {"color": style.LOSS, "symbol": "x", "size": 9}
+    band = style.line_trace(name, dates, -var, line, legendgroup="var")
+    exceptions = _("Exceptions ({count})", count=result.exceptions)
     traces = [
         _pnl_trace(dates, pnl),
         band | {"y": var, "showlegend": False, "opacity": 0.55, "hoverinfo": "skip"},
-        band | {"y": -var},
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": _("Exceptions ({count})", count=result.exceptions),
-            "x": dates[hits],
-            "y": pnl[hits],
-            "marker": {"color": style.LOSS, "symbol": "x", "size": 9},
-            "hoverinfo": "skip",
-        },
+        band,
+        style.marker_trace(exceptions, dates[is_exception], pnl[is_exception], crosses, hoverinfo="skip"),
     ]
     if limit:
         allowed = limit * (days["value"].abs().to_numpy() if limit_is_share else np.ones(len(days))) / scale
@@ -77,31 +68,26 @@ def pnl_against_var(
             (warn_from, _("{share:level} of the limit", share=warn_from), style.CAUTION, "dash"),
             (1.0, _("Limit"), style.LOSS, "solid"),
         ):
-            line = {"x": dates, "y": -level * allowed, "line": {"color": colour, "dash": dash}}
-            traces.append({"type": "scatter", "mode": "lines", "name": label, "hoverinfo": "skip", **line})
+            line = {"color": colour, "dash": dash}
+            traces.append(style.line_trace(label, dates, -level * allowed, line, hoverinfo="skip"))
     title = _("P&L over {horizon}", horizon=backtest.horizon)
     axis = (
         {"title": f"{title} ({_('% of value')})", "tickformat": ".1%", "hoverformat": ".2%"}
         if as_share
         else _money_axis(title, currency, var)
     )
-    return style.chart(traces, x=_DATE_AXIS, y=axis, height=height, hovermode="x unified")
+    return style.chart(traces, x=style.DATE_AXIS, y=axis, height=height, hovermode="x unified")
 
 
 def methods_against_pnl(backtest: Backtest, currency: str = "", height: int = 400) -> go.Figure:
-    """Every method's −VaR under the same P&L."""
+    """A chart of every method's −VaR under the same P&L."""
     days = backtest.results[0].days
     dates = _dates(days.index)
     lines = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": str(result.label),
-            "x": dates,
-            "y": -result.days["var"].to_numpy(),
-            "line": style.method_line(result.method, 1.6),
-        }
-        for result in backtest.results
+        style.line_trace(
+            str(one.label), dates, -one.days["var"].to_numpy(), style.method_line(one.method, 1.6)
+        )
+        for one in backtest.results
     ]
     title = _(
         "P&L and −VaR, {confidence:level}, {horizon}",
@@ -110,7 +96,7 @@ def methods_against_pnl(backtest: Backtest, currency: str = "", height: int = 40
     )
     return style.chart(
         [_pnl_trace(dates, days["pnl"].to_numpy()), *lines],
-        x=_DATE_AXIS,
+        x=style.DATE_AXIS,
         y=_money_axis(title, currency, days["var"].to_numpy()),
         height=height,
         hovermode="x unified",
@@ -125,18 +111,13 @@ def traffic_light_chart(backtest: Backtest, method: str | None = None, height: i
     top = max(counts.to_numpy().max(initial=0), light.first_red) * 1.1 + 1
     edges = (-0.5, light.first_yellow - 0.5, light.first_red - 0.5, top)
     zones = list(zip(ZONE_LABELS, edges, edges[1:], strict=False))
-    line = {
-        "type": "scatter",
-        "mode": "lines" if len(counts) > 1 else "markers",
-        "name": _("Exceptions"),
-        "x": _dates(counts.index),
-        "y": counts.to_numpy(),
-        "line": {"color": style.method_colour(result.method), "shape": "hv", "width": 2.5},
-    }
+    steps = {"color": style.method_colour(result.method), "shape": "hv", "width": 2.5}
+    mode = "lines" if len(counts) > 1 else "markers"
+    line = style.line_trace(_("Exceptions"), _dates(counts.index), counts.to_numpy(), steps, mode=mode)
     title = _("Exceptions in {periods}", periods=backtest.periods(BASEL_DAYS))
     return style.chart(
         [line],
-        x=_DATE_AXIS,
+        x=style.DATE_AXIS,
         y={"title": title, "range": [-0.5, top], "showgrid": False, "zeroline": False},
         height=height,
         hovermode="x unified",
@@ -153,20 +134,16 @@ def traffic_light_chart(backtest: Backtest, method: str | None = None, height: i
     )
 
 
-_DATE_AXIS = {"type": "date", "hoverformat": "%-d %b %Y"}
-
-
 def _dates(index: pd.Index) -> np.ndarray:
     return np.datetime_as_string(index.to_numpy("datetime64[D]")).astype(object)
 
 
-def _pnl_trace(dates: np.ndarray, pnl: np.ndarray) -> dict[str, Any]:
-    """Many periods are one line, since a browser draws each dot on its own and slowly."""
-    trace = {"type": "scatter", "name": _("P&L"), "x": dates, "y": pnl}
+def _pnl_trace(dates: np.ndarray, pnl: np.ndarray) -> style.Spec:
+    """The P&L as dots or, over many periods, as one line, since a browser draws dots slowly."""
     if len(pnl) > MAX_DOTS:
-        return trace | {"mode": "lines", "line": {"color": style.NEUTRAL, "width": 0.8}}
-    return trace | {"mode": "markers", "marker": {"color": style.NEUTRAL, "size": 6, "opacity": 0.75}}
+        return style.line_trace(_("P&L"), dates, pnl, {"color": style.NEUTRAL, "width": 0.8})
+    return style.marker_trace(_("P&L"), dates, pnl, {"color": style.NEUTRAL, "size": 6, "opacity": 0.75})
 
 
-def _money_axis(title: str, currency: str, var: np.ndarray) -> dict[str, Any]:
+def _money_axis(title: str, currency: str, var: np.ndarray) -> style.Spec:
     return {"title": with_unit(title, currency), "hoverformat": style.money_format(np.abs(var).max())}

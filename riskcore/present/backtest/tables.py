@@ -10,7 +10,7 @@ from riskcore.backtest.stats.coverage import HypothesisTest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS, rolling_traffic_light
 from riskcore.backtest.verdict import STATUS_LABELS, weigh_evidence
 from riskcore.present.common.sentences import amount, with_unit
-from riskcore.present.common.table import Table
+from riskcore.present.common.table import Column, Table
 from riskcore.text import Message, _, message
 
 OUTCOME_LABELS = {
@@ -22,7 +22,7 @@ BASIS_LABELS = {"chi-square": message("χ²"), "exact": message("Exact"), "simul
 
 
 def tested_period(backtest: Backtest) -> Message:
-    """What the backtest rests on."""
+    """The dates and the window that the backtest rests on, in words."""
     dates = backtest.results[0].days.index
     facts = {"periods": backtest.periods(len(dates)), "first": dates[0], "last": dates[-1]}
     if backtest.window is None:
@@ -36,6 +36,7 @@ def tested_period(backtest: Backtest) -> Message:
 
 
 def in_plain_words(test: HypothesisTest) -> str:
+    """What a hypothesis test found, or why it could not be computed."""
     if test.obstacle:
         return str(test.obstacle)
     if test.rejected:
@@ -48,11 +49,12 @@ def _uncapitalised(sentence: str) -> str:
 
 
 def verdicts_table(result: MethodBacktest) -> Table:
+    """The outcomes of all the tests of one method's backtest."""
     return outcomes_table(result.tests.values())
 
 
 def outcomes_table(verdicts: Iterable[HypothesisTest]) -> Table:
-    """One row a test."""
+    """Hypothesis tests, one a row, with their statistics and p-values. Rejections are in bold."""
     tests = list(verdicts)
     return Table.of(
         (_("Test"), [str(test.label) for test in tests]),
@@ -69,7 +71,7 @@ def _p_value(test: HypothesisTest) -> float:
     return math.nan if test.obstacle else test.p_value
 
 
-def _record_columns(results: Sequence[MethodBacktest]) -> list[tuple]:
+def _record_columns(results: Sequence[MethodBacktest]) -> list[Column]:
     return [
         (_("Verdict"), [str(STATUS_LABELS[weigh_evidence(result)[0]]) for result in results]),
         (_("Exceptions"), [result.exceptions for result in results]),
@@ -84,10 +86,10 @@ def _reserve_column(results: Sequence[MethodBacktest], currency: str) -> tuple[s
 
 
 def ranking_table(backtest: Backtest, currency: str = "") -> Table:
-    """One row a method, the lowest quantile loss first."""
+    """The methods' records compared, the lowest quantile loss first."""
     ranks = rank_methods(backtest)
     results = [rank.result for rank in ranks]
-    comparison: list[tuple] = [
+    comparison: list[Column] = [
         (_("Quantile loss ÷ lowest"), [rank.relative_loss for rank in ranks], ".3f"),
         (_("Gap to the lowest"), [_("Lowest"), *map(_difference, ranks[1:])]),
         (_("p-value"), [rank.p_value for rank in ranks], ".3f"),
@@ -107,6 +109,7 @@ def _difference(rank: Rank) -> str:
 
 
 def ranking_sentence(backtest: Backtest) -> Message:
+    """The method with the lowest quantile loss, and whether its lead is significant."""
     best, *rest = rank_methods(backtest)
     method = best.result.label
     if not rest:
@@ -126,7 +129,7 @@ def ranking_sentence(backtest: Backtest) -> Message:
 
 
 def p_values_table(backtest: Backtest) -> Table:
-    """One row a test and one column a method."""
+    """The p-values, one row a test and one column a method."""
     tests = backtest.results[0].tests
     return Table.of(
         (_("p-value"), [str(test.label) for test in tests.values()]),
@@ -135,7 +138,7 @@ def p_values_table(backtest: Backtest) -> Table:
 
 
 def levels_table(results: Sequence[MethodBacktest], currency: str = "") -> Table:
-    """The same forecasts at several confidence levels."""
+    """The records of the same forecasts at several confidence levels."""
     return Table.of(
         (_("Method"), [str(result.label) for result in results]),
         (_("Confidence"), [result.confidence for result in results], "level"),
@@ -146,7 +149,7 @@ def levels_table(results: Sequence[MethodBacktest], currency: str = "") -> Table
 
 
 def levels_sentence(results: Sequence[MethodBacktest]) -> str:
-    """Of one method's results at several confidence levels, the lowest first."""
+    """One method's verdict at each of several confidence levels, given from the lowest."""
     statuses = [weigh_evidence(result)[0] for result in results]
     verdicts = [
         _(
@@ -163,7 +166,7 @@ def levels_sentence(results: Sequence[MethodBacktest]) -> str:
 
 
 def exceptions_table(result: MethodBacktest, currency: str = "") -> Table:
-    """The latest first."""
+    """The losses that exceeded the VaR, the latest first."""
     days = result.days[result.days["exception"]].iloc[::-1]
     return Table.of(
         (_("Date"), days.index),
@@ -182,7 +185,7 @@ def days_table(result: MethodBacktest) -> Table:
 
 
 def zones_table(result: MethodBacktest) -> Table:
-    """The rolling traffic light."""
+    """The rolling traffic light: each date's count of exceptions, and its zone."""
     rolling = rolling_traffic_light(result.days["exception"], result.confidence)
     labels = {zone: str(label) for zone, label in ZONE_LABELS.items()}
     headings = {"date": _("Date"), "exceptions": _("Exceptions"), "zone": _("Zone")}
@@ -190,6 +193,7 @@ def zones_table(result: MethodBacktest) -> Table:
 
 
 def zones_sentence(result: MethodBacktest) -> Message:
+    """The traffic light's present zone, and the share of the dates spent in each."""
     zones = rolling_traffic_light(result.days["exception"], result.confidence)["zone"]
     return message(
         "Counting the last {span} forecasts, the light is now **{zone}**. It has been green on {green:.0%} of "
@@ -201,6 +205,7 @@ def zones_sentence(result: MethodBacktest) -> Message:
 
 
 def capital_sentence(capital: Capital, currency: str = "") -> Message:
+    """The Basel market risk capital and its multiplier, in words."""
     return message(
         "Basel capital: **{amount}**. Exceptions at 99% in the last {days} days: {count}, so the multiplier "
         "is 3 + {plus:.2f}.",
@@ -212,7 +217,7 @@ def capital_sentence(capital: Capital, currency: str = "") -> Message:
 
 
 def capital_table(capitals: Sequence[tuple[Message, Capital]], currency: str = "") -> Table:
-    """From each method's label and capital."""
+    """The Basel capital and its ingredients, from each method's label and capital."""
     rows = [capital for _label, capital in capitals]
     average = _("10-day VaR, mean of {count} days", count=AVERAGED_DAYS)
     return Table.of(

@@ -15,7 +15,7 @@ FIGURE_SIZE, DIGIT_WIDTH = 12, 7
 
 
 def largest_and_rest(amounts: pd.Series, most: int = MAX_BARS) -> tuple[list[str], list[float]]:
-    """The largest in either direction, in their own order, and then the sum of the others."""
+    """The names and amounts of the largest of either sign, in their own order, and then the others."""
     if len(amounts) <= most + 1:
         return list(amounts.index), amounts.tolist()
     shown = (amounts.abs().rank(ascending=False, method="first") <= most).to_numpy()
@@ -30,7 +30,7 @@ def largest_and_rest(amounts: pd.Series, most: int = MAX_BARS) -> tuple[list[str
 
 
 def _label(name: str) -> str:
-    """A long name goes on two lines, which leaves a phone room for the bars."""
+    """A name for the axis. A long one goes on two lines, which leaves a phone room for the bars."""
     name = name if len(name) <= MAX_LABEL_LENGTH else name[: MAX_LABEL_LENGTH - 1] + "…"
     spaces = [place for place, letter in enumerate(name) if letter == " "]
     if len(name) <= MAX_LINE_LENGTH or not spaces:
@@ -47,7 +47,9 @@ def signed_bars(
     reaching: float = 0.0,
     **layout: Any,
 ) -> go.Figure:
-    """`colours` are those of positive and of negative amounts. The axis extends to `reaching` too.
+    """A chart of horizontal bars, one for each name, with its amount written out.
+
+    `colours` are those of positive and of negative amounts. The axis extends to `reaching` too.
 
     On screen the figures have a column of their own between the names and the bars, so that no width cuts
     one short. A report knows its width, and writes the bars' `text` where it fits.
@@ -82,14 +84,7 @@ def signed_bars(
     return style.chart(
         [bars, figures],
         x={"title": title, "range": ends},
-        y={
-            "tickvals": bars["y"],
-            "ticktext": labels,
-            "ticklabelstandoff": column,
-            "range": [len(names) - 0.4, -0.6],
-            "showgrid": False,
-            "zeroline": False,
-        },
+        y=style.rows_axis(labels, ticklabelstandoff=column, range=[len(names) - 0.4, -0.6]),
         height=110 + (34 if any("<br>" in label for label in labels) else 28) * len(names),
         margin={"l": column + 10, "r": 10, "t": 30, "b": 10},
         showlegend=False,

@@ -7,16 +7,18 @@ from riskcore.text import Message, _, formats, message
 
 
 def method_name(method: str) -> str:
+    """A method's label. Figures that the user supplied have no method, and are "Your VaR"."""
     return str(METHODS[method].label) if method in METHODS else _("Your VaR")
 
 
 def amount(value: float, currency: str, beside: float = 0.0) -> str:
-    """1,234.56 MXN. Amounts shown together pass the largest as `beside`, and so share their decimals."""
+    """Money with its currency: 1,234.56 MXN. Amounts shown together share the decimals of `beside`."""
     decimals = formats.money_decimals(max(abs(value), abs(beside)))
     return f"{formats.formatted(value, f',.{decimals}f')} {currency}".rstrip()
 
 
 def largest_amount(result: RiskResult) -> float:
+    """The largest ES of any method, which sets the decimals of a result's amounts."""
     return max(abs(figures.es) for figures in result.results)
 
 
@@ -26,16 +28,17 @@ def with_unit(label: str, currency: str) -> str:
 
 
 def terms(result: RiskResult | Figures) -> str:
-    """99%, 1 day"""
+    """The confidence and horizon: "99%, 1 day"."""
     return f"{formats.level(result.settings.confidence)}, {result.horizon}"
 
 
 def share_heading(result: RiskResult | Figures) -> str:
+    """The heading for percentages, which says whether they are of the net or the gross value."""
     return _("% of gross value") if result.percent_is_of_gross else _("% of value")
 
 
 def headline(result: RiskResult, method: str | None = None) -> Message:
-    """The answer in one sentence. Its `**` marks are Markdown's bold; `plain` removes them."""
+    """The VaR and ES in words. The `**` marks are Markdown's bold; `plain` removes them."""
     figures, currency = result[method] if method else result.results[0], result.portfolio.currency
     facts = {
         "confidence": result.settings.confidence,
@@ -77,7 +80,7 @@ def plain(sentence: Message) -> str:
 
 
 def basis(result: RiskResult) -> Message:
-    """What the figures rest on."""
+    """The value, the valuation date and the window that the figures rest on, in words."""
     window = result.inputs.window
     return message(
         "Value {value} on {as_of}. Based on {span} of history, since {first}.",

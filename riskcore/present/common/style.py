@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import Any
+from typing import Any, TypeAlias
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from riskcore.methods import METHODS
 from riskcore.text import formats
+
+# Part of a figure as Plotly's JSON has it: a trace, an axis, a line, a marker or a shape.
+Spec: TypeAlias = dict[str, Any]
 
 ACCENT = "#0E8F86"
 NEUTRAL = "#8792A2"
@@ -20,6 +24,7 @@ SERIES_COLOURS = (ACCENT, "#C9794A", "#6C8EBF", "#B56FA6", "#8A9A3B", "#5FB3CE",
 # Light throughout, so that dark figures read on every cell.
 DIVERGING = [[0, "#E8965A"], [0.5, "#EEF1F4"], [1, "#35B0A6"]]
 ON_HEAT_MAP = "#1B2733"
+DATE_AXIS: Spec = {"type": "date", "hoverformat": "%-d %b %Y"}
 
 _MAIN_METHODS = {
     "recommended": (ACCENT, "solid", "circle"),
@@ -46,16 +51,18 @@ def _method_style(method: str) -> tuple[str, str, str]:
 
 
 def method_colour(method: str) -> str:
+    """The colour that a VaR method has in every chart."""
     return _method_style(method)[0]
 
 
-def method_line(method: str, width: float = 2) -> dict[str, Any]:
+def method_line(method: str, width: float = 2) -> Spec:
     """A method's colour and dash, so that colour is never the only sign."""
     colour, dash, _symbol = _method_style(method)
     return {"color": colour, "dash": dash, "width": width}
 
 
-def method_marker(method: str, size: float = 7) -> dict[str, Any]:
+def method_marker(method: str, size: float = 7) -> Spec:
+    """A method's colour and symbol, for points."""
     colour, _dash, symbol = _method_style(method)
     return {"color": colour, "symbol": symbol, "size": size}
 
@@ -70,11 +77,37 @@ def labels(texts: Iterable[object]) -> list[str]:
     return [as_text(text) for text in texts]
 
 
+def iso_dates(dates: pd.Index) -> list[str]:
+    """Dates as a date axis takes them: 2024-12-31."""
+    return pd.DatetimeIndex(dates).strftime("%Y-%m-%d").tolist()
+
+
+def line_trace(name: str, x: object, y: object, line: Spec, **more: Any) -> Spec:
+    """Points joined by a line."""
+    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line} | more
+
+
+def marker_trace(name: str, x: object, y: object, marker: Spec, **more: Any) -> Spec:
+    """Points drawn apart, as in a scatter plot."""
+    return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, "marker": marker} | more
+
+
+def vertical_line(x: object, line: Spec, top: float = 1) -> Spec:
+    """A shape that marks one value of the x axis. `top` is a share of the plot's height."""
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": top, "line": line}
+
+
+def rows_axis(texts: list[str], **more: Any) -> Spec:
+    """An axis with a name at each of 0, 1, 2…, so that two rows with the same name stay apart."""
+    ticks = {"tickvals": list(range(len(texts))), "ticktext": texts}
+    return ticks | {"showgrid": False, "zeroline": False} | more
+
+
 def chart(
-    traces: Iterable[dict[str, Any]],
+    traces: Iterable[Spec],
     *,
-    x: str | dict[str, Any] = "",
-    y: str | dict[str, Any] = "",
+    x: str | Spec = "",
+    y: str | Spec = "",
     height: int = 360,
     **layout: Any,
 ) -> go.Figure:
@@ -97,8 +130,8 @@ def chart(
 VALIDATE = False
 
 
-def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
-    chosen: dict[str, Any] = {"title": axis} if isinstance(axis, str) else dict(axis)
+def _axis(axis: str | Spec) -> Spec:
+    chosen: Spec = {"title": axis} if isinstance(axis, str) else dict(axis)
     if isinstance(chosen.get("title"), str):
         chosen["title"] = {"text": as_text(chosen["title"])}
     # Plotly's default writes a thousand million as "B", which a Spanish reader takes for a million million.

@@ -9,7 +9,7 @@ from datetime import date
 from functools import cached_property
 from html import escape
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,17 @@ import pandas as pd
 from riskcore.text import _, formats
 from riskcore.text.messages import written
 
+# A heading, its values and, if they are numbers, their format.
+Column: TypeAlias = tuple[str, Any] | tuple[str, Any, str]
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`frame` has translated headings and unrounded numbers; its index is not shown.
+    """Columns of figures, with the formats to show them in.
+
+    `frame` has translated headings and unrounded numbers; its index is not shown.
 
     `formats` gives a column's format as in a message: money, percent, level, number or one of Python's.
     `emphasis` lists the rows, by position, to set in bold: a total, or the scenario that set the VaR.
@@ -33,15 +38,15 @@ class Table:
     emphasis: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, *columns: tuple[str, Any] | tuple[str, Any, str], emphasis: tuple[int, ...] = ()) -> "Table":
-        """From (heading, values) or (heading, values, format) for each column."""
+    def of(cls, *columns: Column, emphasis: tuple[int, ...] = ()) -> "Table":
+        """A table from (heading, values) or (heading, values, format) for each column."""
         values = [pd.Series(list(column[1]), name=column[0]) for column in columns]
         chosen = {column[0]: column[2] for column in columns if len(column) == 3}
         return cls(pd.concat(values, axis=1), chosen, emphasis)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, heading: str, specification: str = "number") -> "Table":
-        """A matrix or some series: the index under `heading`, then every column in one format."""
+        """A table of a matrix or some series: the index under `heading`, then every column in one format."""
         shown = (
             frame.rename(columns=str)
             .rename_axis(index=heading, columns=None)
@@ -49,7 +54,13 @@ class Table:
         )
         return cls(shown, dict.fromkeys(shown.columns[1:], specification))
 
+    @property
+    def bold_rows(self) -> set[int]:
+        """The rows of `emphasis`, all counted from the top."""
+        return {row % len(self.frame) for row in self.emphasis if len(self.frame)}
+
     def is_numeric(self, column: int) -> bool:
+        """Whether the column at this position holds numbers, which are aligned to the right."""
         values = self.frame.iloc[:, column]
         return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
 
@@ -73,6 +84,7 @@ class Table:
         }
 
     def writer(self, column: int) -> Callable[[Any], str]:
+        """The function that turns a column's values into text, in the current locale."""
         specification = self.specification(column)
 
         def write(value: Any) -> str:
@@ -93,6 +105,7 @@ class Table:
         return [list(row) for row in zip(*columns, strict=True)]
 
     def to_html(self) -> str:
+        """The table as an HTML element, with all its text escaped."""
         classes = [
             ' class="number"' if self.is_numeric(column) else "" for column in range(self.frame.shape[1])
         ]
@@ -102,7 +115,7 @@ class Table:
                 f"<{tag}{kind}>{escape(text)}</{tag}>" for kind, text in zip(classes, texts, strict=True)
             )
 
-        strong = {row % len(self.frame) for row in self.emphasis}
+        strong = self.bold_rows
         rows = [
             ('<tr class="emphasis">' if number in strong else "<tr>") + cells("td", row) + "</tr>"
             for number, row in enumerate(self.text_rows())
@@ -111,7 +124,10 @@ class Table:
         return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
 
     def to_csv(self) -> bytes:
-        """Every digit and ISO dates. For Excel, a byte-order mark, and semicolons where the comma is decimal."""
+        """The table as a CSV file.
+
+        Every digit and ISO dates. For Excel, a byte-order mark, and semicolons where the comma is decimal.
+        """
         text = io.StringIO()
         writer = csv.writer(
             text, lineterminator="\n", delimiter=";" if formats.separators()[0] == "," else ","
@@ -125,12 +141,12 @@ class Table:
                 and re.search(r"(?<!\d)%", heading)
                 and self.is_numeric(column)
             ):
-                frame.isetitem(column, frame.iloc[:, column] * 100)
+                frame.isetitem(column, frame.iloc[:, column].to_numpy() * 100)
         writer.writerows(map(_exported, row) for row in frame.itertuples(index=False, name=None))
         return text.getvalue().encode("utf-8-sig")
 
 
-def _exported(value: Any) -> Any:
+def _exported(value: Any) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, date):

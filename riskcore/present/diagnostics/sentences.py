@@ -23,7 +23,10 @@ ANSWER_LABELS = {
 
 @dataclass(frozen=True)
 class AssumptionFinding:
-    """One assumption. `answer` is a key of ANSWER_LABELS; `evidence` has Markdown's bold marks."""
+    """What the data says about one of the textbook assumptions, and what follows for the VaR.
+
+    One assumption. `answer` is a key of ANSWER_LABELS; `evidence` has Markdown's bold marks.
+    """
 
     question: Message
     answer: str
@@ -34,7 +37,10 @@ class AssumptionFinding:
 
 
 def basis(diagnostics: Diagnostics, since: date) -> Message:
-    """`since` is the date of the first price, from which every page dates its window."""
+    """The changes that were examined, in words.
+
+    `since` is the date of the first price, from which every page dates its window.
+    """
     facts = {
         "count": diagnostics.count,
         "period": diagnostics.frequency.span(1),
@@ -72,6 +78,7 @@ def _undecided(question: Message, figure: Message, *evidence: Message) -> Assump
 
 
 def normality(diagnostics: Diagnostics) -> AssumptionFinding:
+    """Whether the changes are normal, by the Jarque-Bera test."""
     question, answer = message("Normal distribution?"), _answer(diagnostics, diagnostics.tests["jarque_bera"])
     moments = {"skewness": diagnostics.skewness, "kurtosis": diagnostics.excess_kurtosis}
     figure = message("Skewness {skewness:.2f}, excess kurtosis {kurtosis:.2f}", **moments)
@@ -128,6 +135,7 @@ def normality(diagnostics: Diagnostics) -> AssumptionFinding:
 
 
 def steady_volatility(diagnostics: Diagnostics) -> AssumptionFinding:
+    """Whether the volatility is constant, by the Ljung-Box test on the squared changes."""
     test, question = diagnostics.tests["ljung_box_squares"], message("Steady volatility?")
     figure = message("Ljung-Box on squares: p-value {p_value}", p_value=formats.p_value(test.p_value))
     answer = _answer(diagnostics, test)
@@ -174,6 +182,7 @@ def steady_volatility(diagnostics: Diagnostics) -> AssumptionFinding:
 
 
 def square_root_of_time(diagnostics: Diagnostics) -> AssumptionFinding:
+    """Whether volatility grows as √time, by the variance ratio test."""
     ratio, question = diagnostics.variance_ratio, message("Risk grows as √time?")
     facts = {"span": diagnostics.frequency.span(ratio.periods), "ratio": ratio.volatility_ratio}
     figure = message("Over {span}: {ratio:.2f} times the rule", **facts)
@@ -225,6 +234,7 @@ def square_root_of_time(diagnostics: Diagnostics) -> AssumptionFinding:
 
 
 def findings(diagnostics: Diagnostics) -> tuple[AssumptionFinding, ...]:
+    """The findings on normality, steady volatility and the square-root-of-time rule, in that order."""
     return normality(diagnostics), steady_volatility(diagnostics), square_root_of_time(diagnostics)
 
 

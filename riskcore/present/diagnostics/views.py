@@ -13,6 +13,7 @@ ANSWER_COLOURS = {"holds": style.GAIN, "fails": style.CAUTION, "unknown": style.
 
 
 def change_title(diagnostics: Diagnostics, currency: str = "") -> str:
+    """What is being examined, for an axis: a portfolio's P&L or a series' change."""
     span = diagnostics.frequency.span(1)
     if diagnostics.unit == "money":
         return with_unit(_("P&L over {horizon}", horizon=span), currency)
@@ -20,21 +21,20 @@ def change_title(diagnostics: Diagnostics, currency: str = "") -> str:
 
 
 def qq_plot(diagnostics: Diagnostics, height: int = 380) -> go.Figure:
+    """The Q-Q plot of the standardised changes against the normal distribution."""
     quantiles = diagnostics.quantiles
     ends = quantiles["normal"].to_numpy()[[0, -1]]
-    points = {
-        "type": "scatter",
-        "mode": "markers",
-        "name": _("Observed"),
-        "x": quantiles["normal"].to_numpy(),
-        "y": quantiles["observed"].to_numpy(),
-        "customdata": quantiles.index.strftime("%Y-%m-%d").tolist(),
-        "hovertemplate": "%{customdata}: %{y:.2f} σ<extra></extra>",
-        "marker": {"color": style.ACCENT, "size": 5},
-    }
-    line = {"type": "scatter", "mode": "lines", "name": _("If normal"), "x": ends, "y": ends}
+    points = style.marker_trace(
+        _("Observed"),
+        quantiles["normal"].to_numpy(),
+        quantiles["observed"].to_numpy(),
+        {"color": style.ACCENT, "size": 5},
+        customdata=style.iso_dates(quantiles.index),
+        hovertemplate="%{customdata}: %{y:.2f} σ<extra></extra>",
+    )
+    dashed = {"color": style.NEUTRAL, "dash": "dash"}
     return style.chart(
-        [points, line | {"line": {"color": style.NEUTRAL, "dash": "dash"}, "hoverinfo": "skip"}],
+        [points, style.line_trace(_("If normal"), ends, ends, dashed, hoverinfo="skip")],
         x=_("Normal quantile (standard deviations)"),
         y=_("Observed (standard deviations)"),
         height=height,
@@ -42,23 +42,18 @@ def qq_plot(diagnostics: Diagnostics, height: int = 380) -> go.Figure:
 
 
 def changes_chart(diagnostics: Diagnostics, currency: str = "", height: int = 320) -> go.Figure:
-    line = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": "",
-        "x": diagnostics.changes.index.strftime("%Y-%m-%d").tolist(),
-        "y": diagnostics.values,
-        "line": {"color": style.ACCENT, "width": 1},
-    }
+    """The changes over time, in which clusters of volatility show."""
+    dates = style.iso_dates(diagnostics.changes.index)
+    line = style.line_trace("", dates, diagnostics.values, {"color": style.ACCENT, "width": 1})
     hover = ".3%" if diagnostics.unit == "share" else style.money_format(np.abs(diagnostics.values).max())
     axis = {"title": change_title(diagnostics, currency), "hoverformat": hover}
     if diagnostics.unit == "share":
         axis["tickformat"] = ".3~%"
-    return style.chart([line], x={"type": "date", "hoverformat": "%-d %b %Y"}, y=axis, height=height)
+    return style.chart([line], x=style.DATE_AXIS, y=axis, height=height)
 
 
 def correlogram(diagnostics: Diagnostics, of: str, height: int = 320) -> go.Figure:
-    """`of` is changes or squares."""
+    """Autocorrelations by lag, with the 95% band of white noise. `of` is changes or squares."""
     values, band = diagnostics.autocorrelations[of], diagnostics.band
     bars = {
         "type": "bar",
@@ -70,15 +65,13 @@ def correlogram(diagnostics: Diagnostics, of: str, height: int = 320) -> go.Figu
         "hovertemplate": "%{x}: %{y:.3f}<extra></extra>",
     }
     ends = [0.5, len(values) + 0.5]
-    bands = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": _("±{factor}/√T = ±{band:.3f}", factor=1.96, band=band),
-        "x": [*ends, None, *ends],
-        "y": [band, band, None, -band, -band],
-        "line": {"color": style.CAUTION, "dash": "dash", "width": 1.5},
-        "hoverinfo": "skip",
-    }
+    bands = style.line_trace(
+        _("±{factor}/√T = ±{band:.3f}", factor=1.96, band=band),
+        [*ends, None, *ends],
+        [band, band, None, -band, -band],
+        {"color": style.CAUTION, "dash": "dash", "width": 1.5},
+        hoverinfo="skip",
+    )
     return style.chart(
         [bars, bands],
         x=_("Lag, in periods of {period}", period=diagnostics.frequency.span(1)),
@@ -93,10 +86,12 @@ def _correlation_titles() -> dict[str, str]:
 
 
 def autocorrelation_table(diagnostics: Diagnostics) -> Table:
+    """The autocorrelations of the changes and of their squares, by lag."""
     return Table.of_frame(diagnostics.autocorrelations.rename(columns=_correlation_titles()), _("Lag"), ".4f")
 
 
 def quantiles_table(diagnostics: Diagnostics) -> Table:
+    """The points of the Q-Q plot, with their dates."""
     headings = {
         "normal": _("Normal quantile (standard deviations)"),
         "observed": _("Observed (standard deviations)"),
@@ -105,6 +100,7 @@ def quantiles_table(diagnostics: Diagnostics) -> Table:
 
 
 def moments_table(diagnostics: Diagnostics, currency: str = "") -> Table:
+    """The changes' mean, standard deviation, extremes, skewness and excess kurtosis."""
     values = diagnostics.values
     unit = {"money": "money", "share": ".4%", "level": "number"}[diagnostics.unit]
     return Table.of(

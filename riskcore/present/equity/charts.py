@@ -24,24 +24,23 @@ _FAINT = "rgba(135,146,162,0.35)"
 _PORTFOLIO = {"color": style.SERIES_COLOURS[1], "symbol": "star", "size": 17}
 
 
-def _percent_axis(title: str, **more: Any) -> dict[str, Any]:
+def _percent_axis(title: str, **more: Any) -> style.Spec:
     return {"title": title, "tickformat": ",.1~%", "hoverformat": ",.2%"} | more
 
 
-def _rows_axis(names: pd.Index) -> dict[str, Any]:
-    ticks = {"tickvals": list(range(len(names))), "ticktext": style.labels(names)}
-    return ticks | {"range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False}
+def _rows_axis(names: pd.Index) -> style.Spec:
+    return style.rows_axis(style.labels(names), range=[len(names) - 0.5, -0.5])
 
 
-def _line(name: str, x: Any, y: Any, **line: Any) -> dict[str, Any]:
-    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": {"width": 2} | line}
+def _line(name: str, x: object, y: object, **line: Any) -> style.Spec:
+    return style.line_trace(name, x, y, {"width": 2} | line)
 
 
-def _point(name: str, x: float, y: float, marker: dict[str, Any]) -> dict[str, Any]:
-    return {"type": "scatter", "mode": "markers", "name": name, "x": [x], "y": [y], "marker": marker}
+def _point(name: str, x: float, y: float, marker: style.Spec) -> style.Spec:
+    return style.marker_trace(name, [x], [y], marker)
 
 
-def _assets(name: str, x: pd.Series, y: pd.Series, margins: pd.Series | None) -> dict[str, Any]:
+def _assets(name: str, x: pd.Series, y: pd.Series, margins: pd.Series | None) -> style.Spec:
     trace = {
         "type": "scatter",
         "mode": "markers+text" if len(x) <= MAX_NAMED_POINTS else "markers",
@@ -69,7 +68,7 @@ def characteristic_chart(model: MarketModel) -> go.Figure:
         "name": _("Past returns"),
         "x": model.index_returns,
         "y": model.returns,
-        "text": model.replay.dates[1:].strftime("%Y-%m-%d").tolist(),
+        "text": style.iso_dates(model.replay.dates[1:]),
         "marker": {"color": style.NEUTRAL, "size": 5, "opacity": 0.55},
         "hovertemplate": "%{text}: %{x}, %{y}<extra></extra>",
     }
@@ -98,17 +97,20 @@ def _interval_chart(rows: pd.DataFrame, margin: float, title: str, height: int) 
 
 
 def beta_chart(model: MarketModel) -> go.Figure:
+    """The betas of the portfolio and its largest positions, with 95% intervals. Options are left out."""
     is_option = has_optionality(model.replay.inputs.holdings)
     rows = by_size(replace(model, positions=model.positions[~is_option]), MAX_BARS).dropna(subset="beta")
     return _interval_chart(rows, model.t_critical, _("Beta, with its 95% interval"), 380)
 
 
 def factor_chart(model: FactorModel) -> go.Figure:
+    """The portfolio's beta to each factor, with its 95% interval."""
     title = _("Beta, with its 95% interval")
     return _interval_chart(model.factors, model.t_critical, title, 120 + 34 * len(model.factors))
 
 
 def split_chart(model: MarketModel) -> go.Figure:
+    """Stacked bars of the systematic and the specific share of each position's variance."""
     shares = by_size(model, MAX_BARS)["r_squared"].dropna()
     bars = [
         {
@@ -139,7 +141,10 @@ def split_chart(model: MarketModel) -> go.Figure:
 
 
 def security_line_chart(model: MarketModel) -> go.Figure:
-    """Only shares, funds and currencies are drawn: an option's beta would flatten everything else."""
+    """The security market line, with each position's mean return against its beta.
+
+    Only shares, funds and currencies are drawn: an option's beta would flatten everything else.
+    """
     rows = model.positions[model.replay.is_priced].dropna(subset="beta")
     rows = rows.loc[rows["value"].abs().nlargest(MAX_POINTS).index]
     whole = model.portfolio
@@ -158,9 +163,12 @@ def security_line_chart(model: MarketModel) -> go.Figure:
 
 
 def frontier_chart(frontier: Frontier, chosen: Efficient, intervals: bool = False) -> go.Figure:
-    """Both frontiers, with the capital market line and the special mixes of the `chosen` one."""
+    """The efficient frontiers with and without short sales, and the assets.
 
-    def mark(name: str, mix: EfficientPortfolio | None, marker: dict[str, Any]) -> list[dict[str, Any]]:
+    The `chosen` one has its capital market line, and its tangency and minimum variance portfolios.
+    """
+
+    def mark(name: str, mix: EfficientPortfolio | None, marker: style.Spec) -> list[style.Spec]:
         return [_point(name, mix.volatility, mix.mean, marker)] if mix else []
 
     assets, traces = frontier.assets, []

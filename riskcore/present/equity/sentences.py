@@ -12,10 +12,12 @@ from riskcore.text import Message, message
 
 
 def currency_of(past: Replay) -> str:
+    """The base currency of the portfolio whose returns were replayed."""
     return past.inputs.holdings.valuation.portfolio.currency
 
 
 def beta_sentence(model: MarketModel) -> Message:
+    """The portfolio's beta, what a 1% fall of the index does to it, and the R²."""
     whole = model.portfolio
     facts = {
         "index": model.index,
@@ -39,6 +41,7 @@ def beta_sentence(model: MarketModel) -> Message:
 
 
 def sample_sentence(past: Replay) -> Message:
+    """The returns that the regression rests on, in words."""
     return message(
         "Today's positions under {span} of returns, from {first} to {last}, all with equal weight.",
         span=past.frequency.span(len(past.pnl)),
@@ -48,12 +51,14 @@ def sample_sentence(past: Replay) -> Message:
 
 
 def alpha_verdict(model: MarketModel) -> Message:
+    """Whether the portfolio's alpha differs from zero at the 5% level."""
     if abs(model.portfolio["alpha"]) > model.t_critical * model.portfolio["alpha_error"] + 1e-9:
         return message("More than chance usually gives")
     return message("Cannot be told from zero")
 
 
 def split_sentence(model: MarketModel) -> Message:
+    """The normal VaR from systematic risk alone and from specific risk alone."""
     past, settings = model.replay, model.replay.inputs.settings
     return message(
         "Of a normal VaR of {total} ({confidence:level}, {horizon}), the index alone would give "
@@ -68,6 +73,7 @@ def split_sentence(model: MarketModel) -> Message:
 
 
 def line_sentence(model: MarketModel) -> Message:
+    """The portfolio's mean return against the security market line, and its alpha."""
     return message(
         "For a beta of {beta:.2f}, the security market line asks for **{required:.1%}** a year. Today's "
         "portfolio would have averaged **{mean:.1%}**. The gap, {alpha:.1%}, is its alpha.",
@@ -91,16 +97,21 @@ def noise_sentence(name: str, mean: float, margin: float, past: Replay) -> Messa
 
 
 def index_noise(model: MarketModel) -> Message:
+    """How uncertain the index's mean return is."""
     margin = model.t_critical * model.index_mean_error
     return noise_sentence(model.index, model.index_mean, margin, model.replay)
 
 
 def frontier_noise(frontier: Frontier) -> Message:
-    best = frontier.assets.loc[name := frontier.assets["mean"].idxmax()]
-    return noise_sentence(name, best["mean"], frontier.t_critical * best["mean_error"], frontier.replay)
+    """How uncertain the mean return of the best-performing asset is."""
+    best = frontier.assets.iloc[int(frontier.assets["mean"].argmax())]
+    return noise_sentence(
+        str(best.name), best["mean"], frontier.t_critical * best["mean_error"], frontier.replay
+    )
 
 
 def factor_sentence(model: FactorModel) -> Message:
+    """The share of the variance that the factors explain, and the factor that explains most."""
     if math.isnan(model.r_squared):
         return message("The portfolio's value never moves in this window, so its **beta is 0**.")
     return message(
@@ -113,6 +124,7 @@ def factor_sentence(model: FactorModel) -> Message:
 
 
 def relative_sentence(risk: RelativeRisk) -> Message:
+    """The relative VaR and the tracking error against the benchmark."""
     result = risk.relative
     return message(
         "At {terms}, the portfolio will trail the same sum held in {name} by no more than **{var}** "
@@ -127,6 +139,7 @@ def relative_sentence(risk: RelativeRisk) -> Message:
 
 
 def frontier_sentence(frontier: Frontier, efficient: Efficient) -> Message:
+    """Today's volatility against that of the efficient portfolio with the same mean."""
     today, better = frontier.today, efficient.same_mean
     if today is None or better is None or better.volatility > today.volatility + 1e-9:
         return message(
@@ -143,6 +156,7 @@ def frontier_sentence(frontier: Frontier, efficient: Efficient) -> Message:
 
 
 def market_line_sentence(frontier: Frontier, efficient: Efficient) -> Message:
+    """The capital market line and its Sharpe ratio, or why there is none."""
     if efficient.tangency is None:
         return message(
             "There is no capital market line: these assets earned too little beside a risk-free rate of "

@@ -15,12 +15,13 @@ from riskcore.text import _
 
 
 def by_size(model: MarketModel, most: int | None = None) -> pd.DataFrame:
-    """The portfolio, then its positions from the largest."""
+    """The market model's rows: the portfolio, then its positions from the largest."""
     order = np.argsort(-model.positions["value"].abs().to_numpy(), kind="stable")[:most]
     return pd.concat([model.portfolio.to_frame(_("Portfolio")).T, model.positions.iloc[order]])
 
 
 def beta_table(model: MarketModel) -> Table:
+    """Each position's beta and alpha, with their standard errors and the R²."""
     rows, currency = by_size(model), currency_of(model.replay)
     return Table.of(
         (_("Position"), rows.index),
@@ -36,6 +37,7 @@ def beta_table(model: MarketModel) -> Table:
 
 
 def split_table(model: MarketModel) -> Table:
+    """Each position's volatility, split into systematic and specific."""
     rows = by_size(model)
     return Table.of(
         (_("Position"), rows.index),
@@ -48,6 +50,7 @@ def split_table(model: MarketModel) -> Table:
 
 
 def line_table(model: MarketModel) -> Table:
+    """Each position's mean return beside the one that the security market line requires."""
     rows = by_size(model)
     return Table.of(
         (_("Position"), rows.index),
@@ -61,6 +64,7 @@ def line_table(model: MarketModel) -> Table:
 
 
 def factor_table(model: FactorModel) -> Table:
+    """The portfolio's beta to each factor, its significance, and its share of the variance."""
     rows = model.factors
     moves = [_("Rises 1 point") if is_rate else _("Rises 1%") for is_rate in model.replay.is_rate]
     return Table.of(
@@ -75,6 +79,7 @@ def factor_table(model: FactorModel) -> Table:
 
 
 def loadings_table(model: FactorModel) -> Table:
+    """Each position's beta to each factor, the largest position first."""
     order = np.argsort(-np.abs(model.replay.values), kind="stable")
     betas = model.betas.iloc[order]
     return Table.of(
@@ -85,6 +90,7 @@ def loadings_table(model: FactorModel) -> Table:
 
 
 def relative_table(risk: RelativeRisk) -> Table:
+    """Each method's relative VaR and ES, beside the VaRs of the portfolio and the benchmark."""
     methods, currency = [one.method for one in risk.relative.results], risk.relative.portfolio.currency
     return Table.of(
         (_("Method"), map(method_name, methods)),
@@ -95,7 +101,8 @@ def relative_table(risk: RelativeRisk) -> Table:
     )
 
 
-def named_mixes(frontier: Frontier, efficient: Efficient) -> dict[str, EfficientPortfolio]:
+def named_portfolios(frontier: Frontier, efficient: Efficient) -> dict[str, EfficientPortfolio]:
+    """Today's portfolio and the notable efficient ones that exist, by their labels."""
     mixes = {
         _("Today's portfolio"): frontier.today,
         _("Least risk for today's mean"): efficient.same_mean,
@@ -106,7 +113,8 @@ def named_mixes(frontier: Frontier, efficient: Efficient) -> dict[str, Efficient
 
 
 def mixes_table(frontier: Frontier, efficient: Efficient) -> Table:
-    mixes = named_mixes(frontier, efficient)
+    """The mean, volatility and Sharpe ratio of each of the `named_portfolios`."""
+    mixes = named_portfolios(frontier, efficient)
     return Table.of(
         (_("Portfolio"), mixes),
         (_("Mean return a year"), [mix.mean for mix in mixes.values()], "percent"),
@@ -116,6 +124,7 @@ def mixes_table(frontier: Frontier, efficient: Efficient) -> Table:
 
 
 def weights_table(frontier: Frontier, efficient: Efficient) -> Table:
+    """Each asset's mean and volatility, and its weight in each of the `named_portfolios`."""
     assets = frontier.assets
     return Table.of(
         (_("Asset"), assets.index),
@@ -124,6 +133,6 @@ def weights_table(frontier: Frontier, efficient: Efficient) -> Table:
         (_("Volatility a year"), assets["volatility"], ".1%"),
         *(
             (_("Weight: {portfolio}", portfolio=name), mix.weights, ",.1%")
-            for name, mix in named_mixes(frontier, efficient).items()
+            for name, mix in named_portfolios(frontier, efficient).items()
         ),
     )

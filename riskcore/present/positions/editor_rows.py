@@ -1,6 +1,6 @@
 """Positions as the rows of an editor, and back, and as a positions file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -15,7 +15,7 @@ _DTYPES = {"number": "float", "share": "float", "date": "datetime64[s]"}
 
 
 def editor_columns(kind: str) -> list[str]:
-    """Only what the type needs. One `amount` and its `measure` stand for quantity, value and weight."""
+    """The columns that a type of position needs. `amount` and `measure` stand for quantity, value and weight."""
     terms = [column for column in INSTRUMENTS[kind].columns if column != "series"]
     series = ["series"] if "series" in INSTRUMENTS[kind].columns else []
     return [*(series or ["fx"]), "amount", "measure", *(["fx"] if series else []), *terms, "name", "book"]
@@ -38,10 +38,13 @@ def to_rows(positions: Sequence[Position], kind: str) -> pd.DataFrame:
     )
 
 
-def from_row(row: Mapping[str, Any], kind: str) -> Position | None:
-    """None for a row with nothing in it. Whatever else was typed is kept, even if it cannot be priced yet."""
+def from_row(row: Mapping[Hashable, Any], kind: str) -> Position | None:
+    """The position in an editor's row.
+
+    None for a row with nothing in it. Whatever else was typed is kept, even if it cannot be priced yet.
+    """
     given: dict[str, Any] = {
-        name: value.strip() if isinstance(value, str) else value
+        str(name): value.strip() if isinstance(value, str) else value
         for name, value in row.items()
         if not pd.isna(value)
     }
@@ -82,7 +85,7 @@ def with_edits(positions: Sequence[Position], kind: str, edited: pd.DataFrame) -
 
 
 def positions_file(positions: Sequence[Position]) -> Table:
-    """The columns in use, under the headings that the reader takes."""
+    """Positions as a file to load again: the columns in use, under the reader's headings."""
     frame = pd.DataFrame(
         [{column: getattr(position, column) for column in COLUMNS} for position in positions]
     )

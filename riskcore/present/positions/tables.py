@@ -12,11 +12,15 @@ from riskcore.text import _
 
 
 def standalone_heading(result: RiskResult) -> str:
+    """The heading of a column of stand-alone VaRs, with their terms and currency."""
     return with_unit(_("Stand-alone VaR, {terms}", terms=terms(result)), result.portfolio.currency)
 
 
 def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
-    """Largest risk first. A kind of sensitivity that no position has is left out."""
+    """Each position's value, sensitivities and stand-alone VaR.
+
+    Largest risk first. A kind of sensitivity that no position has is left out.
+    """
     currency, positions = result.portfolio.currency, result.portfolio.positions
     held = by_position(result.inputs.holdings).assign(
         type=[str(INSTRUMENTS[one.type].label) for one in positions], var=standalone
@@ -48,6 +52,7 @@ def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
 
 
 def factors_table(result: RiskResult, standalone: pd.Series) -> Table:
+    """Each risk factor's level, the P&L of a small move in it, and its stand-alone VaR."""
     holdings, roles = result.inputs.holdings, result.inputs.factors.roles
     moves = {Role.RATE: _("+1 bp"), Role.VOLATILITY: _("+1 point")}
     columns = {
@@ -76,10 +81,12 @@ def factors_table(result: RiskResult, standalone: pd.Series) -> Table:
 
 
 def currency_names(exposures: pd.DataFrame) -> list[str]:
+    """The labels of a table of currency exposures, with the base currency's translated."""
     return [_("Base currency") if name == BASE_CURRENCY else name for name in exposures.index]
 
 
 def long_and_short_table(result: RiskResult, heading: str, names: list[str], amounts: pd.DataFrame) -> Table:
+    """Long, short and net amounts by group, with the stand-alone VaR if `amounts` has it."""
     titles = {"long": _("Long"), "short": _("Short"), "net": _("Net")}
     columns = [
         (with_unit(title, result.portfolio.currency), amounts[key], "money") for key, title in titles.items()

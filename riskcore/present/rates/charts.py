@@ -14,13 +14,13 @@ from riskcore.present.rates.tables import BASIS_POINTS, band_names
 from riskcore.text import _
 
 
-def _line(name: str, values: pd.Series, colour: str, dash: str, **more: Any) -> dict[str, Any]:
+def _line(name: str, values: pd.Series, colour: str, dash: str, **more: Any) -> style.Spec:
     line = {"color": colour, "dash": dash, "width": 3 if dash == "solid" else 2}
-    points = {"x": values.index.to_numpy(), "y": values.to_numpy()}
-    return {"type": "scatter", "mode": "lines", "name": name, "line": line, **points, **more}
+    return style.line_trace(name, values.index.to_numpy(), values.to_numpy(), line, **more)
 
 
 def curve_chart(structure: pd.DataFrame, as_of: date) -> go.Figure:
+    """The yield curve today, a month and a year before, and today's zero rates."""
     rates = structure.set_axis(structure["days"] / DAYS_IN_YEAR)
     lines = [
         _line(
@@ -39,6 +39,7 @@ def curve_chart(structure: pd.DataFrame, as_of: date) -> go.Figure:
 
 
 def bars_by_node(amounts: pd.Series, title: str) -> go.Figure:
+    """A bar for the amount at each node of a curve, such as its key rate DV01."""
     bars = {
         "type": "bar",
         "x": style.labels(amounts.index),
@@ -54,6 +55,7 @@ def bars_by_node(amounts: pd.Series, title: str) -> go.Figure:
 
 
 def price_yield_chart(values: pd.DataFrame, title: str) -> go.Figure:
+    """The value against a move in yield: exact, by duration, and by duration and convexity."""
     values = values.set_axis(values.index * BASIS_POINTS)
     return style.chart(
         [
@@ -68,30 +70,22 @@ def price_yield_chart(values: pd.DataFrame, title: str) -> go.Figure:
 
 
 def gap_chart(gap: Gap, currency: str) -> go.Figure:
+    """Assets and liabilities by repricing band, with the cumulative gap."""
     bands = gap.bands.set_axis(band_names(gap))
     names = list(bands.index)
     owed = {"color": style.SERIES_COLOURS[1], "pattern": {"shape": "/"}}
     cumulative = _line(
         _("Cumulative gap"), bands["cumulative"], style.SERIES_COLOURS[2], "solid", mode="lines+markers"
     )
+    bars = [
+        {"type": "bar", "name": name, "x": names, "y": bands[side].to_numpy(), "marker": marker}
+        for name, side, marker in (
+            (_("Assets"), "assets", {"color": style.ACCENT}),
+            (_("Liabilities"), "liabilities", owed),
+        )
+    ]
     return style.chart(
-        [
-            {
-                "type": "bar",
-                "name": _("Assets"),
-                "x": names,
-                "y": bands["assets"].to_numpy(),
-                "marker": {"color": style.ACCENT},
-            },
-            {
-                "type": "bar",
-                "name": _("Liabilities"),
-                "x": names,
-                "y": bands["liabilities"].to_numpy(),
-                "marker": owed,
-            },
-            cumulative | {"x": names},
-        ],
+        [*bars, cumulative | {"x": names}],
         x={"title": _("Days until the rate is set again"), "type": "category"},
         y={"title": with_unit(_("Amount"), currency), "hoverformat": style.money_format(gap.total["assets"])},
         hovermode="x unified",

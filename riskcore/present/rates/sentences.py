@@ -10,10 +10,9 @@ from riskcore.text import Message, message
 
 
 def rates_headline(risk: RateRisk) -> Message:
-    currency, values = (
-        risk.holdings.valuation.portfolio.currency,
-        risk.price_against_yield([0.0, 0.01])["exact"],
-    )
+    """What the bills and bonds gain or lose if every yield rises by one percentage point."""
+    currency = risk.holdings.valuation.portfolio.currency
+    values = risk.price_against_yield([0.0, 0.01])["exact"]
     change = values.iloc[1] - values.iloc[0]
     facts = {"change": amount(abs(change), currency), "value": amount(risk.total["value"], currency)}
     if change > 0:
@@ -30,8 +29,9 @@ def rates_headline(risk: RateRisk) -> Message:
 
 
 def key_rates_sentence(key_rates: pd.DataFrame, currency: str) -> Message:
+    """The node with the largest key rate DV01, and what one basis point there does."""
     totals = key_rates.sum()
-    node = totals.abs().idxmax()
+    node = str(totals.abs().idxmax())
     facts = {"node": node, "change": amount(abs(totals[node]), currency)}
     if totals[node] < 0:
         return message(
@@ -43,19 +43,21 @@ def key_rates_sentence(key_rates: pd.DataFrame, currency: str) -> Message:
 
 
 def price_yield_sentence(values: pd.DataFrame, subject: str, currency: str) -> Message:
-    """About the last of the moves."""
-    changes = values.iloc[-1] - values.loc[0.0, "exact"]
+    """The exact effect of the last of the moves in yield, beside those by duration and convexity."""
+    today = values["exact"].loc[0.0]
+    changes = values.iloc[-1] - today
     return message(
         "{subject}: {today:money}. A rise of {move:,.0f} bp changes it by **{exact}**. Duration alone says "
         "{duration}, and with convexity {convexity}.",
         subject=subject,
-        today=values.loc[0.0, "exact"],
+        today=today,
         move=values.index[-1] * BASIS_POINTS,
-        **{name: amount(change, currency) for name, change in changes.items()},
+        **{str(name): amount(change, currency) for name, change in changes.items()},
     )
 
 
 def mapping_sentence(mapping: CashFlowMapping, result: RiskResult) -> Message:
+    """The delta-normal VaR after cash flow mapping, beside the one from exact sensitivities."""
     return message(
         "With every payment mapped to the nodes of its curve, the portfolio's delta-normal VaR ({terms}) is "
         "**{mapped}**. With the exact sensitivities, which the other pages use, it is {unmapped}.",
@@ -66,6 +68,7 @@ def mapping_sentence(mapping: CashFlowMapping, result: RiskResult) -> Message:
 
 
 def gap_sentence(gap: Gap, currency: str) -> Message:
+    """What a move in rates does to the interest margin of the next 360 days."""
     return message(
         "If rates move by {move:+,.0f} bp, the interest margin of the next 360 days changes by **{change}**.",
         move=gap.move * BASIS_POINTS,

@@ -28,6 +28,7 @@ def _largest_first(risk: RateRisk) -> pd.DataFrame:
 
 
 def prices_table(risk: RateRisk) -> Table:
+    """Each bill's and bond's yield, clean and dirty price and value, the largest DV01 first."""
     rows = _largest_first(risk)
     return Table.of(
         (_("Position"), rows.index),
@@ -41,6 +42,7 @@ def prices_table(risk: RateRisk) -> Table:
 
 
 def durations_table(risk: RateRisk) -> Table:
+    """The durations, convexity and DV01 of the total and of each bill and bond."""
     rows, currency = _largest_first(risk), risk.holdings.valuation.portfolio.currency
 
     def column(name: str) -> list[float]:
@@ -59,17 +61,19 @@ def durations_table(risk: RateRisk) -> Table:
 
 
 def key_rates_table(key_rates: pd.DataFrame, currency: str) -> Table:
+    """The DV01 at each node, of the total and of each position."""
     rows = key_rates.iloc[np.argsort(-key_rates.abs().sum(axis=1).to_numpy(), kind="stable")]
     amounts = np.vstack([rows.sum(), rows])
     return Table.of(
         (_("Position"), [_("Total"), *rows.index]),
         (with_unit(_("All rates"), currency), amounts.sum(axis=1), ",.2f"),
-        *((name, amounts[:, column], ",.2f") for column, name in enumerate(rows)),
+        *((name, amounts[:, column], ",.2f") for column, name in enumerate(rows.columns)),
         emphasis=(0,),
     )
 
 
 def curve_table(structure: pd.DataFrame) -> Table:
+    """Each node's quoted yield, zero rate and discount factor."""
     return Table.of(
         (_("Node"), structure.index),
         (_("Days"), structure["days"], ",.0f"),
@@ -85,8 +89,8 @@ def curve_table(structure: pd.DataFrame) -> Table:
 
 
 def price_yield_table(values: pd.DataFrame, heading: str) -> Table:
-    """`values` must include a move of zero."""
-    today = values.loc[0.0, "exact"]
+    """The value after each move in yield, with its approximations. `values` must include a move of zero."""
+    today = values["exact"].loc[0.0]
     changes = (values - today) / (abs(today) or np.nan)
     return Table.of(
         (_("Move of the yield (bp)"), values.index * BASIS_POINTS, "+,.0f"),
@@ -98,7 +102,7 @@ def price_yield_table(values: pd.DataFrame, heading: str) -> Table:
 
 
 def flows_table(mapping: CashFlowMapping, result: RiskResult, position: str | None = None) -> Table:
-    """Of one position, or of all."""
+    """The cash flow mapping of one position or of all: each payment's split between two nodes."""
     flows, currency = mapping.flows, result.portfolio.currency
     flows = flows if position is None else flows[flows["position"] == position]
     splits = {split: str(label) for split, label in SPLITS.items()}
@@ -119,6 +123,7 @@ def flows_table(mapping: CashFlowMapping, result: RiskResult, position: str | No
 
 
 def nodes_table(mapping: CashFlowMapping, result: RiskResult) -> Table:
+    """The present value, sensitivity and stand-alone VaR that the mapping leaves at each node."""
     nodes, currency = mapping.nodes, result.portfolio.currency
     return Table.of(
         (_("Node"), nodes["node"]),
@@ -131,6 +136,7 @@ def nodes_table(mapping: CashFlowMapping, result: RiskResult) -> Table:
 
 
 def band_names(gap: Gap) -> list[str]:
+    """The repricing bands' labels, in days: "31–90", "Over 360"."""
     return [
         _("Over {days:,.0f}", days=after)
         if math.isinf(days)
@@ -140,6 +146,8 @@ def band_names(gap: Gap) -> list[str]:
 
 
 def gap_table(gap: Gap, currency: str) -> Table:
+    """The repricing gap of each band, its ratios, and its effect on the interest margin."""
+
     def column(name: str) -> list[float]:
         return [*gap.bands[name], gap.total[name]]
 
@@ -159,6 +167,7 @@ def gap_table(gap: Gap, currency: str) -> Table:
 
 
 def greeks_table(holdings: Holdings) -> Table:
+    """Each option's price, delta, gamma, vega, theta and rho."""
     greeks, currency = option_greeks(holdings), holdings.valuation.portfolio.currency
     return Table.of(
         (_("Position"), greeks.index),

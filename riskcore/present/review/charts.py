@@ -1,8 +1,8 @@
 """The charts of a review."""
 
 from collections.abc import Sequence
-from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -18,14 +18,6 @@ from riskcore.text import _
 DAY = 86_400_000
 # Over fewer days, Plotly would mark hours.
 MIN_DAYS_FOR_OWN_TICKS = 10
-
-
-def _dates(dates: Any) -> list[str]:
-    return pd.DatetimeIndex(dates).strftime("%Y-%m-%d").tolist()
-
-
-def _hover(size: float) -> str:
-    return f"%{{y:{style.money_format(size)}}}"
 
 
 def timeline_chart(review: Review, height: int = 380) -> go.Figure:
@@ -54,7 +46,9 @@ def var_over_time(
     warn_from: float | None = None,
     height: int = 380,
 ) -> go.Figure:
-    """`rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR.
+    """The VaR as a line over bars of the losses that followed, with any limit and its warning level.
+
+    `rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR.
 
     Each VaR is drawn on the date of the loss that it is tested against, so the latest lies one horizon ahead.
     """
@@ -65,11 +59,15 @@ def var_over_time(
     )
     made = [_("VaR of {date}", date=day) for day in rows.index]
     gap = rows.index.diff().min().days if len(rows) > 1 else 1
-    due = [day + ahead if pd.isna(end) else end for day, end in rows["ends"].items()]
-    rows = rows.assign(made=made, limit=limit).set_axis(pd.DatetimeIndex(due)).sort_index(kind="stable")
-    dates, hover = _dates(rows.index), _hover(rows["var"].abs().max())
+    due = [day + ahead if pd.isna(end) else end for day, end in zip(rows.index, rows["ends"], strict=True)]
+    rows = (
+        rows.assign(made=made, limit=np.array(limit, dtype=float))
+        .set_axis(pd.DatetimeIndex(due))
+        .sort_index(kind="stable")
+    )
+    dates, hover = style.iso_dates(rows.index), f"%{{y:{style.money_format(rows['var'].abs().max())}}}"
     stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
-    traces: list[dict[str, Any]] = [
+    traces: list[style.Spec] = [
         {
             "type": "bar",
             "name": _("Loss (gains below zero)"),
@@ -79,61 +77,52 @@ def var_over_time(
             "width": 0.7 * DAY * (gap if gap > 4 else 1),
             "hovertemplate": hover,
         },
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": _("VaR") if len(stored) else _("VaR, reconstructed"),
-            "x": dates,
-            "y": rows["var"].to_numpy(),
-            "line": style.method_line(method),
-            "customdata": rows["made"].tolist(),
-            "hovertemplate": f"%{{customdata}}: {hover}<extra></extra>",
-        },
+        style.line_trace(
+            _("VaR") if len(stored) else _("VaR, reconstructed"),
+            dates,
+            rows["var"].to_numpy(),
+            style.method_line(method),
+            customdata=rows["made"].tolist(),
+            hovertemplate=f"%{{customdata}}: {hover}<extra></extra>",
+        ),
     ]
     marked = (
         (_("VaR, stored"), stored, stored["var"], style.method_marker(method, 7 if len(stored) < 60 else 4)),
         (_("Exception"), exceptions, -exceptions["pnl"], {"color": style.LOSS, "symbol": "x", "size": 9}),
     )
     traces += [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "x": _dates(points.index),
-            "y": amounts.to_numpy(),
-            "marker": marker,
-            "hovertemplate": hover,
-        }
+        style.marker_trace(
+            name, style.iso_dates(points.index), amounts.to_numpy(), marker, hovertemplate=hover
+        )
         for name, points, amounts, marker in marked
         if len(points)
     ]
     lines = ((_("Limit"), 1.0, style.LOSS, "solid"), (_("Warning level"), warn_from, style.CAUTION, "dash"))
     traces += [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": dates,
-            "y": [None if pd.isna(amount) else share * amount for amount in rows["limit"]],
-            "line": {"color": colour, "dash": dash, "width": 1.5, "shape": "hv"},
-            "hovertemplate": hover,
-        }
+        style.line_trace(
+            name,
+            dates,
+            [None if pd.isna(amount) else share * amount for amount in rows["limit"]],
+            {"color": colour, "dash": dash, "width": 1.5, "shape": "hv"},
+            hovertemplate=hover,
+        )
         for name, share, colour, dash in lines
         if share and limit and any(limit)
     ]
-    x: dict[str, Any] = {"type": "date", "hoverformat": "%-d %b %Y"}
-    if (rows.index[-1] - rows.index[0]).days < MIN_DAYS_FOR_OWN_TICKS:
-        x |= {"dtick": DAY, "tickformat": "%-d %b"}
+    is_short = (rows.index[-1] - rows.index[0]).days < MIN_DAYS_FOR_OWN_TICKS
+    x = style.DATE_AXIS | ({"dtick": DAY, "tickformat": "%-d %b"} if is_short else {})
     return style.chart(traces, x=x, y=title, height=height, hovermode="x unified")
 
 
 def change_chart(review: Figures, change: VarExplain) -> go.Figure:
+    """Bars of the change in VaR by cause."""
     names = [str(PART_LABELS[part]) for part in change.parts]
     title = with_unit(_("Change in VaR, {terms}", terms=terms(review)), review.currency)
     return signed_bars(names, list(change.parts.values()), title, (style.LOSS, style.GAIN))
 
 
 def contributors_chart(review: Figures) -> go.Figure:
+    """Bars of the largest component VaRs."""
     names = [row.label or _("All the others") for row in review.contributors]
     title = with_unit(f"{_('Contribution to VaR')}, {terms(review)}", review.currency)
     colours = (style.method_colour(review.method), style.NEUTRAL)
@@ -141,5 +130,6 @@ def contributors_chart(review: Figures) -> go.Figure:
 
 
 def stress_chart(review: Figures) -> go.Figure:
+    """Bars of the P&L in the worst stress scenarios."""
     names, pnl = [str(row.label) for row in review.stress], [row.pnl for row in review.stress]
     return signed_bars(names, pnl, with_unit(_("P&L"), review.currency), (style.GAIN, style.LOSS))

@@ -12,7 +12,7 @@ from riskcore.backtest.result import MethodBacktest
 from riskcore.instruments.position import COLUMNS
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.present.common.sentences import method_name, with_unit
-from riskcore.present.common.table import Table
+from riskcore.present.common.table import Column, Table
 from riskcore.review.limits import STATUS_LABELS
 from riskcore.review.runs import REMARK_LABELS, Remark, Run, Standing, earlier_breaches
 from riskcore.settings import Settings
@@ -20,11 +20,12 @@ from riskcore.text import Message, _, formats, message
 
 
 def moment(time: datetime) -> str:
-    """As the clock read where it was recorded."""
+    """A date and time, as the clock read where it was recorded."""
     return f"{formats.day(time.date())}, {time:%H:%M}"
 
 
 def remarks_by_run(remarks: Iterable[Remark]) -> dict[int, list[Remark]]:
+    """Remarks grouped by the id of their run. A run without any gives an empty list."""
     grouped = defaultdict(list)
     for remark in remarks:
         grouped[remark.run].append(remark)
@@ -32,10 +33,12 @@ def remarks_by_run(remarks: Iterable[Remark]) -> dict[int, list[Remark]]:
 
 
 def signers(remarks: Iterable[Remark]) -> list[str]:
+    """The reviewers who signed off, each once, in order."""
     return list(dict.fromkeys(remark.author for remark in remarks if remark.is_sign_off))
 
 
 def run_sentence(run: Run, remarks: Iterable[Remark]) -> Message:
+    """A run's revision, and who signed it off or else when it was stored."""
     facts = {"revision": run.revision, "time": moment(run.stored_at)}
     if names := signers(remark for remark in remarks if remark.run == run.id):
         return message("Revision {revision}, signed off by {names}.", names=names, **facts)
@@ -43,6 +46,7 @@ def run_sentence(run: Run, remarks: Iterable[Remark]) -> Message:
 
 
 def standing_sentence(standing: Standing) -> Message:
+    """Whether a review is stored and signed off, for a report."""
     if standing.run:
         return run_sentence(standing.run, standing.remarks)
     if standing.revisions:
@@ -52,16 +56,17 @@ def standing_sentence(standing: Standing) -> Message:
 
 
 def earlier_breaches_sentence(runs: Sequence[Run]) -> Message | None:
+    """The dates whose breach a later revision cleared; None if there are none."""
     if not (dates := earlier_breaches(runs)):
         return None
     return message("An earlier revision was in breach on {dates}.", dates=dates[::-1])
 
 
 def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool = False) -> Table:
-    """`in_full` adds what an archive needs and a screen has no room for."""
+    """The stored runs, one a row. `in_full` adds what an archive needs and a screen has no room for."""
     by_run = remarks_by_run(remarks)
     named = in_full or len({run.name for run in runs}) > 1
-    columns: list[tuple] = [(_("Portfolio"), [run.name for run in runs])] * named
+    columns: list[Column] = [(_("Portfolio"), [run.name for run in runs])] * named
     columns += [
         (_("Date"), [run.as_of for run in runs]),
         (_("Revision"), [run.revision for run in runs]),
@@ -82,19 +87,21 @@ def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool 
             (_("Method"), [method_name(run.method) for run in runs]),
             (_("Stored"), [run.stored_at.isoformat() for run in runs]),
             (_("Product version"), [run.version for run in runs]),
-            (_("Remarks"), [" | ".join(map(in_a_line, by_run[run.id])) for run in runs]),
+            (_("Remarks"), [" | ".join(map(remark_line, by_run[run.id])) for run in runs]),
         ]
     elif not any(run.currency for run in runs):
         del columns[named + 3]
     return Table.of(*columns)
 
 
-def in_a_line(remark: Remark) -> str:
+def remark_line(remark: Remark) -> str:
+    """A remark's kind, author, time and text, on one line."""
     text = " ".join(remark.text.split())
     return f"{REMARK_LABELS[remark.kind]}, {remark.author}, {remark.made_at.isoformat()}: {text}".rstrip(": ")
 
 
 def remarks_table(remarks: Sequence[Remark], runs: Iterable[Run]) -> Table:
+    """Sign-offs and comments, with the date and revision of each one's run."""
     by_id = {run.id: run for run in runs}
     return Table.of(
         (_("Date"), [by_id[remark.run].as_of for remark in remarks]),
@@ -107,6 +114,7 @@ def remarks_table(remarks: Sequence[Remark], runs: Iterable[Run]) -> Table:
 
 
 def tested_table(result: MethodBacktest, currency: str) -> Table:
+    """The backtested periods, the latest first, with the exceptions in bold."""
     days = result.days.iloc[::-1]
     return Table.of(
         (_("End of the P&L"), days.index),
@@ -118,12 +126,12 @@ def tested_table(result: MethodBacktest, currency: str) -> Table:
 
 
 def positions_table(portfolio: Portfolio) -> Table:
-    """With the headings of a positions file, so that its download can be loaded again."""
+    """A run's positions under the headings of a positions file, so that its download can be loaded."""
     cells = {column: [getattr(row, column) for row in portfolio.positions] for column in COLUMNS}
     return Table(pd.DataFrame(cells).dropna(axis=1, how="all"), dict.fromkeys(COLUMNS, ",.12g"))
 
 
 def settings_table(settings: Settings) -> Table:
-    """By the names that the library and links use."""
+    """A run's settings, by the names that the library and links use."""
     chosen = {name: str(value) for name, value in asdict(settings).items() if value is not None}
     return Table.of((_("Setting"), chosen), (_("Value"), chosen.values()))

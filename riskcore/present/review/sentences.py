@@ -32,12 +32,13 @@ def summary(review: Figures) -> list[Message]:
 
 
 def signed(value: float, like: float) -> str:
-    """+1,234.56"""
+    """A change with its sign, and the decimals that suit `like`: +1,234.56."""
     text = amount(value, "", like)
     return f"+{text}" if value > 0 and text.strip("0.,") else text
 
 
 def loss_sentence(review: Figures) -> Message:
+    """The VaR in words."""
     facts = {
         "confidence": review.settings.confidence,
         "horizon": review.horizon,
@@ -51,7 +52,7 @@ def loss_sentence(review: Figures) -> Message:
 
 
 def limit_name(limit: Limit, review: Figures) -> str:
-    """The book, with the measure and terms where they are not those of the review's VaR."""
+    """A limit's label: its book, with the measure and terms where they are not those of the review's VaR."""
     details = [] if limit.measure == "var" else [str(MEASURES[limit.measure])]
     if not limit.has_terms_of(review.settings):
         details += [formats.level(limit.confidence), str(review.frequency.span(limit.horizon))]
@@ -60,7 +61,7 @@ def limit_name(limit: Limit, review: Figures) -> str:
 
 
 def limit_share(share: float) -> str:
-    """Rounded down, so that 79.5% is not the 80% of a warning; with decimals where a breach is near."""
+    """A utilisation rounded down, so that 79.5% is not the 80% of a warning; with decimals near a breach."""
     decimals = 2 if 0.995 < share < 1.01 and share != 1 else 0
     steps = 10 ** (decimals + 2)
     return formats.percent(
@@ -69,6 +70,7 @@ def limit_share(share: float) -> str:
 
 
 def unchecked_sentence(review: Figures) -> Message:
+    """The limits that could not be checked, by name."""
     return plural(
         "**{count} limit was not checked**: {names}.",
         "**{count} limits were not checked**: {names}.",
@@ -78,6 +80,7 @@ def unchecked_sentence(review: Figures) -> Message:
 
 
 def limits_sentence(review: Figures) -> Message:
+    """The state of the worst limit."""
     if not review.limits:
         return message("No limits are set.")
     worst = worst_first(review.limits)[0]
@@ -108,7 +111,7 @@ def limits_sentence(review: Figures) -> Message:
 
 
 def room_sentence(review: Figures) -> Message | None:
-    """How far the most used limit is, in money."""
+    """The headroom under the most used limit, or the excess over it, in money."""
     use = next((use for use in worst_first(review.limits) if use.used is not None), None)
     if use is None or use.used is None:
         return None
@@ -122,6 +125,7 @@ def room_sentence(review: Figures) -> Message | None:
 
 
 def change_sentence(review: Figures) -> Message:
+    """How far the VaR moved, and the main cause."""
     if (change := review.change) is None:
         return message("There is no earlier VaR to compare with.")
     facts = {
@@ -137,7 +141,7 @@ def change_sentence(review: Figures) -> Message:
 
 
 def behind_sentence(change: VarExplain, currency: str) -> Message | None:
-    """The main trade, or else the positions whose share of the VaR moved most the way that it went."""
+    """The main trade, or else the positions whose component VaR moved most the way that the VaR went."""
     part = change.main_part
     if part == "trades" and change.trades:
         trade = change.trades[0]
@@ -164,6 +168,7 @@ def comparison_sentence(change: VarExplain, currency: str) -> Message:
 
 
 def trust_sentence(review: Figures) -> Message:
+    """The gravest doubt about the VaR, or that there is none."""
     track, count = review.track, len(review.warnings)
     if track is None:
         return message("There is too little history to test it.")
@@ -190,6 +195,7 @@ def trust_sentence(review: Figures) -> Message:
 
 
 def latest_pnl_sentence(review: Figures) -> Message | None:
+    """The latest period's P&L against the VaR made before it; None without a backtest."""
     if (track := review.track) is None:
         return None
     facts = {
@@ -205,6 +211,7 @@ def latest_pnl_sentence(review: Figures) -> Message | None:
 
 
 def light_sentence(review: Figures) -> Message | None:
+    """The traffic light, with the exceptions seen and expected; None without a backtest."""
     if (track := review.track) is None:
         return None
     return plural(
@@ -224,7 +231,7 @@ def _light(review: Figures, track: TrackRecord) -> dict[str, object]:
 
 
 def history_sentence(review: Figures) -> Message:
-    """How much of the history is real."""
+    """How much of the history comes from stored runs, and how much is reconstructed."""
     track = review.track
     if review.earlier_runs and not (track and track.stored):
         return message("The history is reconstructed from the positions of the stored runs.")
@@ -240,6 +247,7 @@ def history_sentence(review: Figures) -> Message:
 
 
 def basis_sentence(review: Figures) -> Message:
+    """The review's date, the portfolio's value and the method."""
     return message(
         "As of {as_of}. Value {value}. Method: {method}.",
         as_of=review.as_of,
@@ -249,6 +257,7 @@ def basis_sentence(review: Figures) -> Message:
 
 
 def trend_sentence(review: Figures) -> Message | None:
+    """The range of the latest VaRs; None if there are fewer than three."""
     if len(review.trend) < 3:
         return None
     return message(

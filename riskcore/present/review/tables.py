@@ -11,6 +11,7 @@ from riskcore.text import _, formats
 
 
 def limits_table(review: Figures) -> Table:
+    """Each limit's amount, utilisation and status, with the breaches in bold."""
     uses = review.limits
     measures = [
         f"{MEASURES[limit.measure]} {formats.level(limit.confidence)}, {review.frequency.span(limit.horizon)}"
@@ -32,6 +33,7 @@ def limits_table(review: Figures) -> Table:
 
 
 def change_table(review: Figures, change: VarExplain) -> Table:
+    """The walk from the earlier VaR to today's, cause by cause."""
     names = [
         _("VaR on {date}", date=change.since),
         *(str(PART_LABELS[part]) for part in change.parts),
@@ -44,7 +46,7 @@ def change_table(review: Figures, change: VarExplain) -> Table:
 
 
 def position_changes_table(review: Figures, change: VarExplain) -> Table:
-    """Each position's share of the VaR, and what each part did to it."""
+    """Each position's component VaR before and after, and what each cause did to it."""
     rows = change.positions
 
     def column(heading: str, amounts: list[float]) -> tuple[str, list[float], str]:
@@ -60,6 +62,7 @@ def position_changes_table(review: Figures, change: VarExplain) -> Table:
 
 
 def trades_table(review: Figures, change: VarExplain) -> Table:
+    """The trades since the earlier review."""
     return Table.of(
         (_("Position"), [trade.label for trade in change.trades]),
         (_("Quantity before"), [trade.before for trade in change.trades], "number"),
@@ -69,6 +72,7 @@ def trades_table(review: Figures, change: VarExplain) -> Table:
 
 
 def contributors_table(review: Figures) -> Table:
+    """The largest component VaRs, with their shares of the whole."""
     rows = review.contributors
     return Table.of(
         (_("Position"), [row.label or _("All the others") for row in rows]),
@@ -79,6 +83,7 @@ def contributors_table(review: Figures) -> Table:
 
 
 def stress_table(review: Figures) -> Table:
+    """The P&L in the worst stress scenarios."""
     return Table.of(
         (_("Scenario"), [str(row.label) for row in review.stress]),
         (with_unit(_("P&L"), review.currency), [row.pnl for row in review.stress], "money"),
@@ -87,6 +92,7 @@ def stress_table(review: Figures) -> Table:
 
 
 def timeline_table(review: Review) -> Table:
+    """Each date's VaR and the P&L that followed, the latest first."""
     rows = review.timeline.iloc[::-1]
     is_exception = -rows["pnl"] > rows["var"]
     exceptions = [

@@ -1,7 +1,5 @@
 """The charts of a VaR result."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -39,7 +37,7 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
     edges = np.linspace(*pnl_range(result), BINS + 1)
     middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
     hover = f"%{{x:{style.money_format(edges[-1])}}}: %{{y:.2%}}<extra></extra>"
-    traces: list[dict[str, Any]] = []
+    traces: list[style.Spec] = []
     if simulation := figures.simulation:
         counts = np.histogram(
             np.clip(simulation.pnl, edges[0], edges[-1]), edges, weights=simulation.probabilities
@@ -49,7 +47,7 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
         traces.append({"type": "bar", "name": _("Scenarios"), **bars})
     if figures.volatility > width / 4:
         traces.append(_normal_curve(figures, edges, colour) | {"hovertemplate": hover})
-    marks = [(_("VaR"), figures.var, "solid", "left", 1.0), (_("ES"), figures.es, "dot", "left", 1.12)]
+    marks = [(_("VaR"), figures.var, "solid", 1.0), (_("ES"), figures.es, "dot", 1.12)]
     return style.chart(
         traces,
         x={
@@ -65,33 +63,24 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
         margin={"l": 62, "r": 10, "t": 40, "b": 56},
         legend={"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"},
         shapes=[
-            {"type": "line", "x0": -loss, "x1": -loss, "yref": "paper", "y0": 0, "y1": top}
-            | {"line": {"color": style.LOSS, "dash": dash, "width": 1.5}}
-            for _name, loss, dash, _anchor, top in marks
+            style.vertical_line(-loss, {"color": style.LOSS, "dash": dash, "width": 1.5}, top)
+            for _name, loss, dash, top in marks
         ],
         annotations=[
-            {
-                "x": -loss,
-                "yref": "paper",
-                "y": top,
-                "xanchor": anchor,
-                "yanchor": "middle",
-                "showarrow": False,
-            }
-            | {"text": f"{name} {formats.money(loss)}", "font": {"color": style.LOSS}}
-            for name, loss, _dash, anchor, top in marks
+            {"x": -loss, "yref": "paper", "y": top, "xanchor": "left", "yanchor": "middle"}
+            | {"text": f"{name} {formats.money(loss)}", "font": {"color": style.LOSS}, "showarrow": False}
+            for name, loss, _dash, top in marks
         ],
     )
 
 
-def _normal_curve(figures: MethodResult, edges: np.ndarray, colour: str) -> dict[str, Any]:
+def _normal_curve(figures: MethodResult, edges: np.ndarray, colour: str) -> style.Spec:
     points = np.linspace(edges[0], edges[-1], 160)
     scores = (points - figures.mean) / figures.volatility
     heights = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi) / figures.volatility * (edges[1] - edges[0])
-    curve = {"type": "scatter", "mode": "lines", "name": _("Normal curve"), "x": points, "y": heights}
     if figures.simulation:
-        return curve | {"line": {"color": style.NEUTRAL, "width": 2}}
-    return curve | {"line": {"color": colour, "width": 2}, "fill": "tozeroy"}
+        return style.line_trace(_("Normal curve"), points, heights, {"color": style.NEUTRAL, "width": 2})
+    return style.line_trace(_("Normal curve"), points, heights, {"color": colour, "width": 2}, fill="tozeroy")
 
 
 def diversification_chart(parts: Diversification, result: RiskResult, method: str) -> go.Figure:
@@ -120,19 +109,13 @@ def diversification_chart(parts: Diversification, result: RiskResult, method: st
     return style.chart(
         [bars],
         x=with_unit(_("VaR at {terms}", terms=terms(result)), result.portfolio.currency),
-        y={
-            "tickvals": bars["y"],
-            "ticktext": names,
-            "autorange": "reversed",
-            "showgrid": False,
-            "zeroline": False,
-        },
+        y=style.rows_axis(names, autorange="reversed"),
         height=110 + 30 * len(names),
     )
 
 
-def var_curves(curves: pd.DataFrame, axis: dict[str, Any], title: str, current: float) -> go.Figure:
-    """One line a method, with the setting in force marked."""
+def var_curves(curves: pd.DataFrame, axis: style.Spec, title: str, current: float) -> go.Figure:
+    """The VaR against one setting, one line a method, with the `current` value marked."""
     traces = [
         {
             "type": "scatter",
@@ -144,13 +127,12 @@ def var_curves(curves: pd.DataFrame, axis: dict[str, Any], title: str, current: 
             "marker": style.method_marker(method),
             "yhoverformat": style.money_format(curves.abs().max().max()),
         }
-        for method in curves
+        for method in curves.columns
     ]
-    now = {"type": "line", "x0": current, "x1": current, "yref": "paper", "y0": 0, "y1": 1}
     return style.chart(
         traces,
         x=axis,
         y={"title": title, "rangemode": "tozero"},
         hovermode="x unified",
-        shapes=[now | {"line": {"color": style.NEUTRAL, "width": 1}}],
+        shapes=[style.vertical_line(current, {"color": style.NEUTRAL, "width": 1})],
     )

@@ -11,6 +11,7 @@ from riskcore.text import _
 
 
 def methods_table(result: RiskResult) -> Table:
+    """Each method's VaR and ES, with the VaR's 95% interval where it has one."""
     rows, currency = result.results, result.portfolio.currency
     low, high = zip(*(row.interval or (np.nan, np.nan) for row in rows), strict=True)
     return Table.of(
@@ -25,6 +26,7 @@ def methods_table(result: RiskResult) -> Table:
 
 
 def worst_table(result: RiskResult, method: str, count: int) -> Table:
+    """A method's `count` worst scenarios, with the one that sets the VaR in bold."""
     worst, currency = worst_scenarios(result, method, count), result.portfolio.currency
     dated = simulation_of(result, method).dates is not None
     return Table.of(
@@ -40,6 +42,7 @@ def worst_table(result: RiskResult, method: str, count: int) -> Table:
 
 
 def diversification_table(parts: Diversification, heading: str, currency: str) -> Table:
+    """The stand-alone VaRs, their sum, the diversification benefit and the portfolio's VaR."""
     own = parts.standalone.sort_values(ascending=False)
     return Table.of(
         (
@@ -61,6 +64,7 @@ def diversification_table(parts: Diversification, heading: str, currency: str) -
 
 
 def readings_table(result: RiskResult, method: str) -> Table:
+    """The VaR as a percentile of the scenarios, beside the normal readings F × σ of the same ones."""
     readings = {
         _("Percentile of the scenarios"): result[method].var,
         _("F × σ − mean"): normal_reading(result, method, mean=True),

@@ -7,6 +7,7 @@ from riskcore.reports.xlsx_cells import XlsxBook
 
 
 def add_live_sheets(book: XlsxBook, model: LiveModel) -> None:
+    """Add the sheets of formulas to a workbook, from the inputs to Monte Carlo."""
     layout = Layout(book, model)
     for write in (
         front.write_inputs,

@@ -1,10 +1,10 @@
 """The two sheets with cells to change: the settings beside the results, and the positions."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from riskcore.arrays import Floats
 from riskcore.engine.measures import sample_measures
 from riskcore.market.factors import Rule
 from riskcore.methods import delta_normal
@@ -20,6 +20,7 @@ RESULTS, SETTINGS = FIRST, FIRST + 5
 
 
 def write_inputs(layout: Layout) -> None:
+    """Write the front sheet: each method's VaR and ES, and the settings that can be changed."""
     sheet, result = layout.front, layout.model.result
     explanation = _(
         "Change a yellow cell and every figure on the orange sheets is recalculated from the prices. "
@@ -35,7 +36,7 @@ def write_inputs(layout: Layout) -> None:
     ):
         sheet.put(row, 0, method_name(method), "strong")
         for column, (place, figure) in enumerate(zip((VAR_CELL, ES_CELL), figures, strict=True), 1):
-            sheet.formula(row, column, f"={source.ref(*place)}", figure, layout.money, "strong")
+            sheet.formula(row, column, f"={source.ref(*place)}", float(figure), layout.money, "strong")
         sheet.put(row, 3, result[method].var if method in result else None, number=layout.money)
     sheet.put(
         RESULTS + 2, 4, _("Only {count} draws here, so it is rougher.", count=layout.model.scenarios), "hint"
@@ -54,7 +55,7 @@ def write_inputs(layout: Layout) -> None:
         sheet.paragraph(row, str(entry), 7, "warning" if entry.is_warning else "remark")
 
 
-def _figures(layout: Layout) -> dict[str, tuple[Any, Any]]:
+def _figures(layout: Layout) -> dict[str, tuple[float | Floats, float | Floats]]:
     model, inputs = layout.model, layout.inputs
     normal = delta_normal.forecast(inputs)
     periods, scale = periods_and_scale(layout.count, inputs.settings)
@@ -67,7 +68,7 @@ def _figures(layout: Layout) -> dict[str, tuple[Any, Any]]:
     }
 
 
-def _settings(layout: Layout) -> list[tuple[str, str, Any, str, tuple[str, float, float]]]:
+def _settings(layout: Layout) -> list[tuple[str, str, float | None, str, tuple[str, float, float]]]:
     """Each cell's name, label, value, hint and allowed range."""
     settings, period = layout.inputs.settings, layout.inputs.window.frequency.span(1)
 
@@ -129,6 +130,7 @@ def _settings(layout: Layout) -> list[tuple[str, str, Any, str, tuple[str, float
 
 
 def write_positions(layout: Layout) -> None:
+    """Write each position's quantity, price, value and sensitivities, and their totals."""
     sheet, holdings, rules = layout.positions, layout.inputs.holdings, layout.inputs.factors.rules
     explanation = _(
         "Value = quantity × price. The columns after it are the sensitivities to each risk factor: the P&L for "

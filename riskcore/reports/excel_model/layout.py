@@ -18,6 +18,8 @@ _CHANGE = {Rule.LOG: "LN({end}/{start})", Rule.SIMPLE: "{end}/{start}-1", Rule.A
 
 
 class Layout:
+    """The live model's sheets and dimensions: `count` changes of `size` risk factors."""
+
     def __init__(self, book: XlsxBook, model: LiveModel) -> None:
         self.book, self.model, self.inputs = book, model, model.inputs
         self.names = list(model.inputs.factors.names)
@@ -37,22 +39,25 @@ class Layout:
         self.monte_carlo = book.sheet(_("Monte Carlo"), TAB_COLOUR)
 
     def begin(self, sheet: XlsxSheet, explanation: str, *widths: float) -> None:
+        """Give a sheet its column widths, title and explanation."""
         sheet.widths(*widths, rest=15)
         sheet.put(0, 0, sheet.name, "title")
         sheet.paragraph(1, explanation, 7, "remark")
 
     def name(self, name: str, reference: str) -> None:
-        """Names are in English in any language, like the functions in the file."""
+        """Define a named range. Names are in English in any language, like the functions in the file."""
         self.book.workbook.define_name(name, f"={reference}")
 
     def level(self, factor: int) -> str:
-        """Today's."""
+        """The reference to a risk factor's level today."""
         return self.prices.ref(FIRST + self.count, 1 + factor)
 
     def change(self, factor: int, start: str, end: str) -> str:
+        """The formula of a factor's change between two cells, by its rule: log, simple or absolute."""
         return _CHANGE[self.inputs.factors.rules[factor]].format(start=start, end=end)
 
     def factor_row(self, sheet: XlsxSheet, row: int, first_column: int) -> str:
+        """The reference to a row of cells, one for each risk factor."""
         return sheet.ref(row, first_column, row, first_column + self.size - 1)
 
 

@@ -27,7 +27,10 @@ WEIGHTINGS = ("ewma", "equal", "ewma-centered")
 
 @dataclass(frozen=True, eq=False)
 class LiveModel:
-    """`inputs` has only the positions, factors and dates that fit. `result` is the report's own."""
+    """What the workbook's formulas compute, as the library computes it.
+
+    `inputs` has only the positions, factors and dates that fit. `result` is the report's own.
+    """
 
     result: RiskResult
     inputs: ForecastInputs
@@ -46,17 +49,21 @@ class LiveModel:
         ]
 
     def is_revalued(self, position: int) -> bool:
-        """Otherwise its P&L is sensitivities × changes."""
+        """Whether a position is revalued in full. Otherwise its P&L is sensitivities × changes."""
         return self.products[position] is not None and self.inputs.settings.revaluation == "full"
 
     def position_pnl(self, changes: Floats) -> Floats:
+        """The P&L as the sheets compute it: (scenarios, positions) from changes of (scenarios, factors)."""
         holdings = self.inputs.holdings
         revalued = [self.is_revalued(position) for position in range(len(self.products))]
         return np.where(revalued, holdings.position_pnl(changes), changes @ holdings.position_exposures().T)
 
     @cached_property
     def cholesky(self) -> Floats:
-        """A factor that adds nothing to those before it gets a column of zeros, so any covariance has one."""
+        """The lower triangular L for which L·Lᵀ is the covariance.
+
+        A factor that adds nothing to those before it gets a column of zeros, so any covariance has one.
+        """
         covariance = self.inputs.covariance
         lower = np.zeros_like(covariance)
         for column in range(len(covariance)):
@@ -67,17 +74,19 @@ class LiveModel:
 
     @property
     def draws(self) -> Floats:
-        """Those of the library's own Monte Carlo with plain sampling."""
+        """The independent standard normal draws z: those of the library's Monte Carlo with plain sampling."""
         seed, rank = self.inputs.settings.seed, len(self.inputs.factors)
         return independent_draws(seed, 0, self.scenarios, rank, np.dtype(float))
 
     @property
     def simulated_changes(self) -> Floats:
+        """The factors' changes over h periods, √h × L·z + h × μ, one row a scenario."""
         horizon = self.inputs.settings.horizon
         return math.sqrt(horizon) * self.draws @ self.cholesky.T + horizon * self.inputs.means
 
 
 def live_model(result: RiskResult) -> LiveModel:
+    """Cut a result down to what fits in the workbook, with a note on all that is left out or replaced."""
     inputs, notes = result.inputs, []
     settings, window, labels = inputs.settings, inputs.window, result.portfolio.labels
     rows = _rows_that_fit(inputs.holdings)

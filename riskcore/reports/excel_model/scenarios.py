@@ -24,6 +24,7 @@ _GROWTH = {Rule.LOG: "EXP({change})", Rule.SIMPLE: "(1+{change})", Rule.ABSOLUTE
 
 
 def write_historical(layout: Layout) -> None:
+    """Write the sheet of historical simulation: past changes, their P&L, and the VaR and ES."""
     sheet, inputs = layout.historical, layout.inputs
     explanation = _(
         "Each past change is applied to today's positions, on the right. SMALL sorts the P&L, on the left, and "
@@ -65,6 +66,7 @@ def write_historical(layout: Layout) -> None:
 
 
 def write_monte_carlo(layout: Layout) -> None:
+    """Write the Monte Carlo sheet: the draws, the correlated changes, their P&L, and the VaR and ES."""
     sheet, model, size = layout.monte_carlo, layout.model, layout.size
     explanation = _(
         "The independent normal draws z are fixed numbers, so that the result repeats; for new ones each time, "
@@ -135,7 +137,10 @@ def _position_pnl(layout: Layout, position: int, row: int, first_change: int) ->
 
 
 def _tail(layout: Layout, sheet: XlsxSheet, pnl: Floats, rows: int, count_formula: str) -> None:
-    """A confidence is at least 50%, so the worse half of the `rows` is all that any VaR needs."""
+    """Write the sorted P&L, and the VaR and ES that are read from it.
+
+    A confidence is at least 50%, so the worse half of the `rows` is all that any VaR needs.
+    """
     settings, listed = layout.inputs.settings, rows // 2 + 1
     outcomes = fixed(TABLE + 1, PNL, TABLE + rows)
     ordered, weights = (fixed(TABLE + 1, column, TABLE + listed) for column in (1, 2))

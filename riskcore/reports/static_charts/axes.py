@@ -1,7 +1,7 @@
 """An axis: its range, its ticks in the reader's locale, and where a value falls on it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Floats
+from riskcore.present.common.style import Spec
 from riskcore.reports.static_charts.marks import plain_text
 from riskcore.text import current_locale, formats
 
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
 
 
-def numbers(values: Any, settings: Mapping[str, Any]) -> Floats:
+def numbers(values: Iterable[object], settings: Spec) -> Floats:
     """Values as numbers, dates as days since 1970, and gaps as NaN."""
     if settings.get("type") == "date":
         return np.array(list(values), dtype="datetime64[D]").astype(float)
@@ -24,17 +25,20 @@ def numbers(values: Any, settings: Mapping[str, Any]) -> Floats:
 
 @dataclass
 class ChartAxis:
-    """`first` is the value at the left or the bottom. `start` and `end` are their places, once known."""
+    """A linear scale from data values to points on the page.
 
-    settings: Mapping[str, Any]
+    `first` is the value at the left or the bottom. `start` and `end` are their places, once known.
+    """
+
+    settings: Spec
     first: float
     last: float
     start: float = 0.0
     end: float = 1.0
 
     @classmethod
-    def around(cls, settings: Mapping[str, Any], values: Sequence[Floats], room: float) -> "ChartAxis":
-        """`room` is the share of the data's span to leave free at each end."""
+    def around(cls, settings: Spec, values: Sequence[Floats], room: float) -> "ChartAxis":
+        """An axis that holds all the values, with `room`, a share of their span, left free at each end."""
         if "range" in settings:
             first, last = numbers(settings["range"], settings)
             return cls(settings, first, last if last != first else first + 1)
@@ -47,17 +51,20 @@ class ChartAxis:
 
     @property
     def title(self) -> str:
+        """The axis title, as plain text."""
         title = self.settings.get("title") or {}
         return plain_text(title.get("text", ""))
 
     def place(self, values: Any) -> Any:
+        """Where a value, or each of an array, falls on the page. One out of range is at the nearer end."""
         shares = np.clip((values - self.first) / (self.last - self.first), 0, 1)
         return self.start + shares * (self.end - self.start)
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
+        """The values and labels of about `most` round ticks, or of those that the figure names."""
         low, high = sorted((self.first, self.last))
         if "tickvals" in self.settings:
-            texts = self.settings.get("ticktext", self.settings["tickvals"])
+            texts = self.settings.get("ticktext") or self.settings["tickvals"]
             return list(zip(self.settings["tickvals"], map(plain_text, texts), strict=True))
         if self.settings.get("type") == "date":
             return _date_ticks(low, high, most)

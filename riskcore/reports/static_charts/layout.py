@@ -3,13 +3,14 @@
 It knows lines, markers, bars, and straight shapes and annotations: what the reports' charts use.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from riskcore.arrays import Floats
+from riskcore.present.common.style import Spec
 from riskcore.reports import theme
 from riskcore.reports.static_charts.axes import ChartAxis, numbers
 from riskcore.reports.static_charts.marks import (
@@ -20,6 +21,7 @@ from riskcore.reports.static_charts.marks import (
     Label,
     Mark,
     Picture,
+    Point,
     Stroke,
     box,
     on_white,
@@ -28,13 +30,12 @@ from riskcore.reports.static_charts.marks import (
     width_of,
 )
 
-Part = dict[str, Any]
-
-LINE = 11.0
+LINE_HEIGHT = 11.0
 _ANCHORS = {"left": 0.0, "right": 1.0}
 
 
 def picture(figure: go.Figure, width: float, height: float) -> Picture:
+    """Lay out a Plotly figure as marks, in a space of `width` by `height` points."""
     layout = figure.layout.to_plotly_json()
     settings = {name: layout.get(f"{name}axis", {}) for name in "xy"}
     traces = [_read(trace.to_plotly_json(), settings) for trace in figure.data]
@@ -47,16 +48,16 @@ def picture(figure: go.Figure, width: float, height: float) -> Picture:
     top = max([0.0, *(mark.at[1] + 6 for mark in legend if isinstance(mark, Label))]) + 4
     top += (
         2
-        * LINE
+        * LINE_HEIGHT
         * any(one.get("y", 0) > 1 for one in layout.get("annotations", ()) if one.get("yref") == "paper")
     )
-    top += LINE * any(one.get("yanchor") == "bottom" for one in layout.get("annotations", ()))
-    y.start, y.end = height - LINE * (2.4 if x.title else 1.3), top
+    top += LINE_HEIGHT * any(one.get("yanchor") == "bottom" for one in layout.get("annotations", ()))
+    y.start, y.end = height - LINE_HEIGHT * (2.4 if x.title else 1.3), top
     rows = [
         (value, theme.shortened(text, TEXT_SIZE, max(width * 0.36, 125)))
         for value, text in y.ticks(max(3, int((y.start - y.end) / 18)))
     ]
-    x.start = max([0.0, *(width_of(text) for _value, text in rows)]) + 6 + 1.2 * LINE * bool(y.title)
+    x.start = max([0.0, *(width_of(text) for _value, text in rows)]) + 6 + 1.2 * LINE_HEIGHT * bool(y.title)
     x.end = width - 4
     shapes = layout.get("shapes", ())
     marks = [
@@ -70,8 +71,8 @@ def picture(figure: go.Figure, width: float, height: float) -> Picture:
     return Picture(width, height, marks)
 
 
-def _read(trace: Part, settings: dict[str, Part]) -> Part:
-    """Adds `xs` and `ys`: a scatter's values, or the two edges of each bar."""
+def _read(trace: Spec, settings: dict[str, Spec]) -> Spec:
+    """A trace with `xs` and `ys` added: a scatter's values, or the two edges of each bar."""
     if trace["type"] not in ("bar", "scatter"):
         raise NotImplementedError(f"a report cannot draw a {trace['type']} trace")
     values = {name: numbers(trace[name], settings[name]) for name in "xy"}
@@ -111,20 +112,20 @@ def _frame(
     if y.title:
         title = theme.shortened(y.title, TEXT_SIZE, height)
         middle = float(np.clip((y.start + y.end) / 2, width_of(title) / 2, height - width_of(title) / 2))
-        yield Label((5, middle), title, 0.5, is_upright=True)
+        yield Label((5, middle), title, 0.5, is_vertical=True)
 
 
 def _each(value: Any, count: int) -> list[Any]:
     return list(value) if np.ndim(value) else [value] * count
 
 
-def _colours(trace: Part) -> list[str]:
+def _colours(trace: Spec) -> list[str]:
     marker, count = trace.get("marker", {}), len(trace["xs"][0])
     pairs = zip(_each(marker.get("color"), count), _each(marker.get("opacity", 1.0), count), strict=True)
     return [on_white(colour, opacity * trace.get("opacity", 1.0)) for colour, opacity in pairs]
 
 
-def _bars(trace: Part, x: ChartAxis, y: ChartAxis) -> Iterator[Mark]:
+def _bars(trace: Spec, x: ChartAxis, y: ChartAxis) -> Iterator[Mark]:
     edges = np.column_stack([*map(x.place, trace["xs"]), *map(y.place, trace["ys"])]).tolist()
     texts = _each(trace.get("text", ""), len(edges))
     for (start, end, bottom, top), colour, text in zip(edges, _colours(trace), texts, strict=True):
@@ -143,7 +144,7 @@ def _bars(trace: Part, x: ChartAxis, y: ChartAxis) -> Iterator[Mark]:
                 yield Label(((start + end) / 2, middle), text, 0.5, "#ffffff")
 
 
-def _stroke(points: Any, line: Part, opacity: float = 1.0) -> Stroke:
+def _stroke(points: Sequence[Point], line: Spec, opacity: float = 1.0) -> Stroke:
     width, dashes = line.get("width", 2) * POINTS_PER_PIXEL, DASHES[line.get("dash", "solid")]
     return Stroke(points, on_white(line.get("color"), opacity), width, dashes)
 
@@ -156,7 +157,7 @@ def _runs(points: Floats) -> Iterator[Floats]:
             yield points[rows]
 
 
-def _scatter(trace: Part, x: ChartAxis, y: ChartAxis) -> Iterator[Mark]:
+def _scatter(trace: Spec, x: ChartAxis, y: ChartAxis) -> Iterator[Mark]:
     points = np.column_stack([x.place(trace["xs"][0]), y.place(trace["ys"][0])])
     mode, line, marker = trace.get("mode", "lines"), trace.get("line", {}), trace.get("marker", {})
     for run in _runs(points) if "lines" in mode else ():
@@ -172,34 +173,34 @@ def _scatter(trace: Part, x: ChartAxis, y: ChartAxis) -> Iterator[Mark]:
                 yield from symbol(marker.get("symbol", "circle"), point, marker.get("size", 6), colour)
 
 
-def _on_axis(part: Part, key: str, axis: ChartAxis) -> float:
+def _on_axis(part: Spec, key: str, axis: ChartAxis) -> float:
     if part.get(f"{key[0]}ref") == "paper":
         return axis.start + part[key] * (axis.end - axis.start)
     return float(axis.place(numbers([part[key]], axis.settings)[0]))
 
 
-def _shape(shape: Part, x: ChartAxis, y: ChartAxis) -> Mark:
+def _shape(shape: Spec, x: ChartAxis, y: ChartAxis) -> Mark:
     first, second = ((_on_axis(shape, f"x{end}", x), _on_axis(shape, f"y{end}", y)) for end in "01")
     if shape["type"] == "rect":
         return box(*first, *second, on_white(shape.get("fillcolor"), shape.get("opacity", 1.0)))
     return _stroke([first, second], shape.get("line", {}))
 
 
-def _annotation(annotation: Part, x: ChartAxis, y: ChartAxis) -> Label:
+def _annotation(annotation: Spec, x: ChartAxis, y: ChartAxis) -> Label:
     text, anchor = plain_text(annotation["text"]), _ANCHORS.get(annotation.get("xanchor", ""), 0.5)
     across = min(_on_axis(annotation, "x", x) + 6 * (0.5 - anchor), x.end - width_of(text) * (1 - anchor))
     down = _on_axis(annotation, "y", y) + {"top": 6, "bottom": -6}.get(annotation.get("yanchor", ""), 0)
     return Label((across, down), text, anchor, on_white(annotation.get("font", {}).get("color")))
 
 
-def _legend(traces: list[Part], width: float) -> Iterator[Mark]:
+def _legend(traces: list[Spec], width: float) -> Iterator[Mark]:
     left, middle = 0.0, 5.0
     for trace in traces:
         if not trace.get("name") or trace.get("showlegend") is False or not len(trace["xs"][0]):
             continue
         name = theme.shortened(plain_text(trace["name"]), TEXT_SIZE, width - 20)
         if left and left + 18 + width_of(name) > width:
-            left, middle = 0.0, middle + LINE
+            left, middle = 0.0, middle + LINE_HEIGHT
         if trace["type"] == "bar":
             yield box(left + 4, middle - 3, left + 11, middle + 3, _colours(trace)[-1])
         elif "lines" in trace.get("mode", "lines"):

@@ -26,6 +26,8 @@ DASHES = {
 
 @dataclass(frozen=True)
 class Stroke:
+    """A line through some points. `dashes` alternates the lengths drawn and left blank."""
+
     points: Sequence[Point]
     colour: str
     width: float = 0.5
@@ -34,19 +36,21 @@ class Stroke:
 
 @dataclass(frozen=True)
 class Area:
+    """A filled polygon."""
+
     points: Sequence[Point]
     colour: str
 
 
 @dataclass(frozen=True)
 class Label:
-    """`anchor` is the share of its length that lies before `at`, which is halfway up the letters."""
+    """A line of text. `anchor` is the share of its length before `at`, which is halfway up the letters."""
 
     at: Point
     text: str
     anchor: float = 0.0
     colour: str = theme.MUTED
-    is_upright: bool = False
+    is_vertical: bool = False
 
 
 Mark = Stroke | Area | Label
@@ -54,6 +58,8 @@ Mark = Stroke | Area | Label
 
 @dataclass(frozen=True)
 class Picture:
+    """A chart as marks, to be painted in order."""
+
     width: float
     height: float
     marks: Sequence[Mark]
@@ -65,6 +71,7 @@ def plain_text(text: object) -> str:
 
 
 def width_of(text: str) -> float:
+    """The width of a label, in points."""
     return theme.text_width(text, TEXT_SIZE)
 
 
@@ -80,10 +87,12 @@ def on_white(colour: str | None, opacity: float = 1.0) -> str:
 
 
 def box(left: float, top: float, right: float, bottom: float, colour: str) -> Area:
+    """A filled rectangle."""
     return Area([(left, top), (right, top), (right, bottom), (left, bottom)], colour)
 
 
 def symbol(name: str, at: Point, size: float, colour: str) -> list[Mark]:
+    """One of Plotly's markers, of `size` pixels. An unknown `name` is drawn as a circle."""
     (x, y), radius = at, size * POINTS_PER_PIXEL / 2
     if name == "x":
         ends = [[(x - radius, y - side), (x + radius, y + side)] for side in (radius, -radius)]

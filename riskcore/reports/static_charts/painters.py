@@ -4,12 +4,15 @@ import io
 import itertools
 from collections.abc import Iterator
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from riskcore.reports import theme
 from riskcore.reports.static_charts.marks import TEXT_SIZE, Area, Label, Picture, Point, Stroke, width_of
+
+if TYPE_CHECKING:
+    from reportlab.pdfgen.canvas import Canvas
 
 # From halfway up the letters down to their baseline.
 TO_BASELINE = 0.33 * TEXT_SIZE
@@ -17,11 +20,12 @@ PIXELS_PER_POINT = 3
 
 
 def to_svg(picture: Picture, title: str) -> str:
+    """A picture as an SVG element, with `title` for screen readers."""
     parts = []
     for mark in picture.marks:
         if isinstance(mark, Label):
             anchor = {0.0: "start", 0.5: "middle", 1.0: "end"}[mark.anchor]
-            place = f"translate({mark.at[0]:.1f} {mark.at[1]:.1f}){' rotate(-90)' * mark.is_upright}"
+            place = f"translate({mark.at[0]:.1f} {mark.at[1]:.1f}){' rotate(-90)' * mark.is_vertical}"
             parts.append(
                 f'<text transform="{place}" y="{TO_BASELINE:.1f}" text-anchor="{anchor}" '
                 f'fill="{mark.colour}">{escape(mark.text)}</text>'
@@ -41,8 +45,8 @@ def to_svg(picture: Picture, title: str) -> str:
     )
 
 
-def paint_on_canvas(picture: Picture, canvas: Any) -> None:
-    """A reportlab canvas counts from the bottom."""
+def paint_on_canvas(picture: Picture, canvas: "Canvas") -> None:
+    """Draw a picture on a reportlab canvas, which counts from the bottom."""
     canvas.setLineJoin(1)
     canvas.setFont(theme.font().fontName, TEXT_SIZE)
     for mark in picture.marks:
@@ -51,7 +55,7 @@ def paint_on_canvas(picture: Picture, canvas: Any) -> None:
             text = theme.drawable(mark.text)
             canvas.saveState()
             canvas.translate(mark.at[0], picture.height - mark.at[1])
-            canvas.rotate(90 * mark.is_upright)
+            canvas.rotate(90 * mark.is_vertical)
             canvas.drawString(-mark.anchor * width_of(text), -TO_BASELINE, text)
             canvas.restoreState()
             continue
@@ -66,7 +70,10 @@ def paint_on_canvas(picture: Picture, canvas: Any) -> None:
 
 
 def to_png(picture: Picture) -> bytes:
-    """Drawn twice as large and then reduced, which smooths the edges. Pillow comes with reportlab."""
+    """A picture as the content of a PNG file.
+
+    Drawn twice as large and then reduced, which smooths the edges. Pillow comes with reportlab.
+    """
     from PIL import Image, ImageDraw, ImageFont
 
     scale = 2 * PIXELS_PER_POINT
@@ -84,8 +91,8 @@ def to_png(picture: Picture) -> bytes:
             text = theme.drawable(mark.text)
             mask = Image.new("L", (round(font.getlength(text)) + 2, round(2 * TEXT_SIZE * scale)))
             ImageDraw.Draw(mask).text((0, (TEXT_SIZE + TO_BASELINE) * scale), text, 255, font, "ls")
-            mask = mask.rotate(90 * mark.is_upright, expand=True)
-            before = (0.5, 1 - mark.anchor) if mark.is_upright else (mark.anchor, 0.5)
+            mask = mask.rotate(90 * mark.is_vertical, expand=True)
+            before = (0.5, 1 - mark.anchor) if mark.is_vertical else (mark.anchor, 0.5)
             left, top = (round(mark.at[one] * scale - before[one] * mask.size[one]) for one in (0, 1))
             image.paste(mark.colour, (left, top), mask)
     content = io.BytesIO()

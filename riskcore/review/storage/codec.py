@@ -31,20 +31,22 @@ class UnknownFieldError(ValueError):
 
 
 def digest_of(content: bytes) -> str:
+    """The SHA-256 of some content, in hexadecimal."""
     return hashlib.sha256(content).hexdigest()
 
 
-def dumps(value: Any, files: dict[str, bytes] | None = None) -> bytes:
-    """Bytes inside `value` go into `files`, and their SHA-256 takes their place."""
+def dumps(value: object, files: dict[str, bytes] | None = None) -> bytes:
+    """A value as compact JSON. Bytes inside it go into `files`, and their SHA-256 takes their place."""
     return json.dumps(encode(value, {} if files is None else files), separators=(",", ":")).encode()
 
 
 def loads(kind: type[Value], content: bytes, files: Callable[[str], bytes] | None = None) -> Value:
-    """Raises ValueError for content that is not a `kind`."""
+    """A `kind` from the JSON that `dumps` wrote. Raises ValueError for any other content."""
     return decode(kind, json.loads(content), files)
 
 
 def encode(value: Any, files: dict[str, bytes]) -> Any:
+    """A value as JSON's own types, with its bytes moved into `files`."""
     if isinstance(value, Enum):
         return value.value
     if value is None or isinstance(value, str | bool):
@@ -72,7 +74,7 @@ def encode(value: Any, files: dict[str, bytes]) -> Any:
 
 @cache
 def _kept(kind: type) -> tuple[Field[Any], ...]:
-    """All but the fields that only say where a value came from."""
+    """The fields that are stored: all but those that only say where a value came from."""
     return tuple(one for one in fields(kind) if one.init and (one.compare or one.repr))
 
 
@@ -89,6 +91,7 @@ def _before(kind: type) -> dict[str, object]:
 
 
 def decode(kind: Any, content: Any, files: Callable[[str], bytes] | None = None) -> Any:
+    """A value of the annotated type `kind` from JSON's own types. `files` gives bytes by their digest."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
         if content is None and types.NoneType in arguments:
@@ -144,7 +147,7 @@ def _number(content: Any) -> float:
 
 
 def _encode_message(text: Message) -> dict[str, Any]:
-    def tagged(value: Any) -> Any:
+    def tagged(value: object) -> Any:
         if isinstance(value, date):
             return {"date": encode(value, {})}
         if isinstance(value, list | tuple):

@@ -46,7 +46,7 @@ _checked: dict[Path, tuple[int, int]] = {}
 
 @contextmanager
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
-    """One consistent view. A store that does not exist yet reads as an empty one, and is not created."""
+    """A connection with one consistent view. A store that does not exist reads as empty, and is not created."""
     with _explaining(path):
         if path.exists():
             with closing(_connect(path)) as connection:
@@ -61,7 +61,7 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[sqlite3.Connection]:
-    """One transaction: all of it is written or none. Other writers wait their turn."""
+    """A connection in one transaction: all of it is written or none. Other writers wait their turn."""
     with _explaining(path):
         if not path.exists():
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -96,7 +96,7 @@ def _connect(path: Path | str) -> sqlite3.Connection:
 
 
 def _is_new(connection: sqlite3.Connection, path: Path) -> bool:
-    """Refuses anything but an empty file or a store of a known version."""
+    """Whether the file is still empty. Anything else but a store of a known version is refused."""
     owner, version, pages = (
         connection.execute(f"PRAGMA {name}").fetchone()[0]
         for name in ("application_id", "user_version", "schema_version")
@@ -148,7 +148,7 @@ def _explaining(path: Path) -> Iterator[None]:
 
 
 def put_blob(connection: sqlite3.Connection, content: bytes) -> str:
-    """Equal content is kept once, under its SHA-256."""
+    """Store compressed content and give its SHA-256. Equal content is kept once."""
     digest = digest_of(content)
     if not connection.execute("SELECT 1 FROM blobs WHERE digest = ?", (digest,)).fetchone():
         connection.execute("INSERT INTO blobs VALUES (?, ?)", (digest, zlib.compress(content, 3)))
@@ -156,12 +156,14 @@ def put_blob(connection: sqlite3.Connection, content: bytes) -> str:
 
 
 def get_blob(connection: sqlite3.Connection, digest: str) -> bytes:
+    """The content stored under a digest."""
     return verified(
         connection.execute("SELECT content FROM blobs WHERE digest = ?", (digest,)).fetchone()[0], digest
     )
 
 
 def verified(packed: bytes, digest: str) -> bytes:
+    """Decompressed content, once checked against its digest. Raises ValueError if they differ."""
     if digest_of(content := zlib.decompress(packed)) != digest:
         raise ValueError("the content does not match its digest")
     return content

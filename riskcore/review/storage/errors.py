@@ -10,6 +10,7 @@ from riskcore.review.storage.codec import UnknownFieldError
 
 
 def damaged(file: str) -> InputError:
+    """The error for a file that is corrupt, or of another kind."""
     return InputError(
         "{file} is damaged, or is not a riskcore file of this kind. It was left untouched. "
         "Use a backup of it, or another file.",
@@ -18,6 +19,7 @@ def damaged(file: str) -> InputError:
 
 
 def newer(file: str) -> InputError:
+    """The error for a file that a later release wrote."""
     return InputError(
         "{file} was written by a newer version of riskcore. It was left untouched. Update riskcore to use it.",
         file=file,
@@ -26,7 +28,7 @@ def newer(file: str) -> InputError:
 
 @contextmanager
 def decoding(file: str) -> Iterator[None]:
-    """Around code that only reads stored content."""
+    """Turn any failure to read stored content into an InputError that names `file`."""
     try:
         yield
     except UnknownFieldError:

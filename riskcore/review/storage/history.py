@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
@@ -35,24 +36,28 @@ def now() -> str:
 
 @dataclass(frozen=True)
 class RunStore:
+    """The history of daily reviews in the SQLite file at `path`."""
+
     path: Path
 
     def names(self) -> list[str]:
+        """The portfolios that have stored runs, in alphabetical order."""
         with reading(self.path) as connection:
             return [row[0] for row in connection.execute("SELECT DISTINCT name FROM runs ORDER BY name")]
 
     def runs(self, name: str | None = None) -> tuple[Run, ...]:
-        """Every revision, by portfolio, date and revision."""
+        """Every run of one portfolio or of all, by portfolio, date and revision."""
         with reading(self.path) as connection, decoding(str(self.path)):
             return tuple(map(_run, connection.execute(_RUNS, {"name": name})))
 
     def past(self, name: str) -> StoredRuns:
+        """A portfolio's runs as `build_review` takes them, with their inputs read on demand."""
         return StoredRuns(
             self.runs(name), lru_cache(2)(self.inputs), self.portfolio, lambda run: self.figures(run).limits
         )
 
     def add(self, review: Review) -> Run:
-        """As the next revision of its date, under the review's name. A mere repeat keeps its sign-offs."""
+        """Store a review as the next revision of its name and date. A mere repeat keeps its sign-offs."""
         name, limit = clean_name(review.name), review.var_limit
         portfolio = codec.dumps(review.inputs.portfolio)
         figures = codec.dumps(replace(review.figures, name=name))
@@ -93,7 +98,7 @@ class RunStore:
             self._carry_sign_offs(connection, row | {"id": number}, review)
         return _run(row | {"id": number, "ends": None})
 
-    def _carry_sign_offs(self, connection: sqlite3.Connection, new: dict, review: Review) -> None:
+    def _carry_sign_offs(self, connection: sqlite3.Connection, new: dict[str, Any], review: Review) -> None:
         query = """SELECT author, made_at, market, figures FROM remarks JOIN runs ON runs.id = run
             WHERE name = :name AND as_of = :as_of AND revision = :revision - 1 AND portfolio = :portfolio
             AND kind IN ('sign-off', 'carried-sign-off') ORDER BY remarks.id"""
@@ -104,13 +109,14 @@ class RunStore:
         market = self._market(connection, new["name"], signed[0]["market"])
         assert market is not None
         then, today = (one.until(review.as_of).frame for one in (market, review.inputs.market))
-        if _substance(figures) == _substance(review.figures) and then.equals(today):
+        if _signed_content(figures) == _signed_content(review.figures) and then.equals(today):
             connection.executemany(
                 "INSERT INTO remarks (run, kind, author, text, made_at) VALUES (?, 'carried-sign-off', ?, '', ?)",
                 [(new["id"], one["author"], one["made_at"]) for one in signed],
             )
 
     def standing(self, review: Figures) -> Standing:
+        """The stored revisions of a review's date, their remarks, and whether the last is this review."""
         if not (revisions := tuple(run for run in self.runs(review.name) if run.as_of == review.as_of)):
             return Standing()
         stored, numbers = self.figures(revisions[-1]), {run.id for run in revisions}
@@ -122,11 +128,12 @@ class RunStore:
         return Standing(revisions[-1] if is_same else None, revisions, remarks)
 
     def figures(self, run: Run) -> Figures:
-        """The review as it was."""
+        """A run's review, as it was when stored."""
         with reading(self.path) as connection, decoding(str(self.path)):
             return codec.loads(Figures, self._part(connection, run, "figures"))
 
     def portfolio(self, run: Run) -> Portfolio:
+        """The positions that a run was computed on."""
         with reading(self.path) as connection, decoding(str(self.path)):
             return codec.loads(Portfolio, self._part(connection, run, "portfolio"))
 
@@ -139,6 +146,7 @@ class RunStore:
         return RunInputs(market, self.portfolio(run), self.figures(run).settings, run.method)
 
     def add_remark(self, run: Run, kind: str, author: str, text: str = "") -> None:
+        """Record a sign-off or a comment on a run. `kind` is a key of REMARK_LABELS."""
         if kind not in REMARK_LABELS:
             raise ValueError(kind)
         if not author.strip():
@@ -154,7 +162,7 @@ class RunStore:
             )
 
     def remarks(self, name: str | None = None) -> tuple[Remark, ...]:
-        """Oldest first."""
+        """The sign-offs and comments on one portfolio or on all, oldest first."""
         query = """SELECT run, kind, author, text, made_at FROM remarks JOIN runs ON runs.id = run
             WHERE :name IS NULL OR name = :name ORDER BY remarks.id"""
         with reading(self.path) as connection, decoding(str(self.path)):
@@ -186,13 +194,13 @@ class RunStore:
         return version
 
 
-def _substance(figures: Figures) -> bytes:
-    """Without the notes, which tell when and how the run was made."""
+def _signed_content(figures: Figures) -> bytes:
+    """What a sign-off covers: the figures without the notes, which tell when and how they were made."""
     undated = figures.settings.change(as_of=None)
     return codec.dumps(replace(figures, name="", settings=undated, dating=None, notes=()))
 
 
-def _run(row: sqlite3.Row | dict) -> Run:
+def _run(row: sqlite3.Row | dict[str, Any]) -> Run:
     plain = ("id", "name", "revision", "version", "method", "confidence", "horizon", "currency")
     return Run(
         **{column: row[column] for column in (*plain, "value", "var", "es", "status")},

@@ -8,6 +8,7 @@ HOME_VARIABLE, SHARED_VARIABLE = "RISKCORE_HOME", "RISKCORE_SHARED"
 
 
 def store_path() -> Path:
+    """The store's file: in $RISKCORE_HOME, or else in the user's data folder."""
     if home := os.environ.get(HOME_VARIABLE):
         return Path(home).expanduser() / "riskcore.sqlite"
     from platformdirs import user_data_path
@@ -16,7 +17,7 @@ def store_path() -> Path:
 
 
 def is_loopback(address: str | None) -> bool:
-    """Without an address, a server listens on all of them."""
+    """Whether only this computer can reach a server at `address`. With none, it listens on them all."""
     try:
         return address == "localhost" or ipaddress.ip_address(address or "").is_loopback
     except ValueError:

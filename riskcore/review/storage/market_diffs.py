@@ -26,11 +26,15 @@ class _Header:
 
 
 def parent_of(version: int) -> int | None:
+    """The version that another is stored against; None for the first."""
     return version & (version - 1) if version else None
 
 
 def pack(market: MarketData, parent: MarketData | None) -> bytes:
-    """A line of JSON, one bit a cell for whether it differs from the parent's, and those cells' values."""
+    """Market data as its differences from `parent`.
+
+    A line of JSON, one bit a cell for whether it differs from the parent's, and those cells' values.
+    """
     gaps = np.diff(market.frame.index.to_numpy("datetime64[D]").astype(int), prepend=0)
     info = tuple(map(market.describe, market.names))
     header = _Header(market.names, info, tuple(gaps.tolist()), market.dated)
@@ -43,6 +47,7 @@ def pack(market: MarketData, parent: MarketData | None) -> bytes:
 
 
 def unpack(content: bytes, parent: MarketData | None) -> MarketData:
+    """The market data that `pack` wrote against the same `parent`."""
     line, _newline, body = content.partition(b"\n")
     header = codec.decode(_Header, json.loads(line))
     dates = pd.DatetimeIndex(np.cumsum(header.gaps).astype("datetime64[D]").astype("datetime64[s]"))
@@ -54,7 +59,7 @@ def unpack(content: bytes, parent: MarketData | None) -> MarketData:
     return MarketData(frame, dict(zip(header.names, header.info, strict=True)), (), header.dated)
 
 
-def _known(parent: MarketData | None, dates: pd.DatetimeIndex, names: tuple[str, ...]) -> Floats:
+def _known(parent: MarketData | None, dates: pd.Index, names: tuple[str, ...]) -> Floats:
     """The parent's values, one row a series."""
     if parent is None:
         return np.full((len(names), len(dates)), np.nan)

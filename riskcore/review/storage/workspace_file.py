@@ -18,6 +18,7 @@ _INDEX = "workspace.json"
 
 
 def export_workspace(workspace: Workspace) -> bytes:
+    """The content of a .riskcore file that holds the workspace and its price files."""
     files: dict[str, bytes] = {}
     content = codec.encode(workspace, files)
     index = {"format": FORMAT, "version": VERSION, "written_by": __version__, "workspace": content}
@@ -30,7 +31,10 @@ def export_workspace(workspace: Workspace) -> bytes:
 
 
 def import_workspace(name: str, content: bytes) -> Workspace:
-    """`name` is the file's, for messages. Nothing in the file is run, and nothing is unpacked to the disk."""
+    """The workspace in a .riskcore file.
+
+    `name` is the file's, for messages. Nothing in the file is run, and nothing is unpacked to the disk.
+    """
     with decoding(name):
         archive = zipfile.ZipFile(io.BytesIO(content))
     members = archive.infolist()

@@ -29,23 +29,28 @@ class ConflictError(InputError):
 
 @dataclass(frozen=True)
 class WorkspaceStore:
+    """The saved workspaces in the SQLite file at `path`."""
+
     path: Path
 
     def listing(self) -> dict[str, datetime]:
-        """When each was last saved, starting with the one that was opened last."""
+        """Each workspace's name and when it was last saved, starting with the one opened last."""
         query = "SELECT name, saved_at FROM workspaces ORDER BY opened DESC"
         with reading(self.path) as connection, decoding(str(self.path)):
             return {name: datetime.fromisoformat(time) for name, time in connection.execute(query)}
 
     def stamp(self, name: str) -> str | None:
+        """The digest of a workspace's content; None if there is none of that name."""
         with reading(self.path) as connection:
             return _stamp(connection, name)
 
     def load(self, name: str) -> Saved:
+        """The workspace of that name. Raises InputError, with the nearest names, if there is none."""
         with reading(self.path) as connection:
             return self._load(connection, name)
 
     def create(self, workspace: Workspace, *, replacing: bool = False) -> Saved:
+        """Save a workspace under its name, which must be free unless `replacing`."""
         workspace = replace(workspace, name=clean_name(workspace.name))
         with writing(self.path) as connection:
             if not replacing and _stamp(connection, workspace.name):
@@ -64,11 +69,12 @@ class WorkspaceStore:
             return _write(connection, changed)
 
     def mark_opened(self, name: str) -> None:
+        """Move a workspace to the head of the listing."""
         with writing(self.path) as connection:
             _mark_opened(connection, name)
 
     def delete(self, name: str) -> None:
-        """Its stored runs stay."""
+        """Remove a workspace and its files. Its stored runs stay."""
         with writing(self.path) as connection:
             connection.execute("DELETE FROM workspaces WHERE name = ?", (name,))
 
@@ -96,6 +102,7 @@ class WorkspaceStore:
 
 
 def _merged(base: Workspace, mine: Workspace, theirs: Workspace) -> Workspace:
+    """A three-way merge, field by field. Raises ConflictError where both sides changed one differently."""
     names = [one.name for one in fields(Workspace)]
     changes = {name: getattr(mine, name) for name in names if getattr(mine, name) != getattr(base, name)}
     if any(getattr(theirs, name) not in (getattr(base, name), new) for name, new in changes.items()):
