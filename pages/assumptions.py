@@ -21,6 +21,7 @@ PORTFOLIO = ""
 
 
 def render() -> None:
+    """The Assumptions page: tests of normality, steady volatility and the square-root-of-time rule."""
     st.title(_("Assumptions"))
     diagnostics, since = choose_diagnostics()
     show_answer(sentences.conclusion(diagnostics))
@@ -48,7 +49,7 @@ def render() -> None:
 
 
 def choose_diagnostics() -> tuple[Diagnostics, date]:
-    """With the date of the first price used."""
+    """The diagnostics of the series or portfolio that the visitor picked, and the date of its first price."""
     market, (left, right) = results.market(), st.columns(2)
     with left:
         subjects = {PORTFOLIO: _("This portfolio")} | {name: name for name in market.names}
@@ -72,6 +73,7 @@ def choose_diagnostics() -> tuple[Diagnostics, date]:
 
 
 def explain(finding: sentences.AssumptionFinding) -> None:
+    """The evidence on one assumption, and what follows for the method and the horizon."""
     st.markdown(" ".join(map(say, finding.evidence)))
     st.markdown(
         say("- **For the choice of method.** {text}", text=finding.for_method)
@@ -81,6 +83,7 @@ def explain(finding: sentences.AssumptionFinding) -> None:
 
 
 def shape(diagnostics: Diagnostics) -> None:
+    """The normality tab: a Q-Q plot and the moments."""
     left, right = st.columns([2, 3], gap="large")
     with left:
         explain(sentences.normality(diagnostics))
@@ -92,6 +95,7 @@ def shape(diagnostics: Diagnostics) -> None:
 
 
 def clusters(diagnostics: Diagnostics) -> None:
+    """The volatility-clustering tab: the changes over time, and the autocorrelations of their squares."""
     explain(sentences.steady_volatility(diagnostics))
     left, right = st.columns(2)
     with left:
@@ -101,17 +105,20 @@ def clusters(diagnostics: Diagnostics) -> None:
 
 
 def time_rule(diagnostics: Diagnostics) -> None:
+    """The square-root-of-time tab: the autocorrelations of the changes."""
     explain(sentences.square_root_of_time(diagnostics))
     correlogram(diagnostics, "changes")
 
 
 def correlogram(diagnostics: Diagnostics, of: str) -> None:
+    """The autocorrelations by lag, `of` the "changes" or of their "squares"."""
     show_chart(views.correlogram(diagnostics, of), f"correlogram-{of}")
     st.caption(_("Were the changes independent, only about one bar in twenty would cross the dashed lines."))
     download_table(views.autocorrelation_table(diagnostics), "autocorrelations")
 
 
 def tests(diagnostics: Diagnostics) -> None:
+    """The table of statistical tests, with their p-values."""
     show_table(outcomes_table(diagnostics.tests.values()), "assumption_tests")
     st.caption(
         _(

@@ -1,5 +1,7 @@
 """Where does the risk come from, and what would change it?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.common import results, shell, state
@@ -18,6 +20,7 @@ from riskcore.text import _
 
 
 def render() -> None:
+    """The Attribution page: component VaR and ES by position, book or risk factor."""
     st.title(_("Attribution"))
     top = st.container()
     books = results.portfolio().books
@@ -44,7 +47,7 @@ def render() -> None:
         "attribution-section",
         {
             _("Contributions"): lambda: contributions(result, split),
-            _("Incremental risk"): lambda: without_each(result, split),
+            _("Incremental risk"): lambda: incremental_risk(result, split),
             _("Best hedges"): lambda: hedges(result, method),
             _("Try a trade"): lambda: try_a_trade(result),
         },
@@ -52,6 +55,7 @@ def render() -> None:
 
 
 def contributions(result: RiskResult, split: Components) -> None:
+    """Component and marginal VaR or ES, as a chart and a table."""
     measure = choose(
         _("Measure"),
         {"var": _("VaR"), "es": _("ES")},
@@ -80,15 +84,11 @@ def contributions(result: RiskResult, split: Components) -> None:
         )
 
 
-def without_each(result: RiskResult, split: Components) -> None:
+def incremental_risk(result: RiskResult, split: Components) -> None:
+    """Incremental VaR: how much it would fall with each part closed."""
     with results.progress_bar(_("Recomputing the VaR…")) as progress:
-        frame = results.cached(
-            "incremental",
-            lambda: incremental(result, split, progress=progress),
-            split.method,
-            split.by,
-            split.depth,
-        )
+        compute = partial(incremental, result, split, progress=progress)
+        frame = results.cached("incremental", compute, split.method, split.by, split.depth)
     show_answer(present.incremental_headline(frame, split, result), "incremental")
     if len(frame):
         show_chart(present.incremental_chart(frame, split, result), "incremental")
@@ -106,6 +106,7 @@ def without_each(result: RiskResult, split: Components) -> None:
 
 
 def hedges(result: RiskResult, method: str) -> None:
+    """The best hedge in each position: the trade that minimises the variance of the P&L."""
     with results.progress_bar(_("Recomputing the VaR…")) as progress:
         frame = results.cached("hedges", lambda: best_hedges(result, progress=progress), method)
     show_answer(present.hedges_headline(frame, result), "hedges")

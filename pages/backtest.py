@@ -9,7 +9,7 @@ from pages.common.figures import Card, show_cards
 from pages.common.inputs import tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.backtest import tabs as backtest_tabs
-from pages.parts.backtest.selection import BacktestSelection, choose_subject
+from pages.parts.backtest.selection import BacktestSelection, choose_backtest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS
 from riskcore.backtest.verdict import ModelVerdict, judge
 from riskcore.present.backtest.charts import STATUS_COLOURS
@@ -20,41 +20,43 @@ from riskcore.text import _, formats
 
 
 def render() -> None:
+    """The Backtest page: the verdict on one method, and the evidence for it."""
     st.title(_("Backtest"))
-    subject = choose_subject()
-    if subject is None:
+    selection = choose_backtest()
+    if selection is None:
         return
-    trust = judge(subject.backtest)
-    show_answer(trust.headline)
+    verdict = judge(selection.backtest)
+    show_answer(verdict.headline)
     explanation, waiting = st.empty(), st.empty()
-    if trust.reasons:
-        explanation.markdown(" ".join(map(say, trust.reasons)))
-    st.caption(escape(tested_period(subject.backtest)))
-    show_cards(cards(subject, trust))
-    show_notes(subject.backtest.notes)
+    if verdict.reasons:
+        explanation.markdown(" ".join(map(say, verdict.reasons)))
+    st.caption(escape(tested_period(selection.backtest)))
+    show_cards(cards(selection, verdict))
+    show_notes(selection.backtest.notes)
     sections = {
-        _("P&L against VaR"): backtest_tabs.record,
+        _("P&L against VaR"): backtest_tabs.pnl_against_var,
         _("Tests"): backtest_tabs.tests,
         _("Compare methods"): backtest_tabs.methods,
         _("Confidence levels"): backtest_tabs.levels,
         _("Traffic light and capital"): backtest_tabs.basel,
     }
-    if subject.is_supplied:
+    if selection.is_supplied:
         del sections[_("Compare methods")], sections[_("Confidence levels")]
     tabs(
-        "backtest-file-section" if subject.is_supplied else "backtest-section",
-        {title: partial(show, subject) for title, show in sections.items()},
+        "backtest-file-section" if selection.is_supplied else "backtest-section",
+        {title: partial(show, selection) for title, show in sections.items()},
     )
     # The other methods take longer, so they come last, and only when there is something to advise.
-    if trust.status not in ("trusted", "unproven") and not subject.is_supplied:
+    if verdict.status not in ("trusted", "unproven") and not selection.is_supplied:
         with waiting:
-            advised = judge(subject.compared(), trust.method)
+            advised = judge(selection.compared(), verdict.method)
         waiting.empty()
         explanation.markdown(" ".join(map(say, advised.sentences[1:])))
 
 
-def cards(subject: BacktestSelection, trust: ModelVerdict) -> list[Card]:
-    backtest, result = subject.backtest, subject.result
+def cards(selection: BacktestSelection, verdict: ModelVerdict) -> list[Card]:
+    """The headline figures: verdict, exceptions, traffic light and mean VaR."""
+    backtest, result = selection.backtest, selection.result
     outcomes = [test.outcome for test in result.tests.values()]
     skipped = outcomes.count("not-computed")
     recent = _(
@@ -66,12 +68,12 @@ def cards(subject: BacktestSelection, trust: ModelVerdict) -> list[Card]:
     return [
         Card(
             _("Verdict"),
-            str(trust.label),
+            str(verdict.label),
             (
                 _("Tests passed: {count} of {total}", count=outcomes.count("passed"), total=len(outcomes)),
                 *([_("Not computed: {count}", count=skipped)] if skipped else []),
             ),
-            STATUS_COLOURS[trust.status],
+            STATUS_COLOURS[verdict.status],
         ),
         Card(
             _("Exceptions"),
@@ -103,7 +105,7 @@ def cards(subject: BacktestSelection, trust: ModelVerdict) -> list[Card]:
         ),
         Card(
             _("Average reserve"),
-            amount(result.average_var, subject.currency),
+            amount(result.average_var, selection.currency),
             (_("The mean VaR at {terms}", terms=f"{formats.level(result.confidence)}, {backtest.horizon}"),),
             style.method_colour(result.method),
         ),

@@ -8,17 +8,18 @@ from pages.common.text import say, show_answer
 from pages.parts.learn import results as classroom_results
 from pages.parts.learn.editor import CALCULATOR, show_editor
 from pages.parts.learn.links import followed_link, write_link
-from pages.parts.learn.style import lead
+from pages.parts.learn.style import answer_slot
 from riskcore.errors import InputError
 from riskcore.learn.exercise import STARTER
 from riskcore.text import _
 
 
 def render() -> None:
+    """The Calculator page: an editable delta-normal exercise and its results."""
     st.title(_("Calculator"))
     if asked := followed_link("calculator", CALCULATOR.link("exercise"), "exercise"):
         CALCULATOR.follow(asked["exercise"])
-    answer = lead("calculator")
+    answer = answer_slot("calculator")
     show_editor(CALCULATOR)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

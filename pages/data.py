@@ -1,6 +1,5 @@
 """Load prices and positions, and see what was read."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -17,7 +16,6 @@ from riskcore.locations import SAMPLE_FOLDER
 from riskcore.market.data import SeriesKind
 from riskcore.present.common.table import Table
 from riskcore.present.market_data import coverage_table, series_chart
-from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.text import _, plural
 
@@ -25,6 +23,7 @@ SERIES_DRAWN = 6
 
 
 def render() -> None:
+    """The Data page: upload boxes, and tabs to inspect and edit what was loaded."""
     st.title(_("Prices and positions"))
     market = results.market()
     answer = st.container()
@@ -52,6 +51,7 @@ def render() -> None:
 
 
 def summary(used: tuple[str, ...]) -> str:
+    """The headline: how many series are loaded, over which dates, and how many findings need a look."""
     market, sample = results.market(), state.workspace().sample
     facts = {"count": len(market.names), "first": market.frame.index[0], "last": market.frame.index[-1]}
     loaded = (
@@ -62,18 +62,18 @@ def summary(used: tuple[str, ...]) -> str:
         if sample
         else say("Your data has **{count} series**, from {first} to {last}.", **facts)
     )
-    if doubts := len(data_quality.current_findings(used)[0]):
+    if findings := len(data_quality.current_findings(used)[0]):
         doubtful = plural(
             "**{count} point** needs a look, under Quality.",
             "**{count} points** need a look, under Quality.",
-            doubts,
+            findings,
         )
         return f"{loaded} {say(doubtful)}"
     return loaded
 
 
 def series_used() -> tuple[str, ...]:
-    """The portfolio's series, having said whether it can be valued."""
+    """Say whether the portfolio can be valued, and return the series that it uses."""
     try:
         inputs = results.inputs()
     except InputError as error:
@@ -96,6 +96,7 @@ def series_used() -> tuple[str, ...]:
 
 
 def series(used: tuple[str, ...]) -> None:
+    """A chart of the loaded series, and the dates that each covers."""
     market = results.market()
     if sample := state.workspace().sample:
         st.caption(say(SAMPLES[sample].origin))
@@ -113,17 +114,15 @@ def series(used: tuple[str, ...]) -> None:
 
 
 def samples() -> None:
-    def load(name: str) -> None:
-        state.replace_workspace(
-            replace(Workspace.from_sample(name), settings=state.settings().change(as_of=None))
-        )
-
+    """The sample portfolios to open, and the template files to download."""
     if not state.workspace().sample:
         st.caption(_("Opening a sample closes your own files and positions. Save them first as a workspace."))
     for column, (name, sample) in zip(st.columns(len(SAMPLES), border=True), SAMPLES.items(), strict=True):
         with column:
             st.markdown(f"**{sample.label}**")
-            st.button(_("Open this sample"), f"sample-{name}", on_click=callback(partial(load, name)))
+            st.button(
+                _("Open this sample"), f"sample-{name}", on_click=callback(partial(state.open_sample, name))
+            )
             st.caption(say(sample.origin))
     st.subheader(_("Templates"))
     st.markdown(

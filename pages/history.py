@@ -24,6 +24,7 @@ from riskcore.text import _, formats, plural
 
 
 def render() -> None:
+    """The History page: the stored daily reviews of one portfolio."""
     st.title(_("History"))
     if not state.has_store():
         show_answer(say("This is a shared server, so it keeps no workspaces and no history."))
@@ -51,6 +52,7 @@ def render() -> None:
 
 
 def summary(runs: Sequence[Run]) -> str:
+    """The headline: the days stored, and how many had a breach, an exception or no sign-off."""
     days = latest_revisions(runs)
     signed = {remark.run for remark in state.run_store().remarks(days[0].name) if remark.is_sign_off}
     stored = plural(
@@ -72,7 +74,7 @@ def summary(runs: Sequence[Run]) -> str:
 
 
 def like_the_latest(runs: Sequence[Run]) -> list[Run]:
-    """The days that can share a chart and a test with the latest, saying how many cannot."""
+    """The stored days with the latest one's confidence, horizon and currency. A caption counts the others."""
     last = runs[-1]
     alike = track_record.comparable(runs, last.confidence, last.horizon, (last.frequency, last.currency))
     if others := len(latest_revisions(runs)) - len(alike):
@@ -81,6 +83,7 @@ def like_the_latest(runs: Sequence[Run]) -> list[Run]:
 
 
 def all_days(runs: Sequence[Run]) -> None:
+    """The stored VaRs against their P&L over time, and the list of reviews."""
     store, last = state.run_store(), runs[-1]
     if len(alike := like_the_latest(runs)) > 1:
         title = f"{_('VaR')} {formats.level(last.confidence)}, {last.frequency.span(last.horizon)}"
@@ -106,6 +109,7 @@ def all_days(runs: Sequence[Run]) -> None:
 
 
 def one_day(runs: Sequence[Run]) -> None:
+    """One stored review, as it was on its day."""
     store = state.run_store()
     labels = {
         run.id: _("{date}, revision {revision}", date=run.as_of, revision=run.revision) for run in runs[::-1]
@@ -126,6 +130,7 @@ def one_day(runs: Sequence[Run]) -> None:
 
 
 def inputs(run: Run) -> None:
+    """The positions and settings of a stored review, and a button to compute its VaR again."""
     store = state.run_store()
     st.markdown(
         say(
@@ -146,6 +151,7 @@ def inputs(run: Run) -> None:
 
 
 def stored_backtest(runs: Sequence[Run]) -> None:
+    """The backtest of the VaRs that were actually stored, against the P&L that followed each."""
     last = runs[-1]
     rows = track_record.stored_rows(like_the_latest(runs)).set_index("as_of")
     if (result := track_record.tested(rows, last.method, last.confidence, len(rows))) is None:
@@ -175,6 +181,7 @@ def stored_backtest(runs: Sequence[Run]) -> None:
 
 
 def all_remarks(runs: Sequence[Run]) -> None:
+    """Every sign-off and comment, the latest first."""
     if remarks := state.run_store().remarks(runs[0].name):
         show_table(review_history.remarks_table(remarks[::-1], runs), "all_remarks")
     else:

@@ -1,7 +1,5 @@
 """What do bills and bonds lose when rates move?"""
 
-from dataclasses import replace
-
 import numpy as np
 import streamlit as st
 
@@ -16,7 +14,6 @@ from riskcore.analytics.rates import RateRisk, key_rate_dv01, map_cash_flows, ra
 from riskcore.errors import InputError
 from riskcore.present.common.sentences import amount, with_unit
 from riskcore.present.rates import charts, sentences, tables
-from riskcore.review.workspace import Workspace
 from riskcore.text import _, formats
 
 MAX_CHOICES = 200
@@ -25,6 +22,7 @@ STEPS = np.arange(-20, 21) / 20
 
 
 def render() -> None:
+    """The Interest rates page: the sensitivities of bills and bonds, the curve and the repricing gap."""
     st.title(_("Interest rates"))
     with st.container():
         risk = summary()
@@ -42,25 +40,23 @@ def render() -> None:
 
 
 def summary() -> RateRisk | None:
-    """Without bills or bonds that can be valued, the curve and a typed gap table are still there."""
+    """Show the book's DV01, duration and convexity. None if it has no bills or bonds that can be valued."""
     try:
         inputs = results.inputs()
     except InputError as error:
         show_error(error)
         return None
-    risk, currency = (
-        results.cached("rate-risk", lambda: rate_risk(inputs.holdings)),
-        state.workspace().currency,
-    )
+    risk = results.cached("rate-risk", lambda: rate_risk(inputs.holdings))
     if risk.positions.empty:
         show_answer(say("The portfolio holds **no bills or bonds**, so it has no duration to show."))
         with st.container(horizontal=True, vertical_alignment="center"):
             if state.workspace().sample:
-                st.button(_("Open the sample with bonds"), on_click=callback(open_sample), type="primary")
+                open_sample = callback(lambda: state.open_sample("mixed"))
+                st.button(_("Open the sample with bonds"), on_click=open_sample, type="primary")
             navigation.link("data", _("Add bills or bonds"))
         return None
     show_answer(results.cached("rates-headline", lambda: sentences.rates_headline(risk)))
-    total = risk.total
+    total, currency = risk.total, state.workspace().currency
     show_cards(
         [
             Card("DV01", amount(total["dv01"], currency), (_("Lost if yields rise by 0.01 points (1 bp)"),)),
@@ -84,13 +80,8 @@ def summary() -> RateRisk | None:
     return risk
 
 
-def open_sample() -> None:
-    state.replace_workspace(
-        replace(Workspace.from_sample("mixed"), settings=state.settings().change(as_of=None))
-    )
-
-
 def durations(risk: RateRisk) -> None:
+    """Duration, convexity and DV01 by position."""
     show_table(tables.durations_table(risk), "durations")
     st.caption(
         _(
@@ -101,15 +92,15 @@ def durations(risk: RateRisk) -> None:
 
 
 def prices(risk: RateRisk) -> None:
+    """Clean price, accrued interest and dirty price by position."""
     st.caption(_("Prices are of one unit, in its own currency."))
     show_table(tables.prices_table(risk), "bond_prices")
 
 
 def key_rates(risk: RateRisk) -> None:
-    by_rate, currency = (
-        results.cached("key-rates", lambda: key_rate_dv01(risk.holdings)),
-        state.workspace().currency,
-    )
+    """Key-rate DV01: the loss when one quoted rate at a time rises by a basis point."""
+    by_rate = results.cached("key-rates", lambda: key_rate_dv01(risk.holdings))
+    currency = state.workspace().currency
     st.markdown(say(sentences.key_rates_sentence(by_rate, currency)))
     show_chart(
         charts.bars_by_node(by_rate.sum(), with_unit(_("Loss per basis point"), currency)), "key-rates"
@@ -123,15 +114,17 @@ def key_rates(risk: RateRisk) -> None:
     )
 
 
-def largest(risk: RateRisk) -> list[str]:
-    return list(risk.positions["dv01"].abs().nlargest(MAX_CHOICES).index)
+def position_choices(risk: RateRisk) -> dict[str, str]:
+    """The bills and bonds with the largest DV01, and "" for all of them together."""
+    largest = risk.positions["dv01"].abs().nlargest(MAX_CHOICES).index
+    return {name: name for name in largest} | {"": _("All bills and bonds")}
 
 
 def price_against_yield(risk: RateRisk) -> None:
+    """The price-yield curve of one bond, or of all together."""
     left, right = st.columns(2)
     with left:
-        names = {name: name for name in largest(risk)} | {"": _("All bills and bonds")}
-        label = choose(_("Position"), names, "priced-position") or None
+        label = choose(_("Position"), position_choices(risk), "priced-position") or None
     with right:
         reach = kept_input(
             st.slider, _("Largest move (bp)"), "yield-reach", 400, min_value=100, max_value=1000, step=100
@@ -146,6 +139,7 @@ def price_against_yield(risk: RateRisk) -> None:
 
 
 def mapping(risk: RateRisk) -> None:
+    """Cash-flow mapping: each payment's present value, split between the nodes of its curve."""
     result = results.risk(["delta-normal"])
     mapped = results.cached("cash-flow-mapping", lambda: map_cash_flows(result.inputs))
     if mapped is None:
@@ -162,8 +156,8 @@ def mapping(risk: RateRisk) -> None:
     )
     show_table(tables.nodes_table(mapped, result), "mapped_nodes")
     st.subheader(_("Payment by payment"))
-    on_curve = set(mapped.flows["position"])
-    names = {name: name for name in largest(risk) if name in on_curve} | {"": _("All bills and bonds")}
+    offered = {"", *mapped.flows["position"]}
+    names = {name: label for name, label in position_choices(risk).items() if name in offered}
     label = choose(_("Position"), names, "mapped-position", width=400) or None
     show_table(tables.flows_table(mapped, result, label), "mapped_payments")
     show_mapping_working(mapped)

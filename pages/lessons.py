@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.common import navigation, shell, state
 from pages.common.figures import download_table, show_chart
-from pages.common.inputs import callback, choose, fold, kept_input
+from pages.common.inputs import choose_in_sequence, fold, in_rows, kept_input
 from pages.common.text import escape, say, show_answer
 from pages.parts.learn.links import followed_link, write_link
 from riskcore.learn.lessons import LESSONS
@@ -19,23 +19,11 @@ COMPARISON = "methods"
 
 
 def render() -> None:
+    """The Lessons page: one lesson at a time, and then a comparison of the methods."""
     st.title(_("Lessons"))
     titles = {key: lesson.title for key, lesson in LESSONS.items()} | {COMPARISON: _("The methods compared")}
     follow_link()
-    left, right = st.columns([3, 1], vertical_alignment="bottom")
-    with left:
-        key = choose(
-            _("Lesson"),
-            {key: f"{number}. {title}" for number, (key, title) in enumerate(titles.items(), 1)},
-            "lesson",
-        )
-    following = [*titles, None][list(titles).index(key) + 1]
-    right.button(
-        _("Next lesson"),
-        icon=":material/arrow_forward:",
-        disabled=following is None,
-        on_click=callback(lambda: state.keep("lesson", following)),
-    )
+    key = choose_in_sequence(_("Lesson"), titles, "lesson", _("Next lesson"))
     if key == COMPARISON:
         comparison()
     else:
@@ -44,6 +32,7 @@ def render() -> None:
 
 
 def link() -> dict[str, str]:
+    """The query that reopens this lesson with its slider where it is."""
     key = state.kept("lesson", next(iter(LESSONS)))
     if key == COMPARISON:
         return {"lesson": key}
@@ -51,6 +40,7 @@ def link() -> dict[str, str]:
 
 
 def follow_link() -> None:
+    """Open the lesson that the address names, with its slider's value."""
     asked = followed_link("lessons", link(), "lesson", "value")
     if (key := asked.get("lesson")) is None:
         return
@@ -64,6 +54,7 @@ def follow_link() -> None:
 
 
 def lesson(key: str) -> None:
+    """One lesson: its slider, chart, main idea and exercise."""
     chosen, dial = LESSONS[key], LESSONS[key].dial
     st.markdown(say(chosen.setting))
     labels = {value: written(value, dial.specification) for value in dial.values}
@@ -80,15 +71,12 @@ def lesson(key: str) -> None:
     show_chart(lesson_chart(finding), "lesson")
     st.info(say(chosen.idea), icon=":material/lightbulb:")
     st.markdown(say("**Try it.** {task}", task=chosen.task))
-    fold(_("Show the answer"), f"solution-{key}", lambda: solution(key))
+    fold(_("Show the answer"), f"solution-{key}", lambda: st.markdown(say(chosen.solution)))
     download_table(lesson_table(finding), key, _("Download the chart's numbers"))
 
 
-def solution(key: str) -> None:
-    st.markdown(say(LESSONS[key].solution))
-
-
 def comparison() -> None:
+    """The VaR methods side by side, a card for each."""
     show_answer(
         say(
             "Every method answers two questions: **which changes might happen**, and **what each would do "
@@ -97,14 +85,11 @@ def comparison() -> None:
         )
     )
     table = comparison_table()
-    headings, rows = table.frame.columns[1:], table.text_rows()
-    for first in range(0, len(rows), 2):
-        for column, (name, *texts) in zip(st.columns(2), rows[first : first + 2], strict=False):
-            lines = (
-                f"- **{escape(one)}:** {escape(text)}" for one, text in zip(headings, texts, strict=True)
-            )
-            with column.container(border=True, height="stretch"):
-                st.markdown(f"##### {escape(name)}\n" + "\n".join(lines), anchors=False)
+    headings = table.frame.columns[1:]
+    for column, (name, *texts) in in_rows(table.text_rows(), 2):
+        lines = (f"- **{escape(one)}:** {escape(text)}" for one, text in zip(headings, texts, strict=True))
+        with column.container(border=True, height="stretch"):
+            st.markdown(f"##### {escape(name)}\n" + "\n".join(lines), anchors=False)
     download_table(table, "methods_compared")
     navigation.link("backtest", _("Backtest them on your portfolio"))
 

@@ -16,6 +16,7 @@ from riskcore.text import _
 
 
 def render() -> None:
+    """The Market model page: the portfolio regressed on an index."""
     st.title(_("Market model"))
     market, inputs = results.market(), results.inputs()
     likely = returns.likely_index(market, inputs)
@@ -61,6 +62,7 @@ def render() -> None:
 
 
 def choices(likely: str) -> tuple[str, float, bool]:
+    """The index, annual risk-free rate (a fraction) and use of robust errors that the visitor picked."""
     first, second, third = st.columns(3, vertical_alignment="bottom")
     with first:
         index = choose(

@@ -23,6 +23,7 @@ DRAWS_SHOWN = 1_500
 
 
 def render() -> None:
+    """The Matrices page: the covariance of the risk factors, and what is derived from it."""
     st.title(_("Matrices"))
     result = results.risk(["delta-normal"])
     if not len(result.inputs.factors):
@@ -56,6 +57,7 @@ def render() -> None:
 
 
 def answer(result: RiskResult) -> Message:
+    """The headline: the mean correlation, and the most correlated pair."""
     names = result.inputs.factors.names
     if len(names) == 1:
         return message(
@@ -78,6 +80,7 @@ def answer(result: RiskResult) -> Message:
 def show_matrix(
     result: RiskResult, matrix: pd.DataFrame, name: str, figures: str, limit: float | None = None
 ) -> None:
+    """A heat map of a matrix's riskiest factors, in the format `figures`, and a download of all of it."""
     sizes = [size for size in charts.HEAT_MAP_SIZES if size < len(matrix)]
     sizes = list(dict.fromkeys([*sizes, min(len(matrix), charts.HEAT_MAP_SIZES[-1])]))
     label, usual = _("Factors drawn"), sizes[:2][-1]
@@ -98,6 +101,7 @@ def show_matrix(
 
 
 def covariance(result: RiskResult) -> None:
+    """The covariance matrix Σ."""
     st.markdown(
         _("Each entry is two volatilities times their correlation, with changes as fractions: 0.01 is 1%.")
     )
@@ -105,6 +109,7 @@ def covariance(result: RiskResult) -> None:
 
 
 def cholesky(result: RiskResult) -> None:
+    """The Cholesky factor L, with a check that L·Lᵀ = Σ."""
     factorisation = result.inputs.factorisation
     error = results.cached("cholesky-error", lambda: factorisation.error(result.inputs.covariance))
     st.markdown(
@@ -122,6 +127,7 @@ def cholesky(result: RiskResult) -> None:
 
 
 def draws(result: RiskResult) -> None:
+    """Monte Carlo draws for two factors, before and after they are correlated."""
     factors, rank = result.inputs.factors, result.inputs.factorisation.matrix.shape[1]
     if rank < 2:
         st.info(_("Correlation needs at least two risk factors that do not move as one."))
@@ -159,6 +165,7 @@ def draws(result: RiskResult) -> None:
 
 
 def ewma(result: RiskResult) -> None:
+    """One factor's EWMA and equal-weight volatility over time, and the weight of each past change."""
     settings, factors = result.settings, result.inputs.factors
     st.markdown(
         say(

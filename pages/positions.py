@@ -23,6 +23,7 @@ MAX_RUN_ONE_BY_ONE = 30
 
 
 def render() -> None:
+    """The Positions page: value and stand-alone VaR by position, risk factor, currency and book."""
     st.title(_("Positions"))
     few = len(results.portfolio().positions) <= MAX_RUN_ONE_BY_ONE
     offered = [
@@ -61,17 +62,20 @@ def render() -> None:
 
 
 def show_risks(result: RiskResult, standalone: pd.Series, method: str, key: str) -> None:
+    """A bar chart of stand-alone VaRs, the largest first."""
     names, sizes = largest_and_rest(standalone.sort_values(ascending=False))
     title = f"{method_name(method)} · {tables.standalone_heading(result)}"
     show_chart(signed_bars(names, sizes, title, (style.method_colour(method),) * 2), key)
 
 
 def positions(result: RiskResult, method: str, standalone: pd.Series) -> None:
+    """Value and stand-alone VaR by position."""
     show_risks(result, standalone, method, "positions")
     show_table(tables.positions_table(result, standalone), "positions")
 
 
 def factors() -> None:
+    """Sensitivity and delta-normal stand-alone VaR by risk factor."""
     result = results.risk(["delta-normal"])
     if not len(result.inputs.factors):
         st.markdown(_("The portfolio holds only cash in its own currency, so it has no risk factors."))
@@ -85,6 +89,7 @@ def factors() -> None:
 
 
 def currencies(result: RiskResult) -> None:
+    """Long, short and net exposure by currency."""
     exposures = by_currency(result.inputs.holdings)
     names = tables.currency_names(exposures)
     st.caption(
@@ -102,6 +107,7 @@ def currencies(result: RiskResult) -> None:
 
 
 def books(result: RiskResult, method: str) -> None:
+    """Long and short amounts and stand-alone VaR by book."""
     if not result.portfolio.books:
         st.markdown(_("No position has a book. Fill in that column to group them, as in Treasury/Rates."))
         return
@@ -112,6 +118,7 @@ def books(result: RiskResult, method: str) -> None:
 
 
 def options(result: RiskResult) -> None:
+    """The Greeks of each option."""
     st.caption(define("gamma"))
     show_table(greeks_table(result.inputs.holdings), "greeks")
 

@@ -7,11 +7,11 @@ import streamlit as st
 
 from pages.common import results, shell, state
 from pages.common.cache import shared
-from pages.common.inputs import choose_many, fold
+from pages.common.inputs import choose_many, choose_methods, fold
 from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.review.current import current_review, current_standing
 from riskcore.engine.inputs import Progress, no_progress
-from riskcore.methods import DEFAULT_METHODS, METHODS
+from riskcore.methods import DEFAULT_METHODS
 from riskcore.present.review.sentences import basis_sentence, summary
 from riskcore.reports import ALWAYS, FORMATS, SECTIONS, Report, build_report
 from riskcore.review.daily import Review
@@ -33,6 +33,7 @@ OFFERS = {
 
 
 def render() -> None:
+    """The Reports page: the daily review as a PDF, Excel or HTML file, with a preview."""
     st.title(_("Reports"))
     review, workspace, locale = current_review(), state.workspace(), state.locale()
     show_answer(say("The review of **{date}** and its detail, as a file to send.", date=review.as_of))
@@ -87,19 +88,19 @@ def render() -> None:
 
 
 def choices() -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+    """The sections and methods that the visitor picked; None for the default methods."""
     optional = {key: title for key, (title, _write) in SECTIONS.items() if key not in ALWAYS}
-    labels = {name: method.label for name, method in METHODS.items()}
     with st.expander(_("Choose what it includes"), icon=":material/tune:"):
         hint = _("The review and the data notes are always included.")
         sections = choose_many(_("Sections"), optional, "report-sections", list(optional), help=hint)
-        methods = tuple(choose_many(_("Methods"), labels, "report-methods", DEFAULT_METHODS))
+        methods = tuple(choose_methods("report-methods", DEFAULT_METHODS))
     return tuple(sections), None if methods == DEFAULT_METHODS else methods
 
 
 def file_stem(review: Review) -> str:
-    return re.sub(
-        r"[^\w-]+", "_", f"{_('Market risk report')} {review.name} {review.as_of.isoformat()}"
-    ).lower()
+    """The report's file name, without its extension."""
+    title = f"{_('Market risk report')} {review.name} {review.as_of.isoformat()}"
+    return re.sub(r"[^\w-]+", "_", title).lower()
 
 
 shell.page(render)

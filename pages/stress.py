@@ -1,5 +1,7 @@
 """What would large moves do to today's portfolio?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.common import results, shell, state
@@ -22,6 +24,7 @@ from riskcore.text import _
 
 
 def render() -> None:
+    """The Stress page: the P&L of historical and hypothetical scenarios."""
     st.title(_("Stress"))
     method, scenarios = state.workspace().headline_method, state.workspace().scenarios
     result = results.risk([method])
@@ -55,6 +58,7 @@ def render() -> None:
 
 
 def overview(test: StressTest) -> None:
+    """Every standard and saved scenario, and one of them in detail."""
     show_chart(present.stress_chart(test), "stress")
     if len(test.outcomes) > MAX_BARS:
         st.caption(
@@ -73,6 +77,7 @@ def overview(test: StressTest) -> None:
 
 
 def stressed_var(result: RiskResult, history: History) -> None:
+    """Stressed VaR: from the worst year on record, or with higher volatilities and correlations."""
     kinds = {"year": _("The worst year"), "pushed": _("Higher volatilities and correlations")}
     if choose(_("Stressed market"), kinds, "stressed-kind", widget=st.segmented_control) == "year":
         if len(history.changes) <= history.frequency.periods_per_year:
@@ -80,14 +85,15 @@ def stressed_var(result: RiskResult, history: History) -> None:
             return
         figures = results.cached("worst-year", lambda: worst_year(result, history))
     else:
-        figures = pushed(result)
+        figures = scaled_var(result)
     show_answer(present.stressed_var_headline(figures), "stressed")
     show_notes(figures.notes)
     show_chart(present.stressed_var_chart(figures), "stressed")
     show_table(present.stressed_var_table(figures), "stressed_var")
 
 
-def pushed(result: RiskResult) -> StressedVar:
+def scaled_var(result: RiskResult) -> StressedVar:
+    """The VaR with volatilities and correlations raised as far as the visitor asks."""
     left, middle, right = st.columns(3, gap="large")
     with left:
         times = kept_input(
@@ -114,16 +120,12 @@ def pushed(result: RiskResult) -> StressedVar:
     with right:
         direction = choose(_("Direction of the push"), DIRECTIONS, "pushed-direction", widget=st.radio)
     with results.progress_bar(_("Recomputing the VaR…")) as progress:
-        return results.cached(
-            "pushed",
-            lambda: pushed_up(result, times, push / 100, direction, progress),
-            times,
-            push,
-            direction,
-        )
+        compute = partial(pushed_up, result, times, push / 100, direction, progress)
+        return results.cached("pushed", compute, times, push, direction)
 
 
 def reverse(result: RiskResult, history: History) -> None:
+    """Reverse stress test: the most plausible scenario that loses a given amount."""
     usual = float(f"{max(3 * result.var, 0) or result.gross_value / 10 or 1:.0e}")
     loss = kept_input(
         number_box,

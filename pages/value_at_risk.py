@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.common import results, shell
 from pages.common.figures import Card, show_cards, show_chart, show_table
-from pages.common.inputs import choose, choose_many, choose_method, kept_input, number_box, tabs
+from pages.common.inputs import choose, choose_method, choose_methods, in_rows, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.derivations import show_working
 from riskcore.analytics.greeks import nonlinearity_note
@@ -34,14 +34,12 @@ STEPS = {
 
 
 def render() -> None:
+    """The Value at Risk page: VaR and ES by each method."""
     st.title(_("Value at Risk"))
     result = results.risk()
     show_answer(headline(result))
-    st.caption(
-        escape(
-            _("Method: {method}. {basis}", method=method_name(result.results[0].method), basis=basis(result))
-        )
-    )
+    method = method_name(result.results[0].method)
+    st.caption(escape(_("Method: {method}. {basis}", method=method, basis=basis(result))))
     show_cards(method_card(result, figures.method) for figures in result.results)
     nonlinear = results.cached("nonlinearity", lambda: nonlinearity_note(result))
     show_notes([nonlinear, *result.notes] if nonlinear else result.notes)
@@ -50,7 +48,7 @@ def render() -> None:
         {
             _("P&L distribution"): lambda: distributions(result),
             _("Compare methods"): comparison,
-            _("Worst scenarios"): lambda: worst(result),
+            _("Worst scenarios"): lambda: worst_scenarios(result),
             _("Diversification"): lambda: diversification(result),
             _("Effect of the settings"): lambda: effect_of_settings(result),
         },
@@ -58,6 +56,7 @@ def render() -> None:
 
 
 def method_card(result: RiskResult, method: str) -> Card:
+    """One method's VaR and ES, as amounts and as shares of the portfolio."""
     figures, currency, largest = result[method], result.portfolio.currency, largest_amount(result)
     return Card(
         f"{method_name(method)} · {terms(result)}",
@@ -76,23 +75,19 @@ def method_card(result: RiskResult, method: str) -> Card:
 
 
 def distributions(result: RiskResult) -> None:
-    for first in range(0, len(result.results), 2):
-        for column, figures in zip(st.columns(2), result.results[first : first + 2], strict=False):
-            with column:
-                st.markdown(
-                    f"**{method_name(figures.method)}** · {terms(result)}",
-                    help=str(METHODS[figures.method].summary),
-                )
-                show_chart(var_charts.pnl_histogram(result, figures.method), f"histogram-{figures.method}")
+    """Each method's P&L distribution, and its working."""
+    for column, figures in in_rows(result.results, 2):
+        method = figures.method
+        with column:
+            st.markdown(f"**{method_name(method)}** · {terms(result)}", help=str(METHODS[method].summary))
+            show_chart(var_charts.pnl_histogram(result, method), f"histogram-{method}")
     for figures in result.results:
         show_working(result, figures.method)
 
 
 def comparison() -> None:
-    labels = {name: method.label for name, method in METHODS.items()}
-    result = results.risk(
-        choose_many(_("Methods"), labels, "compared-methods", DEFAULT_METHODS) or DEFAULT_METHODS
-    )
+    """VaR and ES by the methods that the visitor picks, in one table."""
+    result = results.risk(choose_methods("compared-methods", DEFAULT_METHODS) or DEFAULT_METHODS)
     st.markdown(
         say(
             "At {terms}, these methods put the VaR between **{lowest}** and **{highest}**.",
@@ -102,13 +97,14 @@ def comparison() -> None:
         )
     )
     show_table(var_tables.methods_table(result), "var_by_method")
-    show_notes(entry for entry in result.notes if entry not in results.risk().notes)
+    show_notes(result.notes, results.risk().notes)
     st.markdown(
         "\n".join(f"- **{method_name(one.method)}.** {METHODS[one.method].summary}" for one in result.results)
     )
 
 
-def worst(result: RiskResult) -> None:
+def worst_scenarios(result: RiskResult) -> None:
+    """The scenarios with the largest losses under one simulation method."""
     simulated = [figures.method for figures in result.results if figures.simulation]
     left, right = st.columns(2)
     with left:
@@ -134,6 +130,7 @@ def worst(result: RiskResult) -> None:
 
 
 def diversification(result: RiskResult) -> None:
+    """The diversification benefit: the sum of the stand-alone VaRs less the portfolio's."""
     left, right = st.columns(2)
     with left:
         method = choose_method("diversification-method", ["delta-normal", "historical", "monte-carlo"])
@@ -168,6 +165,7 @@ def diversification(result: RiskResult) -> None:
 
 
 def effect_of_settings(result: RiskResult) -> None:
+    """Each method's VaR against the confidence, the horizon or the decay λ."""
     titles = {"confidence": _("Confidence"), "horizon": _("Horizon"), "decay": _("Decay λ")}
     setting = choose(_("VaR against"), titles, "varied-setting", widget=st.segmented_control)
     current = getattr(result.settings, setting)
@@ -186,7 +184,7 @@ def effect_of_settings(result: RiskResult) -> None:
     show_chart(var_charts.var_curves(curves, axis, title, current), "curves")
     columns = [
         (with_unit(method_name(method), result.portfolio.currency), curves[method], "money")
-        for method in curves
+        for method in curves.columns
     ]
     show_table(Table.of((titles[setting], curves.index, specification), *columns), f"var_against_{setting}")
 

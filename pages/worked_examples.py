@@ -7,13 +7,13 @@ import streamlit as st
 
 from pages.common import navigation, shell, state
 from pages.common.figures import show_chart, show_table
-from pages.common.inputs import bound, callback, choose, fold, number_box
+from pages.common.inputs import callback, choose, choose_in_sequence, fold, in_rows, number_box
 from pages.common.text import explaining_errors, say, show_answer
 from pages.parts import derivations
 from pages.parts.learn import results as classroom_results
 from pages.parts.learn.editor import CALCULATOR, ExerciseSheet, show_editor
 from pages.parts.learn.links import followed_link, write_link
-from pages.parts.learn.style import lead
+from pages.parts.learn.style import answer_slot
 from riskcore.errors import InputError
 from riskcore.learn.examples import EXAMPLES, SOURCES
 from riskcore.learn.examples.backtest import LIMIT
@@ -28,19 +28,11 @@ FIELDS_IN_ROW = 4
 
 
 def render() -> None:
+    """The Worked examples page: a published example, with inputs that can be changed."""
     st.title(_("Worked examples"))
     follow_link()
-    left, right = st.columns([3, 1], vertical_alignment="bottom")
-    with left:
-        number = choose(
-            _("Example"), {number: f"{number}. {one.title}" for number, one in EXAMPLES.items()}, "example"
-        )
-    right.button(
-        _("Next example"),
-        icon=":material/arrow_forward:",
-        disabled=number + 1 not in EXAMPLES,
-        on_click=callback(lambda: state.keep("example", number + 1)),
-    )
+    titles = {number: one.title for number, one in EXAMPLES.items()}
+    number = choose_in_sequence(_("Example"), titles, "example", _("Next example"))
     example, typed = EXAMPLES[number], inputs(number)
     is_changed, solution = not example.is_as_published(typed), None
     st.markdown(
@@ -51,7 +43,7 @@ def render() -> None:
         if is_changed
         else say(example.question)
     )
-    answer = lead("example")
+    answer = answer_slot("example")
     shown = show_inputs(number, typed != example.inputs)
     exercise = typed.exercises[shown] if typed.exercises else None
     try:
@@ -72,6 +64,7 @@ def render() -> None:
 
 
 def show_commentary(example: Example, is_changed: bool) -> None:
+    """An example's explanation and, while its inputs are the published ones, its conclusion and errata."""
     texts = (example.explanation, None if is_changed else example.conclusion)
     st.info(" ".join(say(text) for text in texts if text), icon=":material/lightbulb:")
     if example.slip and not is_changed:
@@ -81,6 +74,7 @@ def show_commentary(example: Example, is_changed: bool) -> None:
 
 
 def sheets(number: int) -> list[ExerciseSheet]:
+    """The editable exercises of an example."""
     return [
         ExerciseSheet(f"example-{number}-{place}", start)
         for place, start in enumerate(EXAMPLES[number].exercises)
@@ -88,22 +82,26 @@ def sheets(number: int) -> list[ExerciseSheet]:
 
 
 def inputs(number: int) -> ExampleInputs:
+    """An example's inputs, with the visitor's changes."""
     numbers = {**EXAMPLES[number].inputs.numbers, **state.kept(f"example-{number}", {})}
     return ExampleInputs(numbers, tuple(sheet.exercise for sheet in sheets(number)))
 
 
 def set_number(number: int, name: str, value: float) -> None:
+    """Change one of an example's inputs. A value out of its range raises `InputError`."""
     EXAMPLES[number].fields[name].check(value)
     state.keep(f"example-{number}", {**inputs(number).numbers, name: value})
 
 
 def reset(number: int) -> None:
+    """Restore an example's published inputs."""
     state.keep(f"example-{number}", {})
     for sheet in sheets(number):
         sheet.load(sheet.start)
 
 
 def link(number: int) -> dict[str, str]:
+    """The query that reopens an example with the visitor's changes."""
     fields = EXAMPLES[number].fields
     query = {"example": str(number)} | {
         name: f"{value:.15g}" for name, value in inputs(number).numbers.items() if value != fields[name].value
@@ -114,6 +112,7 @@ def link(number: int) -> dict[str, str]:
 
 
 def follow_link() -> None:
+    """Open the example that the address names, with the inputs that it gives."""
     text = st.query_params.get("example")
     if text is None:
         return
@@ -135,13 +134,14 @@ def follow_link() -> None:
 
 
 def as_number(text: str) -> float:
+    """A link's text as a number; NaN, which every field refuses, if it is not one."""
     with suppress(ValueError):
         return float(text)
     return float("nan")
 
 
 def show_inputs(number: int, is_changed: bool) -> int:
-    """Returns which of the example's exercises is on show."""
+    """Draw an example's editable inputs, and return which of its exercises is on show."""
     example, shown = EXAMPLES[number], 0
     if example.variants:
         shown = choose(
@@ -152,20 +152,11 @@ def show_inputs(number: int, is_changed: bool) -> int:
         )
     if example.exercises:
         show_editor(sheets(number)[shown])
-    names, values = list(example.fields), inputs(number).numbers
-    for first in range(0, len(names), FIELDS_IN_ROW):
-        for column, name in zip(
-            st.columns(FIELDS_IN_ROW, vertical_alignment="bottom"), names[first:], strict=False
-        ):
-            field = example.fields[name]
-            with column:
-                bound(
-                    number_box,
-                    say(field.label),
-                    float(values[name]),
-                    partial(set_number, number, name),
-                    f"example-{number}-{name}",
-                )
+    values = inputs(number).numbers
+    for column, name in in_rows(list(example.fields), FIELDS_IN_ROW, vertical_alignment="bottom"):
+        label, store = say(example.fields[name].label), partial(set_number, number, name)
+        with column:
+            number_box(label, float(values[name]), store, f"example-{number}-{name}")
     with st.container(horizontal=True):
         st.button(
             _("Back to the published inputs"),
@@ -180,6 +171,7 @@ def show_inputs(number: int, is_changed: bool) -> int:
 
 
 def sentence(solution: Solution | None, is_changed: bool) -> str:
+    """The headline: the example's main figure, beside the published one while that applies."""
     if solution is None:
         return say("There is no answer yet. See what is needed below the inputs.")
     figure = solution.figures[0]
@@ -200,6 +192,7 @@ def sentence(solution: Solution | None, is_changed: bool) -> str:
 
 
 def show_details(solution: Solution, shown: int) -> None:
+    """The charts, tables and working behind an example's solution."""
     if solution.chart:
         st.markdown(say(solution.chart.sentence))
         show_chart(classroom.lesson_chart(solution.chart), "example")

@@ -17,8 +17,9 @@ from riskcore.text import _
 
 
 def render() -> None:
+    """The Workspaces page: save, open, delete, download and load workspaces."""
     st.title(_("Workspaces"))
-    show_answer(standing())
+    show_answer(storage_status())
     st.caption(_("A workspace holds your price files, positions, remedies, limits, scenarios and settings."))
     if state.has_store():
         left, right = st.columns([3, 2], gap="large")
@@ -31,7 +32,8 @@ def render() -> None:
         exchange()
 
 
-def standing() -> str:
+def storage_status() -> str:
+    """The headline: whether the visitor's work is being saved."""
     if not state.has_store():
         return say(
             "This is a shared server: **your work lasts until you close or reload this tab**. Download it to keep it."
@@ -47,6 +49,8 @@ def standing() -> str:
 
 
 def saving() -> None:
+    """The form that saves the workspace or a copy, and a button to undo this session's changes."""
+
     def save() -> None:
         state.save_workspace(replace(state.workspace(), name=st.session_state["workspace-name"]))
 
@@ -64,6 +68,7 @@ def saving() -> None:
 
 
 def listing() -> None:
+    """The saved workspaces, each with buttons to open and delete it."""
     store = state.workspace_store()
     if not (saved := store.listing()):
         return
@@ -89,6 +94,7 @@ def listing() -> None:
 
 
 def exchange() -> None:
+    """Download the workspace as a file, or open a colleague's."""
     workspace = state.workspace()
     st.subheader(_("As a file"))
     st.download_button(
@@ -116,7 +122,7 @@ def exchange() -> None:
 
 
 def open_file(uploads: list[Upload]) -> None:
-    """It is saved under its own name, or a numbered one, so that it never replaces anything or joins a history."""
+    """Open a workspace file and save it, numbering its name if a workspace or a history already has it."""
     workspace = import_workspace(uploads[0].name, uploads[0].content)
     results.market(workspace)
     if state.has_store():

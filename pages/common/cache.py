@@ -21,51 +21,50 @@ MAX_ENTRIES = 600
 
 
 class Cache:
-    """Least recently used entries go first. The newest always stays, however large."""
+    """A thread-safe LRU cache, bounded in bytes and in entries. The newest always stays, however large."""
 
-    def __init__(self, most_bytes: int = MAX_BYTES, most_entries: int = MAX_ENTRIES) -> None:
-        self._most_bytes, self._most_entries = most_bytes, most_entries
+    def __init__(self, max_bytes: int = MAX_BYTES, max_entries: int = MAX_ENTRIES) -> None:
+        self._max_bytes, self._max_entries = max_bytes, max_entries
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The value kept under `key`, computed first if there is none."""
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)
                 return self._entries[key][0]
         value = compute()
-        size = weigh(value, set())
+        size = size_in_bytes(value, set())
         with self._lock:
             self._entries[key] = (value, size)
             total = sum(weight for _value, weight in self._entries.values())
             while len(self._entries) > 1 and (
-                total > self._most_bytes or len(self._entries) > self._most_entries
+                total > self._max_bytes or len(self._entries) > self._max_entries
             ):
                 total -= self._entries.popitem(last=False)[1][1]
         return value
 
 
-def weigh(value: Any, seen: set[int]) -> int:
+def size_in_bytes(value: object, seen: set[int]) -> int:
     """About how many bytes of arrays and files a value keeps alive."""
     # The market data behind a result is an entry of its own.
     if id(value) in seen or isinstance(value, str | float | int | Context | type):
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
-        return value.nbytes if not isinstance(value.base, np.ndarray) else weigh(value.base, seen)
+        return value.nbytes if not isinstance(value.base, np.ndarray) else size_in_bytes(value.base, seen)
     if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
         return 8 * value.size
     if isinstance(value, bytes):
         return len(value)
     if isinstance(value, list | tuple):
         # Long ones hold like things, such as positions, so the first speaks for the rest.
-        return (
-            (len(value) * (200 + weigh(value[0], seen)))
-            if len(value) > 50
-            else sum(weigh(one, seen) for one in value)
-        )
+        if len(value) > 50:
+            return len(value) * (200 + size_in_bytes(value[0], seen))
+        return sum(size_in_bytes(one, seen) for one in value)
     parts = value if isinstance(value, Mapping) else getattr(value, "__dict__", {})
-    return sum(weigh(part, seen) for part in list(parts.values()))
+    return sum(size_in_bytes(part, seen) for part in list(parts.values()))
 
 
 shared = Cache()

@@ -20,6 +20,7 @@ MAX_CELLS_SHOWN = 4_000
 
 
 def show_chart(figure: go.Figure, key: str) -> None:
+    """A Plotly chart, with its toolbar and dates in the visitor's language. `key` is unique on the page."""
     st.plotly_chart(figure, key=f"chart-{key}", config=_chart_options(state.locale()))
 
 
@@ -47,7 +48,7 @@ def _chart_options(locale: str) -> dict[str, Any]:
 
 
 def show_table(table: Table, name: str) -> None:
-    """With its download. `name` is the file's stem, and unique on the page."""
+    """A table with its download button. `name` is the file's stem, and unique on the page."""
     rows, columns = table.frame.shape
     with st.container(gap="xsmall"):
         if rows <= MAX_PLAIN_ROWS and rows * columns <= MAX_CELLS_SHOWN:
@@ -58,19 +59,16 @@ def show_table(table: Table, name: str) -> None:
         download_table(table, name)
 
 
-def _show_grid(table: Table, most_rows: int) -> None:
-    shown = table.frame.iloc[:most_rows]
+def _show_grid(table: Table, max_rows: int) -> None:
+    shown = table.frame.iloc[:max_rows]
     # Numbered columns, since two headings may be equal and a grid needs them distinct.
-    numbered = shown.set_axis([f"c{column}" for column in range(shown.shape[1])], axis=1).reset_index(
-        drop=True
-    )
-    writers = {name: table.writer(column) for column, name in enumerate(numbered)}
-    for name in numbered.select_dtypes(exclude=["number", "datetime"]):
+    names = [f"c{column}" for column in range(shown.shape[1])]
+    numbered = shown.set_axis(names, axis=1).reset_index(drop=True)
+    writers = {name: table.writer(column) for column, name in enumerate(names)}
+    for name in numbered.select_dtypes(exclude=["number", "datetime"]).columns:
         numbered[name] = [writers[name](value) for value in numbered[name]]
-    headings = {
-        name: st.column_config.Column(str(heading)) for name, heading in zip(numbered, shown, strict=True)
-    }
-    st.dataframe(numbered.style.format(writers), hide_index=True, column_config=headings, placeholder="–")
+    headings = {name: st.column_config.Column(str(title)) for name, title in zip(names, shown, strict=True)}
+    st.dataframe(numbered.style.format({**writers}), hide_index=True, column_config=headings, placeholder="–")
     if len(shown) < len(table.frame):
         st.caption(
             _(
@@ -82,6 +80,7 @@ def _show_grid(table: Table, most_rows: int) -> None:
 
 
 def download_table(table: Table, name: str, label: str | None = None) -> None:
+    """A button that downloads a table as `name`.csv, written only when it is clicked."""
     locale = state.locale()
 
     def content() -> bytes:
@@ -112,6 +111,8 @@ class Card:
 
 
 def show_cards(cards: Iterable[Card]) -> None:
+    """A row of headline figures, which wraps on a narrow screen."""
+
     def draw(card: Card) -> str:
         details = "".join(f'<div class="detail">{escape(detail)}</div>' for detail in card.details)
         return (

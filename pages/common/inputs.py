@@ -3,23 +3,31 @@
 Each takes a `key`, unique in the dashboard, under which `state.kept` holds its value.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.common import state
 from pages.common.text import escape, explaining_errors
 from riskcore.errors import InputError
 from riskcore.methods import METHODS
-from riskcore.text import _, speaking
+from riskcore.settings import parse_confidence
+from riskcore.text import _, formats, speaking
 from riskcore.typed_numbers import read_number, write_number
 
 Option = TypeVar("Option")
+Value = TypeVar("Value")
+# Takes whatever its widget gives, which Streamlit's state does not type.
+Store: TypeAlias = Callable[[Any], object]
+
+# Streamlit's own date box offers only ten years on either side.
+ANY_DATE = {"min_value": "1900-01-01", "max_value": "2100-12-31", "format": "YYYY-MM-DD"}
 
 
 def callback(change: Callable[[], object]) -> Callable[[], None]:
-    """For `on_click` and `on_change`, which run before the shell: gives them its language and error handling."""
+    """An `on_click` or `on_change` handler with the shell's language and error handling, which it runs before."""
 
     def run() -> None:
         with speaking(state.locale()):
@@ -28,7 +36,7 @@ def callback(change: Callable[[], object]) -> Callable[[], None]:
     return run
 
 
-def _mirror(key: str, value: Any) -> str:
+def _send_value(key: str, value: object) -> str:
     """Give a widget its value, and return its Streamlit key.
 
     The value is sent only when needed, since sending it wipes what the user is typing. A new page needs it:
@@ -42,10 +50,10 @@ def _mirror(key: str, value: Any) -> str:
 
 
 def bound(
-    widget: Callable[..., Any],
+    widget: Callable[..., object],
     label: str,
     value: Any,
-    store: Callable[[Any], object],
+    store: Store,
     key: str,
     /,
     **options: Any,
@@ -54,14 +62,14 @@ def bound(
     if widget is number_box:
         number_box(label, value, store, key, **options)
         return
-    name = _mirror(key, value)
+    name = _send_value(key, value)
     widget(label, key=name, on_change=callback(lambda: store(st.session_state[name])), **options)
 
 
 def number_box(
     label: str,
     current: float | None,
-    store: Callable[[Any], object],
+    store: Store,
     key: str,
     /,
     min_value: float | None = None,
@@ -104,8 +112,32 @@ def number_box(
     bound(st.text_input, label, shown, read, key, **options)
 
 
-def kept_input(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
-    """Any widget without translated options: a slider, a number, a toggle, a text."""
+def confidence_box(confidence: float, store: Callable[[float], object], key: str, hint: str) -> None:
+    """A box for a confidence level, which may be typed as 99, 99% or 0.99."""
+    label, shown = _("Confidence"), formats.level(confidence)
+    bound(st.text_input, label, shown, lambda text: store(parse_confidence(text)), key, help=hint)
+
+
+def bound_choice(
+    label: str,
+    choices: Mapping[Option, object] | Sequence[Option],
+    value: object,
+    store: Store,
+    key: str,
+    widget: Callable[..., object] = st.selectbox,
+    **options: Any,
+) -> None:
+    """A `bound` widget that offers `choices`: a list of names, or labels by value."""
+    # Drop-down lists show plain text, and the other widgets Markdown.
+    write = str if widget in (st.selectbox, st.multiselect) else escape
+    labels = choices if isinstance(choices, Mapping) else {one: one for one in choices}
+    texts = {one: write(text) for one, text in labels.items()}
+    options |= {"options": list(texts), "format_func": lambda one: texts.get(one, one)}
+    bound(widget, label, value, store, key, **options)
+
+
+def kept_input(widget: Callable[..., object], label: str, key: str, default: Value, **options: Any) -> Value:
+    """A widget that remembers its value, and returns it: a slider, a number, a toggle or a text."""
     value = state.kept(key, default)
     if default is None and widget is number_box:
         options["optional"] = True
@@ -118,16 +150,15 @@ def choose(
     choices: Mapping[Option, object] | Sequence[Option],
     key: str,
     default: Option | None = None,
-    widget: Callable[..., Any] = st.selectbox,
+    widget: Callable[..., object] = st.selectbox,
     **options: Any,
 ) -> Option:
-    """One of `choices`: a list of names, or labels by value. Also for `st.radio` and `st.segmented_control`."""
-    labels = _labels(choices, as_markdown=widget != st.selectbox)
-    value = next(one for one in (state.kept(key, default), default, next(iter(labels))) if one in labels)
+    """The one of `choices` that the visitor picked. `widget` may be `st.radio` or `st.segmented_control`."""
+    wanted = (state.kept(key, default), default, next(iter(choices)))
+    value = next(one for one in wanted if one is not None and one in choices)
     if widget == st.segmented_control:
         options["required"] = True
-    options |= {"options": list(labels), "format_func": labels.__getitem__}
-    bound(widget, label, value, lambda new: state.keep(key, new), key, **options)
+    bound_choice(label, choices, value, lambda new: state.keep(key, new), key, widget, **options)
     return value
 
 
@@ -138,42 +169,56 @@ def choose_many(
     default: Sequence[Option],
     **options: Any,
 ) -> list[Option]:
-    """If what was chosen is no longer offered, as after loading other data, the default returns."""
-    labels = _labels(choices, as_markdown=False)
+    """Those of `choices` that the visitor picked; the default if one is no longer offered, as with new data."""
     wanted = state.kept(key, default)
-    value = [one for one in (wanted if all(one in labels for one in wanted) else default) if one in labels]
-    options = {
-        "options": list(labels),
-        "format_func": labels.__getitem__,
-        "placeholder": _("Choose…"),
-    } | options
-    bound(st.multiselect, label, value, lambda new: state.keep(key, new), key, **options)
+    value = [one for one in (wanted if all(one in choices for one in wanted) else default) if one in choices]
+    options.setdefault("placeholder", _("Choose…"))
+    bound_choice(label, choices, value, lambda new: state.keep(key, new), key, st.multiselect, **options)
     return value
 
 
 def choose_method(key: str, among: Sequence[str], **options: Any) -> str:
+    """The name of the VaR method that the visitor picked from `among`."""
     return choose(_("Method"), {name: METHODS[name].label for name in among}, key, **options)
 
 
-def _labels(choices: Mapping[Option, object] | Sequence[Option], as_markdown: bool) -> dict[Option, str]:
-    labels = choices if isinstance(choices, Mapping) else {one: one for one in choices}
-    return {value: escape(label) if as_markdown else str(label) for value, label in labels.items()}
+def choose_methods(key: str, default: Sequence[str]) -> list[str]:
+    """The names of the VaR methods that the visitor picked."""
+    return choose_many(_("Methods"), {name: method.label for name, method in METHODS.items()}, key, default)
+
+
+def choose_in_sequence(label: str, titles: Mapping[Option, object], key: str, next_label: str) -> Option:
+    """The one of `titles` that the visitor picked from a numbered list, or reached with its next button."""
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    numbered = {one: f"{number}. {title}" for number, (one, title) in enumerate(titles.items(), 1)}
+    with left:
+        chosen = choose(label, numbered, key)
+    following = [*titles, None][list(titles).index(chosen) + 1]
+    advance = callback(lambda: state.keep(key, following))
+    right.button(next_label, icon=":material/arrow_forward:", disabled=following is None, on_click=advance)
+    return chosen
+
+
+def in_rows(items: Sequence[Value], per_row: int, **options: Any) -> Iterator[tuple[DeltaGenerator, Value]]:
+    """Each item with the column to draw it in, filling rows of `per_row` columns."""
+    for first in range(0, len(items), per_row):
+        yield from zip(st.columns(per_row, **options), items[first:], strict=False)
 
 
 def tabs(key: str, sections: Mapping[str, Callable[[], None]]) -> None:
     """Tabs by translated title, of which only the open one is computed."""
     titles = list(sections)
     chosen = min(state.kept(key, 0), len(titles) - 1)
-    name = _mirror(key, titles[chosen])
+    name = _send_value(key, titles[chosen])
     drawn = st.tabs(titles, key=name, on_change=lambda: state.keep(key, titles.index(st.session_state[name])))
     with drawn[chosen], explaining_errors():
         sections[titles[chosen]]()
 
 
-def fold(label: str, key: str, content: Callable[[], None], icon: str | None = None) -> None:
+def fold(label: str, key: str, content: Callable[[], object], icon: str | None = None) -> None:
     """A fold-out that is computed only while it is open."""
     is_open = state.kept(key, False)
-    name = _mirror(key, is_open)
+    name = _send_value(key, is_open)
     with st.expander(label, key=name, icon=icon, on_change=lambda: state.keep(key, st.session_state[name])):
         if is_open:
             with explaining_errors():

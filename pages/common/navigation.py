@@ -43,12 +43,14 @@ HOME = next(iter(PAGES))
 
 
 def page(route: str, **options: Any) -> StreamlitPage:
+    """The Streamlit page at a route, with its translated title and its icon."""
     title, icon = PAGES[route]
     options = options or ({"default": True, "url_path": "home"} if route == HOME else {"url_path": route})
     return st.Page(FOLDER / f"{route}.py", title=str(title), icon=f":material/{icon}:", **options)
 
 
 def current_page() -> StreamlitPage:
+    """Draw the top menu, and return the page that the visitor is on."""
     groups = {str(title): [page(route) for route in routes] for title, routes in GROUPS.items()}
     # Streamlit serves the default page at the root alone, so its own route needs a second, hidden entry.
     next(iter(groups.values())).append(page(HOME, url_path=HOME, visibility="hidden"))
@@ -56,4 +58,5 @@ def current_page() -> StreamlitPage:
 
 
 def link(route: str, label: str | None = None) -> None:
+    """A link to another page, by default under its title."""
     st.page_link(page(route), label=label)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import streamlit as st
 
@@ -28,16 +28,18 @@ SECONDS_BEFORE_BAR = 0.4
 
 
 def readings(upload: Upload) -> tuple[Reading, ...]:
+    """The tables read from an uploaded file: one, or several from a ZIP."""
     return shared.get(("readings", upload.digest), lambda: read_upload(upload))
 
 
 def market(workspace: Workspace | None = None) -> MarketData:
-    """The files, merged and with the remedies applied."""
+    """The market data: a workspace's price files, merged and with the remedies applied."""
     chosen = workspace or state.workspace()
     return shared.get(("market", _data_key(chosen)), lambda: chosen.market(readings))
 
 
 def portfolio() -> Portfolio:
+    """The portfolio held: the visitor's positions, or equal weights where there are none."""
     return shared.get(("portfolio", _inputs_key()), lambda: state.workspace().held(market()))
 
 
@@ -52,7 +54,7 @@ def _inputs_key() -> Hashable:
 
 
 def cached(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
-    """`compute()` once for this data, portfolio, settings and `arguments`.
+    """The result of `compute()`, computed once for this data, portfolio, settings and `arguments`.
 
     Whatever else it depends on must be in `arguments`. It must hold no translated text, and is never changed.
     """
@@ -60,23 +62,26 @@ def cached(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Val
 
 
 def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
-    """The same, for what depends on neither positions nor settings."""
+    """Like `cached`, for a result that depends on neither positions nor settings."""
     return shared.get((name, _data_key(state.workspace()), arguments), compute)
 
 
 def inputs() -> ForecastInputs:
+    """What every VaR method starts from: the valued positions and the window of factor changes."""
     return cached("inputs", lambda: prepare(market(), portfolio(), state.settings()))
 
 
 def risk(methods: Iterable[str] = DEFAULT_METHODS) -> RiskResult:
-    """A method that cannot run is left out, with a warning among the notes."""
+    """VaR and ES by each method. One that cannot run is left out, with a warning among the notes."""
     chosen = tuple(methods)
     with progress_bar(_("Computing the VaR…")) as progress:
         return cached("risk", lambda: assess(inputs(), chosen, skip_failures=True, progress=progress), chosen)
 
 
-def backtest(methods: Iterable[str] = DEFAULT_METHODS, last: int | None = None, **changes: Any) -> Backtest:
-    """Over the `last` forecasts or all of them, with any settings changed."""
+def backtest(
+    methods: Iterable[str] = DEFAULT_METHODS, last: int | None = None, **changes: object
+) -> Backtest:
+    """The backtest of each method over the `last` forecasts or all of them, with any settings changed."""
     chosen, settings = tuple(methods), state.settings().change(**changes)
 
     def compute() -> Backtest:
@@ -89,7 +94,10 @@ def backtest(methods: Iterable[str] = DEFAULT_METHODS, last: int | None = None, 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
-    """Use it outside `cached`, so that its slot is there on every run and nothing below it moves."""
+    """A progress bar that shows only for slow work.
+
+    Use it outside `cached`, so that its slot is there on every run and nothing below it moves.
+    """
     slot, due = st.empty(), time.monotonic() + SECONDS_BEFORE_BAR
 
     def report(done: float) -> None:

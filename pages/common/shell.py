@@ -17,6 +17,7 @@ _running = ContextVar("running", default=False)
 
 
 def run() -> None:
+    """Answer one request: set up the session, language, menu and style, and run the current page."""
     token = _running.set(True)
     try:
         state.start()
@@ -39,7 +40,7 @@ def _uploader_style() -> str:
 
 
 def page(render: Callable[[], None], *, uses_settings: bool = True) -> None:
-    """The last line of every page's script.
+    """Draw a page inside the shell, with the sidebar. It is the last line of every page's script.
 
     A deep link as the server's first request runs the page without app.py, so the page starts the shell.
     """
@@ -48,10 +49,10 @@ def page(render: Callable[[], None], *, uses_settings: bool = True) -> None:
         return
     sidebar.show(uses_settings=uses_settings)
     try:
-        # One slot whether or not there is a complaint, so that the page below keeps its place.
-        with st.container(key="complaints"):
-            if complaint := state.take_complaint():
-                show_error(complaint)
+        # One slot whether or not there is an error, so that the page below keeps its place.
+        with st.container(key="refusals"):
+            if refusal := state.take_error():
+                show_error(refusal)
         render()
     except InputError as error:
         show_error(error)

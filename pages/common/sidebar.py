@@ -1,39 +1,42 @@
 """The one set of settings that drives every page."""
 
 from collections.abc import Callable
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
 
 from pages.common import navigation, results, state
-from pages.common.inputs import bound, callback, fold, kept_input, number_box
+from pages.common.inputs import (
+    ANY_DATE,
+    bound,
+    bound_choice,
+    callback,
+    confidence_box,
+    fold,
+    kept_input,
+    number_box,
+)
 from pages.common.text import escape, explaining_errors
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.learn.glossary import define
 from riskcore.market.frequency import Frequency
 from riskcore.samples import SAMPLES
-from riskcore.settings import DEFAULT_WINDOW, MAIN_SETTINGS, PRESETS, SETTINGS, parse_confidence
-from riskcore.text import LOCALES, _, formats
+from riskcore.settings import DEFAULT_WINDOW, MAIN_SETTINGS, PRESETS, SETTINGS
+from riskcore.text import LOCALES, _
 from riskcore.text.messages import written
 
 
 def show(*, uses_settings: bool) -> None:
+    """Draw the sidebar: the link and the language, below the settings on a page that uses them."""
     with st.sidebar:
         if uses_settings:
             _portfolio()
             _main_settings()
             fold(_("More settings"), "more-settings", _more_settings, ":material/tune:")
         fold(_("Link to this view"), "link", _link, ":material/link:")
-        bound(
-            st.selectbox,
-            "Language · Idioma",
-            state.locale(),
-            state.set_locale,
-            "language",
-            options=list(LOCALES),
-            format_func=LOCALES.__getitem__,
-        )
+        bound_choice("Language · Idioma", LOCALES, state.locale(), state.set_locale, "language")
 
 
 def _portfolio() -> None:
@@ -50,24 +53,22 @@ def _portfolio() -> None:
             navigation.link("workspaces", _("Not saved yet"))
 
 
-def _setting(name: str, widget: Callable[..., object] = number_box, **options: object) -> None:
+def _setter(name: str) -> Callable[[object], None]:
+    return lambda new: state.change_settings(**{name: new})
+
+
+def _setting(name: str, widget: Callable[..., object] = number_box, **options: Any) -> None:
     """The widget that a setting's declaration calls for."""
     setting, value = SETTINGS[name], getattr(state.settings(), name)
+    label, key, store = str(setting.label), f"setting-{name}", _setter(name)
     if setting.choices:
-        labels = {choice: str(text) for choice, text in setting.choices.items()}
-        widget, options = st.selectbox, options | {"options": list(labels), "format_func": labels.get}
-    elif isinstance(value, bool):
+        bound_choice(label, setting.choices, value, store, key, **options)
+        return
+    if isinstance(value, bool):
         widget = st.toggle
     elif setting.blank:
         options |= {"optional": True, "placeholder": written(setting.blank)}
-    bound(
-        widget,
-        str(setting.label),
-        value,
-        lambda new: state.change_settings(**{name: new}),
-        f"setting-{name}",
-        **options,
-    )
+    bound(widget, label, value, store, key, **options)
 
 
 def _main_settings() -> None:
@@ -75,14 +76,8 @@ def _main_settings() -> None:
     _presets()
     left, right = st.columns(2)
     with left:
-        bound(
-            st.text_input,
-            _("Confidence"),
-            formats.level(settings.confidence),
-            lambda text: state.change_settings(confidence=parse_confidence(text)),
-            "setting-confidence",
-            help=f"{define('confidence')} {_('Type 99, 99% or 0.99.')}",
-        )
+        hint = f"{define('confidence')} {_('Type 99, 99% or 0.99.')}"
+        confidence_box(settings.confidence, _setter("confidence"), "setting-confidence", hint)
     with right:
         _setting("horizon", help=f"{define('horizon')} {_('One period is {period}.', period=_period())}")
     _setting("covariance", help=define("weighting"))
@@ -98,14 +93,8 @@ def _main_settings() -> None:
             "setting-window",
             help=define("window"),
         )
-    _setting(
-        "as_of",
-        st.date_input,
-        min_value="1900-01-01",
-        max_value="2100-12-31",
-        format="YYYY-MM-DD",
-        help=_("Leave it blank for the latest date. Nothing after this date is used."),
-    )
+    hint = _("Leave it blank for the latest date. Nothing after this date is used.")
+    _setting("as_of", st.date_input, help=hint, **ANY_DATE)
 
 
 def _period() -> str:
@@ -119,15 +108,12 @@ def _period() -> str:
 def _presets() -> None:
     settings = state.settings()
     matching = (key for key, preset in PRESETS.items() if settings.change(**preset.changes) == settings)
-    labels = {key: str(preset.label) for key, preset in PRESETS.items()}
-    bound(
-        st.selectbox,
+    bound_choice(
         _("Preset"),
+        {key: preset.label for key, preset in PRESETS.items()},
         next(matching, None),
         lambda key: state.change_settings(**PRESETS[key].changes if key else {}),
         "preset",
-        options=list(labels),
-        format_func=labels.__getitem__,
         index=None,
         placeholder=_("Your own settings"),
     )

@@ -16,13 +16,13 @@ from riskcore.samples import DEFAULT_SAMPLE
 from riskcore.settings import SETTINGS, Settings, changed_settings, parse_confidence
 from riskcore.text.language import closest_locale
 
-_WORKSPACE, _LOCALE, _COMPLAINT, _KEPT = "workspace", "locale", "complaint", "kept"
+_WORKSPACE, _LOCALE, _ERROR, _KEPT = "workspace", "locale", "pending-error", "kept"
 # The open workspace as the store last had it, and as it was when it was opened.
 _SAVED, _OPENED = "saved", "opened"
 
 
 def start() -> None:
-    """On a visitor's first request: their browser's language, and their link's sample or their last workspace."""
+    """Begin a session in the browser's language, with the link's sample or the last workspace; or resume it."""
     if _WORKSPACE in st.session_state:
         attempt(_follow_store)
         return
@@ -42,15 +42,17 @@ def start() -> None:
 
 
 def has_store() -> bool:
-    """False on a shared server, however it was started."""
+    """Whether workspaces and reviews can be saved: not on a shared server, however it was started."""
     return not is_shared(st.get_option("server.address"))
 
 
 def workspace_store() -> WorkspaceStore:
+    """The saved workspaces on this computer."""
     return WorkspaceStore(_store_path())
 
 
 def run_store() -> RunStore:
+    """The stored daily reviews on this computer."""
     return RunStore(_store_path())
 
 
@@ -93,16 +95,23 @@ def _adopt(saved: Saved) -> None:
 
 
 def save_workspace(new: Workspace) -> None:
-    """Under a name that none has yet. From then on, every change is saved."""
+    """Save a workspace under a name that none has yet. From then on, every change is saved."""
     _adopt(workspace_store().create(new))
 
 
 def open_workspace(name: str) -> None:
+    """Open a saved workspace, which the next session will then start with."""
     _adopt(workspace_store().load(name))
     workspace_store().mark_opened(name)
 
 
+def open_sample(name: str) -> None:
+    """Replace the workspace by a sample at its latest date, keeping the other settings."""
+    replace_workspace(replace(Workspace.from_sample(name), settings=settings().change(as_of=None)))
+
+
 def is_saved() -> bool:
+    """Whether the open workspace is a saved one, so that every change is saved too."""
     return _SAVED in st.session_state
 
 
@@ -111,10 +120,11 @@ def as_opened() -> Workspace | None:
     return st.session_state[_OPENED] if is_saved() else None
 
 
-def _linked_settings(asked: dict[str, str]) -> dict[str, Any]:
+def _linked_settings(asked: dict[str, str]) -> dict[str, object]:
     """A link is written by the program, so its numbers are in no locale."""
-    chosen: dict[str, Any] = {name: asked[name] for name in SETTINGS if name in asked}
-    for name, text in chosen.items():
+    texts = {name: asked[name] for name in SETTINGS if name in asked}
+    chosen = dict[str, object](texts)
+    for name, text in texts.items():
         if name == "confidence":
             chosen[name] = parse_confidence(text)
         elif SETTINGS[name].bounds and text.replace(".", "", 1).isdecimal():
@@ -131,11 +141,12 @@ def link_parameters() -> dict[str, str]:
 
 
 def workspace() -> Workspace:
+    """The open workspace: the visitor's files, positions, limits, scenarios and settings."""
     return st.session_state[_WORKSPACE]
 
 
 def replace_workspace(new: Workspace) -> None:
-    """One that keeps the name of the saved workspace is saved too. Any other leaves the saved one as it is."""
+    """Make `new` the open workspace. It is saved too if it keeps the name of the saved one."""
     _show(new)
     saved = st.session_state.get(_SAVED)
     if saved is None or saved.workspace.name != new.name:
@@ -156,26 +167,32 @@ def _save_change(saved: Saved, new: Workspace) -> None:
 
 
 def update(**changes: Any) -> None:
+    """Change fields of the open workspace."""
     replace_workspace(replace(workspace(), **changes))
 
 
 def settings() -> Settings:
+    """The VaR settings of the open workspace."""
     return workspace().settings
 
 
-def change_settings(**changes: Any) -> None:
+def change_settings(**changes: object) -> None:
+    """Change some of the VaR settings. An invalid value raises `InputError`."""
     update(settings=settings().change(**changes))
 
 
 def locale() -> str:
+    """The visitor's language and number format, such as "es_CO"."""
     return st.session_state[_LOCALE]
 
 
 def set_locale(new: str) -> None:
+    """Switch the visitor's language and number format."""
     st.session_state[_LOCALE] = new
 
 
 def enter(route: str) -> None:
+    """Record which page is being drawn, counting a visit if it is another than before."""
     if kept("route") != route:
         keep("route", route)
         keep("visit", visit() + 1)
@@ -191,19 +208,21 @@ def kept(name: str, default: Any = None) -> Any:
     return st.session_state[_KEPT].get(name, default)
 
 
-def keep(name: str, value: Any) -> None:
+def keep(name: str, value: object) -> None:
+    """Remember a page's own choice for the rest of the session; `kept` reads it."""
     st.session_state[_KEPT][name] = value
 
 
 def attempt(change: Callable[[], object]) -> bool:
-    """Run a change, as from a callback. If it is refused, the reason shows at the top of the page."""
+    """Make a change, and say whether it was accepted. If not, the reason shows at the top of the page."""
     try:
         change()
     except InputError as error:
-        st.session_state[_COMPLAINT] = error
+        st.session_state[_ERROR] = error
         return False
     return True
 
 
-def take_complaint() -> InputError | None:
-    return st.session_state.pop(_COMPLAINT, None)
+def take_error() -> InputError | None:
+    """The error of the last refused change, if any, which is then forgotten."""
+    return st.session_state.pop(_ERROR, None)

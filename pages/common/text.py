@@ -1,9 +1,8 @@
 """Sentences, notes and errors on a page. Streamlit reads all of them as Markdown, so users' text is escaped."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import streamlit as st
 
@@ -25,7 +24,7 @@ def escape(text: object) -> str:
     return _PUNCTUATION.sub(r"\\\1", _AUTOMATIC.sub("\u2060", " ".join(str(text).splitlines())))
 
 
-def say(template: str | Message, /, **values: Any) -> str:
+def say(template: str | Message, /, **values: object) -> str:
     """Translated Markdown: the template may have marks of its own, and the values are escaped."""
     return (template if isinstance(template, Message) else Message(template, values)).render(escape)
 
@@ -37,10 +36,12 @@ def show_answer(sentence: str | Message, key: str = "answer") -> None:
 
 
 def bullets(items: Iterable[object]) -> str:
+    """A Markdown list of the items, each escaped."""
     return "\n".join(f"- {escape(item)}" for item in items)
 
 
 def show_error(error: InputError) -> None:
+    """An error box that lists the first problems with the input."""
     problems: list[object] = list(error.problems[:MAX_PROBLEMS])
     if len(error.problems) > MAX_PROBLEMS:
         problems.append(_("…and {count} more.", count=len(error.problems) - MAX_PROBLEMS))
@@ -49,16 +50,16 @@ def show_error(error: InputError) -> None:
 
 @contextmanager
 def explaining_errors() -> Iterator[None]:
-    """Bad input for one part of a page shows there, and the rest of the page goes on."""
+    """A block that shows an `InputError` where it arises, so that the rest of the page goes on."""
     try:
         yield
     except InputError as error:
         show_error(error)
 
 
-def show_notes(notes: Iterable[Note]) -> None:
-    """The first warnings in the open, and everything else one click away."""
-    distinct = list({str(entry): entry for entry in notes}.values())
+def show_notes(notes: Iterable[Note], already_shown: Sequence[Note] = ()) -> None:
+    """A result's notes: the first warnings in the open, and everything else one click away."""
+    distinct = list({str(entry): entry for entry in notes if entry not in already_shown}.values())
     warnings = [entry for entry in distinct if entry.is_warning]
     folded = warnings[MAX_OPEN_WARNINGS:] + [entry for entry in distinct if not entry.is_warning]
     with st.container():

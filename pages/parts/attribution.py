@@ -15,6 +15,7 @@ from riskcore.text import _
 
 
 def try_a_trade(result: RiskResult) -> None:
+    """Ask for a trade, and show the VaR and its components before and after it."""
     trade = _ask(result)
 
     def compute() -> tuple[WhatIf, Components, Components]:
@@ -47,9 +48,7 @@ def _ask(result: RiskResult) -> ProposedTrade:
         usual = 100.0 if unit == "units" else float(f"{result.gross_value / 10 or 1:.0e}")
         key = f"trade-{unit}-{usual:g}"
         size = kept_input(number_box, _("Amount"), key, usual, min_value=0.0)
-    fx = ""
-    if kind == "new":
-        fx = _ask_exchange_rate(result, name)
+    fx = _ask_exchange_rate(result, name) if kind == "new" else ""
     return ProposedTrade(name, sign * size, unit == "units", kind == "new", fx or None)
 
 

@@ -23,27 +23,29 @@ from riskcore.text import _
 
 
 def show_working(result: RiskResult, method: str, key: str = "working") -> None:
+    """How one method reached its VaR, step by step."""
     _fold(method_name(method), f"{key}-{method}", lambda: method_steps(result, method))
 
 
-def show_ewma_working(result: RiskResult, series_name: str, key: str = "working-ewma") -> None:
-    _fold(_("EWMA volatility of {name}", name=series_name), key, lambda: ewma_steps(result, series_name))
+def show_ewma_working(result: RiskResult, name: str) -> None:
+    """How a series' EWMA volatility was computed, step by step."""
+    _fold(_("EWMA volatility of {name}", name=name), "working-ewma", lambda: ewma_steps(result, name))
 
 
 def show_backtest_working(backtest: Backtest, method: str, key: str = "working-backtest") -> None:
+    """How a method's backtest statistics were computed, step by step."""
     subject = method_name(method) if method in METHODS else _("Backtesting")
     _fold(subject, key, lambda: backtest_steps(backtest, method))
 
 
-def show_mapping_working(
-    mapping: CashFlowMapping, flow: int | None = None, key: str = "working-mapping"
-) -> None:
-    _fold(_("Cash-flow mapping"), key, lambda: mapping_steps(mapping, flow))
+def show_mapping_working(mapping: CashFlowMapping, key: str = "working-mapping") -> None:
+    """How a payment was mapped to the nodes of its curve, step by step."""
+    _fold(_("Cash-flow mapping"), key, lambda: mapping_steps(mapping))
 
 
 def _fold(subject: str, key: str, steps: Callable[[], Iterable[Step]]) -> None:
     label = say("Show the working: {subject}", subject=subject)
-    fold(label, key, lambda: show_steps(steps(), key), ":material/function:")
+    fold(label, key, lambda: _show_steps(steps(), key), ":material/function:")
 
 
 def _wrapping(sides: tuple[str, ...]) -> str:
@@ -51,7 +53,7 @@ def _wrapping(sides: tuple[str, ...]) -> str:
     return " ".join(rf"$\displaystyle {side}$" for side in (first, *(rf"=\nobreak {one}" for one in rest)))
 
 
-def show_steps(steps: Iterable[Step], key: str) -> None:
+def _show_steps(steps: Iterable[Step], key: str) -> None:
     use_style()
     for number, one in enumerate(steps, start=1):
         st.markdown(f"##### {number}\\. {escape(one.title)}", anchors=False)

@@ -1,6 +1,6 @@
 """The tabs of the Market model page. `shown` are the notes that are already at its top."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -21,6 +21,7 @@ from riskcore.text import Note, _, formats
 
 
 def cards(model: MarketModel) -> None:
+    """The portfolio's beta, alpha, and systematic and specific volatility."""
     whole, errors = model.portfolio, model.t_critical
     show_cards(
         [
@@ -45,6 +46,7 @@ def cards(model: MarketModel) -> None:
 
 
 def betas(model: MarketModel) -> None:
+    """The portfolio's characteristic line, and the beta and alpha of each position."""
     left, right = st.columns(2)
     with left:
         show_chart(charts.characteristic_chart(model), "characteristic")
@@ -60,6 +62,7 @@ def betas(model: MarketModel) -> None:
 
 
 def split(model: MarketModel) -> None:
+    """The portfolio's risk, split into systematic and specific."""
     st.markdown(say(sentences.split_sentence(model)))
     st.caption(_("Every return has the same weight here, so this VaR differs from one that uses EWMA."))
     show_chart(charts.split_chart(model), "split")
@@ -67,6 +70,7 @@ def split(model: MarketModel) -> None:
 
 
 def security_line(model: MarketModel) -> None:
+    """The security market line: mean return against beta."""
     st.markdown(say(sentences.line_sentence(model)))
     st.info(say(sentences.index_noise(model)), icon=":material/blur_on:")
     show_chart(charts.security_line_chart(model), "security-line")
@@ -76,6 +80,7 @@ def security_line(model: MarketModel) -> None:
 
 
 def factors(index: str, robust: bool, shown: Sequence[Note]) -> None:
+    """A regression of the portfolio on several factors, as in arbitrage pricing theory."""
     market, inputs = results.market(), results.inputs()
     names = choose_many(
         _("Factors"),
@@ -92,7 +97,7 @@ def factors(index: str, robust: bool, shown: Sequence[Note]) -> None:
     )
     st.markdown(say(sentences.factor_sentence(model)))
     st.caption(escape(sentences.sample_sentence(model.replay)))
-    _new_notes(model.notes, shown)
+    show_notes(model.notes, shown)
     show_chart(charts.factor_chart(model), "factors")
     show_table(tables.factor_table(model), "factors")
     fold(
@@ -103,6 +108,7 @@ def factors(index: str, robust: bool, shown: Sequence[Note]) -> None:
 
 
 def relative(index: str, shown: Sequence[Note]) -> None:
+    """Relative VaR: that of the portfolio's P&L less a benchmark's."""
     market, answer = results.market(), st.container()
     rates = {"": _("None: it is in the base currency")} | {
         name: name for name in index_choices(market) if name != index
@@ -111,7 +117,7 @@ def relative(index: str, shown: Sequence[Note]) -> None:
         fx = choose(_("Exchange rate of the benchmark"), rates, f"market-fx-{index}")
     risk = results.cached("relative", lambda: relative_risk(market, results.inputs(), index, fx), index, fx)
     answer.markdown(say(sentences.relative_sentence(risk)))
-    _new_notes(risk.notes, shown)
+    show_notes(risk.notes, shown)
     method = risk.relative.results[0].method
     st.markdown(
         say(
@@ -125,6 +131,7 @@ def relative(index: str, shown: Sequence[Note]) -> None:
 
 
 def frontier(risk_free: float, shown: Sequence[Note]) -> None:
+    """The mean-variance efficient frontier of the assets held, with or without short sales."""
     found = results.cached("frontier", lambda: efficient_frontier(results.inputs(), risk_free), risk_free)
     answer = st.container()
     with st.container(horizontal=True, gap="large"):
@@ -136,13 +143,9 @@ def frontier(risk_free: float, shown: Sequence[Note]) -> None:
     with answer:
         st.markdown(say(sentences.frontier_sentence(found, chosen)))
         st.info(say(sentences.frontier_noise(found)), icon=":material/blur_on:")
-        _new_notes(found.notes, shown)
+        show_notes(found.notes, shown)
     show_chart(charts.frontier_chart(found, chosen, intervals), "frontier")
     st.caption(escape(sentences.market_line_sentence(found, chosen)))
     show_table(tables.mixes_table(found, chosen), "efficient_portfolios")
     show_table(tables.weights_table(found, chosen), "efficient_weights")
     st.caption(_("The minimum-variance mix is the only one that does not depend on the means."))
-
-
-def _new_notes(notes: Iterable[Note], shown: Sequence[Note]) -> None:
-    show_notes(entry for entry in notes if entry not in shown)

@@ -8,7 +8,7 @@ from tests.pages.app import open_page
 
 
 def test_the_cache_is_bounded_in_bytes_and_keeps_what_is_in_use():
-    cache, computed = Cache(most_bytes=2500), []
+    cache, computed = Cache(max_bytes=2500), []
 
     def get(key):
         return cache.get(key, lambda: computed.append(key) or np.zeros(125))

@@ -27,7 +27,7 @@ TEMPLATE = "date,pnl,var,es\n2024-01-02,1200.50,9800,11300\n2024-01-03,-10450.00
 
 @dataclass(frozen=True)
 class BacktestSelection:
-    """`backtest` holds the one method under test, over the `last` forecasts."""
+    """The backtest that the page shows: of one method, over the `last` forecasts."""
 
     backtest: Backtest
     currency: str = ""
@@ -35,25 +35,28 @@ class BacktestSelection:
 
     @property
     def result(self) -> MethodBacktest:
+        """The exceptions and tests of the method under test."""
         return self.backtest.results[0]
 
     @property
     def is_supplied(self) -> bool:
+        """Whether the VaRs came from the visitor's file, and not from one of our methods."""
         return self.backtest.window is None
 
     def default_methods(self) -> list[str]:
+        """The methods compared at first: the usual ones, less Monte Carlo where it would be slow."""
         positions, factors = results.portfolio().positions, results.inputs().factors
         is_slow = is_slow_to_simulate(len(positions), len(factors), self.result.observations)
         return [name for name in DEFAULT_METHODS if not (is_slow and name == monte_carlo.NAME)]
 
     def compared(self, **changes: Any) -> Backtest:
-        """The method under test, and then those chosen for comparison."""
+        """The backtest of the method under test, and then of those chosen for comparison."""
         others = state.kept(COMPARED, self.default_methods())
         return run_each(dict.fromkeys([self.result.method, *others]), **{"last": self.last} | changes)
 
 
 def run_each(methods: Iterable[str], last: int | None, **changes: Any) -> Backtest:
-    """One by one, so that adding a method computes that method alone. The first must run; others may fail."""
+    """Backtest methods one by one, so that adding one computes it alone. The first must run; others may fail."""
     first, *others = methods
     # Without gaps, the progress bars leave no trace once they are gone.
     with st.container(gap=None):
@@ -68,7 +71,8 @@ def run_each(methods: Iterable[str], last: int | None, **changes: Any) -> Backte
     return replace(together, notes=(*together.notes, *failures))
 
 
-def choose_subject() -> BacktestSelection | None:
+def choose_backtest() -> BacktestSelection | None:
+    """Ask what to test, and run its backtest. None while a file or an answer about it is awaited."""
     left, middle, right = st.columns([4, 3, 3])
     sources = {"portfolio": _("This portfolio"), "file": _("My own VaR and P&L")}
     with left:
@@ -113,10 +117,10 @@ def _supplied() -> BacktestSelection | None:
     )
     try:
         return BacktestSelection(_test_file(upload))
-    except AmbiguityError as doubt:
-        st.warning(say(doubt.question), icon=":material/help:")
-        for value, reading in doubt.choices.items():
-            settled = Upload.of(upload, **{doubt.option: value})
+    except AmbiguityError as ambiguity:
+        st.warning(say(ambiguity.question), icon=":material/help:")
+        for value, reading in ambiguity.choices.items():
+            settled = Upload.of(upload, **{ambiguity.option: value})
             st.button(
                 say(reading), key=f"backtest-reading-{value}", on_click=state.keep, args=(FILE, settled)
             )

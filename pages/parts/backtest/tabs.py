@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common import state
 from pages.common.figures import download_table, show_chart, show_table
-from pages.common.inputs import callback, choose, choose_many, fold, kept_input, number_box
+from pages.common.inputs import callback, choose, choose_methods, fold, kept_input, number_box
 from pages.common.text import escape, say, show_notes
 from pages.parts.backtest.selection import COMPARED, BacktestSelection, run_each
 from pages.parts.derivations import show_backtest_working
@@ -15,7 +15,7 @@ from riskcore.backtest.result import MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS
 from riskcore.backtest.verdict import COUNT_BAR, OTHER_BAR
 from riskcore.errors import InputError
-from riskcore.methods import DEFAULT_METHODS, METHODS
+from riskcore.methods import DEFAULT_METHODS
 from riskcore.present.backtest import charts as backtest_charts
 from riskcore.present.backtest import tables as backtest_tables
 from riskcore.present.common.sentences import method_name, with_unit
@@ -24,8 +24,9 @@ from riskcore.text import _, formats
 LEVELS = (0.95, 0.975, 0.99)
 
 
-def record(subject: BacktestSelection) -> None:
-    result, has_shares = subject.result, backtest_charts.has_shares(subject.result)
+def pnl_against_var(selection: BacktestSelection) -> None:
+    """Each period's P&L against its VaR forecast, and the list of exceptions."""
+    result, has_shares = selection.result, backtest_charts.has_shares(selection.result)
     chart = st.container()
     left, right = st.columns([7, 3])
     with left:
@@ -35,11 +36,11 @@ def record(subject: BacktestSelection) -> None:
         )
     with right:
         as_share = has_shares and unit == "share"
-        limit, limit_is_share = _limit(subject, as_share)
+        limit, limit_is_share = _limit(selection, as_share)
     with chart:
         figure = backtest_charts.pnl_against_var(
-            subject.backtest,
-            currency=subject.currency,
+            selection.backtest,
+            currency=selection.currency,
             as_share=as_share,
             limit=limit,
             limit_is_share=limit_is_share,
@@ -50,30 +51,30 @@ def record(subject: BacktestSelection) -> None:
         fold(
             _("List of exceptions"),
             "backtest-exceptions",
-            lambda: show_table(backtest_tables.exceptions_table(result, subject.currency), "exceptions"),
+            lambda: show_table(backtest_tables.exceptions_table(result, selection.currency), "exceptions"),
         )
     name = f"backtest_{result.method}_{result.confidence * 100:g}"
     download_table(backtest_tables.days_table(result), name, _("Download every forecast and its P&L"))
 
 
-def _limit(subject: BacktestSelection, as_share: bool) -> tuple[float | None, bool]:
+def _limit(selection: BacktestSelection, as_share: bool) -> tuple[float | None, bool]:
     """The limit typed here, in the chart's unit; failing that, the portfolio's own on this VaR."""
     own = next(
         (
             limit
-            for limit in (() if subject.is_supplied else state.workspace().limits)
+            for limit in (() if selection.is_supplied else state.workspace().limits)
             if (limit.book, limit.measure) == (None, "var")
-            and limit.has_terms_of(subject.backtest.settings)
-            and (not limit.is_share or backtest_charts.has_shares(subject.result))
+            and limit.has_terms_of(selection.backtest.settings)
+            and (not limit.is_share or backtest_charts.has_shares(selection.result))
         ),
         None,
     )
     stated = own and (formats.level(own.amount) if own.is_share else formats.money(own.amount))
-    typed = kept_input(
+    typed: float | None = kept_input(
         number_box,
         _("Limit to draw (% of value)")
         if as_share
-        else escape(with_unit(_("Limit to draw"), subject.currency)),
+        else escape(with_unit(_("Limit to draw"), selection.currency)),
         "backtest-limit-share" if as_share else "backtest-limit",
         None,
         min_value=0.0,
@@ -86,8 +87,9 @@ def _limit(subject: BacktestSelection, as_share: bool) -> tuple[float | None, bo
     return (typed / 100 if typed and as_share else typed), as_share
 
 
-def tests(subject: BacktestSelection) -> None:
-    show_table(backtest_tables.verdicts_table(subject.result), "backtest_tests")
+def tests(selection: BacktestSelection) -> None:
+    """The statistical tests of the exceptions, with their p-values and working."""
+    show_table(backtest_tables.verdicts_table(selection.result), "backtest_tests")
     st.caption(
         _(
             "The p-value is how often a right model would look this bad; a test fails below 0.05. A right model "
@@ -97,13 +99,13 @@ def tests(subject: BacktestSelection) -> None:
             other_bar=OTHER_BAR,
         )
     )
-    show_backtest_working(subject.backtest, subject.result.method)
+    show_backtest_working(selection.backtest, selection.result.method)
 
 
-def _choose_methods(subject: BacktestSelection) -> None:
-    labels, default = {name: method.label for name, method in METHODS.items()}, subject.default_methods()
-    chosen = choose_many(_("Methods"), labels, COMPARED, default)
-    for name in set(DEFAULT_METHODS) - {*default, *chosen, subject.result.method}:
+def _choose_methods(selection: BacktestSelection) -> None:
+    default = selection.default_methods()
+    chosen = choose_methods(COMPARED, default)
+    for name in set(DEFAULT_METHODS) - {*default, *chosen, selection.result.method}:
         st.button(
             _(
                 "Add {method}: left out because it is slow for a portfolio this large",
@@ -114,63 +116,66 @@ def _choose_methods(subject: BacktestSelection) -> None:
         )
 
 
-def methods(subject: BacktestSelection) -> None:
-    _choose_methods(subject)
-    compared = subject.compared()
+def methods(selection: BacktestSelection) -> None:
+    """The methods backtested over the same dates, and ranked."""
+    _choose_methods(selection)
+    compared = selection.compared()
     st.markdown(say(backtest_tables.ranking_sentence(compared)))
-    show_table(backtest_tables.ranking_table(compared, subject.currency), "backtest_by_method")
+    show_table(backtest_tables.ranking_table(compared, selection.currency), "backtest_by_method")
     st.caption(
         _(
             "Quantile loss charges both for losses beyond the VaR and for reserve that was not needed, so lower "
             "is better. The p-value is Diebold and Mariano's, adjusted for the number of methods."
         )
     )
-    show_chart(backtest_charts.methods_against_pnl(compared, subject.currency), "methods-against-pnl")
+    show_chart(backtest_charts.methods_against_pnl(compared, selection.currency), "methods-against-pnl")
     fold(
         _("Every test for every method"),
         "backtest-p-values",
         lambda: show_table(backtest_tables.p_values_table(compared), "backtest_p_values"),
     )
-    show_notes(entry for entry in compared.notes if entry not in subject.backtest.notes)
+    show_notes(compared.notes, selection.backtest.notes)
 
 
-def levels(subject: BacktestSelection) -> None:
+def levels(selection: BacktestSelection) -> None:
+    """The backtest repeated at the usual confidence levels."""
     answer = st.container()
     every = kept_input(st.toggle, _("Include the methods under comparison"), "backtest-every-level", False)
     found: list[MethodBacktest] = []
-    for level in sorted({*LEVELS, subject.result.confidence}):
+    for level in sorted({*LEVELS, selection.result.confidence}):
         # A textbook's rounded factor belongs to the confidence that it was typed for.
-        changes = {} if level == subject.result.confidence else {"confidence": level, "normal_factor": None}
+        changes = {} if level == selection.result.confidence else {"confidence": level, "normal_factor": None}
         tested = (
-            subject.compared(**changes)
+            selection.compared(**changes)
             if every
-            else run_each([subject.result.method], subject.last, **changes)
+            else run_each([selection.result.method], selection.last, **changes)
         )
         found += tested.results
     order = [result.method for result in found]
     found.sort(key=lambda result: order.index(result.method))
     answer.markdown(escape(backtest_tables.levels_sentence([one for one in found if one.method == order[0]])))
-    show_table(backtest_tables.levels_table(found, subject.currency), "backtest_by_confidence")
+    show_table(backtest_tables.levels_table(found, selection.currency), "backtest_by_confidence")
 
 
-def basel(subject: BacktestSelection) -> None:
-    if subject.result.observations >= BASEL_DAYS:
-        st.markdown(say(backtest_tables.zones_sentence(subject.result)))
-        show_chart(backtest_charts.traffic_light_chart(subject.backtest), "traffic-light")
-        download_table(backtest_tables.zones_table(subject.result), "traffic_light")
+def basel(selection: BacktestSelection) -> None:
+    """The rolling Basel traffic light, and the capital charge under the 1996 rule."""
+    if selection.result.observations >= BASEL_DAYS:
+        st.markdown(say(backtest_tables.zones_sentence(selection.result)))
+        show_chart(backtest_charts.traffic_light_chart(selection.backtest), "traffic-light")
+        download_table(backtest_tables.zones_table(selection.result), "traffic_light")
     else:
         st.info(_("The rolling traffic light needs at least {count} forecasts.", count=BASEL_DAYS))
-    daily = subject.backtest
-    if not subject.is_supplied:
+    daily = selection.backtest
+    if not selection.is_supplied:
         terms = {"confidence": capital.CONFIDENCE, "horizon": 1, "normal_factor": None}
-        daily = subject.compared(last=BASEL_DAYS, **terms)
+        daily = selection.compared(last=BASEL_DAYS, **terms)
     try:
         capitals = [(result.label, capital.basel_capital(daily, result.method)) for result in daily.results]
     except InputError as obstacle:
         st.info(say(obstacle.problems[0]))
         return
-    st.markdown(say(backtest_tables.capital_sentence(capitals[0][1], subject.currency)))
-    show_table(backtest_tables.capital_table(capitals, subject.currency), "basel_capital")
+    st.markdown(say(backtest_tables.capital_sentence(capitals[0][1], selection.currency)))
+    show_table(backtest_tables.capital_table(capitals, selection.currency), "basel_capital")
     st.caption(
         _(
             "By the 1996 rule, always at 99%: the larger of the latest 10-day VaR and (3 + plus factor) × its "

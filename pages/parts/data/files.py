@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from pages.common import results, state
-from pages.common.inputs import bound, callback, choose, fold, number_box
+from pages.common.inputs import bound_choice, callback, choose, fold, number_box
 from pages.common.text import escape, say, show_error, show_notes
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
@@ -40,6 +40,7 @@ OPTION_LABELS = {
 
 
 def show_uploader() -> None:
+    """The upload box for price files."""
     file_input(
         _("Price files"),
         "price-files",
@@ -50,6 +51,7 @@ def show_uploader() -> None:
 
 
 def show_paste() -> None:
+    """A box for prices pasted from a spreadsheet."""
     with st.form("paste", border=False):
         st.text_area(
             _("Copy the cells in your spreadsheet, with their headings, and paste them here"), key="pasted"
@@ -93,9 +95,8 @@ def show_waiting() -> None:
 def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -> None:
     upload = waiting[number]
 
-    def change(**options: Any) -> None:
-        changed = replace(upload, options=replace(upload.options, **options))
-        state.keep(WAITING, (*waiting[:number], changed, *waiting[number + 1 :]))
+    def change(option: str, value: object) -> None:
+        state.keep(WAITING, (*waiting[:number], _with_option(upload, option, value), *waiting[number + 1 :]))
 
     if isinstance(error, AmbiguityError):
         st.info(escape(error.question), icon=":material/help:")
@@ -104,7 +105,7 @@ def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -
     with st.container(horizontal=True):
         if isinstance(error, AmbiguityError):
             for value, label in error.choices.items():
-                answer = callback(partial(change, **{error.option: value}))
+                answer = callback(partial(change, error.option, value))
                 st.button(escape(label), f"answer-{number}-{value}", on_click=answer, type="primary")
         discard = partial(state.keep, WAITING, waiting[:number] + waiting[number + 1 :])
         st.button(say("Discard {file}", file=upload.name), f"discard-{number}", on_click=discard)
@@ -113,6 +114,10 @@ def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -
         f"refused-{number}",
         lambda: _show_options(upload, None, change, f"new-{number}"),
     )
+
+
+def _with_option(upload: Upload, option: str, value: Any) -> Upload:
+    return replace(upload, options=replace(upload.options, **{option: value}))
 
 
 def _with_files(workspace: Workspace, uploads: tuple[Upload, ...]) -> Workspace:
@@ -133,25 +138,18 @@ def _use(workspace: Workspace) -> None:
 
 
 def show_files() -> None:
+    """How each loaded file was read, with controls to read it otherwise or to remove it."""
     workspace = state.workspace()
     names = {number: f"{number + 1}. {upload.name}" for number, upload in enumerate(workspace.uploads)}
     number = choose(_("File"), names, "shown-file") if len(names) > 1 else 0
-    upload, before, after = (
-        workspace.uploads[number],
-        workspace.uploads[:number],
-        workspace.uploads[number + 1 :],
-    )
+    upload = workspace.uploads[number]
+    before, after = workspace.uploads[:number], workspace.uploads[number + 1 :]
     readings = results.readings(upload)
     inside = {place: reading.name for place, reading in enumerate(readings)}
     reading = readings[choose(_("Inside it"), inside, "shown-member") if len(inside) > 1 else 0]
 
-    def change(**options: Any) -> None:
-        _use(
-            replace(
-                workspace,
-                uploads=(*before, replace(upload, options=replace(upload.options, **options)), *after),
-            )
-        )
+    def change(option: str, value: object) -> None:
+        _use(replace(workspace, uploads=(*before, _with_option(upload, option, value), *after)))
 
     def remove() -> None:
         if before or after:
@@ -194,40 +192,20 @@ def _show_options(upload: Upload, reading: Reading | None, change: Callable[...,
     halves = st.columns(2)
     for place, option in enumerate(shown):
         value = getattr(upload.options, option) or getattr(understood, option)
-        labels = {one: str(label) for one, label in choices.get(option, {}).items()}
+        labels = dict(choices.get(option, {}))
         labels |= {value: value} if value and value not in labels else {}
         with halves[place % 2]:
-            bound(
-                st.selectbox,
+            bound_choice(
                 str(OPTION_LABELS[option]),
+                labels,
                 value,
-                partial(_set, change, option),
+                partial(change, option),
                 f"{key}-{option}",
-                options=list(labels),
-                format_func=partial(_label, labels),
                 index=None,
                 placeholder=_("Automatic"),
                 accept_new_options=option == "encoding" or option not in choices,
             )
     with halves[len(shown) % 2]:
         row = understood.header_row if upload.options.header_row is None else upload.options.header_row
-        store = partial(_set, change, "header_row")
-        label = _("Line of the headings (0 for none)")
-        bound(
-            number_box,
-            label,
-            row,
-            store,
-            f"{key}-header",
-            optional=True,
-            min_value=0,
-            placeholder=_("Automatic"),
-        )
-
-
-def _set(change: Callable[..., None], option: str, value: Any) -> None:
-    change(**{option: value})
-
-
-def _label(labels: Mapping[str, str], value: str) -> str:
-    return labels.get(value, value)
+        label, store = _("Line of the headings (0 for none)"), partial(change, "header_row")
+        number_box(label, row, store, f"{key}-header", optional=True, min_value=0, placeholder=_("Automatic"))

@@ -21,38 +21,35 @@ from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.portfolio.sanity_checks import level_of
 from riskcore.present.common.sentences import amount
-from riskcore.present.positions.editor_rows import (
-    positions_file,
-    to_rows,
-    with_edits,
-)
+from riskcore.present.positions.editor_rows import positions_file, to_rows, with_edits
 from riskcore.readers import AmbiguityError, Upload, read_positions
 from riskcore.text import _, formats, plural
 
-ASKING, EDITING = "ambiguous-positions", "edited-positions"
+AMBIGUOUS, EDITING = "ambiguous-positions", "edited-positions"
 
 
 def show_uploader() -> None:
+    """The upload box for a positions file, with any question about how to read it."""
     file_input(
         _("Positions file (optional)"),
         "positions-file",
         lambda uploads: _load(uploads[0]),
         help=_("One row a position. The columns series and quantity are enough."),
     )
-    if asking := state.kept(ASKING):
-        upload, doubt = asking
-        st.info(escape(doubt.question), icon=":material/help:")
-        for value, label in doubt.choices.items():
-            answered = Upload.of(upload, **{doubt.option: value})
+    if asking := state.kept(AMBIGUOUS):
+        upload, ambiguity = asking
+        st.info(escape(ambiguity.question), icon=":material/help:")
+        for value, label in ambiguity.choices.items():
+            answered = Upload.of(upload, **{ambiguity.option: value})
             st.button(escape(label), f"positions-answer-{value}", on_click=callback(partial(_load, answered)))
 
 
 def _load(upload: Upload) -> None:
-    state.keep(ASKING, None)
+    state.keep(AMBIGUOUS, None)
     try:
         loaded = read_positions(upload)
-    except AmbiguityError as doubt:
-        state.keep(ASKING, (upload, doubt))
+    except AmbiguityError as ambiguity:
+        state.keep(AMBIGUOUS, (upload, ambiguity))
         return
     _hold(loaded.positions, notes=loaded.notes)
     state.keep("data-section", 1)
@@ -61,12 +58,8 @@ def _load(upload: Upload) -> None:
 def _hold(positions: tuple[Position, ...], **more: Any) -> None:
     """Whatever else the portfolio has, such as edited curves, stays."""
     current = state.workspace().portfolio
-    changed = (
-        (replace(current, positions=positions, **more) if current else Portfolio(positions, **more))
-        if positions
-        else None
-    )
-    state.update(portfolio=changed)
+    build = partial(replace, current) if current else Portfolio
+    state.update(portfolio=build(positions=positions, **more) if positions else None)
 
 
 def _positions() -> tuple[Position, ...]:
@@ -77,19 +70,20 @@ def _positions() -> tuple[Position, ...]:
 
 
 def show_editor() -> None:
+    """The portfolio's summary, and an editable grid of its positions of one type."""
     positions, workspace = _positions(), state.workspace()
     _show_summary(positions)
     if workspace.portfolio is None:
         _choose_series()
     counts = Counter(position.type for position in positions)
-    kinds = {kind: f"{instrument.label}" for kind, instrument in INSTRUMENTS.items()}
+    kinds = {kind: instrument.label for kind, instrument in INSTRUMENTS.items()}
     first = next((kind for kind in kinds if counts[kind]), None)
     kind = choose(_("Type of position"), kinds, "position-type", first, widget=st.segmented_control)
     _show_grid(positions, kind)
-    if strange := tuple(position for position in positions if position.type not in INSTRUMENTS):
+    if unknown := tuple(position for position in positions if position.type not in INSTRUMENTS):
         known = tuple(position for position in positions if position.type in INSTRUMENTS)
         st.button(
-            _("Remove the {count} of an unknown type", count=len(strange)),
+            _("Remove the {count} of an unknown type", count=len(unknown)),
             on_click=callback(lambda: _hold(known)),
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -108,7 +102,7 @@ def show_editor() -> None:
         )
         if any(position.weight is not None for position in positions):
             total = workspace.total or DEFAULT_TOTAL
-            bound(number_box, _("Total value that the weights share"), total, _set_total, "total", width=260)
+            number_box(_("Total value that the weights share"), total, _set_total, "total", width=260)
         if workspace.portfolio:
             st.button(_("Start again with equal weights"), on_click=callback(lambda: _hold(())))
         if positions:
@@ -163,18 +157,18 @@ def _show_summary(positions: tuple[Position, ...]) -> None:
 
 def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
     """The editor keeps edits against a fixed base, which is renewed only when something else changed the positions."""
-    base, produced, turn = state.kept(EDITING, ((), None, 0))
-    if produced != positions or f"editor-{kind}-{turn}:{state.locale()}" not in st.session_state:
-        base, turn = positions, turn + 1
+    base, produced, revision = state.kept(EDITING, ((), None, 0))
+    if produced != positions or f"editor-{kind}-{revision}:{state.locale()}" not in st.session_state:
+        base, revision = positions, revision + 1
     own = [position for position in base if position.type == kind]
     rows = to_rows(own, kind)
     columns = {column: _column(column, kind, own) for column in rows.columns}
     numbers = list(rows.select_dtypes(float).columns)
-    edited = edit_grid(rows, f"editor-{kind}-{turn}:{state.locale()}", columns, numbers)
+    edited = edit_grid(rows, f"editor-{kind}-{revision}:{state.locale()}", columns, numbers)
     now = positions
     with explaining_errors():
         now = with_edits(base, kind, with_numbers_read(edited, numbers, percent=columns_of("share")))
-    state.keep(EDITING, (base, now, turn))
+    state.keep(EDITING, (base, now, revision))
     if now != positions:
         _hold(now)
         st.rerun()

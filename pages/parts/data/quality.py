@@ -8,13 +8,14 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import download_table
-from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
+from pages.common.inputs import ANY_DATE, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
 from riskcore.errors import InputError
 from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind
 from riskcore.market.quality import alignment, findings
 from riskcore.market.quality.finding import QualityFinding
 from riskcore.market.remedies import ACTIONS, PERIODS, Remedy, apply_remedy
+from riskcore.portfolio.portfolio import Portfolio
 from riskcore.portfolio.renaming import with_series_renamed
 from riskcore.present.common.table import Table
 from riskcore.text import Note, _
@@ -23,13 +24,12 @@ MAX_FINDINGS = 20
 
 
 def current_findings(used: tuple[str, ...]) -> tuple[list[QualityFinding], list[QualityFinding]]:
-    """Those about the series in use, and the rest."""
+    """The data-quality findings: those about the series in use, and the rest."""
 
     def find() -> list[QualityFinding]:
         market = results.market()
-        return [QualityFinding("reading", note) for note in market.notes if note.is_warning] + findings(
-            market
-        )
+        from_reading = [QualityFinding("reading", note) for note in market.notes if note.is_warning]
+        return from_reading + findings(market)
 
     own, others, in_use = list[QualityFinding](), list[QualityFinding](), set(used)
     for finding in results.cached_for_data("findings", find):
@@ -38,6 +38,7 @@ def current_findings(used: tuple[str, ...]) -> tuple[list[QualityFinding], list[
 
 
 def show_quality(used: tuple[str, ...]) -> None:
+    """The Quality tab: remedies applied, findings, and the dates that the series in use share."""
     market, (own, others) = results.market(), current_findings(used)
     _show_applied(market)
     if not own:
@@ -67,7 +68,7 @@ def _show_findings(found: list[QualityFinding], key: str, held: bool = False) ->
         download_table(Table.of((_("Finding"), [str(finding.note) for finding in found])), key)
 
 
-def _renaming(old: str | None, new: str | None) -> dict[str, Any]:
+def _renaming(old: str | None, new: str | None) -> dict[str, Portfolio]:
     """Positions follow their series' name."""
     portfolio = state.workspace().portfolio
     return (
@@ -130,8 +131,7 @@ def _show_alignment(market: MarketData, used: tuple[str, ...]) -> None:
         if common < listed
         else say("The series that the portfolio uses share all their {listed} dates.", listed=listed)
     )
-    bound(
-        number_box,
+    number_box(
         _("Carry a value forward over at most this many missing dates"),
         state.settings().carry_forward,
         lambda new: state.change_settings(carry_forward=new),
@@ -152,10 +152,8 @@ def _show_own_remedy(market: MarketData) -> None:
     details: dict[str, Any] = {}
     with third:
         if action in ("drop-value", "split"):
-            limits = {"min_value": "1900-01-01", "max_value": "2100-12-31", "format": "YYYY-MM-DD"}
-            details["date"] = str(
-                kept_input(st.date_input, _("Date"), "remedy-date", market.frame.index[-1].date(), **limits)
-            )
+            latest = market.frame.index[-1].date()
+            details["date"] = str(kept_input(st.date_input, _("Date"), "remedy-date", latest, **ANY_DATE))
         if action == "split":
             details["amount"] = kept_input(number_box, _("New shares per old share"), "remedy-ratio", 2.0)
         elif action == "shift":

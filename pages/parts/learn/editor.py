@@ -1,45 +1,50 @@
 """The tables and settings in which an exercise is typed. What is typed lives in plain state as an Exercise."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.elements.lib.column_types import ColumnConfig
 
 from pages.common import state
-from pages.common.inputs import bound, callback, fold, number_box
+from pages.common.inputs import bound, bound_choice, callback, confidence_box, fold, number_box
 from pages.common.text import explaining_errors
 from riskcore.errors import InputError
 from riskcore.learn.exercise import CONVENTIONS, DAYS_A_YEAR, KINDS, STARTER, Exercise, Row, with_factor
 from riskcore.learn.exercise_links import from_link, to_link
 from riskcore.learn.glossary import define
 from riskcore.learn.invalid_correlation import clash
-from riskcore.settings import DEFAULT_SCENARIOS, SETTINGS, parse_confidence
-from riskcore.text import _, formats
+from riskcore.settings import DEFAULT_SCENARIOS, SETTINGS
+from riskcore.text import _
 from riskcore.typed_numbers import read_number, write_number
 
 _TEXTS = ("name", "kind", "currency")
 _NUMBERS = [column.name for column in fields(Row) if column.name not in _TEXTS]
+# The JSON in which Streamlit reports what was typed in a grid.
 Edits = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class ExerciseSheet:
-    """The exercise kept under `key`, which is `start` until something is typed."""
+    """A VaR exercise that a visitor edits. It is kept under `key`, and is `start` until something is typed."""
 
     key: str
     start: Exercise
 
     @property
     def exercise(self) -> Exercise:
+        """The exercise as it now stands."""
         return state.kept(self.key) or self.start
 
     def change(self, **changes: Any) -> None:
+        """Change fields of the exercise."""
         state.keep(self.key, replace(self.exercise, **changes))
 
-    def change_settings(self, **changes: Any) -> None:
+    def change_settings(self, **changes: object) -> None:
+        """Change some of the exercise's VaR settings."""
         self.change(settings=self.exercise.settings.change(**changes))
 
     def load(self, exercise: Exercise) -> None:
@@ -48,6 +53,7 @@ class ExerciseSheet:
         state.keep(f"{self.key}-turn", state.kept(f"{self.key}-turn", 0) + 1)
 
     def follow(self, link: str) -> None:
+        """Load the exercise that a link encodes, or show why it cannot be read."""
         with explaining_errors():
             self.load(from_link(link))
 
@@ -60,6 +66,7 @@ CALCULATOR = ExerciseSheet("calculator", STARTER)
 
 
 def show_editor(sheet: ExerciseSheet) -> None:
+    """An exercise's editable positions, matrix and settings."""
     _rows(sheet)
     if len(sheet.exercise.rows) > 1 or sheet.exercise.given == "covariances":
         _matrix(sheet)
@@ -131,9 +138,8 @@ def _rows(sheet: ExerciseSheet) -> None:
     hidden = {"volatility"} if exercise.given == "covariances" else set()
     columns = _columns(list(kinds), exercise)
     # A phone shows only the first few, so those that the exercise starts with filled come first.
-    unused = {name for name in columns if all(getattr(row, name) is None for row in sheet.start.rows)} | {
-        "kind"
-    }
+    blank = (name for name in columns if all(getattr(row, name) is None for row in sheet.start.rows))
+    unused = {"kind", *blank}
     _table(
         sheet,
         "rows",
@@ -147,11 +153,11 @@ def _rows(sheet: ExerciseSheet) -> None:
     )
 
 
-def _number(label: str, explanation: str | None = None) -> Any:
+def _number(label: str, explanation: str | None = None) -> ColumnConfig:
     return st.column_config.TextColumn(label, help=explanation, alignment="right")
 
 
-def _columns(kinds: list[str], exercise: Exercise) -> dict[str, Any]:
+def _columns(kinds: list[str], exercise: Exercise) -> dict[str, ColumnConfig]:
     return {
         "name": st.column_config.TextColumn(_("Name"), max_chars=60),
         "quantity": _number(_("Quantity")),
@@ -231,52 +237,30 @@ def _offer_repair(sheet: ExerciseSheet) -> None:
         st.caption(_("The results use the nearest valid matrix. The table keeps what was typed."))
 
 
-def _select(
-    sheet: ExerciseSheet,
-    label: str,
-    name: str,
-    value: Any,
-    labels: Mapping[Any, object],
-    store: Callable[[Any], object],
-) -> None:
-    texts = {option: str(text) for option, text in labels.items()}
-    bound(
-        st.selectbox,
-        label,
-        value,
-        store,
-        f"{sheet.key}-{name}",
-        options=list(texts),
-        format_func=texts.__getitem__,
-    )
-
-
 def _setting(sheet: ExerciseSheet, label: str, name: str, **options: Any) -> None:
     value = getattr(sheet.exercise.settings, name)
 
-    def store(new: Any) -> None:
+    def store(new: float | None) -> None:
         if name == "normal_factor":
             sheet.change(settings=with_factor(sheet.exercise.settings, new))
         else:
             sheet.change_settings(**{name: new})
 
     if SETTINGS[name].choices:
-        _select(sheet, label, name, value, SETTINGS[name].choices, store)
+        bound_choice(label, SETTINGS[name].choices, value, store, f"{sheet.key}-{name}")
     else:
-        bound(number_box, label, value, store, f"{sheet.key}-{name}", **options)
+        number_box(label, value, store, f"{sheet.key}-{name}", **options)
 
 
 def _main_settings(sheet: ExerciseSheet) -> None:
     exercise, columns = sheet.exercise, st.columns(5, vertical_alignment="bottom")
     with columns[0]:
-        bound(
-            st.text_input,
-            _("Confidence"),
-            formats.level(exercise.settings.confidence),
+        confidence_box(
+            exercise.settings.confidence,
             # A rounded factor belongs to one confidence.
-            lambda text: sheet.change_settings(confidence=parse_confidence(text), normal_factor=None),
+            lambda new: sheet.change_settings(confidence=new, normal_factor=None),
             f"{sheet.key}-confidence",
-            help=define("confidence"),
+            define("confidence"),
         )
     with columns[1]:
         _setting(
@@ -291,36 +275,33 @@ def _main_settings(sheet: ExerciseSheet) -> None:
         _setting(sheet, _("Horizon in days"), "horizon")
     with columns[3]:
         periods = {0: _("Per day")} | {days: _("Per year of {days} days", days=days) for days in DAYS_A_YEAR}
-        _select(
-            sheet,
+        bound_choice(
             _("Volatilities"),
-            "period",
-            exercise.days_a_year or 0,
             periods,
+            exercise.days_a_year or 0,
             lambda days: sheet.change(days_a_year=days or None),
+            f"{sheet.key}-period",
         )
     with columns[4]:
         matrices = {"correlations": _("Correlations"), "covariances": _("Covariances")}
-        _select(
-            sheet,
+        bound_choice(
             _("Matrix"),
-            "given",
-            exercise.given,
             matrices,
+            exercise.given,
             lambda given: sheet.load(sheet.exercise.restated(given)),
+            f"{sheet.key}-given",
         )
 
 
 def _more_settings(sheet: ExerciseSheet) -> None:
     left, right = st.columns(2)
     with left:
-        _select(
-            sheet,
+        bound_choice(
             _("Rate of the bills"),
-            "convention",
-            sheet.exercise.convention,
             CONVENTIONS,
+            sheet.exercise.convention,
             lambda new: sheet.change(convention=new),
+            f"{sheet.key}-convention",
         )
         _setting(sheet, _("Changes in interest rates"), "rate_changes")
         st.caption(

@@ -21,7 +21,7 @@ def followed_link(page: str, current: Mapping[str, str], *names: str) -> dict[st
 
 
 def write_link(page: str, choices: Mapping[str, str]) -> None:
-    """Redraws once if the sidebar has just shown the link as it was before."""
+    """Put a page's choices in the address, redrawing once if the sidebar has just shown the old link."""
     before, when = state.kept(f"{page}-link", ({}, -math.inf))
     state.keep(f"{page}-link", (dict(choices), when if choices == before else time.monotonic()))
     stale = [name for name in before if name not in choices and name in st.query_params]

@@ -1,4 +1,4 @@
-"""What an exercise comes to."""
+"""The results of a classroom exercise: its VaR, matrices and simulation."""
 
 from dataclasses import replace
 
@@ -26,26 +26,27 @@ from riskcore.text import Message, _, formats
 
 
 def impossibility(exercise: Exercise) -> str | None:
-    """What a page leads with while the matrix in use is impossible."""
+    """Why the matrix in use is not a valid correlation matrix, as a page's headline; None if it is valid."""
     if exercise.repaired or (reason := clash(exercise)) is None:
         return None
     return f"{say(reason)} {say('Correct the matrix, or use the nearest valid one.')}"
 
 
 def show_problems(error: InputError, exercise: Exercise | None) -> None:
-    """Unless the page already leads with the reason."""
+    """Show why an exercise cannot be solved, unless the page already leads with the reason."""
     said = str(invalidity(exercise.market().covariance)) if exercise and impossibility(exercise) else None
     if list(map(str, error.problems)) != [said]:
         show_error(error)
 
 
 def show_other_notes(result: RiskResult) -> None:
-    """All but the one about an impossible matrix, which `impossibility` gives in full."""
+    """Show all notes but the one about an impossible matrix, which `impossibility` gives in full."""
     impossible = str(invalidity(result.inputs.covariance) or "")
     show_notes(entry for entry in result.notes if not impossible or impossible not in str(entry))
 
 
 def to_the_cent(value: float) -> str:
+    """An amount written to the cent, so that it can be checked by hand."""
     return formats.formatted(value, cents(value))
 
 
@@ -58,6 +59,7 @@ def sentence(result: RiskResult) -> Message:
 
 
 def show_totals(result: RiskResult) -> None:
+    """Cards of the diversified and undiversified VaR, their difference, and the portfolio's value."""
     parts, basis = result.diversification(), terms(result)
     show_cards(
         [
@@ -87,6 +89,7 @@ def show_totals(result: RiskResult) -> None:
 
 
 def show_standalone(result: RiskResult) -> None:
+    """Stand-alone VaR by position or risk factor, with the delta-normal working."""
     splits = {"position": _("Position"), "factor": _("Risk factor")}
     by = choose(_("Split by"), splits, "calculator-by", widget=st.segmented_control)
     parts = result.diversification(by=by)
@@ -99,6 +102,7 @@ def show_standalone(result: RiskResult) -> None:
 
 
 def show_matrices(result: RiskResult) -> None:
+    """The correlation and covariance matrices, and the Cholesky factor."""
     heading = _("Risk factor")
     for name, title in (
         ("correlation", _("Correlations")),
@@ -114,6 +118,7 @@ def show_matrices(result: RiskResult) -> None:
 
 
 def show_simulation(exercise: Exercise, normal: RiskResult) -> None:
+    """The exercise's Monte Carlo VaR, beside the delta-normal one in `normal`."""
     if invalidity(normal.inputs.covariance):
         st.info(
             _("Nothing can be simulated from an impossible matrix. Correct it, or use the nearest valid one.")
@@ -143,5 +148,5 @@ def show_simulation(exercise: Exercise, normal: RiskResult) -> None:
             _("Monte Carlo reads a percentile at the confidence level, so it does not use the factor F.")
         )
     show_chart(var_charts.pnl_histogram(result, "monte-carlo"), "simulated")
-    show_notes(entry for entry in result.notes if entry not in normal.notes)
+    show_notes(result.notes, normal.notes)
     show_working(result, "monte-carlo", "calculator-working")

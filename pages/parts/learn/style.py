@@ -9,10 +9,11 @@ _STYLE = f"<style>{(Path(__file__).parent / 'classroom.css').read_text(encoding=
 
 
 def use_style() -> None:
+    """Add the classroom style sheet to the page."""
     st.html(_STYLE)
 
 
-def lead(page: str) -> DeltaGenerator:
+def answer_slot(page: str) -> DeltaGenerator:
     """The place for an answer that is known only once the inputs under it are drawn."""
     use_style()
     return st.container(key=f"lead-{page}")

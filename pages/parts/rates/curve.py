@@ -22,6 +22,7 @@ CHOSEN = "shown-curve"
 
 
 def show_curve() -> None:
+    """The Curve tab: a yield curve on the valuation date, and its editor."""
     market, edited = results.market(), _edited()
     curves = {
         one.name: one

@@ -22,6 +22,7 @@ EXAMPLE_CAPITAL = 50.0
 
 
 def show_gap(risk: RateRisk | None) -> None:
+    """The Repricing gap tab: assets less liabilities by time band, and the effect of a move of rates."""
     sources = {"positions": _("The positions"), "typed": _("A table that I type")}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         source = (

@@ -18,6 +18,7 @@ from riskcore.text import _
 
 
 def replays(result: RiskResult, history: History) -> None:
+    """Today's portfolio under a past crisis, any two dates, or the worst moves on record."""
     crises = {key: historical.CRISES[key].label for key in reversed(historical.covered_crises(history))}
     kinds = ({"crisis": _("A past crisis")} if crises else {}) | {
         "dates": _("Any dates"),

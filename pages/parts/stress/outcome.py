@@ -12,6 +12,7 @@ from riskcore.text import _
 
 
 def show_outcome(outcome: StressOutcome, result: RiskResult, *, with_answer: bool = True) -> None:
+    """A scenario's P&L by position or book, or the move of each factor in it."""
     if with_answer:
         show_answer(present.outcome_headline(outcome, result), "outcome")
     if outcome.scenario:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import show_table
-from pages.common.inputs import callback, choose, choose_many, kept_input, number_box
+from pages.common.inputs import callback, choose, choose_many, in_rows, kept_input, number_box
 from pages.common.text import escape, say
 from pages.common.uploads import file_input
 from pages.parts.stress.outcome import show_outcome
@@ -25,6 +25,7 @@ BUILDER_TAB, SHOCKS_IN_ROW = 1, 4
 
 
 def builder(result: RiskResult) -> None:
+    """A hypothetical scenario from the shocks that the visitor types, and its P&L."""
     held = classes_held(result)
     # A scenario being edited keeps the classes that this portfolio lacks.
     classes = [name for name in CLASSES if name in held or f"class:{name}" in state.kept("shock-targets", ())]
@@ -32,12 +33,9 @@ def builder(result: RiskResult) -> None:
     targets |= {f"factor:{name}": name for name in (*result.inputs.factors.names, *results.market().names)}
     chosen = choose_many(_("What moves"), targets, "shock-targets", list(targets)[:1])
     shocks = []
-    for first in range(0, len(chosen), SHOCKS_IN_ROW):
-        for column, target in zip(
-            st.columns(SHOCKS_IN_ROW), chosen[first : first + SHOCKS_IN_ROW], strict=False
-        ):
-            with column:
-                shocks.append(_ask_shock(result, target, targets[target]))
+    for column, target in in_rows(chosen, SHOCKS_IN_ROW):
+        with column:
+            shocks.append(_ask_shock(result, target, targets[target]))
     spread = kept_input(
         st.toggle,
         _("Let the other factors follow"),
@@ -77,7 +75,7 @@ def _ask_shock(result: RiskResult, target: str, label: object) -> dict[str, obje
 
 
 def offer_to_save(scenario: Scenario, key: str) -> Scenario:
-    """Gives the scenario under the name that was typed."""
+    """Draw a name box and a save button, and return the scenario under the name that was typed."""
 
     def named() -> Scenario:
         return replace(scenario, name=state.kept(key, "").strip() or scenario.name)
@@ -96,15 +94,9 @@ def offer_to_save(scenario: Scenario, key: str) -> Scenario:
             width=320,
         )
         known = {one.name: one for one in state.workspace().scenarios}.get(named().name)
-        label = (
-            _("Save the scenario")
-            if known is None
-            else _("Saved")
-            if known == named()
-            else _("Replace the saved one")
-        )
+        label = _("Saved") if known == named() else _("Replace the saved one")
         st.button(
-            label,
+            label if known else _("Save the scenario"),
             key=f"{key}-save",
             on_click=callback(save),
             icon=":material/check:" if known == named() else ":material/bookmark_add:",
@@ -113,6 +105,7 @@ def offer_to_save(scenario: Scenario, key: str) -> Scenario:
 
 
 def saved() -> None:
+    """The saved scenarios, to edit, remove, download or load."""
     scenarios = state.workspace().scenarios
     if scenarios:
         _manage(scenarios)
