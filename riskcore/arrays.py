@@ -33,3 +33,9 @@ def batches(count: int, cells_each: int, most_cells: int = 2_000_000) -> list[sl
     """Slices over `count` items, each of at most `most_cells` numbers, so that memory stays flat."""
     size = max(1, most_cells // max(1, cells_each))
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def quotient(top: Floats, bottom: Floats, otherwise: float) -> Floats:
+    """top / bottom where the bottom is above zero."""
+    shape = np.broadcast_shapes(top.shape, bottom.shape)
+    return np.divide(top, bottom, out=np.full(shape, otherwise), where=bottom > 0)
