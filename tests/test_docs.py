@@ -113,3 +113,11 @@ def test_getting_started_prints_what_it_shows(tmp_path, monkeypatch):
         printed = " ".join(surface.run(*shlex.split(command)).split())
         lines = [" ".join(line.split()) for line in shown.splitlines() if line != "..."]
         assert [line for line in lines if line not in printed] == []
+
+
+def test_every_source_that_a_docstring_cites_is_in_the_bibliography():
+    source = "\n".join(map(text, (APP_FOLDER / "riskcore").rglob("*.py")))
+    sections = re.findall(r"References\n *-+\n(.*?)(?:\n\n|\"\"\")", source, re.DOTALL)
+    cited = set(re.findall(r"^ *([A-Z][^(\n]* \(\d{4}\))", "\n".join(sections), re.MULTILINE))
+    bibliography = text(DOCS / "methodology" / "references.md")
+    assert cited and sorted(one for one in cited if one not in bibliography) == []
