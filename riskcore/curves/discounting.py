@@ -5,7 +5,7 @@ Shapes: G levels, N knots between which zero rates are linear, K payment dates.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -87,6 +87,8 @@ class Discounter:
     """
 
     def __init__(self, yields: Yields, days: Floats, names: Sequence[str]) -> None:
+        # An aged payment may fall short of the nodes that it needed at first. It then takes the nearest of those.
+        yields = replace(yields, nodes=tuple(node for node in yields.nodes if node.series in names))
         self.days, self._compounding = days, yields.zero_compounding
         knots, quoted = yields.knots(days.max())
         quoted = np.array([[node.series == name for node in yields.nodes] for name in names]) @ quoted

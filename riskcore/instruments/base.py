@@ -1,5 +1,6 @@
 """What every instrument answers for itself. It knows nothing about VaR, or about how much is held."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -124,6 +125,11 @@ class Instrument(ABC):
     @abstractmethod
     def after(self, days: float) -> Self:
         """The instrument so many calendar days later. Its price then includes whatever it paid meanwhile."""
+
+    @property
+    def days_to_settlement(self) -> float:
+        """The calendar days until it is settled at its underlying's price, after which that price is irrelevant."""
+        return math.inf
 
     @property
     def notes(self) -> tuple[Note, ...]:

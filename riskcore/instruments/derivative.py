@@ -52,6 +52,10 @@ class Derivative(Instrument):
         moving = [rate for rate in (self.rate, self.foreign_rate) if isinstance(rate, Yields)]
         return tuple((one.name, self.days) for rate in moving for one in rate.factors(np.array([self.days])))
 
+    @property
+    def days_to_settlement(self) -> float:
+        return self.days
+
     def after(self, days: float) -> Self:
         return replace(self, days=max(self.days - days, 0.0))
 
