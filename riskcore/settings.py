@@ -15,6 +15,8 @@ from riskcore.typed_numbers import read_number
 DEFAULT_WINDOW = 500
 DEFAULT_SCENARIOS = 16_384
 DEFAULT_BACKTEST_SCENARIOS = 2_048
+# Rises when a correction changes a method's figures, so that earlier runs can still be recomputed.
+MODEL_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class Setting:
     """How a setting is named and checked: a number within `bounds`, one of `choices`, a switch or a date.
 
     A number with whole bounds is whole. `blank` is what leaving out an optional one stands for. A setting
-    added after a release gives as `before` the value under which stored work behaves as it did.
+    added after a release gives as `before` the value under which stored work behaves as it did. One that
+    is not offered has no flag or widget, and is only stored.
     """
 
     label: Message
@@ -32,6 +35,7 @@ class Setting:
     blank: Message | int | None = None
     flag: str | None = None
     before: object = None
+    is_offered: bool = True
 
     @property
     def is_whole(self) -> bool:
@@ -49,6 +53,7 @@ _WEIGHTINGS = {
 _SAMPLINGS = {"stratified": message("Stratified"), "plain": message("Plain pseudo-random")}
 _QUANTILES = {"worst-k": message("The k-th worst"), "linear": message("Interpolated, as in Excel")}
 _REVALUATIONS = {"full": message("Full revaluation"), "linear": message("Sensitivities × changes")}
+_STRIKES = {"moneyness": message("Keep today's moneyness"), "fixed": message("Keep today's strike")}
 _HORIZON_RULES = {
     "overlapping": message("Overlapping changes"),
     "square-root": message("Square root of time"),
@@ -97,6 +102,12 @@ class Settings:
         The decay of the age-weighted method, per period.
     carry_forward : int, default 0
         Fill gaps of up to this many dates with the last value.
+    time_decay : bool, default False
+        Let the horizon pass: options decay and expire, and bills and bonds accrue and pay.
+    strikes : {"moneyness", "fixed"}
+        In a backtest, whether an option's strike follows its underlying or stays as it is today.
+    model_version : int
+        That of the methods' formulas. Only a stored run has an earlier one.
 
     Examples
     --------
@@ -147,6 +158,19 @@ class Settings:
     )
     age_decay: float = declared(0.99, Setting(message("Decay factor for age weights"), bounds=(0.5, 0.99999)))
     carry_forward: int = declared(0, Setting(message("Dates to carry a value forward"), bounds=(0, 260)))
+    time_decay: bool = declared(
+        False,
+        Setting(
+            message("Time decay"),
+            message("over the horizon, options decay and expire, and bonds accrue and pay"),
+        ),
+    )
+    strikes: str = declared(
+        "moneyness", Setting(message("Options' strikes in a backtest"), choices=_STRIKES, before="fixed")
+    )
+    model_version: int = declared(
+        MODEL_VERSION, Setting(message("Model version"), before=1, is_offered=False)
+    )
 
     def __post_init__(self) -> None:
         if problems := [one for name in SETTINGS for one in _problems(name, getattr(self, name))]:
@@ -167,7 +191,7 @@ class Settings:
         return replace(self, **changes) if changes else self
 
 
-SETTINGS = declarations(Settings, Setting)
+SETTINGS = {name: one for name, one in declarations(Settings, Setting).items() if one.is_offered}
 # Those that the sidebar keeps in view and that a report always states. The rest are folded away.
 MAIN_SETTINGS = ("confidence", "horizon", "window", "covariance", "decay", "as_of")
 
@@ -179,7 +203,7 @@ def bounds_of(name: str) -> tuple[float, float]:
 
 def changed_settings(settings: Settings) -> dict[str, Any]:
     """The values that are not the defaults, by name."""
-    return {name: value for name, value in vars(settings).items() if value != getattr(Settings, name)}
+    return {name: value for name in SETTINGS if (value := getattr(settings, name)) != getattr(Settings, name)}
 
 
 def _problems(name: str, value: object) -> Iterator[Message]:

@@ -65,7 +65,7 @@ def case(request):
     return (
         market_of(frame),
         random_book(frame, request.param),
-        SETTINGS | {"horizon": (1, 1, 5)[request.param]},
+        SETTINGS | {"horizon": (1, 1, 5)[request.param], "time_decay": request.param == 1},
     )
 
 
@@ -99,7 +99,7 @@ class TestEveryMethod:
         book, changed = random_book(frame, 9), frame.copy()
         changed.iloc[285:] *= np.random.default_rng(0).uniform(0.7, 1.3, changed.iloc[285:].shape)
         before, after = (
-            run_backtest(market_of(one), book, method, **SETTINGS)[method].days["var"]
+            run_backtest(market_of(one), book, method, strikes="fixed", **SETTINGS)[method].days["var"]
             for one in (frame, changed)
         )
         known = pd.Timestamp(frame.index[285])

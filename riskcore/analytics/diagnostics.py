@@ -238,7 +238,9 @@ def ljung_box(autocorrelations: Floats, count: int) -> float:
 def diagnose_portfolio(market: MarketData, portfolio: Portfolio, settings: Settings) -> Diagnostics:
     """The diagnostics of the P&L of today's positions under each change in the window."""
     valuation, history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
-    inputs = ForecastInputs(Holdings.at(valuation, history.levels[-1]), history, settings)
+    inputs = ForecastInputs(
+        Holdings.at(valuation, history.levels[-1]), history, settings.change(time_decay=False)
+    )
     pnl = pd.Series(inputs.pnl(history.changes), history.dates[1:])
     # A perfect hedge leaves only rounding errors, which have a shape of their own.
     pnl = pnl.where(pnl.abs() > ROUNDING * np.abs(inputs.holdings.values).sum(), 0.0)

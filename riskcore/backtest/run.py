@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.arrays import as_slice
+from riskcore.backtest.moneyness import at_todays_moneyness, underlyings_of_options
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.engine.inputs import Progress, no_progress
 from riskcore.engine.measures import MIN_IN_TAIL, tail_size
@@ -124,10 +125,25 @@ def prepare_rolling(
         notes.append(
             note("Periods of {span} are tested without overlap.", span=history.frequency.span(horizon))
         )
-    history = history.with_notes((*history.notes, *notes))
-    return RollingInputs(
-        history, Holdings.at(valuation, history.levels[as_slice(origins)]), origins, window, settings
-    )
+    levels, has_options = history.levels[as_slice(origins)], bool(underlyings_of_options(valuation))
+    if has_options and settings.strikes == "moneyness":
+        holdings = at_todays_moneyness(valuation, levels, history.levels[-1])
+        notes.append(
+            note(
+                "On each past date an option has today's moneyness and time to expiry: its strike moves with its "
+                "underlying, so that the backtest tests the book that is held."
+            )
+        )
+    else:
+        holdings = Holdings.at(valuation, levels)
+        if has_options:
+            notes.append(
+                note(
+                    "Options keep today's strikes on past dates, when they may have been far in or out of the "
+                    "money. To test the book that is held, keep their moneyness (--strikes moneyness)."
+                )
+            )
+    return RollingInputs(history.with_notes((*history.notes, *notes)), holdings, origins, window, settings)
 
 
 def assess_rolling(

@@ -8,6 +8,7 @@ from riskcore.derivations import (
     historical,
     monte_carlo,
     parametric_tails,
+    recommended,
     scenarios,
 )
 from riskcore.derivations.steps import Step, answer, equations, step
@@ -17,7 +18,7 @@ from riskcore.risk.result import RiskResult
 from riskcore.text import message
 
 DERIVATIONS: dict[str, Callable[[RiskResult, MethodResult], Iterable[Step]]] = {
-    "recommended": historical.recommended,
+    "recommended": recommended.steps,
     "delta-normal": delta_normal.steps,
     "historical": historical.historical,
     "monte-carlo": monte_carlo.monte_carlo,

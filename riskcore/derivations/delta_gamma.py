@@ -48,6 +48,8 @@ def steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
         left_out(len(shown), len(inputs.factors)),
     )
     yield covariance_step(inputs, riskiest(inputs))
+    if inputs.ageing_days:
+        yield delta_normal.decay_step(result)
 
     def measure(name: str, value: float) -> tuple[str, ...]:
         reach = (value + figures.mean) / figures.volatility if figures.volatility else 0.0

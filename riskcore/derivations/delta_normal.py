@@ -45,6 +45,32 @@ def volatility_steps(result: RiskResult, figures: MethodResult) -> Iterator[Step
     yield covariance_step(inputs, columns)
     yield _absolute_covariance(inputs, columns)
     yield _variance(result, figures)
+    if inputs.ageing_days:
+        yield decay_step(result)
+
+
+def decay_step(result: RiskResult) -> Step:
+    """What the passing of the horizon alone does to each position."""
+    inputs = result.inputs
+    _rows, labels, gains = by_position(result, inputs.decay)
+    return step(
+        message("Time decay"),
+        message(
+            "The horizon of {horizon} is {days} calendar days. Each position is priced that much nearer to its "
+            "maturity, with whatever it paid meanwhile. If no price or rate moves, the portfolio gains Θ.",
+            horizon=result.horizon,
+            days=inputs.ageing_days,
+        ),
+        message("Under the square-root rule, it is the changes that are multiplied by √h, and not the P&L.")
+        if result.settings.horizon_rule == "square-root" and result.settings.horizon > 1
+        else None,
+        equation(r"\Theta", tex(inputs.decay.sum())),
+        Table.of(
+            (_("Position"), labels),
+            (with_unit(_("P&L"), result.portfolio.currency), gains, "money"),
+            emphasis=(-1,),
+        ),
+    )
 
 
 def by_position(result: RiskResult, amounts: Floats) -> tuple[Integers, list[str], list[float]]:
@@ -163,7 +189,10 @@ def _variance(result: RiskResult, figures: MethodResult) -> Step:
 def measures(result: RiskResult, figures: MethodResult, es_symbol: str) -> Formula:
     """The VaR and ES as multiples of the volatility."""
     settings, working = result.settings, figures.working_as(LinearWorking)
-    less_mean = (r" - \mu_h", f" - {term(figures.mean)}") if settings.include_mean else ("", "")
+    decay, ages = result.inputs.decay.sum(), result.inputs.ageing_days
+    less_mean = (r" - \mu_h", f" - {term(figures.mean - decay)}") if settings.include_mean else ("", "")
+    if ages:
+        less_mean = less_mean[0] + r" - \Theta", f"{less_mean[1]} - {term(decay)}"
     rows: list[tuple[str, ...]] = [
         (
             rf"\mathrm{{{name}}}",
@@ -177,8 +206,8 @@ def measures(result: RiskResult, figures: MethodResult, es_symbol: str) -> Formu
         )
     ]
     if settings.include_mean:
-        mean = product(figures.mean / settings.horizon, settings.horizon)
-        rows.insert(0, (r"\mu_h", r"x^{\top}\mu \times h", mean, tex(figures.mean)))
+        mean = product((figures.mean - decay) / settings.horizon, settings.horizon)
+        rows.insert(0, (r"\mu_h", r"x^{\top}\mu \times h", mean, tex(figures.mean - decay)))
     return equations(*rows)
 
 

@@ -1,22 +1,22 @@
 """The methods that replay past changes: as they were, reweighted, rescaled or joined into paths."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+import math
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from riskcore.derivations import monte_carlo, scenarios
-from riskcore.derivations.steps import Part, Step, added, equation, equations, product, step, term, tex
+from riskcore.derivations import scenarios
+from riskcore.derivations.steps import Part, Step, added, equation, equations, step, term, tex
 from riskcore.engine.filtering import MAX_VOLATILITIES, FilterWorking
-from riskcore.engine.method import MethodResult, Simulation
+from riskcore.engine.method import MethodResult
 from riskcore.market.factors import Rule
 from riskcore.methods.bootstrap import BootstrapWorking
 from riskcore.methods.filtered_historical import GarchWorking
-from riskcore.methods.recommended import FALLBACK, EnsembleWorking
+from riskcore.methods.recommended import EnsembleWorking
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.risk.scenario_views import simulation_of
-from riskcore.text import _, message
+from riskcore.text import Message, _, message
 
 
 def historical(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
@@ -44,23 +44,22 @@ def age_weighted(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
     yield from scenarios.closing_steps(result, figures)
 
 
-def recommended(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
-    """The filtered derivation, or the simulation that stands in for it on a short history."""
-    if "multipliers" in figures.working:
-        yield from filtered(result, figures)
-        return
-    yield step(message("A short history"), figures.notes[0])
-    yield from monte_carlo.student_monte_carlo(
-        replace(result, situation=result.inputs.change(**FALLBACK)), figures
-    )
-
-
 def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
     """From past changes, through their rescaling, to the VaR."""
+    simulation = simulation_of(result, figures.method)
+    column = scenarios.moved_most(result, simulation)[0]
+    change = f"r_{{{column + 1}}}", term(result.inputs.changes[simulation.tail.scenario, column])
+    yield scenarios.past_changes_step(result, simulation)
+    yield volatility_step(result, figures)
+    yield step(message("Rescaled to today's volatility"), *rescaling(result, figures, change, {}, ()))
+    yield from scenarios.closing_steps(result, figures)
+
+
+def volatility_step(result: RiskResult, figures: MethodResult) -> Step:
+    """A filter's volatility today and on some past dates."""
     simulation, working = simulation_of(result, figures.method), figures.working_as(FilterWorking)
     rows, emphasis = scenarios.sample_rows(simulation)
-    yield scenarios.past_changes_step(result, simulation)
-    yield step(
+    return step(
         message("Volatility, then and now"),
         *_volatility_model(result, figures),
         message(
@@ -76,8 +75,6 @@ def filtered(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
             emphasis=emphasis,
         ),
     )
-    yield step(message("Rescaled to today's volatility"), *_rescaling(result, figures, simulation))
-    yield from scenarios.closing_steps(result, figures)
 
 
 def _volatility_model(result: RiskResult, figures: MethodResult) -> Iterator[Part]:
@@ -101,40 +98,31 @@ def _volatility_model(result: RiskResult, figures: MethodResult) -> Iterator[Par
         yield equation(r"\sigma_{t+1}^2", rf"{tex(decay)}\,\sigma_t^2 + {tex(1 - decay)}\,e_t^2")
 
 
-def _rescaling(result: RiskResult, figures: MethodResult, simulation: Simulation) -> Iterator[Part]:
-    inputs, working, followed = result.inputs, figures.working_as(FilterWorking), simulation.tail.scenario
+def rescaling(
+    result: RiskResult,
+    figures: MethodResult,
+    change: tuple[str, str],
+    factors: Mapping[str, float],
+    remarks: Iterable[Message],
+) -> Iterator[Part]:
+    """The multiplier with its further `factors`, applied to a `change` that is given in symbols and in numbers."""
+    simulation, working = simulation_of(result, figures.method), figures.working_as(FilterWorking)
+    followed, ahead = simulation.tail.scenario, working["volatility_ahead"]
     past, multiplier = working["past_volatilities"][followed], working["multipliers"][followed]
-    is_recommended, ahead = "tail_adjustments" in figures.working, working["volatility_ahead"]
-    adjustment = figures.working_as(EnsembleWorking)["tail_adjustments"][followed] if is_recommended else 1.0
-    column = scenarios.moved_most(result, simulation)[0]
-    symbols, numbers = r"\frac{\sigma_h}{\sigma_t}", rf"\frac{{{tex(ahead)}}}{{{tex(past)}}}"
-    change, shocked = f"r_{{{column + 1}}}", term(inputs.changes[followed, column])
+    symbols = r"\,".join([r"\frac{\sigma_h}{\sigma_t}", *factors])
+    numbers = r" \times ".join([rf"\frac{{{tex(ahead)}}}{{{tex(past)}}}", *map(tex, factors.values())])
     yield message("Each date's changes are multiplied by m: the volatility ahead, divided by that date's.")
-    if is_recommended:
-        yield message(
-            "The window's mean change is taken out first. A factor a, near 1, draws the most extreme moves "
-            "part of the way to a Student's t, which steadies the tail."
-        )
-        symbols, numbers = symbols + r"\,a", rf"{numbers} \times {tex(adjustment)}"
-        change = rf"({change} - \bar r_{{{column + 1}}})"
-        shocked = f"({shocked} - {term(working['removed_means'][column])})"
-        if result.settings.include_mean:
-            change += r" + \mu\,h"
-            shocked += f" + {product(inputs.means[column], result.settings.horizon)}"
-    is_plain = past > 0 and np.isclose(multiplier * past, ahead * adjustment)
-    if not is_plain:
+    yield from remarks
+    if not (is_plain := past > 0 and np.isclose(multiplier * past, ahead * math.prod(factors.values()))):
         yield message(
             "That date's volatility was so low that m is limited: no move is enlarged beyond {most} of "
             "today's volatilities.",
             most=MAX_VOLATILITIES,
         )
+    rescaled = scenarios.followed_changes(simulation)[scenarios.moved_most(result, simulation)[0]]
     yield equations(
         ("m", symbols, numbers, tex(multiplier)) if is_plain else ("m", tex(multiplier)),
-        (
-            rf"m\,{change}",
-            rf"{tex(multiplier)} \times {shocked}",
-            tex(scenarios.followed_changes(simulation)[column]),
-        ),
+        (rf"m\,{change[0]}", rf"{tex(multiplier)} \times {change[1]}", tex(rescaled)),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from riskcore.arrays import Floats, Integers
 from riskcore.derivations.covariance import left_out, numbered
-from riskcore.derivations.delta_normal import by_position
+from riskcore.derivations.delta_normal import by_position, decay_step
 from riskcore.derivations.steps import (
     MAX_COLUMNS,
     Step,
@@ -111,6 +111,8 @@ def past_changes_step(result: RiskResult, simulation: Simulation) -> Step:
 
 def revaluation_steps(result: RiskResult, simulation: Simulation, columns: Integers) -> Iterator[Step]:
     """How the scenario that set the VaR becomes a P&L."""
+    if result.inputs.ageing_days:
+        yield decay_step(result)
     if result.settings.revaluation == "full":
         yield _levels_step(result, simulation, columns)
     yield _pnl_step(result, simulation)
@@ -148,6 +150,8 @@ def _pnl_step(result: RiskResult, simulation: Simulation) -> Step:
         how = message("Revaluation is linear: each exposure x times its factor's change r.")
         symbols = r"\textstyle\sum_i x_i\,r_i"
         terms = added(len(changes), lambda column: product(inputs.exposures[column], changes[column]), 3)
+        if inputs.ageing_days:
+            symbols, terms = symbols + r" + \Theta", f"{terms} + {term(inputs.decay.sum())}"
     else:
         how = message("Each position is priced again at those levels. Its P&L is that value less today's.")
         symbols, terms = r"\textstyle\sum (V^{*} - V)", added(len(own), written.__getitem__)
@@ -219,13 +223,6 @@ def quantile_step(figures: MethodResult, simulation: Simulation) -> Step:
     """The VaR and ES, read from the worst scenarios."""
     tail = simulation.tail
     losses = 0.0 - simulation.pnl[tail.scenarios]
-
-    def weighted(weights: Floats) -> str:
-        places = np.flatnonzero(weights)
-        if len(places) == 1:
-            return rf"-\Delta V_{{({places[0] + 1})}}"
-        return added(len(places), lambda number: product(weights[places[number]], losses[places[number]]))
-
     return step(
         message("VaR and ES"),
         message(
@@ -233,15 +230,28 @@ def quantile_step(figures: MethodResult, simulation: Simulation) -> Step:
             "by its share of the tail's probability."
         ),
         equations(
-            (r"\mathrm{VaR}", weighted(tail.var_weights), answer(figures.var)),
-            (r"\mathrm{ES}", weighted(tail.es_weights), answer(figures.es)),
+            (r"\mathrm{VaR}", weighted_losses(tail.var_weights, losses), answer(figures.var)),
+            (r"\mathrm{ES}", weighted_losses(tail.es_weights, losses), answer(figures.es)),
         ),
-        None
-        if figures.standard_error is None
-        else message(
-            "Another sample would give a different VaR: its standard error is {error:money}.",
-            error=figures.standard_error,
-        ),
+        sampling_remark(figures),
+    )
+
+
+def weighted_losses(weights: Floats, losses: Floats) -> str:
+    """A weighted sum of the worst losses, as LaTeX."""
+    places = np.flatnonzero(weights)
+    if len(places) == 1:
+        return rf"-\Delta V_{{({places[0] + 1})}}"
+    return added(len(places), lambda number: product(weights[places[number]], losses[places[number]]))
+
+
+def sampling_remark(figures: MethodResult) -> Message | None:
+    """The sentence on the VaR's standard error, if it has one."""
+    if figures.standard_error is None:
+        return None
+    return message(
+        "Another sample would give a different VaR: its standard error is {error:money}.",
+        error=figures.standard_error,
     )
 
 

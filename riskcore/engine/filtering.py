@@ -2,23 +2,24 @@
 
 The volatility is that of today's portfolio, so one filter serves any number of factors and follows their
 correlations too. It multiplies the factors' changes, not the P&L, so that options keep their curvature.
+A single forecast is a backtest of one day.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import TypedDict
 
 import numpy as np
 
-from riskcore.arrays import Floats, Integers, batches
+from riskcore.arrays import Floats, Integers, batches, quotient
 from riskcore.engine.confidence_intervals import order_interval, widened, with_interval
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import Tail, rank_weights, sample_measures, thin_tail_notes
 from riskcore.engine.method import MethodResult, Simulation
 from riskcore.engine.rolling import Forecasts, RollingInputs
-from riskcore.engine.tail_pruning import Screen, worst_by_floor
+from riskcore.engine.tail_pruning import can_prune, pnl_floor, worst_by_floor
+from riskcore.engine.windows import Windows
 from riskcore.estimators.ewma import Volatility
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.revaluation import PricedBlock
@@ -31,7 +32,8 @@ MAX_VOLATILITIES = 10
 BUMP = 2.5
 # Filters make many passes over their windows, so a batch should stay in the processor's cache.
 CELLS_IN_BATCH = 16_000
-SCREENED_DAYS = 64
+# The days that are forecast together: few with many factors, where each batch is a large matrix product.
+MIN_DAYS, MAX_DAYS = 64, 256
 
 
 class FilterWorking(TypedDict):
@@ -65,6 +67,46 @@ def multipliers_of(volatility: Volatility, sizes: Floats, horizon: int) -> Float
     return np.divide(ahead, divisors, out=np.full(sizes.shape, math.sqrt(horizon)), where=divisors > 0)
 
 
+@dataclass(frozen=True, eq=False)
+class FilteredScenarios:
+    """For some `days` of a backtest: scenario t is the changes of `windows` on date t × multipliers[t].
+
+    `moves` (d, W) is the linear P&L of those changes, and `sizes` the same with the curvature that `slopes`
+    (d, F) describe. `working` is about the last day.
+    """
+
+    rolling: RollingInputs
+    days: slice
+    windows: Windows
+    slopes: Floats | None
+    moves: Floats
+    sizes: Floats
+    multipliers: Floats
+    drift: Floats
+    volatility_error: float
+    working: Mapping[str, object]
+    notes: tuple[Note, ...]
+
+    def changes(self, dates: Integers, stretch: Floats | float = 1.0) -> Floats:
+        """The scenarios of some dates (d, K), each enlarged by `stretch`: (d, K, F)."""
+        changes = self.windows.changes(dates)
+        changes *= (np.take_along_axis(self.multipliers, dates, 1) * stretch)[..., None]
+        return changes + self.drift[:, None] if self.drift.any() else changes
+
+    def pnl(self, dates: Integers) -> Floats:
+        """Their P&L, (d, K)."""
+        parts = batches(dates.shape[1], self.drift.size, 400_000)
+        return np.hstack([self.rolling.pnl(self.days, self.changes(dates[:, part])) for part in parts])
+
+    def tail_pnl(self) -> Floats:
+        """The P&L (d, W) of every scenario that could be in the tail. Any other may be infinite."""
+        if not can_prune(self.rolling):
+            return self.pnl(np.broadcast_to(np.arange(self.moves.shape[1]), self.moves.shape))
+        floor = pnl_floor(self.rolling.holdings[self.days], self.windows, self.moves, self.multipliers)
+        depth = len(rank_weights(self.moves.shape[1], self.rolling.settings)[0])
+        return worst_by_floor(floor, depth, self.pnl)
+
+
 @dataclass(frozen=True)
 class Filter:
     """A filtered historical method.
@@ -76,102 +118,96 @@ class Filter:
     rescale: Callable[[Floats, Floats, Settings], Rescaling]
     centered: bool = False
 
+    def scenarios(self, rolling: RollingInputs, days: slice) -> FilteredScenarios:
+        """The rescaled windows of some days."""
+        settings, moves = rolling.settings, rolling.linear_pnl[days]
+        windows = Windows.of(rolling.history.changes, rolling.window_rows(days))
+        if self.centered:
+            windows, moves = windows.centered(), moves - moves.mean(axis=1, keepdims=True)
+        slopes = _curvature_slopes(rolling.holdings[days], windows, settings)
+        sizes = sizes_of(moves, windows, slopes)
+        parts = batches(len(moves), rolling.window, CELLS_IN_BATCH)
+        rescalings = [self.rescale(moves[part], sizes[part], settings) for part in parts]
+        last = rescalings[-1]
+        working = FilterWorking(
+            volatility_today=float(last.volatility.today[-1]),
+            volatility_ahead=float(last.volatility.ahead[-1]),
+            past_volatilities=last.volatility.past[-1],
+            multipliers=last.multipliers[-1],
+            removed_means=windows.means[-1],
+        )
+        return FilteredScenarios(
+            rolling,
+            days,
+            windows,
+            slopes,
+            moves,
+            sizes,
+            np.concatenate([one.multipliers for one in rescalings]),
+            windows.means * settings.horizon * settings.include_mean,
+            last.volatility_error,
+            {**working, **last.working},
+            tuple(entry for one in rescalings for entry in one.notes),
+        )
+
+    def measures(self, scenarios: FilteredScenarios, pnl: Floats) -> tuple[Forecasts, Mapping[str, object]]:
+        """Each day's VaR and ES from its scenarios' P&L, and what that adds to the last day's working."""
+        settings = scenarios.rolling.settings
+        notes = tuple(thin_tail_notes(pnl.shape[1], settings.confidence))
+        return Forecasts(*sample_measures(pnl, settings), notes), {}
+
     def forecast(self, inputs: ForecastInputs) -> MethodResult:
         """Today's VaR and ES from the rescaled window."""
-        settings, dates = inputs.settings, inputs.window.dates[1:]
-        means = inputs.changes.mean(axis=0) * self.centered
-        past = inputs.changes - means
-        moves = (past @ inputs.exposures)[None]
-        sizes, holdings = np.abs(moves), inputs.holdings
-        if len(curved := _curved_factors(holdings, settings)):
-            one_day = Holdings(holdings.valuation, holdings.levels[None], holdings.quantities[None])
-            sizes = _sizes(moves, one_day, curved, past[None, :, curved])
-        rescaling = self.rescale(moves, sizes, settings)
-        volatility, multipliers = rescaling.volatility, rescaling.multipliers[0]
-        drift = inputs.means * settings.horizon if self.centered else 0.0
+        scenarios = self.scenarios(RollingInputs.of_one_day(inputs), slice(0, 1))
 
-        def changes(scenarios: Integers | slice) -> Floats:
-            return past[scenarios] * multipliers[scenarios, None] + drift
+        def changes(dates: Integers) -> Floats:
+            return scenarios.changes(dates[None])[0]
 
-        pnl = inputs.pnl(changes(slice(None)))
-        working = FilterWorking(
-            volatility_today=float(volatility.today[0]),
-            volatility_ahead=float(volatility.ahead[0]),
-            past_volatilities=volatility.past[0],
-            multipliers=multipliers,
-            removed_means=means,
-        )
-        simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates)
-        notes = (*rescaling.notes, *thin_tail_notes(len(pnl), settings.confidence))
-        result = MethodResult.simulated(self.name, simulation, {**working, **rescaling.working}, notes)
-        interval = order_interval(pnl, settings.confidence)
-        return with_interval(result, *widened(result.var, *interval, rescaling.volatility_error))
+        pnl = inputs.pnl(changes(np.arange(len(inputs.changes))))
+        figures, working = self.measures(scenarios, pnl[None])
+        simulation = Simulation(pnl, Tail.of(pnl, inputs.settings), changes, inputs.window.dates[1:])
+        notes = (*scenarios.notes, *figures.notes)
+        result = MethodResult.simulated(self.name, simulation, {**scenarios.working, **working}, notes)
+        result = replace(result, var=float(figures.var[0]), es=float(figures.es[0]))
+        interval = order_interval(pnl, inputs.settings.confidence)
+        return with_interval(result, *widened(result.var, *interval, scenarios.volatility_error))
 
     def roll(self, rolling: RollingInputs) -> Forecasts:
         """The same for every day of a backtest."""
-        settings, count, past = rolling.settings, rolling.window, rolling.history.changes
-        totals = np.concatenate([np.zeros_like(past[:1]), past.cumsum(axis=0)])
-        screen, curved = Screen.of(rolling), _curved_factors(rolling.holdings, settings)
         notes: dict[str, Note] = {}
         var, es = np.empty(len(rolling)), np.empty(len(rolling))
-        at_once = SCREENED_DAYS if screen else 400_000 // (count * max(past.shape[1], 1))
-        for days in batches(len(rolling), 1, at_once):
-            origins, moves = rolling.origins[days], rolling.linear_pnl[days]
-            means = (totals[origins] - totals[origins - count]) / count * self.centered
-            moves = moves - moves.mean(axis=1, keepdims=True) * self.centered
-            sizes = np.abs(moves)
-            if len(curved):
-                changes = rolling.windows(past[:, curved], days, count) - means[:, None, curved]
-                sizes = _sizes(moves, rolling.holdings[days], curved, changes)
-            multipliers = np.empty(moves.shape)
-            for part in batches(len(moves), count, CELLS_IN_BATCH):
-                rescaling = self.rescale(moves[part], sizes[part], settings)
-                multipliers[part] = rescaling.multipliers
-                notes |= {entry.template: entry for entry in rescaling.notes}
-            revalue = partial(_revalue, rolling, days, means, multipliers)
-            if screen:
-                floor = screen.floor(days, moves, means, multipliers)
-                pnl = worst_by_floor(floor, len(rank_weights(count, settings)[0]), revalue)
-            else:
-                pnl = revalue(np.arange(count)[None])
-            var[days], es[days] = sample_measures(pnl, settings)
+        at_once = 400_000 // (rolling.window * max(len(rolling.history.factors), 1))
+        for days in batches(len(rolling), 1, min(max(at_once, MIN_DAYS), MAX_DAYS)):
+            scenarios = self.scenarios(rolling, days)
+            figures = self.measures(scenarios, scenarios.tail_pnl())[0]
+            var[days], es[days] = figures.var, figures.es
+            notes |= {entry.template: entry for entry in (*scenarios.notes, *figures.notes)}
             rolling.progress(days.stop / len(rolling))
-        return Forecasts(var, es, (*notes.values(), *thin_tail_notes(count, settings.confidence)))
+        return Forecasts(var, es, tuple(notes.values()))
 
 
-def _revalue(
-    rolling: RollingInputs, days: slice, means: Floats, multipliers: Floats, scenarios: Integers
-) -> Floats:
-    """The P&L of some of each day's scenarios, (d, K)."""
-    rows = rolling.origins[days, None] - rolling.window + scenarios
-    multipliers, pnl = np.take_along_axis(multipliers, scenarios, 1), np.empty(rows.shape)
-    for part in batches(rows.shape[1], means.size, 1_000_000):
-        changes = rolling.history.changes.take(rows[:, part], axis=0)
-        changes -= means[:, None]
-        changes *= multipliers[:, part, None]
-        if rolling.settings.include_mean:
-            changes += means[:, None] * rolling.settings.horizon
-        pnl[:, part] = rolling.pnl(days, changes)
-    return pnl
-
-
-def _curved_factors(holdings: Holdings, settings: Settings) -> Integers:
-    """The columns of the factors in which the P&L may be far from linear."""
-    blocks = holdings.valuation.blocks if settings.revaluation == "full" else ()
-    columns = [block.entry_columns for block in blocks if isinstance(block, PricedBlock)]
-    return np.unique(np.concatenate([np.zeros(0, dtype=int), *columns]))
-
-
-def _sizes(moves: Floats, holdings: Holdings, curved: Integers, changes: Floats) -> Floats:
-    """√(move² + Σ (g × change)²), where g is the slope that a factor's curvature adds over a large move.
+def sizes_of(moves: Floats, windows: Windows, slopes: Floats | None) -> Floats:
+    """√(move² + Σ (g × change)²), with g the `slopes`.
 
     A delta-hedged option has no linear P&L to filter, yet its risk follows its underlying's volatility.
-    `changes` (d, W, C) are those of the `curved` factors alone.
     """
-    squares = np.square(changes)
-    bumps = BUMP * np.sqrt(squares.mean(axis=1))
-    shocks = np.zeros((len(moves), len(curved), holdings.levels.shape[-1]))
-    shocks[:, np.arange(len(curved)), curved] = bumps
-    up, down = np.split(holdings.pnl(np.concatenate([shocks, -shocks], axis=1)), 2, axis=1)
-    slopes = np.divide(up + down, 2 * bumps, out=np.zeros(bumps.shape), where=bumps > 0)
-    return np.sqrt(np.square(moves) + (squares @ np.square(slopes)[..., None])[..., 0])
+    if slopes is None:
+        return np.abs(moves)
+    return np.sqrt(np.square(moves) + windows.sum_of_squares(np.square(slopes)))
+
+
+def _curvature_slopes(holdings: Holdings, windows: Windows, settings: Settings) -> Floats | None:
+    """The slope (d, F) that each factor's curvature adds over a large move; None where nothing curves."""
+    blocks = [block for block in holdings.valuation.blocks if isinstance(block, PricedBlock)]
+    if not blocks or settings.revaluation != "full":
+        return None
+    curved = np.unique(np.concatenate([block.entry_columns for block in blocks]))
+    bumps = BUMP * np.sqrt(windows.mean_squares())
+    slopes: Floats = np.zeros(bumps.shape)
+    for part in batches(len(curved), 2 * slopes.size):
+        columns = curved[part]
+        shocks = np.zeros((len(slopes), len(columns), slopes.shape[1]))
+        shocks[:, np.arange(len(columns)), columns] = bumps[:, columns]
+        up, down = np.split(holdings.pnl(np.concatenate([shocks, -shocks], axis=1)), 2, axis=1)
+        slopes[:, columns] = quotient(up + down, 2 * bumps[:, columns], 0.0)
+    return slopes

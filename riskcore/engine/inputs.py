@@ -103,17 +103,27 @@ class ForecastInputs:
             self.estimates[key] = estimate()
         return self.estimates[key]
 
+    @cached_property
+    def ageing_days(self) -> float:
+        """The calendar days that pass in a scenario: none without time decay."""
+        return self.holdings.valuation.ageing_days(self.window, self.settings)
+
+    @cached_property
+    def decay(self) -> Floats:
+        """What each position gains from the passing of those days alone, (P)."""
+        return self.holdings.decay(self.ageing_days)
+
     def pnl(self, changes: Floats) -> Floats:
         """Revalue as the settings ask: (S, F) → (S)."""
-        return (
-            changes @ self.exposures if self.settings.revaluation == "linear" else self.holdings.pnl(changes)
-        )
+        if self.settings.revaluation == "linear":
+            return changes @ self.exposures + self.decay.sum()
+        return self.holdings.pnl(changes, self.holdings.valuation.blocks_after(self.ageing_days))
 
     def position_pnl(self, changes: Floats) -> Floats:
         """The same by position: (S, F) → (S, P)."""
         if self.settings.revaluation == "linear":
-            return changes @ self.holdings.position_exposures().T
-        return self.holdings.position_pnl(changes)
+            return changes @ self.holdings.position_exposures().T + self.decay
+        return self.holdings.position_pnl(changes, self.holdings.valuation.blocks_after(self.ageing_days))
 
     def only(self, rows: Sequence[int]) -> "ForecastInputs":
         """The same day and window for some of the positions."""

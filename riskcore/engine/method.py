@@ -105,6 +105,14 @@ class Method:
         return self.rolling(rolling) if self.rolling else day_by_day(self.forecast, rolling)
 
 
+def split_scale(scale: float, ageing_days: float) -> tuple[float, float]:
+    """How the square-root rule's `scale` applies: what multiplies the changes, and what the P&L.
+
+    An aged position's P&L is already that of the whole horizon, so the changes are scaled in its place.
+    """
+    return (scale, 1.0) if ageing_days else (1.0, scale)
+
+
 def day_by_day(forecast: Callable[[ForecastInputs], MethodResult], rolling: RollingInputs) -> Forecasts:
     """A backtest's forecasts by a plain loop. Of each kind of note, the latest is kept."""
     var, es = np.empty(len(rolling)), np.empty(len(rolling))

@@ -25,14 +25,14 @@ class LinearWorking(TypedDict):
 
 
 def linear_result(name: str, inputs: ForecastInputs, var_factor: float, es_factor: float) -> MethodResult:
-    """VaR = var_factor × √(xᵀΣx) × √horizon − xᵀμ × horizon, and likewise ES."""
+    """VaR = var_factor × √(xᵀΣx) × √horizon − xᵀμ × horizon − time decay, and likewise ES."""
     exposures, horizon = inputs.exposures, inputs.settings.horizon
     variance = inputs.variance
     invalid = invalidity(inputs.covariance) if inputs.given else None
     if invalid and variance < 0:
         raise InputError(invalid)
     volatility = math.sqrt(max(variance, 0) * horizon)
-    mean = float(exposures @ inputs.means) * horizon
+    mean = float(exposures @ inputs.means * horizon + inputs.decay.sum())
     return MethodResult(
         name,
         var_factor * volatility - mean,
@@ -50,7 +50,9 @@ def linear_forecasts(
     """`linear_result` for every day of a backtest."""
     settings = rolling.settings
     volatility = np.sqrt(_variances(rolling) * settings.horizon)
-    mean = rolling.linear_pnl.mean(axis=1) * settings.horizon if settings.include_mean else 0.0
+    mean = rolling.decay + (
+        rolling.linear_pnl.mean(axis=1) * settings.horizon if settings.include_mean else 0.0
+    )
     return Forecasts(var_factor * volatility - mean, es_factor * volatility - mean)
 
 

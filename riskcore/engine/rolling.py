@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -42,6 +43,18 @@ class RollingInputs:
     progress: Progress = field(default=no_progress, repr=False)
     # What several methods need, computed by the first.
     shared: dict[object, Any] = field(default_factory=dict, repr=False)
+    # The same for what depends on the history alone.
+    estimates: dict[object, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of_one_day(cls, inputs: ForecastInputs) -> "RollingInputs":
+        """A single forecast as a backtest of one day, which shares its estimates."""
+        today, count = inputs.holdings, len(inputs.changes)
+        holdings = Holdings(today.valuation, today.levels[None], today.quantities[None])
+        vars(holdings)["exposures"] = today.exposures[None]
+        return cls(
+            inputs.window, holdings, np.array([count]), count, inputs.settings, estimates=inputs.estimates
+        )
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -60,11 +73,25 @@ class RollingInputs:
             "linear", lambda: self._banded(self.history.changes, self._distinct.exposures, self.window)
         )
 
-    def scenario_pnl(self, periods: int = 1) -> Floats:
-        """Each day's holdings under each change over `periods` in its window: (D, W − periods + 1)."""
+    @cached_property
+    def ageing_days(self) -> float:
+        """The calendar days that pass in a scenario: none without time decay."""
+        return self.holdings.valuation.ageing_days(self.history, self.settings)
+
+    @cached_property
+    def decay(self) -> Floats:
+        """What each day's holdings gain from the passing of those days alone, (D)."""
+        return self.holdings.decay(self.ageing_days).sum(axis=1) if self.ageing_days else np.zeros(len(self))
+
+    def scenario_pnl(self, periods: int = 1, stretch: float = 1.0) -> Floats:
+        """Each day's holdings under `stretch` × each change over `periods` in its window: (D, W − periods + 1)."""
         changes, count = self.history.changes_over(periods), self.window - periods + 1
+        if stretch != 1:
+            return self.in_batches(
+                count, lambda days: self.pnl(days, stretch * self.windows(changes, days, count))
+            )
         if self.settings.revaluation == "linear":
-            return self._banded(changes, self._distinct.exposures, count)
+            return self._banded(changes, self._distinct.exposures, count) + self.decay[:, None]
         parts = [self._banded(growth, invested, count) for growth, invested in self._proportional(periods)]
         if others := self._other_blocks:
             holdings = self.holdings
@@ -81,9 +108,8 @@ class RollingInputs:
         pnl = np.zeros(len(self))
         for growth, invested in self._proportional(horizon):
             pnl += np.einsum("dm,dm->d", growth[rows], invested)
-        if others := self._other_blocks:
-            pnl += self.holdings.pnl(self.history.changes_over(horizon)[rows, None, :], others)[:, 0]
-        return pnl
+        changes_over = cache(lambda periods: self.history.changes_over(periods)[rows, None, :])
+        return pnl + self.holdings.realised_pnl(changes_over, horizon, self._other_blocks)[:, 0]
 
     def net_and_gross_values(self) -> tuple[Floats, Floats]:
         """Each day's net value, and its longs plus shorts."""
@@ -104,7 +130,8 @@ class RollingInputs:
 
     @property
     def _other_blocks(self) -> list[Block]:
-        return [block for block in self.holdings.valuation.blocks if not isinstance(block, ProportionalBlock)]
+        blocks = self.holdings.valuation.blocks_after(self.ageing_days)
+        return [block for block in blocks if not isinstance(block, ProportionalBlock)]
 
     def _proportional(self, periods: int) -> list[tuple[Floats, Floats]]:
         """For the positions whose P&L is value × growth: the growth on every date, and each day's value."""
@@ -127,6 +154,16 @@ class RollingInputs:
             self.shared[key] = compute()
         return self.shared[key]
 
+    def cached(self, name: str, estimate: Callable[[], Shared]) -> Shared:
+        """An estimate from the history alone, made once."""
+        if (key := (name, self.history)) not in self.estimates:
+            self.estimates[key] = estimate()
+        return self.estimates[key]
+
+    def window_rows(self, days: slice) -> Integers:
+        """The rows of the history's changes in some days' windows: (d, W)."""
+        return self.origins[days, None] - self.window + np.arange(self.window)
+
     def windows(self, series: Floats, days: slice, count: int) -> Floats:
         """For some days, the `count` rows of `series` (T, F) from the start of their window: (d, count, F)."""
         return sliding_window_view(series, count, axis=0)[self.origins[days] - self.window].swapaxes(1, 2)
@@ -134,8 +171,8 @@ class RollingInputs:
     def pnl(self, days: slice, changes: Floats) -> Floats:
         """Revalue some days' holdings as the settings ask: (d, S, F) → (d, S)."""
         if self.settings.revaluation == "linear":
-            return (changes @ self.holdings.exposures[days, :, None])[..., 0]
-        return self.holdings[days].pnl(changes)
+            return (changes @ self.holdings.exposures[days, :, None])[..., 0] + self.decay[days, None]
+        return self.holdings[days].pnl(changes, self.holdings.valuation.blocks_after(self.ageing_days))
 
     def in_batches(self, scenarios: int, compute: Callable[[slice], Floats]) -> Floats:
         """Stack `compute(days)` over batches of days that keep `scenarios` × factors small in memory."""

@@ -4,52 +4,40 @@ from collections.abc import Callable
 
 import numpy as np
 
-from riskcore.arrays import Floats, Integers
+from riskcore.arrays import Floats, Integers, sum_by
 from riskcore.engine.rolling import RollingInputs
+from riskcore.engine.windows import Windows
+from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.revaluation import ProportionalBlock
 
 # With fewer factors, screening a scenario costs as much as revaluing it.
 MIN_FACTORS = 12
 
 
-class Screen:
-    """A floor under the P&L of positions that are worth v·e^y after a log change y.
+def can_prune(rolling: RollingInputs) -> bool:
+    """Whether `pnl_floor` holds for a backtest, and would save work."""
+    block, *others = rolling.holdings.valuation.blocks
+    is_worthwhile = len(rolling.history.factors) >= MIN_FACTORS and not rolling.settings.include_mean
+    return is_worthwhile and not others and isinstance(block, ProportionalBlock)
 
-    e^y − 1 is at least y, and at most y + y² e^|y| / 2. So the P&L is at least the linear one, less that
-    second term on the short positions.
+
+def pnl_floor(holdings: Holdings, windows: Windows, moves: Floats, multipliers: Floats) -> Floats:
+    """A floor (d, W) under the P&L of positions that are worth v·e^y after a log change y.
+
+    e^y − 1 is at least y, and at most y + y²·e^|y| / 2. So the P&L is at least the linear one, less that
+    second term on the short positions. Where y is a sum of n factors' changes, y² is at most n × their squares.
     """
-
-    def __init__(self, rolling: RollingInputs, block: ProportionalBlock) -> None:
-        self._rolling, self._block = rolling, block
-        logarithms = np.log1p(block.growth(rolling.history.changes))
-        self._squares, self._largest = np.square(logarithms), np.abs(logarithms).max(axis=1)
-
-    @classmethod
-    def of(cls, rolling: RollingInputs) -> "Screen | None":
-        """The floor for a backtest, or None where it does not hold or would save nothing."""
-        block, *others = rolling.holdings.valuation.blocks
-        worthwhile = len(rolling.history.factors) >= MIN_FACTORS and not rolling.settings.include_mean
-        return (
-            cls(rolling, block)
-            if worthwhile and not others and isinstance(block, ProportionalBlock)
-            else None
-        )
-
-    def floor(self, days: slice, moves: Floats, means: Floats, multipliers: Floats) -> Floats:
-        """For scenarios multipliers × (change − means), whose linear P&L is multipliers × moves: (d, W)."""
-        rolling = self._rolling
-        shorts = np.maximum(-self._block.invested(rolling.holdings[days].values), 0)
-        if not shorts.any():
-            return multipliers * moves
-        starts = rolling.origins[days] - rolling.window
-        rows = starts[:, None] + np.arange(rolling.window)
-        squares = shorts @ self._squares[starts[0] : starts[-1] + rolling.window].T
-        centres = np.abs(np.log1p(self._block.growth(means)))
-        # The triangle inequality bounds the centred changes by the plain ones.
-        length = np.sqrt(np.take_along_axis(squares, rows - starts[0], 1))
-        length += np.sqrt((shorts * np.square(centres)).sum(axis=1, keepdims=True))
-        largest = multipliers * (self._largest[rows] + centres.max(axis=1, keepdims=True))
-        return multipliers * moves - np.square(multipliers * length) * np.exp(largest) / 2
+    block, shorts = holdings.valuation.blocks[0], np.maximum(-holdings.values, 0)
+    if not shorts.any():
+        return multipliers * moves
+    terms = np.bincount(block.entry_rows)[block.entry_rows]
+    weights = sum_by(shorts[:, block.entry_rows] * terms, block.entry_columns, len(block.factors))
+    largest = (
+        np.abs(windows.table * windows.by_factor.max(axis=0)).max(axis=1)[windows.rows] * windows.by_date
+    )
+    largest += np.abs(windows.means).max(axis=1, keepdims=True)
+    growth = np.exp(np.minimum(multipliers * largest * terms.max(), 700))
+    return multipliers * moves - np.square(multipliers) * windows.sum_of_squares(weights) * growth / 2
 
 
 def worst_by_floor(floor: Floats, depth: int, revalue: Callable[[Integers], Floats]) -> Floats:
@@ -63,4 +51,6 @@ def worst_by_floor(floor: Floats, depth: int, revalue: Callable[[Integers], Floa
         done, wanted = wanted, min(int((floor < last).sum(axis=1).max()), 2 * wanted)
         if wanted <= done:
             break
-    return pnl
+    by_date = np.empty(pnl.shape)
+    np.put_along_axis(by_date, order, pnl, 1)
+    return by_date

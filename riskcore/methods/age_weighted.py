@@ -69,8 +69,7 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
 def roll(rolling: RollingInputs) -> Forecasts:
     """The same for every day of a backtest."""
     settings = rolling.settings
-    periods, scale = historical.periods_and_scale(rolling.window, settings)
-    pnl = rolling.scenario_pnl(periods)
+    pnl, periods, scale = historical.replay_rolling(rolling)
     probabilities = ewma_weights(pnl.shape[1], settings.age_decay)
     var, es = np.empty(len(pnl)), np.empty(len(pnl))
     for days in batches(len(pnl), pnl.shape[1], 100_000):

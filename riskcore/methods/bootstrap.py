@@ -18,7 +18,7 @@ from riskcore.arrays import Floats, Integers, batches
 from riskcore.engine.confidence_intervals import order_interval, with_error, with_interval
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import Tail, sample_measures, thin_tail_notes
-from riskcore.engine.method import Method, MethodResult, Simulation
+from riskcore.engine.method import Method, MethodResult, Simulation, split_scale
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.engine.scenario_budget import with_fewer_scenarios
 from riskcore.errors import InputError
@@ -103,11 +103,12 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     """Today's VaR and ES from resampled paths."""
     settings, past = inputs.settings, inputs.changes
     paths = Paths(len(past), settings)
+    stretch, scale = split_scale(paths.scale, inputs.ageing_days)
 
     def changes(scenarios: Integers | slice) -> Floats:
-        return paths.changes(past, inputs.factors, scenarios)
+        return stretch * paths.changes(past, inputs.factors, scenarios)
 
-    single = paths.scale * inputs.pnl(past)
+    single = scale * inputs.pnl(stretch * past)
     if paths.periods == 1:
         pnl = single[paths.rows[0]]
     else:
@@ -116,7 +117,7 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
             pnl[part] = inputs.pnl(changes(part))
             inputs.progress(part.stop / paths.count)
     dates = inputs.window.dates[1:][paths.rows[0]] if paths.periods == 1 else None
-    simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates, paths.scale)
+    simulation = Simulation(pnl, Tail.of(pnl, settings), changes, dates, scale)
     result = MethodResult.simulated(NAME, simulation, BootstrapWorking(paths=paths.rows.T), paths.notes)
     if paths.periods == 1:
         return with_interval(result, *order_interval(single, settings.confidence))
@@ -134,7 +135,8 @@ def _error_of_window(result: MethodResult, single: Floats, periods: int) -> floa
 
 def _roll(rolling: RollingInputs) -> Forecasts:
     paths, history = Paths(rolling.window, rolling.settings), rolling.history
-    single = rolling.scenario_pnl() if paths.periods == 1 else None
+    stretch, scale = split_scale(paths.scale, rolling.ageing_days)
+    single = rolling.scenario_pnl(1, stretch) if paths.periods == 1 else None
 
     def measures(days: slice) -> Floats:
         if single is not None:
@@ -144,7 +146,7 @@ def _roll(rolling: RollingInputs) -> Forecasts:
             pnl = rolling.pnl(days, paths.changes(past, history.factors, slice(None)))
         return np.column_stack(sample_measures(pnl, rolling.settings))
 
-    var, es = paths.scale * rolling.in_batches(paths.count, measures).T
+    var, es = scale * rolling.in_batches(paths.count, measures).T
     return Forecasts(var, es, paths.notes)
 
 

@@ -9,7 +9,7 @@ References
 Feuerverger and Wong (2000), Computation of value-at-risk for nonlinear portfolios, Journal of Risk.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
 import numpy as np
@@ -143,6 +143,7 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     joint[np.arange(len(columns)), columns], joint[-1] = 1, inputs.exposures
     covariance = joint @ inputs.covariance @ joint.T
     loss = Quadratic.of(covariance, joint @ inputs.means, gamma, inputs.settings.horizon)
+    loss = replace(loss, constant=loss.constant - inputs.decay.sum())
     var, es = loss.measures(inputs.settings)
     working = GammaWorking(gamma=gamma, gamma_factors=[inputs.factors.names[column] for column in columns])
     return MethodResult(
@@ -171,7 +172,7 @@ def roll(rolling: RollingInputs) -> Forecasts:
             settings
         )
         rolling.progress(days.stop / len(rolling))
-    return Forecasts(var, es)
+    return Forecasts(var - rolling.decay, es - rolling.decay)
 
 
 METHOD = Method(

@@ -12,7 +12,6 @@ McNeil and Frey (2000), Estimation of tail-related risk measures for heterosceda
     extreme value approach, Journal of Empirical Finance 7(3-4).
 """
 
-from dataclasses import dataclass
 from typing import TypedDict
 
 import numpy as np
@@ -24,6 +23,7 @@ from riskcore.engine.measures import sample_measures, tail_size
 from riskcore.engine.method import Method, MethodResult
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
+from riskcore.estimators.pareto import ParetoTail
 from riskcore.methods import historical
 from riskcore.settings import Settings
 from riskcore.text import Note, message, note, warning
@@ -33,9 +33,8 @@ NAME = "extreme-value"
 SCENARIOS_PER_EXCESS = 10
 MIN_EXCESSES = 10
 STEADY_EXCESSES = 25
-# From ξ = 1 the ES is infinite, and from this value the estimate of ξ has no finite variance.
+# From this value the estimate of ξ has no finite variance.
 HEAVY_SHAPE = 0.5
-SHAPE_LIMITS = (-5.0, 0.9)
 REFITS = 2_000
 
 
@@ -46,36 +45,6 @@ class ParetoWorking(TypedDict):
     scale: float
     shape: float
     excesses: int
-
-
-@dataclass(frozen=True, eq=False)
-class ParetoTail:
-    """Generalised Pareto distributions of the losses beyond a threshold, one for each entry of the arrays."""
-
-    threshold: Floats
-    scale: Floats
-    shape: Floats
-
-    @classmethod
-    def fit(cls, losses: Floats) -> "ParetoTail":
-        """By probability-weighted moments (Hosking and Wallis), to the k + 1 worst losses, worst first."""
-        excesses = losses[..., :-1] - losses[..., -1:]
-        mean = excesses.mean(axis=-1)
-        spread = excesses @ np.linspace(1, -1, excesses.shape[-1]) / excesses.shape[-1]
-        ratio = np.divide(mean, spread, out=np.full(mean.shape, np.inf), where=spread > 0)
-        shape = np.clip(2 - ratio, *SHAPE_LIMITS)
-        return cls(losses[..., -1], mean * (1 - shape), shape)
-
-    def loss(self, share: Floats | float) -> Floats:
-        """The loss that this share of the tail exceeds."""
-        from scipy.special import boxcox
-
-        return self.threshold + self.scale * boxcox(1 / share, self.shape)
-
-    def measures(self, share: float) -> tuple[Floats, Floats]:
-        """The VaR that this share of the tail exceeds, and the ES beyond it."""
-        var = self.loss(share)
-        return var, var + self.scale * share**-self.shape / (1 - self.shape)
 
 
 def _excesses(count: int) -> int:
@@ -164,8 +133,8 @@ def _refitted_interval(tail: ParetoTail, share: float, excesses: int, seed: int)
 
 def roll(rolling: RollingInputs) -> Forecasts:
     """The same for every day of a backtest."""
-    periods, scale = historical.periods_and_scale(rolling.window, rolling.settings)
-    _tail, var, es, notes = _estimate(rolling.scenario_pnl(periods), periods, rolling.settings)
+    pnl, periods, scale = historical.replay_rolling(rolling)
+    _tail, var, es, notes = _estimate(pnl, periods, rolling.settings)
     return Forecasts(scale * var, scale * es, notes)
 
 

@@ -12,6 +12,7 @@ McNeil, Frey and Embrechts (2015), Quantitative Risk Management: Concepts, Techn
 
 import math
 
+from riskcore.arrays import Floats
 from riskcore.engine.confidence_intervals import (
     independent_count,
     order_interval,
@@ -20,7 +21,7 @@ from riskcore.engine.confidence_intervals import (
 )
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import Tail, sample_measures
-from riskcore.engine.method import Method, MethodResult, Simulation
+from riskcore.engine.method import Method, MethodResult, Simulation, split_scale
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
 from riskcore.settings import Settings
@@ -46,10 +47,19 @@ def periods_and_scale(window: int, settings: Settings) -> tuple[int, float]:
 def replay(inputs: ForecastInputs) -> tuple[Simulation, int]:
     """The window's scenarios, and how many periods each spans."""
     periods, scale = periods_and_scale(len(inputs.changes), inputs.settings)
+    stretch, scale = split_scale(scale, inputs.ageing_days)
     changes = inputs.window.changes_over(periods)
+    changes = changes if stretch == 1 else stretch * changes
     pnl = scale * inputs.pnl(changes)
     tail = Tail.of(pnl, inputs.settings)
     return Simulation(pnl, tail, changes.__getitem__, inputs.window.dates[periods:], scale), periods
+
+
+def replay_rolling(rolling: RollingInputs) -> tuple[Floats, int, float]:
+    """Each day's scenarios' P&L, how many periods each spans, and what the P&L is yet to be multiplied by."""
+    periods, scale = periods_and_scale(rolling.window, rolling.settings)
+    stretch, scale = split_scale(scale, rolling.ageing_days)
+    return rolling.scenario_pnl(periods, stretch), periods, scale
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
@@ -64,8 +74,7 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
 
 def roll(rolling: RollingInputs) -> Forecasts:
     """The same for every day of a backtest."""
-    periods, scale = periods_and_scale(rolling.window, rolling.settings)
-    pnl = rolling.scenario_pnl(periods)
+    pnl, periods, scale = replay_rolling(rolling)
     var, es = sample_measures(pnl, rolling.settings)
     return Forecasts(
         scale * var, scale * es, tuple(overlap_notes(pnl.shape[1], periods, rolling.settings.confidence))

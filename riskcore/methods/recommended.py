@@ -1,117 +1,192 @@
-"""The recommended method: filtered historical simulation with an averaged volatility and a steadied tail.
+"""The recommended method: filtered historical simulation, with each factor at its own volatility of today.
 
-    scenario t = (rₜ − r̄) × σ(horizon) / σₜ × aₜ
+    scenario t = (r′ₜ − r̄′) × σ(horizon) / σₜ × k × aₜ
 
-σ is the portfolio's volatility from `tarch_ensemble`, and aₜ the tail adjustment. Both are our own; the
-filtering is that of the source.
+r′ are the past changes at today's mix of volatilities (`todays_mix`), and σ is the portfolio's volatility
+(`tarch_ensemble`). The one number k gives the scenarios the mean square that the unmixed ones have, times the
+variance ratio over the horizon (`autocorrelation`). aₜ steadies the tail, and a fitted one continues it beyond
+the worst scenario (`tail_model`). The filtering is that of the source; the rest is our own.
 
 References
 ----------
-Hull and White (1998), Incorporating volatility updating into the historical simulation method for value-at-
-    risk, Journal of Risk 1(1).
+Hull and White (1998), Incorporating volatility updating into the historical simulation method for
+    value-at-risk, Journal of Risk 1(1).
 """
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Floats, quotient
 from riskcore.engine.confidence_intervals import widened, with_interval
-from riskcore.engine.filtering import Filter, Rescaling, multipliers_of
+from riskcore.engine.filtering import Filter, FilteredScenarios, Rescaling, multipliers_of, sizes_of
 from riskcore.engine.inputs import ForecastInputs
+from riskcore.engine.measures import rank_weights, tail_size
 from riskcore.engine.method import Method, MethodResult
 from riskcore.engine.rolling import Forecasts, RollingInputs
-from riskcore.estimators.ewma import ewma_error, in_units
+from riskcore.engine.tail_model import (
+    MEAN_SHARES,
+    MEAN_WEIGHTS,
+    fit_stretch,
+    student_weight,
+    tail_adjustments,
+)
+from riskcore.engine.todays_mix import with_todays_mix
+from riskcore.engine.windows import Windows
+from riskcore.estimators.autocorrelation import variance_ratio
+from riskcore.estimators.ewma import ewma_error
+from riskcore.estimators.factor_volatility import MEMORY, FactorVolatilities
 from riskcore.estimators.tarch_ensemble import MODELS, averaged_volatility
 from riskcore.methods import monte_carlo_t
 from riskcore.settings import Settings
-from riskcore.text import Note, message, note
+from riskcore.text import Note, message, note, warning
 
 NAME = "recommended"
 
 # A shorter window shows too little of the tail to be replayed, so the tail is assumed.
-MIN_CHANGES = 200
+MIN_CHANGES = 2 * MEMORY
 FALLBACK_DECAY = 0.96
 FALLBACK = {"covariance": "ewma", "decay": FALLBACK_DECAY, "degrees_of_freedom": 5}
 # The relative error of the averaged volatility, on simulated GARCH series.
 VOLATILITY_ERROR = 0.1
 
-# The share of the dates, at each end, that is drawn towards a Student's t with these degrees of freedom.
-TAIL_SHARE = 0.1
-TAIL_DEGREES = 7
-# The t counts as much as this many dates of history.
-PRIOR_DATES = 500
-# The i-th most extreme move is changed by at most this share ÷ √i, about its own sampling error.
-MAX_ADJUSTMENT = 0.3
+# Autocorrelation that changes the figure by more than this share is pointed out.
+NOTABLE_CHANGE = 0.1
 
 
 class EnsembleWorking(TypedDict):
-    """Beside a filter's working: the weight of each volatility model, and each date's tail adjustment."""
+    """Beside a filter's working: the weight of each volatility model."""
 
     model_weights: pd.Series
+
+
+class MixWorking(TypedDict):
+    """The changes at today's mix, the variance ratio VR, the one scale k, and each date's tail adjustment a."""
+
+    mix: Windows
+    variance_ratio: float
+    scale: float
     tail_adjustments: Floats
 
 
+class StretchWorking(TypedDict):
+    """The fitted tail's ξ and b, and the worst scenario's enlargements and losses: for the VaR, then the mean."""
+
+    tail_shape: float
+    tail_scale: float
+    stretches: Floats
+    stretched_losses: Floats
+
+
 def rescale(moves: Floats, sizes: Floats, settings: Settings) -> Rescaling:
-    """The multipliers σ(horizon) / σₜ × aₜ."""
+    """The multipliers σ(horizon) / σₜ."""
     volatility, weights = averaged_volatility(moves, sizes, settings.horizon)
-    multipliers = multipliers_of(volatility, sizes, settings.horizon)
-    adjustments = tail_adjustments(moves * multipliers, _student_weight(moves, sizes))
-    working = EnsembleWorking(
-        model_weights=pd.Series(weights[-1], index=MODELS), tail_adjustments=adjustments[-1]
+    working = EnsembleWorking(model_weights=pd.Series(weights[-1], index=MODELS))
+    return Rescaling(
+        volatility, multipliers_of(volatility, sizes, settings.horizon), VOLATILITY_ERROR, working
     )
-    return Rescaling(volatility, multipliers * adjustments, VOLATILITY_ERROR, working)
 
 
-def _student_weight(moves: Floats, sizes: Floats) -> Floats:
-    """From 0 to 1, how far a t can describe the P&L: not a delta-hedged option's, nor a price that seldom moves."""
-    relative = in_units(moves, sizes.mean(axis=1))
-    changing = (np.abs(np.diff(relative, axis=1)) > 1e-9).mean(axis=1)
-    return np.abs(relative).mean(axis=1) * changing**2
+class RecommendedFilter(Filter):
+    """The portfolio's filter sets the size of the whole, and each factor's own volatility its part in it."""
+
+    def scenarios(self, rolling: RollingInputs, days: slice) -> FilteredScenarios:
+        scenarios = plain = super().scenarios(rolling, days)
+        ratio: Floats = np.ones(len(plain.moves))
+        scale = ratio
+        if rolling.settings.model_version > 1:
+            scenarios = _at_todays_mix(plain)
+            ratio = variance_ratio(plain.moves, plain.moves * plain.multipliers, rolling.settings.horizon)
+            # Autocorrelation was measured on the linear P&L, and says nothing of the curvature.
+            wanted = np.square(plain.sizes) + (ratio[:, None] - 1) * np.square(plain.moves)
+            weights = np.square(plain.multipliers)
+            wanted, found = ((weights * one).sum(axis=1) for one in (wanted, np.square(scenarios.sizes)))
+            scale = np.sqrt(quotient(np.maximum(wanted, 0), found, 1.0))
+        multipliers = plain.multipliers * scale[:, None]
+        adjustments = tail_adjustments(
+            scenarios.moves * multipliers, student_weight(plain.moves, plain.sizes)
+        )
+        multipliers *= adjustments
+        mix = MixWorking(
+            mix=scenarios.windows,
+            variance_ratio=float(ratio[-1]),
+            scale=float(scale[-1]),
+            tail_adjustments=adjustments[-1],
+        )
+        working = {
+            **plain.working,
+            **mix,
+            "multipliers": multipliers[-1],
+            "removed_means": scenarios.windows.means[-1],
+        }
+        return replace(scenarios, multipliers=multipliers, working=working)
+
+    def measures(self, scenarios: FilteredScenarios, pnl: Floats) -> tuple[Forecasts, Mapping[str, object]]:
+        """The worst scenario stands for all that lies beyond the data, so the fitted tail takes its place."""
+        sample, working = super().measures(scenarios, pnl)
+        settings, count = scenarios.rolling.settings, pnl.shape[1]
+        if settings.model_version == 1:
+            return sample, working
+        share, tail = (
+            min(tail_size(count, settings.confidence), 1),
+            fit_stretch(scenarios.sizes * scenarios.multipliers),
+        )
+        stretches = tail.loss(share * np.array([1, *MEAN_SHARES]))
+        worst, loss = np.broadcast_to(pnl.argmin(axis=1)[:, None], stretches.shape), -pnl.min(axis=1)
+        stretched = scenarios.rolling.pnl(scenarios.days, scenarios.changes(worst, stretches))
+        # A move further the same way may lose less, as beyond the far strike of a spread.
+        losses = np.maximum.accumulate(np.maximum(0.0 - stretched, loss[:, None]), axis=1)
+        es = sample.es + rank_weights(count, settings)[1][0] * (losses[:, 1:] @ MEAN_WEIGHTS - loss)
+        working = StretchWorking(
+            tail_shape=float(tail.shape[-1, 0]),
+            tail_scale=float(tail.scale[-1, 0]),
+            stretches=stretches[-1],
+            stretched_losses=losses[-1],
+        )
+        if share == 1:
+            return replace(sample, es=np.maximum(es, sample.var)), working
+        beyond = warning(
+            "At {confidence:level} the figure lies beyond the worst of the {count} scenarios, on a fitted tail, "
+            "so it is imprecise. A longer window would steady it.",
+            confidence=settings.confidence,
+            count=count,
+        )
+        return Forecasts(losses[:, 0], np.maximum(es, losses[:, 0]), (beyond,)), working
 
 
-def tail_adjustments(moves: Floats, weight: Floats) -> Floats:
-    """Factors near 1 that draw the extreme moves (D, W) part of the way to a Student's t of the same width.
-
-    The 5th worst of 500 is a noisy figure. Each end keeps its own width, and so its skew.
-    """
-    days, count = moves.shape
-    expected = _expected_extremes(count)
-    order = np.argsort(moves, axis=1)
-    ends = np.concatenate([order[:, : len(expected)], order[:, : -len(expected) - 1 : -1]], axis=1)
-    rows = np.arange(days)[:, None]
-    extremes = moves[rows, ends].reshape(days, 2, -1) * np.array([[-1], [1]])
-    targets = extremes.mean(axis=2, keepdims=True) / expected.mean() * expected
-    gaps = np.divide(targets - extremes, extremes, out=np.zeros(extremes.shape), where=extremes > 0)
-    limits = MAX_ADJUSTMENT / np.sqrt(np.arange(1, len(expected) + 1))
-    pulls = np.clip(gaps * PRIOR_DATES / (PRIOR_DATES + count), -limits, limits).reshape(days, -1)
-    adjustments = np.ones(moves.shape)
-    adjustments[rows, ends] += weight[:, None] * pulls
-    return adjustments
+def _at_todays_mix(plain: FilteredScenarios) -> FilteredScenarios:
+    rolling, days = plain.rolling, plain.days
+    exposures = rolling.holdings.exposures[days]
+    weights = np.abs(exposures) if plain.slopes is None else np.hypot(exposures, plain.slopes)
+    if np.count_nonzero(weights.any(axis=0)) < 2:
+        return plain
+    volatilities = rolling.cached(
+        "factor volatilities", lambda: FactorVolatilities.of(rolling.history.changes)
+    )
+    windows = with_todays_mix(volatilities, rolling.window_rows(days), weights, rolling.settings.horizon)
+    moves = windows.moves(exposures)
+    return replace(plain, windows=windows, moves=moves, sizes=sizes_of(moves, windows, plain.slopes))
 
 
-@lru_cache(maxsize=8)
-def _expected_extremes(count: int) -> Floats:
-    """The largest, second largest, … of `count` evenly spread values of Student's t."""
-    from scipy.special import stdtrit
-
-    return -stdtrit(TAIL_DEGREES, (np.arange(int(count * TAIL_SHARE)) + 0.5) / count)
-
-
-_FILTER = Filter(NAME, rescale, centered=True)
+_FILTER = RecommendedFilter(NAME, rescale, centered=True)
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
     """Today's VaR and ES from the rescaled window, or from a Student's t where the window is short."""
     if (count := len(inputs.changes)) >= MIN_CHANGES:
-        return _FILTER.forecast(inputs)
+        result = _FILTER.forecast(inputs)
+        ratio = result.working_as(MixWorking)["variance_ratio"]
+        return replace(result, notes=(*result.notes, *_autocorrelation_notes(ratio, is_allowed_for=True)))
     result = monte_carlo_t.forecast(inputs.change(**FALLBACK))
     # A singular covariance is handled exactly, and belongs to a model that the user did not choose.
     kept = [entry for entry in result.notes if entry.is_warning]
-    result = replace(result, method=NAME, notes=(_fallback_note(count), *kept))
+    moves = (inputs.changes @ inputs.exposures)[None]
+    ratio = float(variance_ratio(moves, moves, inputs.settings.horizon)[0])
+    notes = (_fallback_note(count), *kept, *_autocorrelation_notes(ratio, is_allowed_for=False))
+    result = replace(result, method=NAME, notes=notes)
     assert result.interval is not None
     return with_interval(result, *widened(result.var, *result.interval, ewma_error(count, FALLBACK_DECAY)))
 
@@ -122,6 +197,23 @@ def roll(rolling: RollingInputs) -> Forecasts:
         return _FILTER.roll(rolling)
     forecasts = monte_carlo_t.roll(replace(rolling, settings=rolling.settings.change(**FALLBACK)))
     return replace(forecasts, notes=(_fallback_note(rolling.window), *forecasts.notes))
+
+
+def _autocorrelation_notes(ratio: float, *, is_allowed_for: bool) -> Iterator[Note]:
+    if abs((factor := ratio**0.5) - 1) < NOTABLE_CHANGE:
+        return
+    if is_allowed_for:
+        yield note(
+            "The P&L is autocorrelated, as a smoothed price or a hedge across time zones makes it. Over the "
+            "horizon its volatility is taken as {factor:.2f} times that of independent periods.",
+            factor=factor,
+        )
+    else:
+        yield warning(
+            "The P&L is autocorrelated, and so short a history cannot allow for it. Over the horizon the VaR "
+            "may be about {factor:.1f} times the one shown.",
+            factor=factor,
+        )
 
 
 def _fallback_note(count: int) -> Note:

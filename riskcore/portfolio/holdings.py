@@ -1,12 +1,13 @@
 """A portfolio on one day, or on many: the one revaluation that VaR, backtests and stress share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
+from riskcore.portfolio.ageing import AgedBlock
 from riskcore.portfolio.revaluation import Block, LevelProducts
 from riskcore.portfolio.valuation import Valuation
 
@@ -88,13 +89,40 @@ class Holdings:
                 pnl[..., part] += block.pnl(self.levels, self.held_in(block), changes[..., part, :])
         return pnl
 
-    def position_pnl(self, changes: Floats) -> Floats:
+    def position_pnl(self, changes: Floats, blocks: Sequence[Block] | None = None) -> Floats:
         """On one day, each position's P&L by full revaluation: changes (S, F) → (S, P)."""
         pnl = np.empty((len(changes), len(self.quantities)))
-        for block in self.valuation.blocks:
+        for block in self.valuation.blocks if blocks is None else blocks:
             for part in batches(len(changes), block.cells + len(block.rows)):
                 pnl[part, block.rows] = block.position_pnl(self.levels, self.held_in(block), changes[part])
         return pnl
+
+    def realised_pnl(
+        self, changes_over: Callable[[int], Floats], periods: int, blocks: Sequence[Block]
+    ) -> Floats:
+        """`pnl` along the market's real path, whose changes over its first so many periods are `changes_over`.
+
+        A contract that is settled on the way takes the market of that date.
+        """
+        pnl = np.zeros((*self.levels.shape[:-1], 1))
+        for block in blocks:
+            life = block.life if isinstance(block, AgedBlock) else 1.0
+            changes = changes_over(max(round(periods * life), 1))
+            pnl += self.pnl(changes if life == 1 else changes / life**0.5, [block])
+        return pnl
+
+    def decay(self, days: float) -> Floats:
+        """What each position gains (..., P) if so many calendar days pass and no price or rate moves."""
+        gains, still = (
+            np.zeros(self.quantities.shape),
+            np.zeros((*self.levels.shape[:-1], 1, self.levels.shape[-1])),
+        )
+        for block in self.valuation.blocks_after(days):
+            if isinstance(block, AgedBlock):
+                gains[..., block.rows] = block.position_pnl(self.levels, self.held_in(block), still)[
+                    ..., 0, :
+                ]
+        return gains
 
     def held_in(self, block: Block) -> Floats:
         """The quantities of one block's positions."""

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
-from riskcore.instruments.base import Instrument
+from riskcore.instruments.base import Instrument, Pricer
 from riskcore.instruments.quote import Quote
 from riskcore.market.factors import Factors, Rule
 
@@ -149,7 +149,7 @@ class PricedBlock(Block):
     def __init__(
         self, rows: Sequence[int], instruments: Sequence[Instrument], fx: Quote, factors: Factors
     ) -> None:
-        self.rows, self.factors = np.array(rows), factors
+        self.rows, self.instruments, self.fx, self.factors = np.array(rows), instruments, fx, factors
         own = sorted({factors.column[factor.name] for one in instruments for factor in one.factors})
         self._columns = np.array(own + [factors.column[name] for name, _power in fx.powers], dtype=int)
         self._used = factors.subset(self._columns)
@@ -175,12 +175,20 @@ class PricedBlock(Block):
         return (gradients * per_change[..., None, :] * quantities[..., None]).reshape(*levels.shape[:-1], -1)
 
     def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
-        def total(used: Floats) -> Floats:
-            return self._pricer.total(used[..., : self._own], quantities) * self._fx(used)
+        return self._total(self._pricer, self._shocked(levels, changes), quantities) - self._value_today(
+            levels, quantities
+        )
 
-        today = levels[..., None, self._columns]
-        shocked = self._used.shock(today, changes[..., self._columns].astype(float, copy=False))
-        return total(shocked) - total(today)
+    def _shocked(self, levels: Floats, changes: Floats) -> Floats:
+        return self._used.shock(
+            levels[..., None, self._columns], changes[..., self._columns].astype(float, copy=False)
+        )
+
+    def _value_today(self, levels: Floats, quantities: Floats) -> Floats:
+        return self._total(self._pricer, levels[..., None, self._columns], quantities)
+
+    def _total(self, pricer: Pricer, used: Floats, quantities: Floats) -> Floats:
+        return pricer.total(used[..., : self._own], quantities) * self._fx(used)
 
     def _fx(self, used: Floats) -> Floats:
         return np.prod(used[..., self._own :] ** self._fx_powers, axis=-1)

@@ -17,6 +17,8 @@ from riskcore.instruments.position import COLUMNS, COMMON_COLUMNS, SIZES, Positi
 from riskcore.instruments.quote import Quote
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.market.factors import Factors, Role, Rule
+from riskcore.market.history import History
+from riskcore.portfolio.ageing import aged_blocks, calendar_days
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.portfolio.revaluation import (
     Block,
@@ -81,6 +83,23 @@ class Valuation:
                 for key, rows in priced.items()
             ),
         )
+
+    def blocks_after(self, days: float) -> tuple[Block, ...]:
+        """The blocks whose P&L includes the passing of so many calendar days."""
+        if days not in self._blocks_after:
+            parts = (aged_blocks(one, days) if isinstance(one, PricedBlock) else [one] for one in self.blocks)
+            self._blocks_after[days] = tuple(block for part in parts for block in part)
+        return self._blocks_after[days]
+
+    @cached_property
+    def _blocks_after(self) -> dict[float, tuple[Block, ...]]:
+        return {0: self.blocks}
+
+    def ageing_days(self, history: History, settings: Settings) -> float:
+        """The calendar days that the instruments age by in a scenario: none without time decay, or anything to age."""
+        if not settings.time_decay or not any(isinstance(block, PricedBlock) for block in self.blocks):
+            return 0
+        return calendar_days(history.dates, history.frequency, settings.horizon)
 
     @np.errstate(invalid="ignore")
     def prices(self, levels: Floats) -> Floats:

@@ -13,7 +13,7 @@ from riskcore.portfolio.portfolio import Portfolio, equal_weights
 from riskcore.readers import Reading, Upload, merge, read_upload
 from riskcore.review.limits import DEFAULT_WARN_FROM, Limit, check_warn_from
 from riskcore.samples import find_sample
-from riskcore.settings import Settings
+from riskcore.settings import MODEL_VERSION, Settings
 
 MAX_NAME_LENGTH = 100
 
@@ -68,6 +68,8 @@ class Workspace:
 
     def __post_init__(self) -> None:
         check_warn_from(self.warn_from)
+        # A stored run keeps the formulas that it was computed with, but new work takes every correction.
+        object.__setattr__(self, "settings", replace(self.settings, model_version=MODEL_VERSION))
 
     @classmethod
     def from_sample(cls, name: str) -> "Workspace":

@@ -41,7 +41,10 @@ def diversification(inputs: ForecastInputs, result: MethodResult, by: str) -> Di
     elif by != "position":
         raise InputError("Stand-alone VaR is by position, or by factor for the delta-normal method.")
     elif method.name == delta_normal.NAME:
-        own = _normal(inputs, position_variances(inputs), inputs.holdings.linear_pnl(inputs.means))
+        own = (
+            _normal(inputs, position_variances(inputs), inputs.holdings.linear_pnl(inputs.means))
+            - inputs.decay
+        )
     elif method.shares_scenarios and result.simulation:
         own = _simulated_by_position(inputs, result.simulation)
     else:

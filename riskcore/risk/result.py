@@ -20,6 +20,7 @@ from riskcore.portfolio.portfolio import Portfolio
 from riskcore.risk.diversification import Diversification, diversification
 from riskcore.risk.prepare import MarketLike, PortfolioLike, prepare
 from riskcore.risk.run_methods import notes_by_method, run_methods
+from riskcore.risk.time_decay import time_decay_notes
 from riskcore.settings import Settings
 from riskcore.text import Message, Note, message, note, warning
 
@@ -219,7 +220,7 @@ def assess(
 ) -> RiskResult:
     """The result of some methods on a prepared day."""
 
-    def forecast(method: Method, report: Progress) -> MethodResult:
+    def forecast(method: Method, report: Progress, inputs: ForecastInputs = inputs) -> MethodResult:
         with np.errstate(over="ignore", invalid="ignore"):
             result = method.forecast(inputs.with_progress(report))
         if not np.isfinite([result.var, result.es]).all():
@@ -231,7 +232,12 @@ def assess(
     results, failures = run_methods(methods, forecast, progress, skip_failures=skip_failures)
     own_notes = notes_by_method((METHODS[result.method], result.notes) for result in results)
     notes = [*inputs.window.notes, *failures, *own_notes]
-    notes += _factor_notes(inputs.settings)
+    first = METHODS[results[0].method]
+
+    def var_of(other: ForecastInputs) -> float:
+        return forecast(first, no_progress, other).var
+
+    notes += [*_factor_notes(inputs.settings), *time_decay_notes(inputs, results[0].var, var_of)]
     return RiskResult(tuple(results), tuple(notes), inputs)
 
 

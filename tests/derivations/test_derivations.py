@@ -26,6 +26,7 @@ SETTINGS = [
     {"revaluation": "linear", "quantile": "linear", "covariance": "ewma-centered", "confidence": 0.95},
     {"price_changes": "absolute", "horizon": 10, "horizon_rule": "square-root", "normal_factor": 2.33},
     {"covariance": "shrinkage", "window": 120, "confidence": 0.85},
+    {"confidence": 0.999, "horizon": 2},
 ]
 
 
@@ -75,7 +76,9 @@ def test_the_arithmetic_shown_is_true_and_ends_in_the_result(method, settings, i
     assert shown[r"\mathrm{ES}"][-1] == pytest.approx(result.es, abs=0.005)
 
 
-@pytest.mark.parametrize("settings", SETTINGS[:2])
+@pytest.mark.parametrize(
+    "settings", [*SETTINGS[:2], *(SETTINGS[row] | {"time_decay": True} for row in (1, 2, 3))]
+)
 def test_bills_bonds_options_and_currencies_give_true_arithmetic(settings, in_full):
     sample = SAMPLES["mixed"]
     market = merge(reading for upload in sample.uploads() for reading in read_upload(upload))

@@ -112,7 +112,9 @@ def test_scenarios_revalue_to_their_pnl_and_var(method, changes):
     by_position = simulation.scale * result.inputs.position_pnl(simulation.changes(worst))
     assert by_position.sum(axis=1) == approx(simulation.pnl[worst])
     assert -(simulation.tail.var_weights @ by_position).sum() == approx(result.var)
-    assert -(simulation.tail.es_weights @ by_position).sum() == approx(result.es)
+    # The ES of `recommended` also holds the tail beyond its scenarios.
+    of_sample = -(simulation.tail.es_weights @ by_position).sum()
+    assert of_sample < result.es if "stretches" in result[method].working else of_sample == approx(result.es)
 
 
 @every_method

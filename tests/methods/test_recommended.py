@@ -2,11 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import signal, stats
 
-from riskcore import Position, run_backtest, value_at_risk
+from riskcore import Position, Settings, components, run_backtest, value_at_risk
 from riskcore.engine import tail_pruning
-from riskcore.methods.recommended import tail_adjustments
+from riskcore.engine.tail_model import tail_adjustments
+from riskcore.review.workspace import Workspace
 from tests.markets import simulated_prices
 
 LONG = [Position("A", value=1_000)]
@@ -14,8 +15,10 @@ STUDENT = stats.t(6, scale=(4 / 6) ** 0.5)
 
 
 def prices_of(changes):
-    levels = 100 * np.exp(np.concatenate([[0], np.cumsum(changes)]))
-    return pd.DataFrame({"A": levels}, index=pd.bdate_range("1990-01-01", periods=len(levels)))
+    """Prices named A, B, … that end at 100."""
+    levels = np.insert(np.reshape(changes, (len(changes), -1)).cumsum(axis=0), 0, 0, axis=0)
+    dates = pd.bdate_range("1990-01-01", periods=len(levels))
+    return pd.DataFrame(100 * np.exp(levels - levels[-1]), dates, list("ABCD"[: levels.shape[1]]))
 
 
 def clustered(count, seed):
@@ -160,3 +163,131 @@ def test_screening_changes_nothing(monkeypatch, short, horizon):
     screened = backtest()
     monkeypatch.setattr(tail_pruning, "MIN_FACTORS", 99)
     assert screened == approx(backtest(), rel=1e-10)
+
+
+def spells(*pairs):
+    return np.concatenate([np.full(days, volatility) for days, volatility in pairs])
+
+
+def held(*values):
+    return [Position(name, value=value) for name, value in zip("ABCD", values, strict=False)]
+
+
+def averaged(measure, volatilities, positions, runs=12, **settings):
+    generator = np.random.default_rng(8)
+    tables = (prices_of(volatilities * generator.normal(size=volatilities.shape)) for _run in range(runs))
+    return np.mean(
+        [measure(value_at_risk(one, positions, "recommended", **settings)) for one in tables], axis=0
+    )
+
+
+def shares(result):
+    return components(result).frame["var_share"].sort_index().to_numpy()
+
+
+def test_the_split_follows_todays_volatilities():
+    past = np.c_[spells((400, 0.03), (100, 0.01)), spells((400, 0.005), (100, 0.02)), spells((500, 0.01))]
+    assert averaged(shares, past, held(1e3, -1e3, 1e3)) == approx(np.array([1, 4, 1]) / 6, abs=0.08)
+
+
+def test_each_factor_moves_at_its_own_volatility_so_an_option_on_a_calm_one_adds_little():
+    past = np.c_[spells((300, 0.04), (200, 0.006)), spells((420, 0.008), (80, 0.025))]
+    call = Position("A", -300, type="option", right="call", strike=107, days=15, volatility=0.12, rate=0)
+    book = [call, Position("B", value=10_000)]
+
+    def deviations(result):
+        return result["recommended"].simulation.changes(np.arange(500)).std(axis=0)
+
+    assert averaged(deviations, past, book) == approx([0.006, 0.025], rel=0.2)
+    assert averaged(lambda result: result.var, past, book) == approx(10_000 * 0.025 * 2.326, rel=0.2)
+
+
+def test_a_monthly_price_and_a_halted_one_keep_their_risk():
+    monthly, halted = np.where(np.arange(500) % 21 == 0, 0.04, 0), spells((380, 0.01), (120, 0))
+    past = np.c_[monthly, halted, spells((500, 0.01))]
+
+    def deviations(result):
+        return result["recommended"].simulation.changes(np.arange(500)).std(axis=0)
+
+    assert averaged(deviations, past, held(1, 1, 1)) == approx(np.sqrt(np.square(past).mean(axis=0)), rel=0.3)
+
+
+def test_a_perfect_hedge_through_a_cross_rate_stays_riskless():
+    first, second = np.random.default_rng(9).normal(0, 0.01, (2, 500)) * [
+        spells((400, 1), (100, 4)),
+        np.ones(500),
+    ]
+    result = recommended(np.c_[first, second, first + second], held(1e6, 1e6, -1e6), revaluation="linear")
+    assert result.var == approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize("settings", [{}, {"horizon": 7, "include_mean": True}, {"confidence": 0.999}])
+def test_a_backtest_repeats_each_days_figure(settings):
+    changes = np.random.default_rng(10).standard_t(4, (330, 3)) * 0.01
+    changes[:, 1] = signal.lfilter([1], [1, -0.5], changes[:, 1])
+    changes[90:310, 2] = 0
+    prices, settings = prices_of(changes), settings | {"window": 210, "strikes": "fixed"}
+    book = [
+        *held(500, 900, 700),
+        Position("A", -9, type="option", right="put", strike=99, days=30, volatility=0.3),
+    ]
+    days = run_backtest(prices, book, "recommended", **settings).results[0].days
+    for date in days.index[[0, len(days) // 2, -1]]:
+        known = prices.iloc[: prices.index.get_loc(date) - settings.get("horizon", 1) + 1]
+        then = value_at_risk(known, book, "recommended", **settings)
+        assert (days["var"][date], days["es"][date]) == approx((then.var, then.es))
+
+
+@pytest.mark.parametrize(
+    ("weights", "feedback", "ratio"),
+    [([1], [1, -0.4], 2.111), ([1, 1, 1], [1], 2.733), ([1, -0.9], [1], 0.105), ([1, 0, -0.8], [1], 0.220)],
+)
+def test_autocorrelation_scales_ten_days_by_its_variance_ratio(weights, feedback, ratio):
+    """The ratios are 1 + 2·Σ (1 − k/10)·ρₖ for each process."""
+    series = signal.lfilter(weights, feedback, np.random.default_rng(11).normal(0, 0.003, (25, 500)))
+    runs = [recommended(row, horizon=10, revaluation="linear") for row in series]
+    truth = 1_000 * 2.326 * series.std() * (10 * ratio) ** 0.5
+    assert np.mean([one.var for one in runs]) == approx(truth, rel=0.13)
+    assert all("autocorrelated" in str(one.notes[0]) for one in runs)
+
+
+def test_without_autocorrelation_the_ratio_is_nearly_always_one():
+    changes = clustered(20_000, seed=12)[0].reshape(40, 500)
+    ratios = np.array([recommended(row, horizon=10).working["variance_ratio"] for row in changes])
+    assert (ratios == 1).mean() >= 0.9
+
+
+def test_a_smoothed_fund_takes_its_share_of_ten_days():
+    generator, found = np.random.default_rng(13), []
+    for _run in range(12):
+        fund, share = generator.normal(0, 0.01, (2, 500))
+        changes = np.c_[signal.lfilter([0.75**0.5], [1, -0.5], fund), share]
+        found.append(shares(value_at_risk(prices_of(changes), held(1, 1), "recommended", horizon=10))[0])
+    assert np.mean(found) == approx(2.6 / 3.6, abs=0.07)
+
+
+def test_a_short_history_warns_of_the_autocorrelation_that_it_ignores():
+    changes = signal.lfilter([1], [1, -0.6], np.random.default_rng(14).normal(0, 0.01, 150))
+    assert any(
+        one.is_warning and "autocorrelated" in str(one) for one in recommended(changes, horizon=5).notes
+    )
+
+
+@pytest.mark.parametrize("confidence", [0.99, 0.999, 0.9999])
+def test_the_tail_goes_on_beyond_the_data(confidence):
+    law = stats.t(4, scale=10)
+    runs = [
+        recommended(row / 1_000, confidence=confidence, revaluation="linear")
+        for row in law.rvs((60, 500), random_state=15)
+    ]
+    var = law.ppf(confidence)
+    assert np.median([one.var for one in runs]) == approx(var, rel=0.1)
+    assert np.median([one.es for one in runs]) == approx(law.expect(lb=var, conditional=True), rel=0.12)
+    assert all(one.es > 1.15 * one.var for one in runs)
+
+
+def test_only_a_stored_run_keeps_the_first_releases_formula():
+    first = Settings(model_version=1, confidence=0.999)
+    result = value_at_risk(simulated_prices(400, 2), None, "recommended", settings=first)
+    assert result.es == result.var
+    assert Workspace(settings=first).settings == Settings(confidence=0.999)

@@ -103,6 +103,12 @@ def components(
         split = _by_covariance(inputs, figures, by_factor)
     else:
         split = _differenced(inputs, figures, by_factor, progress, notes)
+    if by_factor and inputs.ageing_days:
+        notes.append(
+            note(
+                "Time decay belongs to no risk factor, so it is shared among them by the size of their parts."
+            )
+        )
     columns = np.vstack([sizes, parts.summing_to(split, totals)])
     if by == "book":
         books = parts.book_rows(result.portfolio, depth)
@@ -146,7 +152,7 @@ def _by_covariance(inputs: ForecastInputs, figures: MethodResult, by_factor: boo
     if by_factor:
         return slopes * exposures
     rows, columns, amounts = inputs.holdings.sensitivities
-    return sum_by(slopes[:, columns] * amounts, rows, len(inputs.holdings.quantities))
+    return sum_by(slopes[:, columns] * amounts, rows, len(inputs.holdings.quantities)) - inputs.decay
 
 
 def _differenced(

@@ -121,6 +121,9 @@ def live_model(result: RiskResult) -> LiveModel:
     if settings.horizon >= len(window.dates) - 1 and settings.horizon_rule != "square-root":
         settings = settings.change(horizon_rule="square-root")
         notes.append(note("The window is shorter than the horizon, so past changes are scaled by √horizon."))
+    if inputs.ageing_days:
+        notes.append(warning("Time decay has no formula here, so these sheets leave it out."))
+        settings = settings.change(time_decay=False)
     whole = inputs.holdings.valuation
     positions = tuple(replace(whole.portfolio.positions[row], name=labels[row]) for row in rows)
     valuation = Valuation.build(replace(whole.portfolio, positions=positions), whole.context, settings)
