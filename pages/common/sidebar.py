@@ -17,11 +17,12 @@ from pages.common.inputs import (
     kept_input,
     number_box,
 )
-from pages.common.text import escape, explaining_errors
+from pages.common.text import escape, explaining_errors, say
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.learn.glossary import define
 from riskcore.market.frequency import Frequency
+from riskcore.present.backtest.rules import PRESET_CAVEATS, preset_warning
 from riskcore.samples import SAMPLES
 from riskcore.settings import DEFAULT_WINDOW, MAIN_SETTINGS, PRESETS, SETTINGS
 from riskcore.text import LOCALES, _
@@ -108,15 +109,34 @@ def _period() -> str:
 def _presets() -> None:
     settings = state.settings()
     matching = (key for key, preset in PRESETS.items() if settings.change(**preset.changes) == settings)
+    chosen = next(matching, None)
     bound_choice(
         _("Preset"),
         {key: preset.label for key, preset in PRESETS.items()},
-        next(matching, None),
+        chosen,
         lambda key: state.change_settings(**PRESETS[key].changes if key else {}),
         "preset",
         index=None,
         placeholder=_("Your own settings"),
     )
+    # One slot whatever it holds, so that the boxes below keep their place.
+    with st.container():
+        if chosen in PRESET_CAVEATS:
+            st.caption(say(PRESET_CAVEATS[chosen]))
+            _departures(chosen)
+
+
+def _departures(preset: str) -> None:
+    try:
+        window = results.inputs().window
+    except InputError:
+        return
+    if found := preset_warning(preset, state.settings(), len(window.changes), window.frequency):
+        summary, reasons = found
+        st.warning(say(summary))
+        with st.expander(_("Departures from the rule"), type="compact"):
+            for methods, text in reasons:
+                st.caption(f"**{escape(methods)}:** {say(text)}")
 
 
 def _more_settings() -> None:

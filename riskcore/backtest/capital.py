@@ -10,6 +10,7 @@ Basel Committee on Banking Supervision (1996), Supervisory Framework for the Use
 import math
 from dataclasses import dataclass
 
+from riskcore.backtest.basel_rules import Departure, var_departures
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.traffic_light import BASEL_DAYS
 from riskcore.errors import InputError
@@ -28,6 +29,7 @@ class Capital:
     """The market-risk capital charge, and the figures behind it.
 
     `latest_var` and `average_var`, of the last 60 days, are for 10 days: the daily VaR × √10.
+    `departures` are the ways in which the VaR is not the one that the rule asks for.
     """
 
     exceptions: int
@@ -35,6 +37,7 @@ class Capital:
     plus_factor: float
     latest_var: float
     average_var: float
+    departures: tuple[Departure, ...]
 
     @property
     def multiplier(self) -> float:
@@ -70,4 +73,5 @@ def basel_capital(backtest: Backtest, method: str | None = None) -> Capital:
         PLUS_FACTORS[min(result.recent_exceptions, len(PLUS_FACTORS) - 1)],
         float(var[-1]),
         float(var.mean()),
+        var_departures(result.method, backtest.settings, backtest.window, backtest.frequency),
     )

@@ -137,4 +137,5 @@ def _capital(backtest: Backtest, method: str) -> Iterator[Step]:
             rf"\max({tex(capital.latest_var)};\; {multiplied};\; 0)",
             answer(capital.amount),
         ),
+        *(departure.text for departure in capital.departures),
     )

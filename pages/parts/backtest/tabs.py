@@ -18,6 +18,7 @@ from riskcore.errors import InputError
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.present.backtest import charts as backtest_charts
 from riskcore.present.backtest import tables as backtest_tables
+from riskcore.present.backtest.rules import CAPITAL_CAVEAT, capital_warnings
 from riskcore.present.common.sentences import method_name, with_unit
 from riskcore.text import _, formats
 
@@ -175,10 +176,13 @@ def basel(selection: BacktestSelection) -> None:
         st.info(say(obstacle.problems[0]))
         return
     st.markdown(say(backtest_tables.capital_sentence(capitals[0][1], selection.currency)))
+    if warnings := capital_warnings(capitals):
+        st.warning("\n\n".join(map(escape, warnings)), icon=":material/warning:")
     show_table(backtest_tables.capital_table(capitals, selection.currency), "basel_capital")
     st.caption(
         _(
             "By the 1996 rule, always at 99%: the larger of the latest 10-day VaR and (3 + plus factor) × its "
-            "mean over 60 days. The 10-day VaR is the daily one × √10. Later rules add more, such as stressed VaR."
+            "mean over 60 days. The 10-day VaR is the daily one × √10."
         )
     )
+    st.caption(say(CAPITAL_CAVEAT))

@@ -219,6 +219,7 @@ def capital_sentence(capital: Capital, currency: str = "") -> Message:
 def capital_table(capitals: Sequence[tuple[Message, Capital]], currency: str = "") -> Table:
     """The Basel capital and its ingredients, from each method's label and capital."""
     rows = [capital for _label, capital in capitals]
+    departures = ["; ".join(str(one.label) for one in row.departures) for row in rows]
     average = _("10-day VaR, mean of {count} days", count=AVERAGED_DAYS)
     return Table.of(
         (_("Method"), [str(label) for label, _capital in capitals]),
@@ -228,4 +229,5 @@ def capital_table(capitals: Sequence[tuple[Message, Capital]], currency: str = "
         (with_unit(_("Latest 10-day VaR"), currency), [row.latest_var for row in rows], "money"),
         (with_unit(average, currency), [row.average_var for row in rows], "money"),
         (with_unit(_("Capital"), currency), [row.amount for row in rows], "money"),
+        (_("Departures from the rule"), [text or _("None found") for text in departures]),
     )
