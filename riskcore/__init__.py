@@ -23,7 +23,11 @@ from riskcore.risk.result import RiskResult, value_at_risk
 from riskcore.risk.scenario_views import normal_reading
 from riskcore.settings import Settings
 from riskcore.text import speaking
+from riskcore.text.console import use_stand_ins as _use_stand_ins
 from riskcore.version import __version__
+
+# Results, notes and errors hold characters such as λ and −, on which `print` would fail in cp1252.
+_use_stand_ins()
 
 __all__ = [
     "AmbiguityError",

@@ -1,11 +1,12 @@
 """The `riskcore` command. Exit status: 0 done, 2 bad input, 3 a limit is breached."""
 
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from riskcore.cli.arguments.parser import Parser, language_asked
+from riskcore.cli.arguments.paths import settle_files
+from riskcore.cli.streams import unfailing_streams
 from riskcore.errors import InputError
 from riskcore.text import _, message, speaking
 from riskcore.version import __version__
@@ -28,20 +29,12 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command in `argv`, by default the process's arguments, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        # A console or a pipe in a legacy code page has no λ or true minus.
-        if hasattr(stream, "reconfigure") and (stream.encoding or "").lower() != "utf-8":
-            stream.reconfigure(encoding="utf-8")
-    with speaking(language_asked(words)):
+    with speaking(language_asked(words)), unfailing_streams():
         try:
             return _run(words)
         except InputError as error:
             print(error, file=sys.stderr)
             return BAD_INPUT
-        except BrokenPipeError:
-            # The reader, such as `head`, has all it wants. Python would complain again on flushing.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
         except KeyboardInterrupt:
             return 130
 
@@ -63,4 +56,6 @@ def _run(words: list[str]) -> int:
     command = import_module(f"riskcore.cli.commands.{'inspection' if name == 'inspect' else name}")
     parser = Parser(f"riskcore {name}", str(COMMANDS[name]))
     command.add_arguments(parser)
-    return int(command.run(parser.read(words)))
+    arguments = parser.read(words)
+    settle_files(arguments, parser.file_flags)
+    return int(command.run(arguments))

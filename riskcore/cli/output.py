@@ -13,6 +13,7 @@ from riskcore.cli.arguments.parser import Parser
 from riskcore.present.common.sentences import plain
 from riskcore.present.common.table import Table
 from riskcore.text import Message, Note, _
+from riskcore.text.console import in_encoding
 
 
 def add_json(parser: Parser) -> None:
@@ -69,5 +70,9 @@ def print_notes(notes: Iterable[Note]) -> None:
 
 
 def _printable(text: str) -> str:
-    """A name from a file must not send control codes to the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    """A name from a file must not send control codes to the terminal.
+
+    Stand-ins go in here, before a table's columns are measured.
+    """
+    text = "".join(character if character.isprintable() else " " for character in text)
+    return in_encoding(text, sys.stdout.encoding or "utf-8")

@@ -85,7 +85,7 @@ def test_bad_input_gets_one_message(command, prices, tmp_path):
         ((*quick, "--window", 500), "needs at least 501"),
         ((*quick, "--last", 0), "1 or more"),
         ((*quick, "--output", tmp_path / "out.xlsx"), ".csv"),
-        ((*quick, "--output", prices), "is one of the files read"),
+        ((*quick, "--output", prices), "is one of the inputs"),
         ((*quick, "--output", tmp_path / "absent" / "out.csv"), "cannot be written"),
     ):
         status, output, errors = command("backtest", *words)

@@ -42,6 +42,11 @@ class Parser(argparse.ArgumentParser):
             "--lang", metavar="en|es|es-CO", help=_("language; es-CO writes numbers as 1.234,56")
         )
 
+    @property
+    def file_flags(self) -> dict[str, str]:
+        """The flag of each argument whose value is a FILE, by the argument's name."""
+        return {one.dest: "".join(one.option_strings) for one in self._actions if one.metavar == "FILE"}
+
     def read(self, words: Sequence[str]) -> Arguments:
         """The parsed arguments. An unknown flag is refused with the nearest known ones."""
         arguments, unknown = self.parse_known_intermixed_args(words)

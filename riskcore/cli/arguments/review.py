@@ -1,29 +1,16 @@
-"""The arguments that `daily` and `report` share: a saved workspace, a limit and the report's file."""
+"""The arguments that `daily` and `report` share: a saved workspace and a limit."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from riskcore.cli.arguments.parser import Arguments
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.methods import find_methods
-from riskcore.reports import format_of
 from riskcore.review.limits import Limit, with_limit
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.workspaces import Saved, WorkspaceStore
 from riskcore.review.workspace import Workspace, clean_name
 from riskcore.text import Note, note, warning
-
-
-def check_output(arguments: Arguments) -> None:
-    """Refuse an --output of unknown format, or one that would overwrite an input, before any work is done."""
-    format_of(arguments.output)
-    inputs = [Path(name) for name in (*arguments.files, arguments.positions, arguments.store) if name]
-    if arguments.output.resolve() in {path.resolve() for path in inputs}:
-        raise InputError(
-            "--output names {path}, which is one of the inputs. Choose another file.",
-            path=str(arguments.output),
-        )
 
 
 def saved_workspace(arguments: Arguments, store: WorkspaceStore) -> Saved | None:

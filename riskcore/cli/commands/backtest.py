@@ -18,9 +18,10 @@ from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.errors import InputError
 from riskcore.present.backtest import tables as backtest_tables
+from riskcore.present.backtest.rules import CAPITAL_CAVEAT, capital_warnings
 from riskcore.present.common.sentences import plain
 from riskcore.settings import SETTINGS
-from riskcore.text import _
+from riskcore.text import Message, Note, _
 
 
 def add_arguments(parser: Parser) -> None:
@@ -44,9 +45,9 @@ def run(arguments: Arguments) -> int:
         backtest = run_backtest(market, portfolio, arguments.method, settings=settings, last=arguments.last)
         currency = portfolio.currency
     if arguments.output:
-        _export(backtest, Path(arguments.output), [*arguments.files, arguments.positions, arguments.pnl])
+        _export(backtest, Path(arguments.output))
     if arguments.json:
-        print_json(_as_json(backtest), backtest.notes)
+        print_json(_as_json(backtest), _notes(backtest))
     else:
         _print(backtest, currency)
     return 0
@@ -65,11 +66,7 @@ def _external_backtest(arguments: Arguments) -> Backtest:
     return backtest_file(arguments.pnl, read_settings(arguments).confidence, **reading_options(arguments))
 
 
-def _export(backtest: Backtest, path: Path, inputs: list[str | None]) -> None:
-    if path.resolve() in [Path(name).resolve() for name in inputs if name]:
-        raise InputError(
-            "{path} is one of the files read. Choose another name for the output.", path=str(path)
-        )
+def _export(backtest: Backtest, path: Path) -> None:
     if path.suffix.lower() != ".csv":
         raise InputError("The forecasts are written as CSV: end the name {path} in .csv.", path=str(path))
     try:
@@ -88,6 +85,15 @@ def _capital(backtest: Backtest, method: str) -> Capital | None:
     return None
 
 
+def _capitals(backtest: Backtest) -> list[tuple[Message, Capital]]:
+    return [(one.label, found) for one in backtest.results if (found := _capital(backtest, one.method))]
+
+
+def _notes(backtest: Backtest) -> list[Note]:
+    capitals = _capitals(backtest)
+    return [*capital_warnings(capitals), *backtest.notes, *([CAPITAL_CAVEAT] if capitals else [])]
+
+
 def _print(backtest: Backtest, currency: str) -> None:
     for sentence in (*judge(backtest).sentences, backtest_tables.tested_period(backtest)):
         print_sentence(sentence)
@@ -97,12 +103,10 @@ def _print(backtest: Backtest, currency: str) -> None:
         print_table(backtest_tables.p_values_table(backtest))
     else:
         print_table(backtest_tables.verdicts_table(backtest.results[0]))
-    if capitals := [
-        (one.label, found) for one in backtest.results if (found := _capital(backtest, one.method))
-    ]:
+    if capitals := _capitals(backtest):
         print_sentence(backtest_tables.capital_sentence(capitals[0][1], currency))
         print_table(backtest_tables.capital_table(capitals, currency))
-    print_notes(backtest.notes)
+    print_notes(_notes(backtest))
 
 
 def _as_json(backtest: Backtest) -> dict[str, Any]:
@@ -136,9 +140,16 @@ def _method_json(backtest: Backtest, place: int, rank: Rank) -> dict[str, Any]:
         "quantile_loss": result.quantile_loss,
         "rank": place,
         "rank_p_value": rank.p_value,
-        "basel": capital and asdict(capital) | {"capital": capital.amount},
+        "basel": capital and _capital_json(capital),
         "tests": {name: _test_json(test) for name, test in result.tests.items()},
         "days": days.to_dict("records"),
+    }
+
+
+def _capital_json(capital: Capital) -> dict[str, Any]:
+    return asdict(capital) | {
+        "capital": capital.amount,
+        "departures": [one.text for one in capital.departures],
     }
 
 

@@ -11,7 +11,6 @@ from riskcore.cli.arguments.inputs import add_inputs, read_workspace
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.arguments.review import (
     as_it_was,
-    check_output,
     saved_workspace,
     undated,
     with_review_options,
@@ -23,7 +22,7 @@ from riskcore.present.common.sentences import plain
 from riskcore.present.review import sentences as review_sentences
 from riskcore.present.review import tables as review_tables
 from riskcore.readers import read_upload
-from riskcore.reports import write_report
+from riskcore.reports import format_of, write_report
 from riskcore.review.append_prices import Read, add_prices
 from riskcore.review.daily import Review, build_review
 from riskcore.review.runs import Run
@@ -53,7 +52,7 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: Arguments) -> int:
     """Store and print the review. The exit status is 3 on a breach, else 2 if --strict or the report fails."""
     if arguments.output:
-        check_output(arguments)
+        format_of(arguments.output)
     path, read = arguments.store or store_path(), cache(read_upload)
     saved = saved_workspace(arguments, WorkspaceStore(path))
     workspace, notes = _workspace(arguments, saved, read)
@@ -80,14 +79,8 @@ def run(arguments: Arguments) -> int:
         brought = {name: getattr(workspace, name) for name in names}
         WorkspaceStore(path).update(saved, replace(saved.workspace, **brought))
     stored = store.add(review)
-    if arguments.json:
-        print_json(_content(review, stored), review.notes)
-    else:
-        _print(review, stored, past_date)
-    doubts = _doubts(review) if arguments.strict else []
-    for doubt in doubts:
-        print(plain(doubt), file=sys.stderr)
-    status = BREACH if review.status == "breach" else BAD_INPUT if doubts else 0
+    problems = _doubts(review) if arguments.strict else []
+    # The report is written before anything is printed, since a pager can hold the printing up.
     if arguments.output:
         try:
             write_report(
@@ -95,9 +88,14 @@ def run(arguments: Arguments) -> int:
             )
         except InputError as error:
             # A report that is open in another program must not hide a breach.
-            print(error, file=sys.stderr)
-            return status or BAD_INPUT
-    return status
+            problems += error.problems
+    if arguments.json:
+        print_json(_content(review, stored), review.notes)
+    else:
+        _print(review, stored, past_date)
+    for problem in problems:
+        print(plain(problem), file=sys.stderr)
+    return BREACH if review.status == "breach" else BAD_INPUT if problems else 0
 
 
 def _doubts(review: Review) -> list[Message]:

@@ -54,7 +54,7 @@ def run(arguments: Arguments) -> int:
     elif again:
         notes.append(note("Runs recomputed, all with the same VaR as stored: {count}.", count=len(again)))
     if arguments.output:
-        _write(arguments.output, runs_table(runs, remarks, in_full=True).to_csv(), store.path)
+        _write(arguments.output, runs_table(runs, remarks, in_full=True).to_csv())
     if arguments.json:
         by_run = remarks_by_run(remarks)
         extra = {number: {"recomputed_var": var} for number, var in again.items()}
@@ -78,9 +78,7 @@ def _entry(run: Run, remarks: list[Remark]) -> dict[str, Any]:
     }
 
 
-def _write(path: Path, content: bytes, store: Path) -> None:
-    if path.resolve() == store.resolve():
-        raise InputError("--output names the store itself. Choose another file.")
+def _write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:

@@ -7,7 +7,6 @@ from riskcore.cli.arguments.inputs import add_inputs, read_workspace
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.arguments.review import (
     as_it_was,
-    check_output,
     saved_workspace,
     undated,
     with_review_options,
@@ -42,7 +41,6 @@ def run(arguments: Arguments) -> int:
     """Write the report to --output, and print its summary."""
     if arguments.output is None:
         raise InputError("Say where to write the report, as in --output report.pdf.")
-    check_output(arguments)
     check_destination(arguments.output)
     saved = saved_workspace(arguments, WorkspaceStore(arguments.store or store_path()))
     workspace = with_review_options(read_workspace(arguments, undated(saved)), arguments)
