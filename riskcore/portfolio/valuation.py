@@ -183,7 +183,9 @@ def _check_row(position: Position) -> None:
             types=list(INSTRUMENTS),
         )
     amounts = [amount for size in SIZES if (amount := getattr(position, size)) is not None]
-    if len(amounts) != 1:
+    if not amounts:
+        raise InputError("Its amount is missing. Give it as a quantity, a value or a weight.")
+    if len(amounts) > 1:
         raise InputError("Give exactly one of quantity, value and weight.")
     if isinstance(amounts[0], str) or not abs(amounts[0]) <= MAX_AMOUNT:
         raise InputError("Its amount must be a number of at most 1e18, not {amount}.", amount=str(amounts[0]))
