@@ -48,7 +48,9 @@ def backtest_pnl(table: pd.DataFrame, *, confidence: float = 0.99) -> Backtest:
         raise InputError(
             "The table needs the columns date, pnl and var. Missing: {columns}.", columns=missing
         )
-    source = MarketData.from_frame(table[[name for name in ("date", "var", "es", "pnl") if name in table]])
+    source = MarketData.from_frame(
+        table[[name for name in ("date", "var", "es", "pnl") if name in table]], "price"
+    )
     days = source.frame.dropna(subset=["var", "pnl"]).rename_axis("date")
     notes = [*table.attrs.get("notes", ()), *source.notes]
     if settings.confidence != confidence:

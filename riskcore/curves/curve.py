@@ -16,6 +16,7 @@ CURVE_KINDS = {"zero": message("zero-coupon yields"), "par": message("par yields
 ANY_CURVE = ("curve", "curva")
 
 _TREASURY = re.compile(r"^\d[\d.]* (mo|month|yr)\b|^dgs\d|riflgfc|constant maturity", re.IGNORECASE)
+_DISCOUNT = re.compile(r"^[dw]?tb\d|discount basis|bank discount", re.IGNORECASE)
 _ZERO = re.compile(r"zero|spot|cero", re.IGNORECASE)
 
 
@@ -124,7 +125,7 @@ def find_curves(market: MarketData, edited: Sequence[Curve] = ()) -> tuple[Curve
         families[tenor.stem.casefold(), "" if tenor.stem else market.describe(name).source][name] = tenor
     found: dict[str, Curve] = {}
     for family in families.values():
-        days = tenor_days(list(family.values()))
+        days = tenor_days(list(family.values()), months=not market.legacy)
         if len(set(days)) < max(len(days), 2):
             continue
         first = next(iter(family))
@@ -153,6 +154,8 @@ def _tenors(market: MarketData) -> Iterator[tuple[str, Tenor]]:
 def _guess(name: str, family: dict[str, Tenor], days: list[float], market: MarketData) -> Curve:
     curve = Curve(name, tuple(map(Node, family, days)), guessed=True)
     first = next(iter(family))
+    if not market.legacy and any(map(_DISCOUNT.search, (first, market.describe(first).description))):
+        return replace(curve, compounding="discount-360", guessed=False)
     named_in_days = days == [tenor.number for tenor in family.values()]
     if named_in_days:
         return curve

@@ -20,6 +20,7 @@ _WITH_UNIT = [
     for words, days in _UNITS.items()
 ]
 _BARE = re.compile(rf"{_NUMBER}\s*(?:\(?%\)?)?$")
+_MONEY_MARKET = re.compile(r"\b([dw]?tb|t?[ -]?bills?|letras?|euribor|libor)\b", re.IGNORECASE)
 _FEDERAL_RESERVE = re.compile(r"RIFLGFC([MY])(\d\d)_N\.\w+$")
 
 
@@ -48,10 +49,27 @@ def read_tenor(name: str) -> Tenor | None:
     return None
 
 
-def tenor_days(tenors: Sequence[Tenor]) -> list[float]:
-    """The days of one curve's tenors. Bare numbers are days, unless they run like years: 2, 5, 10, 30."""
+def tenor_days(tenors: Sequence[Tenor], *, months: bool = True) -> list[float]:
+    """The days of one curve's tenors.
+
+    Bare numbers are days, unless they run like years (2, 5, 10, 30) or, with `months`, like months (3, 6, 12).
+    """
     bare = [tenor.number for tenor in tenors if tenor.unit is None]
+    if months and _are_months(bare, tenors):
+        return [tenor.number * (tenor.unit or DAYS_IN_YEAR / 12) for tenor in tenors]
     usual_years = any(number in (2, 3, 5, 10, 20) or not number.is_integer() for number in bare)
     beside_months = any(tenor.unit == DAYS_IN_YEAR / 12 for tenor in tenors)
     are_years = (usual_years or beside_months) and max(bare, default=0) <= 50 and 28 not in bare
     return [tenor.number * (tenor.unit or (DAYS_IN_YEAR if are_years else 1.0)) for tenor in tenors]
+
+
+def _are_months(bare: list[float], tenors: Sequence[Tenor]) -> bool:
+    """A curve that spells out its months leaves only its years bare, and one that spells out a year, its months."""
+    spelled = {tenor.unit for tenor in tenors}
+    if not bare or not set(bare) <= {1, 2, 3, 4, 6, 9, 12} or DAYS_IN_YEAR / 12 in spelled:
+        return False
+    return (
+        DAYS_IN_YEAR in spelled
+        or bool(_MONEY_MARKET.search(tenors[0].stem))
+        or {3, 6} <= set(bare) <= {1, 3, 6, 9, 12}
+    )

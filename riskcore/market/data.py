@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from enum import StrEnum
 from functools import cached_property
 from typing import cast
 
@@ -13,46 +12,24 @@ import pandas as pd
 
 from riskcore.arrays import Floats
 from riskcore.errors import InputError, nearest_names
-from riskcore.text import Note, message, note, warning
+from riskcore.market.closes import complete_closes
+from riskcore.market.guessing.classify import describe_table, guess_again
+from riskcore.market.series import KIND_LABELS as KIND_LABELS
+from riskcore.market.series import RETURN_KINDS as RETURN_KINDS
+from riskcore.market.series import Clues
+from riskcore.market.series import SeriesInfo as SeriesInfo
+from riskcore.market.series import SeriesKind as SeriesKind
+from riskcore.text import Note, note, warning
 
 # Rows without dates are laid on weekdays from here: early enough that nobody takes them for real dates.
 PLACEHOLDER_START = "1900-01-02"
 
 
-class SeriesKind(StrEnum):
-    """What a series holds. OTHER is anything that is not a price, a rate or a return, such as a volatility."""
-
-    PRICE = "price"
-    EXCHANGE_RATE = "fx"
-    RATE = "rate"
-    RETURN = "return"
-    LOG_RETURN = "log-return"
-    OTHER = "other"
+class _Undeclared(str):
+    """The default of `kinds`, told apart from a "price" that the caller declared."""
 
 
-KIND_LABELS = {
-    SeriesKind.PRICE: message("Price"),
-    SeriesKind.EXCHANGE_RATE: message("Exchange rate"),
-    SeriesKind.RATE: message("Interest rate"),
-    SeriesKind.RETURN: message("Return"),
-    SeriesKind.LOG_RETURN: message("Log return"),
-    SeriesKind.OTHER: message("Other"),
-}
-RETURN_KINDS = (SeriesKind.RETURN, SeriesKind.LOG_RETURN)
-
-
-@dataclass(frozen=True)
-class SeriesInfo:
-    """What is known about a series besides its numbers.
-
-    `in_percent` applies to rates, volatilities and returns. Where it is None, returns are fractions, and
-    the unit of a rate is decided from its size when a position uses it, with a note.
-    """
-
-    kind: SeriesKind = SeriesKind.PRICE
-    in_percent: bool | None = None
-    source: str = ""
-    description: str = ""
+_PRICE_UNLESS_GUESSED = _Undeclared("price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +49,12 @@ class MarketData:
         What was dropped, repaired or assumed in reading.
     dated : bool
         False if the source had no dates, so that the index holds placeholders from 1900.
+    closes : DataFrame or None
+        The closing prices of the series that `frame` holds adjusted for dividends and splits. Holdings are
+        valued at these, and changes come from `frame`.
+    legacy : bool
+        True for the data of a run in version 1 of the store. Units and tenors are then guessed as they were
+        at the time, so that the run recomputes the same.
 
     Examples
     --------
@@ -86,13 +69,16 @@ class MarketData:
     info: Mapping[str, SeriesInfo] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     dated: bool = True
+    closes: pd.DataFrame | None = None
+    legacy: bool = False
 
     @classmethod
     def from_frame(
         cls,
         frame: pd.DataFrame | pd.Series,
-        kinds: str | Mapping[str, str] = "price",
+        kinds: str | Mapping[str, str] = _PRICE_UNLESS_GUESSED,
         rate_unit: str | None = None,
+        closes: pd.DataFrame | pd.Series | None = None,
     ) -> "MarketData":
         """Market data from a pandas table, checked, copied and sorted by date.
 
@@ -100,10 +86,13 @@ class MarketData:
         ----------
         frame : DataFrame or Series
             One column a series. The index, or the first column, holds the dates.
-        kinds : str or mapping of str to str, default "price"
-            One of "price", "fx", "rate", "return" and "log-return", for all series or by name.
+        kinds : str or mapping of str to str, optional
+            One of "price", "fx", "rate", "return" and "log-return", for all series or by name. A series that
+            is not declared is a price, unless its name or its numbers say otherwise, as in a file.
         rate_unit : {"percent", "fraction"}, optional
-            The unit of rates and returns. Without it, returns are fractions and a rate's size decides.
+            The unit of rates and returns. Without it, the unit is guessed as in a file.
+        closes : DataFrame or Series, optional
+            Where `frame` holds adjusted prices, the closing prices to value holdings at, under the same names.
 
         Returns
         -------
@@ -125,12 +114,21 @@ class MarketData:
                 )
             )
             frame = frame.groupby(level=0).last()
+        kinds = {} if kinds is _PRICE_UNLESS_GUESSED else kinds
         by_name = dict.fromkeys(names, kinds) if isinstance(kinds, str) else kinds
         for name in set(by_name) - set(names):
             raise unknown_series(name, names)
         in_percent = None if rate_unit is None else rate_unit == "percent"
-        info = {name: SeriesInfo(_kind(by_name.get(name, "price")), in_percent) for name in names}
-        return cls(frame.sort_index(), info, tuple(notes), dated)
+        declared = {name: _kind(kind) for name, kind in by_name.items()}
+        clues = [Clues(name, kind=declared.get(name), in_percent=in_percent) for name in names]
+        frame, info, guessed = describe_table(frame.sort_index(), clues, dated)
+        market = cls(frame, info, (*notes, *guessed), dated)
+        if closes is None:
+            return market
+        quoted = cls.from_frame(closes, "price").frame
+        for name in quoted.columns.difference(names):
+            raise unknown_series(name, names)
+        return market.with_closes(quoted)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -142,9 +140,26 @@ class MarketData:
         """A SHA-256 of the whole content, to key caches on."""
         content = hashlib.sha256(np.ascontiguousarray(self.frame.to_numpy().T).data)
         content.update(self.frame.index.to_numpy("datetime64[D]").tobytes())
+        if self.closes is not None:
+            content.update(np.ascontiguousarray(self.closing_prices.to_numpy().T).data)
         notes = [(entry.template, entry.values, entry.series) for entry in self.notes]
-        content.update(repr((self.names, dict(self.info), notes, self.dated)).encode())
+        clues = [info.clues for info in self.info.values()]
+        content.update(repr((self.names, dict(self.info), clues, notes, self.dated, self.legacy)).encode())
         return content.hexdigest()
+
+    @cached_property
+    def closing_prices(self) -> pd.DataFrame:
+        """`frame` with each adjusted series replaced by its closes."""
+        if self.closes is None:
+            return self.frame
+        closes = complete_closes(self.frame, self.closes.loc[:, self.closes.columns.isin(self.names)])
+        return pd.concat([self.frame.drop(columns=closes.columns), closes], axis=1)[self.frame.columns]
+
+    def with_closes(self, closes: pd.DataFrame) -> "MarketData":
+        """The same data with these closes for some of its series. Only those that differ from it are kept."""
+        closes = complete_closes(self.frame, closes)
+        closes = closes.loc[:, (closes - self.frame[closes.columns]).abs().gt(0).any()]
+        return replace(self, closes=None if closes.empty else closes)
 
     def describe(self, name: str) -> SeriesInfo:
         """The kind, unit and source of the series `name`; by default, a price."""
@@ -156,8 +171,25 @@ class MarketData:
         return tuple(entry for entry in self.notes if not entry.series or used.intersection(entry.series))
 
     def until(self, last: date) -> "MarketData":
-        """The same data without the dates after `last`."""
-        return replace(self, frame=self.frame.loc[: pd.Timestamp(last)])
+        """The same data without the dates after `last`, and without what was guessed from them."""
+        return replace(self.as_read_on(last), frame=self.frame.loc[: pd.Timestamp(last)])
+
+    def as_read_on(self, last: date | None) -> "MarketData":
+        """All the data, with the kinds and units that its dates up to `last` would have been given."""
+        known = self.frame if last is None else self.frame.loc[: pd.Timestamp(last)]
+        if (count := len(known)) == len(self.frame):
+            return self
+        if count not in self._readings:
+            self._readings[count] = guess_again(known, self.info, self.notes, self.dated)
+        info, notes = self._readings[count]
+        read = replace(self, info=info, notes=notes)
+        read._readings[count] = info, notes
+        return read
+
+    @cached_property
+    def _readings(self) -> dict[int, tuple[Mapping[str, SeriesInfo], tuple[Note, ...]]]:
+        """By the number of dates known: one calculation asks for the same reading many times."""
+        return {}
 
 
 def dates_of(table: pd.DataFrame | pd.Series) -> pd.DatetimeIndex:

@@ -11,38 +11,48 @@ import pandas as pd
 
 from riskcore.arrays import Booleans, Floats, as_slice
 from riskcore.errors import InputError
+from riskcore.market.closes import in_last_shares, split_ratios
 from riskcore.market.data import RETURN_KINDS, MarketData, dates_of
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.frequency import Frequency
-from riskcore.market.units import cumulate_returns, percent_columns
+from riskcore.market.units import MAX_LEVEL, cumulate_returns, out_of_range, percent_columns
 from riskcore.text import Note, message, note, plural, warning
 
 # A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
 LONG_GAP = 12
 MAX_DROPPED_SHARE = 0.15
-MAX_LEVEL = 1e40
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The aligned history of some risk factors: `levels` has one row a date and one column a factor, no gaps."""
+    """The aligned history of some risk factors: `levels` has one row a date and one column a factor, no gaps.
+
+    Holdings are valued at `levels`. Where those are closes, which fall on each dividend, changes come from
+    `adjusted`: the adjusted series, scaled to end at the last close.
+    """
 
     dates: pd.DatetimeIndex
     levels: Floats
     factors: Factors
     frequency: Frequency
     notes: tuple[Note, ...] = ()
+    adjusted: Floats | None = None
+
+    @property
+    def adjusted_levels(self) -> Floats:
+        """The levels that changes are measured on."""
+        return self.levels if self.adjusted is None else self.adjusted
 
     @cached_property
     def changes(self) -> Floats:
         """The one-period changes: row t is the change from date t to date t + 1."""
-        return self.factors.changes(self.levels[:-1], self.levels[1:])
+        return self.factors.changes(self.adjusted_levels[:-1], self.adjusted_levels[1:])
 
     def changes_over(self, periods: int) -> Floats:
         """Overlapping changes: row t is the change from date t to date t + periods."""
         if periods == 1:
             return self.changes
-        return self.factors.changes(self.levels[:-periods], self.levels[periods:])
+        return self.factors.changes(self.adjusted_levels[:-periods], self.adjusted_levels[periods:])
 
     def with_notes(self, notes: tuple[Note, ...]) -> "History":
         """The same with other notes, keeping the changes if they were already computed."""
@@ -52,7 +62,8 @@ class History:
 
     def rows(self, start: int, stop: int) -> "History":
         """The part of the history from row `start` up to, but not including, `stop`."""
-        return replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop])
+        adjusted = None if self.adjusted is None else self.adjusted[start:stop]
+        return replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop], adjusted=adjusted)
 
 
 def align(
@@ -62,10 +73,13 @@ def align(
     as_of: date | None = None,
     carry_forward: int = 0,
     last_changes: int | None = None,
+    every_close: bool = False,
 ) -> History:
     """The factors' history on the dates up to `as_of` that they share; with `last_changes`, only the latest.
 
-    Levels are checked, and notes made, only for the dates that are kept.
+    Levels are checked, and notes made, only for the dates that are kept. An adjusted series is scaled to end
+    at its last close, which is all that one valuation date needs. To value holdings on earlier dates too, ask
+    for `every_close`.
     """
     known = market if as_of is None else market.until(as_of)
     if known.frame.index.empty:
@@ -77,7 +91,7 @@ def align(
     columns = known.frame.columns.get_indexer(pd.Index(factors.names))
     dates, values = dates_of(known.frame), known.frame.to_numpy()[:, as_slice(columns)]
     present = ~np.isnan(values)
-    if any(market.describe(name).kind in RETURN_KINDS for name in factors.names):
+    if any(known.describe(name).kind in RETURN_KINDS for name in factors.names):
         dates, values, present = cumulate_returns(known, factors, dates, values)
     listed = present.any(axis=1) | (len(factors) == 0)
     if carry_forward:
@@ -92,18 +106,51 @@ def align(
         kept = kept[-last_changes - 1 :]
     levels = values[as_slice(kept)]
     _check_levels(factors, dates[kept], levels)
-    in_percent, unit_notes = percent_columns(market, factors)
+    in_percent, unit_notes = percent_columns(market if market.legacy else known, factors)
     if in_percent.any():
         levels = levels / np.where(in_percent, 100.0, 1.0)
     span = slice(0 if wants_earlier else kept[0], None)
     ending = [factors.names[column] for column in np.flatnonzero(~usable[np.flatnonzero(listed)[-1]])]
     notes = (
-        *market.notes_about(factors.names),
+        *known.notes_about(factors.names),
         *unit_notes,
         *_calendar_notes(factors, dates[span], present[span], usable[span], kept[0] - span.start),
         *_date_notes(dates[kept], dates[listed][-1], as_of, ending),
     )
-    return History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes)
+    history = History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes)
+    return history if known.closes is None else _at_closes(history, known, known.closes.columns, every_close)
+
+
+def _at_closes(history: History, market: MarketData, names: pd.Index, every_close: bool) -> History:
+    factors = history.factors
+    columns = [
+        column
+        for column, (name, role) in enumerate(zip(factors.names, factors.roles, strict=True))
+        if name in names
+        and role in (Role.PRICE, Role.EXCHANGE_RATE)
+        and market.describe(name).kind not in RETURN_KINDS
+    ]
+    if not columns:
+        return history
+    used = [factors.names[column] for column in columns]
+    closes = market.closing_prices[used].ffill().loc[history.dates].to_numpy()
+    own, adjusted = history.levels[:, columns], history.levels.copy()
+    adjusted[:, columns] = np.where(own[-1] == closes[-1], own, own / own[-1] * closes[-1])
+    if not every_close:
+        return replace(history, levels=adjusted)
+    splits, levels = split_ratios(own, closes), adjusted.copy()
+    levels[:, columns] = in_last_shares(closes, splits)
+    notes = (
+        note(
+            "The closes of {name} are not adjusted for what looks like a split on {dates}. Earlier ones were "
+            "rescaled, so that a quantity is the same holding on every date.",
+            name=name,
+            dates=list(history.dates[1:][ratios != 1]),
+        )
+        for name, ratios in zip(used, splits.T, strict=True)
+        if (ratios != 1).any()
+    )
+    return replace(history, levels=levels, adjusted=adjusted, notes=(*history.notes, *notes))
 
 
 def _too_little_history(
@@ -130,7 +177,12 @@ def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> 
     lowest = levels.min(axis=0)
     huge = np.maximum(levels.max(axis=0), -lowest) > MAX_LEVEL
     problems = [
-        message("{name} has values above 1e40 or below 1e-40. Correct them.", name=factors.names[column])
+        message(
+            "{name} is far too large or too small on {dates} to be a price or a rate. Correct it, or drop it on "
+            "the Data page.",
+            name=factors.names[column],
+            dates=list(dates[out_of_range(levels[:, column]) & (levels[:, column] != 0)]),
+        )
         for column in np.flatnonzero(huge | ((lowest > 0) & (lowest < 1 / MAX_LEVEL)))
     ]
     for column in np.flatnonzero(lowest <= 0):
@@ -149,6 +201,14 @@ def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> 
                 **facts,
             )
             if role is Role.RATE
+            else message(
+                "{name} is {value} on {dates}, where a log change does not exist. If the price really was "
+                "negative, as a future or a spread can be, use absolute changes in prices (--price-changes "
+                "absolute). If not, drop that value on the Data page or with --drop-nonpositive; if the series "
+                "holds returns, declare it so.",
+                **facts,
+            )
+            if role is Role.PRICE and lowest[column] < 0 and not is_absolute
             else message(
                 "{name} is {value} on {dates}, and a price must be above zero. Drop that value on the Data "
                 "page or with --drop-nonpositive; if the series holds returns, declare it so.",

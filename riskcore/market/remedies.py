@@ -155,7 +155,7 @@ def _rename(market: MarketData, remedy: Remedy) -> _Remedied:
         raise InputError("Give {name} a name that no series has yet.", name=old)
     notes = [entry.about(*(new if name == old else name for name in entry.series)) for entry in market.notes]
     info = {new if name == old else name: known for name, known in market.info.items()}
-    renamed = MarketData(market.frame.rename(columns={old: new}), info, tuple(notes), market.dated)
+    renamed = replace(market, frame=market.frame.rename(columns={old: new}), info=info, notes=tuple(notes))
     return renamed, message("{old} was renamed {new}.", old=old, new=new)
 
 
@@ -174,7 +174,10 @@ def _declare(market: MarketData, remedy: Remedy) -> _Remedied:
             "“{kind}” is not a kind of series. Use one of {kinds}.", kind=remedy.text, kinds=list(SeriesKind)
         )
     info = replace(
-        market.describe(name), kind=SeriesKind(kind), in_percent=unit == "percent" if unit else None
+        market.describe(name),
+        kind=SeriesKind(kind),
+        in_percent=unit == "percent" if unit else None,
+        clues=None,
     )
     facts = {"name": name, "kind": KIND_LABELS[info.kind]}
     done = (
@@ -204,10 +207,14 @@ def _resample(market: MarketData, remedy: Remedy) -> _Remedied:
 
 @dataclass(frozen=True)
 class Action:
-    """A kind of remedy: its label, and the function that changes the data and says what it did."""
+    """A kind of remedy: its label, and the function that changes the data and says what it did.
+
+    With `moves_closes`, the same is done to the closes of an adjusted series. The others only drop or describe.
+    """
 
     label: Message
     apply: Callable[[MarketData, Remedy], _Remedied]
+    moves_closes: bool = False
 
 
 ACTIONS = {
@@ -215,13 +222,13 @@ ACTIONS = {
     "drop-nonpositive": Action(message("Drop zero and negative prices"), _drop_nonpositive),
     "drop-repeats": Action(message("Drop repeated values"), _drop_repeats),
     "drop-weekends": Action(message("Drop weekends"), _drop_weekends),
-    "split": Action(message("Adjust for a split"), _split),
-    "shift": Action(message("Shift the dates"), _shift),
-    "invert": Action(message("Invert"), _invert),
-    "rename": Action(message("Rename"), _rename),
+    "split": Action(message("Adjust for a split"), _split, moves_closes=True),
+    "shift": Action(message("Shift the dates"), _shift, moves_closes=True),
+    "invert": Action(message("Invert"), _invert, moves_closes=True),
+    "rename": Action(message("Rename"), _rename, moves_closes=True),
     "declare": Action(message("Change the kind of series"), _declare),
-    "remove": Action(message("Leave the series out"), _remove),
-    "resample": Action(message("Resample"), _resample),
+    "remove": Action(message("Leave the series out"), _remove, moves_closes=True),
+    "resample": Action(message("Resample"), _resample, moves_closes=True),
 }
 
 
@@ -231,7 +238,11 @@ def apply_remedy(market: MarketData, remedy: Remedy) -> MarketData:
         raise InputError(
             "“{action}” is not a remedy. Use one of {choices}.", action=remedy.action, choices=list(ACTIONS)
         )
-    changed, done = ACTIONS[remedy.action].apply(market, remedy)
+    action = ACTIONS[remedy.action]
+    changed, done = action.apply(market, remedy)
+    if action.moves_closes and market.closes is not None:
+        closes, _done = action.apply(replace(market, frame=market.closing_prices, closes=None), remedy)
+        changed = changed.with_closes(closes.frame)
     about = (remedy.text or "").strip() if remedy.action == "rename" else remedy.series
     return replace(changed, notes=(*changed.notes, note(done).about(*[about] if about else [])))
 

@@ -10,8 +10,13 @@ from riskcore.arrays import Booleans, Floats
 from riskcore.errors import InputError
 from riskcore.market.data import RETURN_KINDS, MarketData, SeriesInfo, SeriesKind
 from riskcore.market.factors import Factors, Role
-from riskcore.text import Note, note
+from riskcore.market.guessing.evidence import evidence_in
+from riskcore.market.guessing.units import UnitGuess, rate_unit
+from riskcore.market.series import Clues
+from riskcore.text import Note, message, note, warning
 
+# Beyond this, or its inverse, squares and products of levels overflow.
+MAX_LEVEL = 1e40
 # Above these, a typical level cannot be a fraction: rates of 60% a year, volatilities of 300%.
 _MAX_FRACTION = {Role.RATE: 0.6, Role.VOLATILITY: 3.0}
 
@@ -31,20 +36,33 @@ def percent_columns(market: MarketData, factors: Factors) -> tuple[Booleans, lis
     for (source, role), names in undecided.items():
         like = SeriesInfo(SeriesKind.RATE, None, source)
         siblings = [name for name in market.names if replace(market.describe(name), description="") == like]
-        judged = list({*names, *siblings}) if role is Role.RATE else names
-        percent = bool(market.frame[judged].abs().quantile(0.9).max() > _MAX_FRACTION[role])
-        in_percent[[factors.column[name] for name in names]] = percent
+        percent, sure = _unit(market, sorted({*names, *siblings}) if role is Role.RATE else names, role)
+        in_percent[[factors.column[name] for name in names]] = bool(percent)
         last = float(market.frame[names[0]].dropna().iloc[-1])
         notes.append(
-            note(
-                "Going by the size of {names}, {quoted} is read as {meant:level} a year. "
-                "If that is wrong, set the unit on the Data page or with --rate-unit.",
-                names=names,
-                quoted=last,
-                meant=last / 100 if percent else last,
+            (note if sure else warning)(
+                message(
+                    "Going by the size of {names}, {quoted} is read as {meant:level} a year. "
+                    "If that is wrong, set the unit on the Data page or with --rate-unit.",
+                    names=names,
+                    quoted=last,
+                    meant=last / 100 if percent else last,
+                )
             )
         )
     return in_percent, notes
+
+
+def _unit(market: MarketData, names: list[str], role: Role) -> UnitGuess:
+    frame = market.frame[names].dropna(axis=1, how="all")
+    if role is Role.RATE and not market.legacy and not frame.empty:
+        return rate_unit(evidence_in(frame, [Clues(name) for name in frame.columns], market.dated)[1])
+    return UnitGuess(bool(frame.abs().quantile(0.9).max() > _MAX_FRACTION[role]))
+
+
+def out_of_range(levels: Floats) -> Booleans:
+    """Which levels are too large or too small to compute with."""
+    return ~((np.abs(levels) >= 1 / MAX_LEVEL) & (np.abs(levels) <= MAX_LEVEL))
 
 
 def cumulate_returns(
@@ -75,7 +93,14 @@ def cumulate_returns(
                 value=returns.min(),
                 date=dates[rows[returns.argmin()]],
             )
-        growth = np.exp(returns) if info.kind is SeriesKind.LOG_RETURN else 1 + returns
-        levels[rows, column] = 100 * np.cumprod(growth)
+        with np.errstate(all="ignore"):
+            growth = np.exp(returns) if info.kind is SeriesKind.LOG_RETURN else 1 + returns
+            levels[rows, column] = 100 * np.cumprod(growth)
+        if out_of_range(levels[rows, column]).any():
+            raise InputError(
+                "{name} was read as returns, but they compound to an impossible gain or loss. If they are in "
+                "percent, or are not returns, say so on the Data page or with --rate-unit or --kind.",
+                name=factors.names[column],
+            )
         levels[rows[0] - 1, column], present[rows[0] - 1, column] = 100.0, True
     return dates, levels, present

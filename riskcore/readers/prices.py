@@ -17,11 +17,12 @@ from riskcore.readers.common.options import ALL_SHEETS, NoTableError, ReadOption
 from riskcore.readers.common.vocabulary import is_date_heading, is_other_date_heading
 from riskcore.readers.files.formats import OpenedFile, open_document, unpack
 from riskcore.readers.series.build import assemble
+from riskcore.readers.series.closes import find_closes
 from riskcore.readers.series.merge import merge
 from riskcore.readers.series.names import name_from_file
 from riskcore.readers.series.read_result import Reading
 from riskcore.readers.tables.date_index import dated_body
-from riskcore.readers.tables.layouts import ExtractedTable, column_label, extract
+from riskcore.readers.tables.layouts import ExtractedTable, RawSeries, column_label, extract
 from riskcore.readers.tables.locate import TableBody, find_date_column, locate
 from riskcore.readers.tables.reshape import check_widths, transposed, with_joined_dates, with_row_names
 from riskcore.readers.tables.undated import undated_body
@@ -130,9 +131,11 @@ def _read_grid(grid: Grid, options: ReadOptions, named_by_sheet: bool) -> Readin
         extract(grid, body, reader, options, len(bodies) == 1)
         for body, reader in zip(bodies, readers, strict=True)
     ]
-    market = assemble(
-        grid, parts, options, grid.sheet if named_by_sheet and grid.sheet else name_from_file(grid.name)
-    )
+    closes: dict[RawSeries, RawSeries] = {}
+    for part, reader in zip(parts, readers, strict=True):
+        closes |= find_closes(grid, part, reader, len(bodies) == 1)
+    default_name = grid.sheet if named_by_sheet and grid.sheet else name_from_file(grid.name)
+    market = assemble(grid, parts, closes, options, default_name)
     understood = _options_used(grid, parts, market, options)
     return Reading(
         grid.name,

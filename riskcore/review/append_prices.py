@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from riskcore.arrays import Floats
+from riskcore.market.closes import is_rescaled
 from riskcore.market.data import MarketData
 from riskcore.readers import AmbiguityError, Reading, Upload, read_upload
 from riskcore.readers.series.merge import SAME_WITHIN
@@ -86,7 +88,7 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
             corrections = tuple(dict.fromkeys([*lean.corrections, *lost]))[-MAX_CORRECTIONS:]
             joined, after = replace(lean, corrections=corrections), market
     known = before.frame
-    old, now = known.to_numpy(), after.frame.reindex_like(known).to_numpy()
+    old, now = _to_compare(before, after)
     rows, columns = np.nonzero(~np.isnan(old) & ~np.isclose(old, now, SAME_WITHIN, 0))
     if len(rows):
         names = (reading.name for upload in new for reading in read(upload))
@@ -102,6 +104,17 @@ def add_prices(workspace: Workspace, uploads: Iterable[Upload], read: Read = rea
         int((np.isnan(old) & ~np.isnan(now)).sum()),
         pd.DataFrame(revisions | {"old": old[rows, columns], "new": now[rows, columns]}).iloc[::-1],
     )
+
+
+def _to_compare(before: MarketData, after: MarketData) -> tuple[Floats, Floats]:
+    """The known values, before and after. A dividend rescales a whole adjusted series and revises no close."""
+    known = before.frame
+    old, now = known.to_numpy(copy=True), after.frame.reindex_like(known).to_numpy(copy=True)
+    closes = before.closing_prices.to_numpy(), after.closing_prices.reindex_like(known).to_numpy()
+    for column in range(0 if after.closes is None else old.shape[1]):
+        if is_rescaled(old[:, column], now[:, column]):
+            old[:, column], now[:, column] = (one[:, column] for one in closes)
+    return old, now
 
 
 def downgrade_accepted_warnings(notes: Iterable[Note], workspace: Workspace) -> Iterator[Note]:
@@ -165,4 +178,5 @@ def _same(first: MarketData, second: MarketData) -> bool:
     def meanings(market: MarketData) -> list[object]:
         return [(info.kind, info.in_percent) for info in map(market.describe, market.names)]
 
-    return first.frame.equals(second.frame) and meanings(first) == meanings(second)
+    same_values = first.frame.equals(second.frame) and first.closing_prices.equals(second.closing_prices)
+    return same_values and meanings(first) == meanings(second)

@@ -29,7 +29,7 @@ PortfolioLike = Portfolio | Mapping[str, float] | Iterable[Position] | None
 
 
 def as_market(market: MarketLike) -> MarketData:
-    """Market data from itself, or from a table of prices."""
+    """Market data from itself, or from a table, whose kinds and units are guessed as a file's are."""
     if isinstance(market, MarketData):
         return market
     if not isinstance(market, pd.DataFrame | pd.Series):
@@ -54,9 +54,15 @@ def as_portfolio(positions: PortfolioLike, market: MarketData) -> Portfolio:
 
 
 def value_on_history(
-    market: MarketData, portfolio: Portfolio, settings: Settings, last_changes: int | None = None
+    market: MarketData,
+    portfolio: Portfolio,
+    settings: Settings,
+    last_changes: int | None = None,
+    *,
+    every_close: bool = True,
 ) -> tuple[Valuation, History]:
     """The portfolio as of its last common date, and its factors' history, whose notes include the portfolio's."""
+    market = market.as_read_on(settings.as_of)
     as_of = _likely_date(market, portfolio, settings)
     # Terms are read against the valuation date, which depends on the series that those terms call for.
     for _attempt in range(3):
@@ -67,6 +73,7 @@ def value_on_history(
             as_of=settings.as_of,
             carry_forward=settings.carry_forward,
             last_changes=last_changes,
+            every_close=every_close,
         )
         if history.dates[-1].date() == as_of:
             break
@@ -91,9 +98,11 @@ def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings
     """Everything that a method needs for one day. Its window carries the notes made on the way."""
     if isinstance(market, GivenMarket):
         return _from_given(market, positions, settings)
-    market = as_market(market)
+    market = as_market(market).as_read_on(settings.as_of)
     wanted = settings.window or DEFAULT_WINDOW
-    valuation, window = value_on_history(market, as_portfolio(positions, market), settings, wanted)
+    valuation, window = value_on_history(
+        market, as_portfolio(positions, market), settings, wanted, every_close=False
+    )
     if (count := len(window.dates) - 1) < wanted:
         short = note(
             "The window is {wanted} changes, but there are only {count}; all are used.",

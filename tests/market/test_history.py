@@ -135,7 +135,7 @@ def test_a_low_short_rate_takes_its_unit_from_the_rest_of_its_file():
     bill = Position("short", 1, type="bill", face=100, days=360)
     result, notes = assessed(MarketData.from_frame(yields, "rate"), [bill])
     assert result.value == approx(100 / 1.0005)
-    assert "0.05 is read as 0.05% a year" in notes
+    assert "in percent (5 is 5%): short" in notes
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_a_low_short_rate_takes_its_unit_from_the_rest_of_its_file():
         (Position("A0", 1, fx="A1"), "read as an interest rate"),
         (Position("A0", 1, fx="18.5"), "not a fixed rate"),
         (Position("A2", 1, type="bond", days=900, coupon=0.05), "at 98 it looks like a price"),
-        (Position("huge", 1), "above 1e40"),
+        (Position("huge", 1), "far too large or too small on"),
     ],
 )
 def test_a_series_in_the_wrong_role_is_refused(position, words):

@@ -200,7 +200,7 @@ def another_programs(path):
 
 
 HARM = {
-    "newer": (lambda path: edit(path, "PRAGMA user_version = 2"), "newer version"),
+    "newer": (lambda path: edit(path, "PRAGMA user_version = 3"), "newer version"),
     "text": (lambda path: path.write_text("date,price\n" * 100), "damaged"),
     "one byte": (lambda path: path.write_text("x"), "damaged"),
     "cut short": (lambda path: path.write_bytes(path.read_bytes()[:20_000]), "damaged"),

@@ -179,7 +179,7 @@ def _days_stale(history: History, *days: date) -> int:
 def _between(
     result: RiskResult, history: History, first: int, last: int, key: str, kind: str, name: Message
 ) -> StressOutcome:
-    changes = history.factors.changes(history.levels[first], history.levels[last])
+    changes = history.factors.changes(history.adjusted_levels[first], history.adjusted_levels[last])
     start, end = history.dates[first].date(), history.dates[last].date()
     levels = history.factors.shock(result.inputs.holdings.levels, changes)
     outcome = StressOutcome.at(result, levels, key, kind, name)

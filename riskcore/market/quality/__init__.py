@@ -63,7 +63,7 @@ def _findings_in(market: MarketData, history: History) -> Iterator[QualityFindin
     suspect |= [role is Role.RATE for role in factors.roles]
     has_sundays = (dates.day_of_week == 6).any()
     for column in np.flatnonzero(suspect):
-        name, own = factors.names[column], history.levels[:, column]
+        name, own = factors.names[column], history.adjusted_levels[:, column]
         if market.describe(name).kind not in RETURN_KINDS:
             yield from calendars.check_weekends(name, dates, own) if has_sundays else ()
             yield from values.check_values(name, dates, own, factors.roles[column])

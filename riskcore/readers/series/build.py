@@ -1,5 +1,6 @@
 """The series found in a grid as market data: one value a date, each with a name, a kind and a unit."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
@@ -10,26 +11,41 @@ from riskcore.errors import InputError
 from riskcore.market.data import (
     RETURN_KINDS,
     MarketData,
-    SeriesInfo,
     SeriesKind,
     placeholder_dates,
     undated_note,
 )
+from riskcore.market.guessing.classify import classify, net_returns
+from riskcore.market.guessing.evidence import Evidence, are_returns_of
+from riskcore.market.guessing.kinds import KindGuess, guess_kinds
+from riskcore.market.series import Clues
 from riskcore.readers.common import size_limits
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import NoTableError, ReadOptions
 from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, role_of
-from riskcore.readers.series.classify import net_returns, resolve_units
-from riskcore.readers.series.evidence import Evidence, are_returns_of
-from riskcore.readers.series.kinds import KindGuess, guess_kinds
 from riskcore.readers.series.names import short_name
 from riskcore.readers.tables.layouts import ExtractedTable, RawSeries
 from riskcore.readers.tables.locate import TableBody
 from riskcore.text import Note, message, note, warning
 
+_CLOCK = re.compile(
+    r"(?P<hour>[0-9]{1,2})(?=[:h][0-9]|(?:\.[0-9]{2})?\s*[ap]\.?\s*m)(?:[:h.](?P<minute>[0-9]{1,2}))?"
+    r"(?::(?P<second>[0-9]{1,2}(?:\.[0-9]+)?))?\s*(?:(?P<half>[ap])\.?\s*m)?",
+    re.IGNORECASE,
+)
 
-def assemble(grid: Grid, parts: list[ExtractedTable], options: ReadOptions, default_name: str) -> MarketData:
-    """Market data from a grid's tables. `default_name` is for a series that the content does not name."""
+
+def assemble(
+    grid: Grid,
+    parts: list[ExtractedTable],
+    closes: dict[RawSeries, RawSeries],
+    options: ReadOptions,
+    default_name: str,
+) -> MarketData:
+    """Market data from a grid's tables.
+
+    `closes` are those of its adjusted series. `default_name` is for a series that the content does not name.
+    """
     found = [(part.body, item) for part in parts for item in part.series if not np.isnan(item.values).all()]
     left_out = [label for part in parts for label in part.left_out]
     left_out += [item.heading.label for part in parts for item in part.series if np.isnan(item.values).all()]
@@ -43,26 +59,28 @@ def assemble(grid: Grid, parts: list[ExtractedTable], options: ReadOptions, defa
     series = [item for _body, item in found]
     dated = parts[0].body.dates is not None
     days = dates.view(np.int64) if dated else None
-    evidence = _evidence(series, table, days, default_name)
-    gross = {series[number] for number in net_returns(evidence, options)}
-    guesses = guess_kinds(evidence)
+    declared = Clues(
+        default_name,
+        table=grid.name,
+        kind=None if options.kind is None else SeriesKind(options.kind),
+        in_percent=None if options.rate_unit is None else options.rate_unit == "percent",
+    )
+    evidence = _evidence(series, table, days, declared)
+    netted = net_returns(evidence)
+    gross = {item for item, clues in zip(series, evidence, strict=True) if clues in netted}
+    guesses = guess_kinds([replace(item, kind=None) for item in evidence] if declared.kind else evidence)
     if spare := _redundant_columns(series, evidence, [guess.kind for guess in guesses], options):
         left_out += [series[number].heading.label for number in spare]
         kept = [number for number in range(len(series)) if number not in spare]
         table, series = table[kept], [series[number] for number in kept]
-        evidence, guesses = _evidence(series, table, days, default_name), [guesses[number] for number in kept]
-    if options.kind is not None:
-        guesses = [KindGuess(SeriesKind(options.kind))] * len(series)
-    kinds = [guess.kind for guess in guesses]
-    names, notes = _unique_names(grid, evidence, kinds)
-    netted = [name for name, item in zip(names, series, strict=True) if item in gross]
-    units, unit_notes = resolve_units(
-        grid.name, dict(zip(names, evidence, strict=True)), guesses, netted, options
-    )
-    info = {
-        name: SeriesInfo(kind, unit.in_percent, grid.name, _description(item, name))
-        for name, item, kind, unit in zip(names, evidence, kinds, units, strict=True)
-    }
+        evidence, guesses = _evidence(series, table, days, declared), [guesses[number] for number in kept]
+    if declared.kind:
+        guesses = [KindGuess(declared.kind)] * len(series)
+    names, notes = _unique_names(grid, evidence, [guess.kind for guess in guesses])
+    named = dict(zip(names, evidence, strict=True))
+    netted = [clues for item, clues in zip(series, evidence, strict=True) if item in gross]
+    info, unit_notes = classify(named, guesses, netted)
+    info = {name: replace(one, description=_description(named[name], name)) for name, one in info.items()}
     notes += unit_notes + _series_notes(names, series)
     if left_out:
         notes.append(
@@ -85,7 +103,42 @@ def assemble(grid: Grid, parts: list[ExtractedTable], options: ReadOptions, defa
     frame = pd.DataFrame(
         table.T, index=pd.DatetimeIndex(dates.astype("datetime64[s]")), columns=names, copy=False
     )
-    return MarketData(frame, info, (*grid.notes, *notes, *([] if dated else [undated_note()])), dated)
+    market = MarketData(frame, info, (*grid.notes, *notes, *([] if dated else [undated_note()])), dated)
+    bodies = {item: body for body, item in found}
+    quoted = {
+        name: (bodies[item], closes[item])
+        for name, item in zip(names, series, strict=True)
+        if item in closes and not np.isnan(closes[item].values).all()
+    }
+    return _with_closes(grid, market, quoted, options) if quoted else market
+
+
+def _with_closes(
+    grid: Grid, market: MarketData, quoted: dict[str, tuple[TableBody, RawSeries]], options: ReadOptions
+) -> MarketData:
+    dates, table = _align(grid, list(quoted.values()), options)
+    closes = pd.DataFrame(table.T, pd.DatetimeIndex(dates.astype("datetime64[s]")), list(quoted))
+    market = market.with_closes(closes)
+    if market.closes is None:
+        return market
+    names = list(market.closes.columns)
+    notes = [
+        note(
+            "{file}: changes come from the adjusted prices, and holdings are valued at the close: {names}.",
+            file=grid.name,
+            names=names,
+        ).about(*names)
+    ]
+    lacking = market.closes.notna() & ~closes.reindex_like(market.closes).gt(0)
+    notes += [
+        note(
+            "{name} has no close on {dates}, so one was worked out from its adjusted price.",
+            name=name,
+            dates=list(lacking.index[lacking[name]]),
+        ).about(name)
+        for name in lacking.columns[lacking.any()]
+    ]
+    return replace(market, notes=(*market.notes, *notes))
 
 
 def _align(
@@ -114,13 +167,22 @@ def _align(
 
 
 def _times_of_day(grid: Grid, body: TableBody) -> np.ndarray | float:
-    """The time of day, where it has a column of its own, as a number that grows with it."""
+    """The time of day, where it has a column of its own, in seconds."""
     for column in body.columns:
         if grid.headings(body.header)[column].strip("<>").lower() in ("time", "hora"):
             codes, texts = grid.columns[column].take(body.rows).distinct()
-            digits = ["".join(filter(str.isdecimal, text))[:12] for text in texts]
-            return np.array([float(text or 0) for text in digits])[codes]
+            return np.array([_seconds(text) for text in texts])[codes]
     return 0.0
+
+
+def _seconds(text: str) -> float:
+    """9:30, 4:00:15 p. m. or 4 PM in seconds. A bare number, such as 093000 or 0.4, grows with the time as it is."""
+    if clock := _CLOCK.search(text):
+        hour, half = int(clock["hour"]), (clock["half"] or "").lower()
+        hour = hour % 12 + 12 * (half == "p") if half else hour
+        return 3600 * hour + 60 * int(clock["minute"] or 0) + float(clock["second"] or 0)
+    number = re.search(r"[0-9]{1,19}([.,][0-9]+)?", text)
+    return float(number[0].replace(",", ".")) if number else 0.0
 
 
 def _dates(body: TableBody, options: ReadOptions) -> np.ndarray:
@@ -170,10 +232,10 @@ def _last_of_each_day(
 
 
 def _evidence(
-    series: list[RawSeries], table: np.ndarray, days: np.ndarray | None, default_name: str
+    series: list[RawSeries], table: np.ndarray, days: np.ndarray | None, declared: Clues
 ) -> list[Evidence]:
-    """Each one's values are a view of its row of `table`."""
-    evidence, alone = [], len(series) == 1
+    """Each one's values are a view of its row of `table`. `declared` holds what the whole file shares."""
+    evidence, alone, default_name = [], len(series) == 1, declared.name
     for item, values in zip(series, table, strict=True):
         heading = item.heading
         names_a_field = role_of(heading.name) is not None and heading.name not in ("LOW", "OPEN")
@@ -182,8 +244,9 @@ def _evidence(
         name = heading.name or (
             default_name if alone or heading.field else f"{default_name}_{heading.column + 1}"
         )
+        labels = name, heading.field, heading.description, heading.unit, item.percent_sign
         evidence.append(
-            Evidence(name, heading.field, heading.description, heading.unit, item.percent_sign, values, days)
+            Evidence(*labels, declared.table, declared.kind, declared.in_percent, values=values, days=days)
         )
     return evidence
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
+from riskcore.market.closes import is_rescaled
 from riskcore.market.data import MarketData, SeriesInfo, placeholder_dates
 from riskcore.readers.common import size_limits
 from riskcore.readers.series.read_result import Reading
@@ -31,12 +32,26 @@ def merge(readings: Iterable[Reading]) -> MarketData:
     distinct = {name for frame in frames for name in frame.columns}
     size_limits.check_series(readings[-1].name, len(distinct), len(dates))
     columns: dict[str, np.ndarray] = {}
+    closes: dict[str, np.ndarray] = {}
     info: dict[str, SeriesInfo] = {}
     sources: dict[str, list[str]] = defaultdict(list)
     for reading, frame in zip(readings, frames, strict=True):
         renamed = {}
-        for name, values in zip(frame.columns, frame.reindex(dates).to_numpy().T, strict=True):
+        table = quotes = frame.reindex(dates).to_numpy().T
+        if reading.market.closes is not None:
+            quotes = reading.market.closing_prices.set_axis(frame.index).reindex(dates).to_numpy().T
+        for name, values, quoted in zip(frame.columns, table, quotes, strict=True):
             described = reading.market.describe(name)
+            if name in columns and (chained := _chained(columns[name], closes[name], values, quoted)):
+                columns[name], values = chained
+                text = note(
+                    "The adjusted prices of {name} in {file} and {other} were put on one scale, since a "
+                    "dividend or a split came between them.",
+                    name=name,
+                    file=sources[name][-1],
+                    other=reading.name,
+                )
+                notes.append(text.about(name))
             if name in columns and _differ(columns[name], values, info[name], described):
                 renamed[name] = _free_name(name, distinct)
                 text = warning(
@@ -51,8 +66,12 @@ def merge(readings: Iterable[Reading]) -> MarketData:
                 distinct.add(name)
             if name in columns:
                 notes += _conflicts(name, columns[name], values, dates, sources[name][-1], reading.name)
+                # A file that only repeats an adjusted price knows nothing of that day's close.
+                repeats = (quoted == values) & np.isclose(values, columns[name], SAME_WITHIN, 0)
+                has_closes = not np.array_equal(closes[name], columns[name], equal_nan=True)
+                quoted = np.where(np.isnan(values) | (repeats & has_closes), closes[name], quoted)
                 values = np.where(np.isnan(values), columns[name], values)
-            columns[name] = values
+            columns[name], closes[name] = values, quoted
             info.setdefault(name, described)
             sources[name].append(reading.name)
         for entry in reading.market.notes:
@@ -67,7 +86,39 @@ def merge(readings: Iterable[Reading]) -> MarketData:
         notes.append(note("Joined from {files}: {names}.", files=among, names=names).about(*names))
     unique = {(entry.template, repr(entry.values), entry.series): entry for entry in notes}
     frame = pd.DataFrame(np.array(list(columns.values())).T, index=dates, columns=list(columns), copy=False)
-    return MarketData(frame, info, tuple(unique.values()), readings[0].market.dated)
+    market = MarketData(frame, info, tuple(unique.values()), readings[0].market.dated)
+    if all(reading.market.closes is None for reading in readings):
+        return market
+    return market.with_closes(pd.DataFrame(closes, dates))
+
+
+def _chained(
+    old: np.ndarray, old_closes: np.ndarray, new: np.ndarray, new_closes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Two downloads of an adjusted series on the scale of the later, if a dividend or a split rescaled it.
+
+    Joined as they are, they would show that rescaling as one day's loss.
+    """
+    if np.array_equal(old, old_closes, equal_nan=True) and np.array_equal(new, new_closes, equal_nan=True):
+        return None
+    old_rows, new_rows = np.flatnonzero(old > 0), np.flatnonzero(new > 0)
+    if not (len(old_rows) and len(new_rows)):
+        return None
+    if old_rows[-1] > new_rows[-1]:
+        swapped = _chained(new, new_closes, old, old_closes)
+        return swapped and (swapped[1], swapped[0])
+    if len(shared := np.intersect1d(old_rows, new_rows)):
+        if not is_rescaled(old, new):
+            return None
+        scale = new[shared[0]] / old[shared[0]]
+        same_closes = np.allclose(old_closes[shared], new_closes[shared], SAME_WITHIN, 0)
+    else:
+        # A download ends where its two prices meet. Otherwise both files were cut from one, and already agree.
+        same_closes = old[old_rows[-1]] == old_closes[old_rows[-1]] and old_rows[-1] < new_rows[0]
+        scale = new[new_rows[0]] / new_closes[new_rows[0]]
+    if not same_closes or np.isclose(scale, 1, SAME_WITHIN, 0):
+        return None
+    return np.where(np.isnan(new) | np.isnan(old), old * scale, new), new
 
 
 def _frames(readings: list[Reading]) -> tuple[list[pd.DataFrame], list[Note]]:

@@ -10,7 +10,7 @@ from riskcore.errors import InputError
 from riskcore.review.storage.codec import digest_of
 from riskcore.review.storage.errors import damaged, newer
 
-VERSION = 1
+VERSION = 2
 APPLICATION_ID = int.from_bytes(b"RskC")
 SECONDS_TO_WAIT = 60
 
@@ -74,6 +74,8 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
                 _create(connection)
             elif _checked.get(path) != _signature(path) and not _is_whole(connection):
                 raise damaged(str(path))
+            # Version 2 only adds to what a market's blob may hold, so version 1 needs no more than the number.
+            connection.execute(f"PRAGMA user_version = {VERSION}")
             yield connection
             connection.execute("COMMIT")
             _checked[path] = _signature(path)
@@ -116,7 +118,6 @@ def _create(connection: sqlite3.Connection) -> None:
     for statement in _TABLES.split(";"):
         connection.execute(statement)
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    connection.execute(f"PRAGMA user_version = {VERSION}")
 
 
 @contextmanager

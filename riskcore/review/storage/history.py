@@ -61,6 +61,7 @@ class RunStore:
         name, limit = clean_name(review.name), review.var_limit
         portfolio = codec.dumps(review.inputs.portfolio)
         figures = codec.dumps(replace(review.figures, name=name))
+        market = review.inputs.market.as_read_on(review.inputs.settings.as_of)
         with writing(self.path) as connection:
             (revision,) = connection.execute(
                 "SELECT count(*) + 1 FROM runs WHERE name = ? AND as_of = ?", (name, review.as_of.isoformat())
@@ -81,7 +82,7 @@ class RunStore:
                 "es": review.es,
                 "var_limit": limit and limit.allowed,
                 "status": review.status,
-                "market": self._add_market(connection, name, review.inputs.market),
+                "market": self._add_market(connection, name, market),
                 "portfolio": put_blob(connection, portfolio),
                 "figures": put_blob(connection, figures),
             }
@@ -108,8 +109,9 @@ class RunStore:
             figures = codec.loads(Figures, get_blob(connection, signed[0]["figures"]))
         market = self._market(connection, new["name"], signed[0]["market"])
         assert market is not None
-        then, today = (one.until(review.as_of).frame for one in (market, review.inputs.market))
-        if _signed_content(figures) == _signed_content(review.figures) and then.equals(today):
+        then, today = (one.until(review.as_of) for one in (market, review.inputs.market))
+        same_data = then.frame.equals(today.frame) and then.closing_prices.equals(today.closing_prices)
+        if _signed_content(figures) == _signed_content(review.figures) and same_data:
             connection.executemany(
                 "INSERT INTO remarks (run, kind, author, text, made_at) VALUES (?, 'carried-sign-off', ?, '', ?)",
                 [(new["id"], one["author"], one["made_at"]) for one in signed],

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.market.data import RETURN_KINDS, SeriesKind
-from riskcore.readers.series.evidence import Evidence, curve_nodes
+from riskcore.market.guessing.evidence import Evidence, curve_nodes
+from riskcore.market.series import RETURN_KINDS, SeriesKind
 
 # As a fraction this is 30 basis points on a usual day, which yields do not move; in percent, few move less.
 _MAX_DAILY_MOVE = 0.003
@@ -19,18 +19,23 @@ class UnitGuess(NamedTuple):
     sure: bool = True
 
 
+@np.errstate(all="ignore")
 def guess_units(series: list[Evidence], kinds: list[SeriesKind]) -> list[UnitGuess]:
-    """The unit of each series: as marked, or else judged from the size and decimals of its values."""
+    """The unit of each series: as declared or marked, or else judged from the size and decimals of its values."""
     unmarked = {item: kind for item, kind in zip(series, kinds, strict=True) if not _is_marked(item, kind)}
     rates = [item for item, kind in unmarked.items() if kind == SeriesKind.RATE]
     # The short end of a curve can stay under 1% for years, so the whole curve decides.
     curve = curve_nodes(rates)
-    units = dict.fromkeys(curve, _rate_unit(list(curve))) if curve else {}
+    units = dict.fromkeys(curve, rate_unit(list(curve))) if curve else {}
     for item in rates:
         if item not in curve:
             published = item.is_yield_code and _is_coarse(item.observed, 3)
-            units[item] = UnitGuess(True) if published else _rate_unit([item])
+            units[item] = UnitGuess(True) if published else rate_unit([item])
+    # A short rate of 0.05% looks like a fraction until it is seen beside a long one of 1.5%.
+    if UnitGuess(True) in units.values():
+        units |= {item: UnitGuess(True, False) for item, unit in units.items() if not unit.in_percent}
     units |= _return_units({item: kind for item, kind in unmarked.items() if kind in RETURN_KINDS})
+    units |= {item: UnitGuess(item.in_percent) for item in series if item.in_percent is not None}
     return [units.get(item, UnitGuess(None if item in unmarked else True)) for item in series]
 
 
@@ -41,7 +46,7 @@ def _is_marked(item: Evidence, kind: SeriesKind) -> bool:
 def _return_units(returns: dict[Evidence, SeriesKind]) -> dict[Evidence, UnitGuess]:
     """A column goes by its own size, and follows the others only where that leaves doubt."""
     sizes = {item: float(np.abs(item.observed).mean()) for item in returns}
-    swinging = [item for item in returns if item.observed.min() < 0] or list(returns)
+    swinging = [item for item in returns if (item.observed < 0).mean() > 0.1] or list(returns)
     typical = float(np.median([sizes[item] for item in swinging])) if swinging else 0.0
     units = {}
     for item in swinging:
@@ -64,7 +69,9 @@ def _return_units(returns: dict[Evidence, SeriesKind]) -> dict[Evidence, UnitGue
     return units
 
 
-def _rate_unit(series: list[Evidence]) -> UnitGuess:
+@np.errstate(all="ignore")
+def rate_unit(series: list[Evidence]) -> UnitGuess:
+    """The unit that some yields share, from their size, their decimals and how far they move."""
     values = np.concatenate([item.observed for item in series])
     sizes = np.abs(values)
     if (sizes > 1).mean() > 0.05:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.market.data import RETURN_KINDS, SeriesKind
-from riskcore.readers.common.vocabulary import CURRENCIES, ColumnRole, fold, role_of
-from riskcore.readers.series.evidence import Evidence, are_returns_of, curve_nodes
-from riskcore.readers.series.names import is_tenor
+from riskcore.market.guessing.evidence import Evidence, are_returns_of, curve_nodes, move_together
+from riskcore.market.guessing.words import CURRENCIES, RETURN_HEADING, fold, is_tenor
+from riskcore.market.series import RETURN_KINDS, SeriesKind
 
 _TERM = r"\d+ ?(y|yr|a|m|anos?|years?|mes|meses|months?)"
 _RATE_WORDS = re.compile(
@@ -51,16 +50,34 @@ class KindGuess(NamedTuple):
     sure: bool = True
 
 
+@np.errstate(all="ignore")
 def guess_kinds(series: list[Evidence]) -> list[KindGuess]:
-    """The kind of each of a file's series, from its labels, its numbers and the series beside it."""
+    """The kind of each of a table's series: as declared, or from its labels, numbers and neighbours."""
     curve = curve_nodes(series)
     currencies = sum(item.name in CURRENCIES for item in series) > len(series) / 2
-    guesses = {item: _kind(item, item in curve, currencies) for item in series}
-    if returns := [item for item in series if guesses[item].kind in RETURN_KINDS]:
-        guesses |= _beside_returns(returns, guesses)
-    return list(guesses.values())
+    guesses = {
+        item: KindGuess(item.kind) if item.kind else _kind(item, item in curve, currencies) for item in series
+    }
+    named = {item: guess for item, guess in guesses.items() if guess}
+    unnamed = [item for item in series if item not in named]
+    # No price stays below zero for long.
+    found = {
+        item: KindGuess(SeriesKind.RATE if _stays_negative(item) else SeriesKind.PRICE) for item in unnamed
+    }
+    unnamed = [item for item in unnamed if not _PRICE_WORDS.search(item.words)]
+    if rates := [item for item, guess in named.items() if guess.kind == SeriesKind.RATE]:
+        found |= _beside_rates(rates, unnamed)
+    if returns := [item for item, guess in named.items() if guess.kind in RETURN_KINDS]:
+        kind = named[returns[0]].kind
+        found |= _beside_returns(
+            returns, kind, [item for item in unnamed if found[item].kind == SeriesKind.PRICE]
+        )
+        if 2 * len(returns) >= len(series):
+            found |= _smooth_returns(returns, kind, unnamed)
+    return [named.get(item) or found[item] for item in series]
 
 
+@np.errstate(all="ignore")
 def scatter_about_one(item: Evidence) -> float:
     """The deviation of values that fall either side of 1 with no memory, as 1 + r does; otherwise 0."""
     values = item.observed
@@ -73,27 +90,58 @@ def scatter_about_one(item: Evidence) -> float:
     return float(values.std()) if crosses and forgets and values.std() < 0.3 else 0.0
 
 
-def _beside_returns(returns: list[Evidence], guesses: dict[Evidence, KindGuess]) -> dict[Evidence, KindGuess]:
+def _stays_negative(item: Evidence) -> bool:
+    values = item.observed
+    return bool(np.abs(values).max() < 25 and (values < 0).sum() > max(3, 0.1 * len(values)))
+
+
+def _beside_rates(rates: list[Evidence], unnamed: list[Evidence]) -> dict[Evidence, KindGuess]:
+    """A bond's price falls as yields rise, so what rises with a yield, at its level, is another yield."""
+    small = [item for item in unnamed if len(item.observed) > 20 and np.abs(item.observed).max() < 25]
+    if not small:
+        return {}
+    alike = [row.any() for row in move_together(small, rates)]
+    return {
+        item: KindGuess(SeriesKind.RATE, False)
+        for item, is_alike in zip(small, alike, strict=True)
+        if is_alike
+    }
+
+
+def _smooth_returns(
+    returns: list[Evidence], kind: SeriesKind, unnamed: list[Evidence]
+) -> dict[Evidence, KindGuess]:
+    """Appraised or smoothed returns seldom change sign, but have losses and are the size of their neighbours."""
+    reach = 3 * max(np.abs(item.observed).max() for item in returns)
+    return {
+        item: KindGuess(kind, False)
+        for item in unnamed
+        if item.observed.min() < 0 < item.observed.max() and np.abs(item.observed).max() <= reach
+    }
+
+
+def _beside_returns(
+    returns: list[Evidence], kind: SeriesKind, unnamed: list[Evidence]
+) -> dict[Evidence, KindGuess]:
     """A riskless return never shows a loss, so only its neighbours tell it from a small price."""
     reach = min(max(np.abs(item.observed).max() for item in returns), 1.5)
     small = {
         item: size
-        for item, guess in guesses.items()
-        if guess.kind == SeriesKind.PRICE
-        and not _PRICE_WORDS.search(item.words)
-        and (size := np.abs(item.observed).max()) <= (25 if _RISKLESS_WORDS.search(item.words) else reach)
+        for item in unnamed
+        if (size := np.abs(item.observed).max()) <= (25 if _RISKLESS_WORDS.search(item.words) else reach)
     }
     if not small:
         return {}
     priced = [column.any() for column in are_returns_of(returns, list(small)).T]
     return {
-        item: KindGuess(guesses[returns[0]].kind if size <= reach else SeriesKind.RATE, False)
+        item: KindGuess(kind if size <= reach else SeriesKind.RATE, False)
         for (item, size), is_price in zip(small.items(), priced, strict=True)
         if not is_price
     }
 
 
-def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> KindGuess:
+def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> KindGuess | None:
+    """What a series shows by itself; None if nothing tells it from a price."""
     values, words = item.observed, item.words
     lowest = values.min()
     size = max(-lowest, values.max())
@@ -126,9 +174,7 @@ def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> KindGuess:
     hinted = bond or is_tenor(item.name) or "rendimiento" in words
     if hinted and size < _MAX_YIELD and np.median(values) < 20:
         return KindGuess(SeriesKind.RATE, False)
-    # No price stays below zero for long.
-    negative = size < 25 and (values < 0).sum() > max(3, 0.1 * len(values))
-    return KindGuess(SeriesKind.RATE if negative else SeriesKind.PRICE)
+    return None
 
 
 def _is_exchange_rate(name: str, words: str, among_currencies: bool, is_fund: bool) -> bool:
@@ -140,9 +186,8 @@ def _is_exchange_rate(name: str, words: str, among_currencies: bool, is_fund: bo
 def _swings_about_zero(values: np.ndarray, item: Evidence) -> bool:
     """Returns change sign all the time; a yield that is below zero stays there for a while."""
     signs = np.sign(values[values != 0])
-    named = ColumnRole.RETURN in (role_of(item.name), role_of(item.field)) or re.search(
-        r"\bret(urn|orno)", fold(item.name)
-    )
+    headed = any(re.fullmatch(RETURN_HEADING, fold(label)) for label in (item.name, item.field))
+    named = headed or re.search(r"\bret(urn|orno)", fold(item.name))
     changes = (signs[1:] != signs[:-1]).sum()
     if len(signs) < 12:
         return bool(

@@ -1,13 +1,14 @@
-"""What a file says about one series: its words, its marks and how its numbers move."""
+"""What a table says about one series: its words, its marks and how its numbers move."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from riskcore.readers.common.vocabulary import unaccented
-from riskcore.readers.series.names import is_tenor
+from riskcore.market.guessing.words import is_tenor, unaccented
+from riskcore.market.series import Clues
 
 _PERCENT = re.compile(r"%|percent|porcent|por ciento")
 # The coupon in “Bono 7.5% 2031” is part of a name, and no unit.
@@ -26,20 +27,20 @@ _CODES_IN_PERCENT = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Evidence:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evidence(Clues):
     """The clues to one series' kind and unit: its labels and its numbers.
 
     `values` has NaN for gaps. `days` counts the day of each, and is None in a table without dates.
     """
 
-    name: str
-    field: str
-    description: str
-    unit: str
-    percent_sign: bool
     values: np.ndarray
     days: np.ndarray | None
+
+    @property
+    def clues(self) -> Clues:
+        """The labels and declarations without the numbers."""
+        return Clues(**{one.name: getattr(self, one.name) for one in fields(Clues)})
 
     @cached_property
     def words(self) -> str:
@@ -82,6 +83,15 @@ class Evidence:
         return np.abs(np.diff(self.observed)) / np.sqrt(gaps)
 
 
+def evidence_in(frame: pd.DataFrame, clues: list[Clues], dated: bool) -> tuple[np.ndarray, list[Evidence]]:
+    """A copy of a table's values, one row a series, and each column's evidence, whose values are a view of it."""
+    table = np.array(frame.to_numpy(dtype=float).T, order="C")
+    days = frame.index.to_numpy("datetime64[D]").view(np.int64) if dated else None
+    return table, [
+        Evidence(**vars(one), values=row, days=days) for one, row in zip(clues, table, strict=True)
+    ]
+
+
 def curve_nodes(series: list[Evidence]) -> set[Evidence]:
     """The series headed by their terms. Bare numbers are days on a curve, but tickers in Tokyo."""
     tenors = [item for item in series if is_tenor(item.name)]
@@ -100,6 +110,14 @@ def are_returns_of(returns: list[Evidence], levels: list[Evidence]) -> np.ndarra
         own = _standardised(prices[:, 1:] / prices[:, :-1] - 1).T
         likeness = [np.abs(_standardised(part) @ own) for part in (changes[:, 1:], changes[:, :-1])]
     return np.maximum(*likeness) > 0.98
+
+
+def move_together(first: list[Evidence], second: list[Evidence]) -> np.ndarray:
+    """Whether each of `first` (a row) rises and falls with each of `second` (a column), at a like level."""
+    values = [np.array([item.values for item in side]) for side in (first, second)]
+    one, other = (_standardised(np.diff(side)) for side in values)
+    sizes = [np.nanmedian(np.abs(side), axis=1) for side in values]
+    return (one @ other.T > 0.8) & (np.abs(np.log(sizes[0][:, None] / sizes[1])) < np.log(2))
 
 
 def _standardised(rows: np.ndarray) -> np.ndarray:
