@@ -65,7 +65,7 @@ def choose_diagnostics() -> tuple[Diagnostics, date]:
         if name != PORTFOLIO:
             found, dates = diagnose_series(market, name, settings), market.frame[name].dropna().index
             return found, dates[dates < found.changes.index[0]][-1]
-        portfolio = results.portfolio()
+        portfolio = results.outstanding()
         history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)[1]
         return diagnose_portfolio(market, portfolio, settings), history.dates[0]
 

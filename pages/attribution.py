@@ -23,7 +23,7 @@ def render() -> None:
     """The Attribution page: component VaR and ES by position, book or risk factor."""
     st.title(_("Attribution"))
     top = st.container()
-    books = results.portfolio().books
+    books = results.outstanding().books
     left, middle, right = st.columns([3, 2, 3])
     with right:
         method = choose_method("attribution-method", list(METHODS), default=state.workspace().headline_method)

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.common import navigation, results, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose_many, kept_input, tabs
-from pages.common.text import escape, say, show_answer, show_error
+from pages.common.text import escape, say, show_answer, show_error, show_notes
 from pages.parts.data import files as data_files
 from pages.parts.data import positions as data_positions
 from pages.parts.data import quality as data_quality
@@ -86,6 +86,7 @@ def series_used() -> tuple[str, ...]:
         else:
             show_error(error)
         return ()
+    show_notes(entry for entry in results.outstanding().notes if entry not in results.portfolio().notes)
     if not state.workspace().sample:
         with st.container(horizontal=True, vertical_alignment="center"):
             navigation.link("value_at_risk", _("See the VaR"))

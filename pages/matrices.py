@@ -178,7 +178,7 @@ def ewma(result: RiskResult) -> None:
     )
     name = choose(_("Risk factor"), factors.names, "ewma-factor")
     history = results.cached(
-        "history", lambda: value_on_history(results.market(), results.portfolio(), settings)[1]
+        "history", lambda: value_on_history(results.market(), results.outstanding(), settings)[1]
     )
     window = min(len(result.inputs.changes), max(len(history.changes) // 2, 2))
     scale, unit = charts.change_unit(factors, name)

@@ -25,7 +25,7 @@ MAX_RUN_ONE_BY_ONE = 30
 def render() -> None:
     """The Positions page: value and stand-alone VaR by position, risk factor, currency and book."""
     st.title(_("Positions"))
-    few = len(results.portfolio().positions) <= MAX_RUN_ONE_BY_ONE
+    few = len(results.outstanding().positions) <= MAX_RUN_ONE_BY_ONE
     offered = [
         name for name in DEFAULT_METHODS if few or METHODS[name].shares_scenarios or name == "delta-normal"
     ]

@@ -16,6 +16,7 @@ from riskcore.market.data import MarketData
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.readers import Reading, Upload, read_upload
+from riskcore.review import maturities
 from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
@@ -43,6 +44,11 @@ def portfolio() -> Portfolio:
     return shared.get(("portfolio", _inputs_key()), lambda: state.workspace().held(market()))
 
 
+def outstanding() -> Portfolio:
+    """The portfolio that figures are of: without the rows that have matured, which a warning names."""
+    return cached("outstanding", lambda: maturities.outstanding(market(), portfolio(), state.settings()))
+
+
 def _data_key(workspace: Workspace) -> Hashable:
     return tuple(upload.digest for upload in workspace.uploads), workspace.remedies
 
@@ -68,7 +74,7 @@ def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashabl
 
 def inputs() -> ForecastInputs:
     """What every VaR method starts from: the valued positions and the window of factor changes."""
-    return cached("inputs", lambda: prepare(market(), portfolio(), state.settings()))
+    return cached("inputs", lambda: prepare(market(), outstanding(), state.settings()))
 
 
 def risk(methods: Iterable[str] = DEFAULT_METHODS) -> RiskResult:
@@ -85,7 +91,7 @@ def backtest(
     chosen, settings = tuple(methods), state.settings().change(**changes)
 
     def compute() -> Backtest:
-        rolling = prepare_rolling(market(), portfolio(), settings, last)
+        rolling = prepare_rolling(market(), outstanding(), settings, last)
         return assess_rolling(rolling, chosen, skip_failures=True, progress=progress)
 
     with progress_bar(_("Running the backtest…")) as progress:

@@ -17,6 +17,7 @@ from riskcore.review import track_record
 from riskcore.review.append_prices import correction_notes, downgrade_accepted_warnings
 from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
 from riskcore.review.limits import LimitUse, check_limits, worst_first
+from riskcore.review.maturities import outstanding
 from riskcore.review.realised_pnl import rerun_pnl, settle
 from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
 from riskcore.review.track_record import TrackRecord
@@ -158,16 +159,19 @@ def build_review(
     `market` is `workspace.market()`, and `past` the store's `past(name)`.
 
     Without earlier runs, the history is reconstructed: today's positions on past dates. A part that cannot
-    be computed is left out with a note; only a VaR that cannot be computed raises InputError.
+    be computed is left out with a note; only a VaR that cannot be computed raises InputError. Rows that have
+    matured are set aside with a warning.
     """
-    inputs = RunInputs(market, workspace.held(market), workspace.settings, workspace.headline_method)
+    held, settings = workspace.held(market), workspace.settings
+    inputs = RunInputs(market, outstanding(market, held, settings), settings, workspace.headline_method)
     result = inputs.result
     dating = _dating_note(inputs, today or date.today(), workspace.sample is not None)
     runs = past.runs if past else ()
     new_terms = _new_terms(inputs, runs)
     notes = [*filter(None, [dating, new_terms]), *downgrade_accepted_warnings(result.notes, workspace)]
     notes += correction_notes(workspace, market)
-    limits = check_limits(result, workspace.limits, workspace.warn_from)
+    matured_books = held.books.keys() - inputs.portfolio.books.keys()
+    limits = check_limits(result, workspace.limits, workspace.warn_from, matured_books)
     notes += _unchecked(limits, result)
     outcomes = settle(past, inputs) if past else {}
     if again := [outcomes[run.id].ends for run in runs if run.outcome and run.id in outcomes]:
@@ -288,7 +292,7 @@ def _reconstructed(
     inputs: RunInputs, past: StoredRuns | None, notes: list[Note], progress: Progress
 ) -> pd.DataFrame | None:
     try:
-        rows, window = track_record.reconstruct(inputs, past, progress)
+        rows, window = track_record.reconstruct(inputs, past, progress, notes)
     except InputError as error:
         notes.append(note("The history cannot be reconstructed. {reason}", reason=error.problems[0]))
         return None
@@ -315,7 +319,7 @@ def _change(inputs: RunInputs, past: StoredRuns | None, notes: list[Note]) -> Va
     same_day = [run for run in runs if run.as_of == result.as_of][:1]
     try:
         if past and (found := earlier or [run for run in same_day if run.var != result.var]):
-            return explain_change(past.inputs(found[0]), inputs, found[0].var)
+            return explain_change(past.inputs(found[0]), inputs, found[0].var, notes)
         day_before = inputs.settings.change(as_of=inputs.prepared.window.dates[-2])
         return explain_change(replace(inputs, settings=day_before), inputs)
     except InputError as error:

@@ -1,7 +1,7 @@
 """Limits on the VaR or the ES of the whole portfolio or of a book, and how much of each is used."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -87,12 +87,15 @@ def with_limit(limits: Iterable[Limit], new: Limit) -> tuple[Limit, ...]:
 
 
 def check_limits(
-    result: RiskResult, limits: Iterable[Limit], warn_from: float = DEFAULT_WARN_FROM
+    result: RiskResult,
+    limits: Iterable[Limit],
+    warn_from: float = DEFAULT_WARN_FROM,
+    matured_books: Collection[str] = (),
 ) -> tuple[LimitUse, ...]:
     """Each limit's utilisation by the result's first method, the whole portfolio first.
 
     A book is measured stand-alone. A limit is breached when used > allowed, and warns from
-    used ≥ `warn_from` × allowed.
+    used ≥ `warn_from` × allowed. The `matured_books` had only rows that were set aside, and use nothing.
     """
     headline, settings, books = result.results[0], result.settings, result.portfolio.books
     base = result.gross_value if result.percent_is_of_gross else result.value
@@ -117,6 +120,8 @@ def check_limits(
 
     def use(limit: Limit) -> LimitUse:
         allowed = limit.amount * (base if limit.is_share else 1)
+        if limit.book in matured_books:
+            return LimitUse(limit, allowed, 0.0, "fine")
         if (found := figures(limit.book, limit.confidence, limit.horizon)) is None:
             return LimitUse(limit, allowed, None, "unchecked")
         used = float(getattr(found, limit.measure))

@@ -12,6 +12,7 @@ from datetime import date
 from riskcore.instruments.position import COLUMNS, SIZES, Position
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
+from riskcore.review.maturities import has_matured, is_dated
 
 _TERMS = [column for column in COLUMNS if column not in ("name", "book", *SIZES)]
 # A smaller relative difference between two quantities is rounding.
@@ -65,11 +66,10 @@ def aged(portfolio: Portfolio, now: Portfolio, then: date, today: date) -> Itera
     """The rows that have not matured, with their days counted down."""
     standing, elapsed = {terms(row) for row in now.positions if row.days is not None}, (today - then).days
     for row in portfolio.positions:
-        if row.days is not None and terms(row) not in standing:
-            if row.days > elapsed:
-                yield replace(row, days=row.days - elapsed)
-        elif row.maturity is None or row.maturity > today or terms(row) in standing:
+        if not is_dated(row) or terms(row) in standing:
             yield row
+        elif not has_matured(row, today, elapsed):
+            yield row if row.days is None else replace(row, days=row.days - elapsed)
 
 
 def trades(before: Holdings | None, after: Holdings | None) -> list[Trade]:

@@ -14,9 +14,10 @@ from riskcore.backtest.verdict import weigh_evidence
 from riskcore.engine.inputs import Progress
 from riskcore.engine.rolling import RollingInputs
 from riskcore.errors import InputError
-from riskcore.portfolio.portfolio import Portfolio
+from riskcore.review.maturities import is_dated, with_days_fixed
 from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
-from riskcore.text import Message
+from riskcore.review.splits import find_rescaling, restated
+from riskcore.text import Message, Note, note
 
 FORECASTS = 250
 # Each gap between stored runs is a backtest of its own; older gaps share the positions of the oldest kept.
@@ -57,47 +58,94 @@ def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple
     ]
 
 
-def reconstruct(today: RunInputs, past: StoredRuns | None, progress: Progress) -> tuple[pd.DataFrame, int]:
+def reconstruct(
+    today: RunInputs, past: StoredRuns | None, progress: Progress, notes: list[Note]
+) -> tuple[pd.DataFrame, int]:
     """The VaRs that the latest dates would have had, and the length of the window that they rest on.
 
     Each date has the positions of the stored run before it, or else of the first; without runs, today's.
-    Otherwise a trade made today would seem to have been there all year.
+    Otherwise a trade made today would seem to have been there all year. Where today's positions have to
+    stand in for stored ones, `notes` is told.
     """
     rolling = prepare_rolling(today.market, today.portfolio, today.settings, FORECASTS)
-    rows = _forecasts(rolling, today.method, progress)
-    for portfolio, dates in _gaps_by_portfolio(today, past, pd.DatetimeIndex(rows["as_of"])) if past else ():
-        # Positions that today's data cannot value keep the forecasts made with today's.
+    stored = [run.as_of for run in _comparable_earlier(past.runs if past else (), today)]
+    wanted = rolling.history.dates[rolling.origins].difference(pd.to_datetime(stored))
+    parts, stood_in = list[pd.DataFrame](), 0
+    for then, dates in _gaps_by_run(today, past, wanted) if past else ():
+        if (found := _with_stored_positions(then, today, dates, progress)) is not None:
+            done = pd.DatetimeIndex([day for part in found for day in part["as_of"]])
+            parts, wanted, stood_in = (
+                parts + found,
+                wanted.difference(done),
+                stood_in + len(dates) - len(done),
+            )
+    if stood_in:
+        notes.append(
+            note(
+                "Past dates reconstructed with today's positions, for want of prices for those held then: {count}.",
+                count=stood_in,
+            )
+        )
+    parts += _forecasts(rolling, wanted, today.method, progress)
+    return pd.concat(parts) if parts else stored_rows(()), rolling.window
+
+
+def _with_stored_positions(
+    then: RunInputs, today: RunInputs, dates: pd.DatetimeIndex, progress: Progress
+) -> list[pd.DataFrame] | None:
+    """The forecasts on as many of `dates` as a run's positions can be valued on; None if today's would do.
+
+    The positions keep the terms that they had on the run's date, so no later maturity or split rewrites them.
+    """
+    run_date, valuation = then.prepared.window.dates[-1].date(), then.prepared.holdings.valuation
+    until_run = today.settings.change(as_of=run_date)
+    # After the run its strikes are the ones that were really held. Its own data serves if a series has gone.
+    after_run = today.settings.change(as_of=today.result.as_of, strikes="fixed")
+    parts: list[pd.DataFrame] = []
+    for market, settings in ((today.market, until_run), (today.market, after_run), (then.market, until_run)):
         with suppress(InputError):
-            own = prepare_rolling(today.market, portfolio, today.settings, FORECASTS)
-            if len(days := np.flatnonzero(own.history.dates[own.origins].isin(dates))):
-                span = slice(days[0], days[-1] + 1)
-                own = replace(own, origins=own.origins[span], holdings=own.holdings[span])
-                rows = pd.concat([rows, _forecasts(own, today.method, progress)])
-    return rows, rolling.window
+            scales = find_rescaling(then.prepared, market, settings.as_of or run_date).scales
+            portfolio = restated(valuation, scales)
+            if not parts and portfolio == today.portfolio and not any(map(is_dated, portfolio.positions)):
+                return None
+            if market is today.market and settings is until_run and dates[0].date() >= run_date:
+                continue
+            rolling = prepare_rolling(market, with_days_fixed(portfolio, run_date), settings, FORECASTS)
+            for part in _forecasts(rolling, dates, today.method, progress):
+                parts.append(part)
+                dates = dates.difference(pd.DatetimeIndex(part["as_of"]))
+        if dates.empty:
+            break
+    return parts
 
 
-def _forecasts(rolling: RollingInputs, method: str, progress: Progress) -> pd.DataFrame:
-    days = assess_rolling(rolling, method, progress=progress).results[0].days.reset_index(names="ends")
-    return days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)[_COLUMNS]
+def _forecasts(
+    rolling: RollingInputs, dates: pd.DatetimeIndex, method: str, progress: Progress
+) -> Iterator[pd.DataFrame]:
+    """The forecasts made on any of `dates`: one table, or none."""
+    if len(found := np.flatnonzero(rolling.history.dates[rolling.origins].isin(dates))):
+        span = slice(found[0], found[-1] + 1)
+        rolling = replace(rolling, origins=rolling.origins[span], holdings=rolling.holdings[span])
+        days = assess_rolling(rolling, method, progress=progress).results[0].days.reset_index(names="ends")
+        rows = days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)
+        yield rows.iloc[found - found[0]][_COLUMNS]
 
 
-def _gaps_by_portfolio(
+def _gaps_by_run(
     today: RunInputs, past: StoredRuns, dates: pd.DatetimeIndex
-) -> Iterator[tuple[Portfolio, pd.DatetimeIndex]]:
-    """The dates without a stored VaR, by the positions last known, where those are not today's."""
+) -> Iterator[tuple[RunInputs, pd.DatetimeIndex]]:
+    """Dates without a stored VaR, by the run whose positions were the last known."""
     runs = [
         run
         for run in latest_revisions(past.runs)
         if run.as_of < today.result.as_of and run.currency == today.portfolio.currency
     ]
-    dates = dates.difference(pd.to_datetime([run.as_of for run in _comparable_earlier(runs, today)]))
     if not runs or dates.empty:
         return
     owners = np.maximum(pd.to_datetime([run.as_of for run in runs]).searchsorted(dates, side="right") - 1, 0)
     owners = np.maximum(owners, np.unique(owners)[-MAX_GAPS:][0])
     for owner in np.unique(owners):
-        if (portfolio := past.portfolio(runs[owner])) != today.portfolio:
-            yield portfolio, dates[owners == owner]
+        yield past.inputs(runs[owner]), dates[owners == owner]
 
 
 def _comparable_earlier(runs: Iterable[Run], today: RunInputs) -> list[Run]:

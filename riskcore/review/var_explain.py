@@ -17,13 +17,17 @@ from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.history import History, align
 from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review import roll_forward
 from riskcore.review.contributions import contributions
+from riskcore.review.maturities import has_matured
 from riskcore.review.roll_forward import Trade
 from riskcore.review.runs import RunInputs
+from riskcore.review.splits import carry_over, find_rescaling
+from riskcore.risk.prepare import value_on_history
 from riskcore.risk.result import RiskResult, assess
-from riskcore.settings import DEFAULT_WINDOW
-from riskcore.text import message
+from riskcore.settings import DEFAULT_WINDOW, Settings
+from riskcore.text import Note, message
 
 PART_LABELS = {
     "trades": message("Trades"),
@@ -78,7 +82,9 @@ class VarExplain:
         return max(self.parts, key=lambda part: self.parts[part] * (1 if self.total >= 0 else -1))
 
 
-def explain_change(earlier: RunInputs, today: RunInputs, stored_var: float | None = None) -> VarExplain:
+def explain_change(
+    earlier: RunInputs, today: RunInputs, stored_var: float | None = None, notes: list[Note] | None = None
+) -> VarExplain:
     """Split the change in VaR from `earlier` to `today` by cause, in successive full revaluations.
 
     With VaR_0 the earlier figure and VaR_k the one after step k, that step's part is VaR_k − VaR_{k−1}, so
@@ -86,13 +92,14 @@ def explain_change(earlier: RunInputs, today: RunInputs, stored_var: float | Non
     and correlation, time, and trades. The parts depend on that order, which is this project's own.
 
     With `stored_var`, a figure that this release computes differently counts as a change of method.
+    What should be said about splits is added to `notes`.
     """
     before, after = earlier.result.var if stored_var is None else stored_var, today.result.var
     first = contributions(earlier.result)
     parts = dict.fromkeys(PART_LABELS, 0.0) | {"settings": earlier.result.var - before}
     moves: dict[str, list[pd.Series]] = {part: [] for part in PART_LABELS}
     var, shares, trades = earlier.result.var, first, list[Trade]()
-    for part, result in _steps(earlier, today, trades):
+    for part, result in _steps(earlier, today, trades, [] if notes is None else notes):
         new_var, new_shares = (result.var, contributions(result)) if result else (0.0, first.iloc[:0])
         parts[part] += new_var - var
         moves[part] += [new_shares, -shares]
@@ -127,9 +134,9 @@ def _largest(table: pd.DataFrame, parts: list[str]) -> Iterator[PositionChange]:
 
 
 def _steps(
-    earlier: RunInputs, today: RunInputs, trades: list[Trade]
+    earlier: RunInputs, today: RunInputs, trades: list[Trade], notes: list[Note]
 ) -> Iterator[tuple[str, RiskResult | None]]:
-    """Each part with the result after it, or None while nothing is held. Trades are added to `trades`."""
+    """Each part with the result after it, or None while nothing is held. It adds to `trades` and `notes`."""
     then, now, method = earlier.result.as_of, today.result.as_of, today.method
     settings = today.settings.change(as_of=then)
     step = RunInputs(earlier.market, roll_forward.labelled(earlier.portfolio), settings, method)
@@ -144,23 +151,31 @@ def _steps(
             step = redrawn
 
     untraded = None
-    if unpriced := _unpriced(step.prepared, today):
-        # Without today's price these cannot be carried to today, so they are sold first.
-        trades += roll_forward.trades(step.prepared.holdings.only(unpriced), None)
-        gone = set(unpriced)
-        rows = tuple(row for number, row in enumerate(step.portfolio.positions) if number not in gone)
+    for part in ("time", "trades"):
+        # Without today's price a row cannot be carried to today, so it leaves first: matured, or else sold.
+        positions = step.portfolio.positions
+        gone = {
+            row
+            for row in _unpriced(step.prepared, today)
+            if part == "trades" or has_matured(positions[row], now, (now - then).days)
+        }
+        if not gone:
+            continue
+        if part == "trades":
+            trades += roll_forward.trades(step.prepared.holdings.only(list(gone)), None)
+        rows = tuple(row for number, row in enumerate(positions) if number not in gone)
         if not rows:
             trades += roll_forward.trades(None, today.prepared.holdings)
+            yield part, None
             yield "trades", today.result
             return
         step = replace(step, portfolio=replace(step.portfolio, positions=rows))
-        yield "trades", step.result
+        yield part, step.result
 
-    if step.market is not today.market and _is_revised(step, today.market):
-        step = replace(step, market=today.market)
-        yield "revisions", step.result
+    if (old := _as_told_today(step, today, notes)) is not step.prepared:
+        yield "revisions", assess(old, method)
 
-    old, portfolio = step.prepared, roll_forward.untraded(step.prepared.holdings, today.portfolio)
+    portfolio = roll_forward.untraded(old.holdings, today.portfolio)
     window = _window_today(old, today)
     holdings = Holdings.at(replace(old.holdings.valuation, portfolio=portfolio), window.levels[-1])
     yield "levels", assess(replace(old, holdings=holdings), method)
@@ -204,11 +219,27 @@ def _unpriced(old: ForecastInputs, today: RunInputs) -> list[int]:
     ]
 
 
-def _is_revised(step: RunInputs, market: MarketData) -> bool:
+def _as_told_today(step: RunInputs, today: RunInputs, notes: list[Note]) -> ForecastInputs:
+    """The earlier day in today's version of its prices, and in today's shares; itself if nothing differs."""
+    old, settings = step.prepared, step.settings
+    if step.market is today.market:
+        return old
+    held = today.prepared.holdings.valuation
+    rescaling = find_rescaling(old, today.market, today.result.as_of, now=held)
+    portfolio, found = carry_over(old.holdings.valuation, held, rescaling)
+    notes += found
+    is_revised = _is_revised(old.window, today.market, portfolio, settings)
+    if not (is_revised or rescaling.splits):
+        return old
+    market = today.market if is_revised else step.market
+    valuation, window = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
+    return ForecastInputs(Holdings.at(valuation, rescaling.last_levels(window)), window, settings)
+
+
+def _is_revised(old: History, market: MarketData, portfolio: Portfolio, settings: Settings) -> bool:
     """Whether `market` tells the earlier window differently. A download that starts later does not."""
-    old = step.prepared.window
     try:
-        new = replace(step, market=market).prepared.window
+        new = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)[1]
     except InputError:
         return False
     count = len(new.dates)
@@ -217,4 +248,4 @@ def _is_revised(step: RunInputs, market: MarketData) -> bool:
     if set(new.factors.names) != set(old.factors.names):
         return True
     columns = [old.factors.column[name] for name in new.factors.names]
-    return not np.array_equal(new.levels, old.levels[-count:, columns])
+    return not np.array_equal(new.adjusted_levels, old.adjusted_levels[-count:, columns])

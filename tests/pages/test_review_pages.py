@@ -102,6 +102,15 @@ def test_the_page_and_the_report_give_the_same_four_answers(locale):
     assert [answer.tone for answer in expected] == ["", "red", "", "yellow"]
 
 
+@pytest.mark.parametrize("route", ["daily_review", "value_at_risk", "data"])
+def test_a_matured_row_is_named_and_stays_in_the_positions(route):
+    due = Position("A1", 10, type="forward", strike=50, maturity=date(2024, 12, 20), name="Hedge")
+    portfolio = Portfolio((Position("A0", 100), due))
+    app = open_page(route, desk(portfolio=portfolio))
+    assert "Hedge (20 Dec 2024) has matured" in text_of(app) and not app.error
+    assert app.session_state["workspace"].portfolio == portfolio
+
+
 def test_a_saved_workspace_returns_and_follows_every_change(shelf):
     app = open_page("workspaces", desk(name=""))
     field(app, "Name").set_value("Desk")

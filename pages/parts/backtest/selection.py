@@ -45,7 +45,7 @@ class BacktestSelection:
 
     def default_methods(self) -> list[str]:
         """The methods compared at first: the usual ones, less Monte Carlo where it would be slow."""
-        positions, factors = results.portfolio().positions, results.inputs().factors
+        positions, factors = results.outstanding().positions, results.inputs().factors
         is_slow = is_slow_to_simulate(len(positions), len(factors), self.result.observations)
         return [name for name in DEFAULT_METHODS if not (is_slow and name == monte_carlo.NAME)]
 

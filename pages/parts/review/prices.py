@@ -14,6 +14,7 @@ from riskcore.errors import InputError
 from riskcore.present.common.table import Table
 from riskcore.readers import AmbiguityError, Upload, read_positions
 from riskcore.review.append_prices import Addition, add_prices
+from riskcore.review.maturities import outstanding
 from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare
 from riskcore.text import _, plural
@@ -52,7 +53,9 @@ def show_prices_panel(close: Callable[[], None]) -> None:
             st.markdown(say("The positions of **{file}** will replace yours.", file=positions[0]))
             # They may name series that arrive with the prices that are waiting.
             workspace, market = _with_pending_files(), addition.market if addition else results.market()
-            prepare(market, workspace.held(market), workspace.settings)
+            prepare(
+                market, outstanding(market, workspace.held(market), workspace.settings), workspace.settings
+            )
         is_ready = has_prices or bool(positions)
     except AmbiguityError as doubt:
         _ask(waiting, doubt)
