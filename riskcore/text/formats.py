@@ -37,7 +37,8 @@ def formatted(value: float, specification: str) -> str:
 
 def money_decimals(size: float) -> int:
     """Whole units for large amounts, and enough decimals to check a textbook's small ones."""
-    size = abs(size)
+    # What is left when longs and shorts cancel is a zero, not a small amount.
+    size = round(abs(size), 8)
     return 0 if size >= 100_000 else 4 if 0 < size < 10 else 2
 
 

@@ -8,12 +8,15 @@ pytestmark = pytest.mark.browser
 
 # Headings and a blank row, which adds one when it is clicked.
 BLANK_ROW = {"x": 80, "y": 52}
+ROW_HEIGHT = 35
 
 
-def type_first_row(visitor, *cells):
+def type_first_row(visitor, *cells, rows_above=0):
     """Click the blank row, then type across it with Tab after each cell. None passes over a cell."""
     page, editor = visitor.page, visitor.page.locator("#portal").locator("input, textarea")
-    page.get_by_test_id("stDataFrame").first.click(position=BLANK_ROW)
+    page.get_by_test_id("stDataFrame").first.click(
+        position=BLANK_ROW | {"y": BLANK_ROW["y"] + ROW_HEIGHT * rows_above}
+    )
     for number, text in enumerate(cells):
         if number and text is not None:
             page.keyboard.press("Enter")
@@ -42,3 +45,25 @@ def test_a_first_bond_option_and_cash_line_are_counted_and_valued(visitor, tmp_p
     visitor.sees("3 positions worth 3,796.56")
     type_first_row(visitor.click("Cash", "radio"), None, "5,000")
     visitor.sees("4 positions worth 8,796.56").sees("Asset: 1, Bond: 1, Option: 1, Cash: 1")
+
+
+def with_prices_alone(visitor, tmp_path):
+    prices = simulated_prices(60, 2).set_axis(["ACME", "Yield"], axis=1)
+    (prices / prices.iloc[-1] * [100, 5]).to_csv(tmp_path / "prices.csv")
+    visitor.open("data?sample=shares").upload("Price files", tmp_path / "prices.csv")
+    return visitor.click("Positions", "tab").sees("1 position worth 1,000,000").sees("only stand in")
+
+
+def test_the_equal_weights_are_held_only_once_one_of_their_rows_is_edited(visitor, tmp_path):
+    type_first_row(with_prices_alone(visitor, tmp_path).click("Cash", "radio"), None, "5,000")
+    visitor.sees("1 position worth 5,000.00 (Cash: 1)").click("Start again with equal weights")
+    type_first_row(visitor.click("Asset", "radio"), "ACME", "7", rows_above=1)
+    page = visitor.sees("1 position worth 700.00").click("Start again with equal weights").page
+    page.get_by_test_id("stDataFrame").first.click(position=BLANK_ROW)
+    page.keyboard.press("ArrowRight")
+    page.wait_for_timeout(150)
+    page.keyboard.press("Enter")
+    page.locator("#portal").locator("input, textarea").fill("50")
+    page.wait_for_timeout(150)
+    page.keyboard.press("Enter")
+    visitor.sees("1 position worth 500,000").sees("Start again with equal weights")

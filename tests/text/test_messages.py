@@ -51,6 +51,7 @@ def test_numbers_and_dates_follow_the_locale(locale, written):
 
 
 def test_no_negative_zero_and_no_nan():
+    assert (formats.money(0.3 - 0.1 - 0.2), formats.money(0.0012)) == ("0.00", "0.0012")
     assert (formats.percent(-1e-9), formats.money(-0.0), formats.money(float("nan"))) == (
         "0.00%",
         "0.00",

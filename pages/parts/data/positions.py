@@ -74,6 +74,13 @@ def show_editor() -> None:
     positions, workspace = _positions(), state.workspace()
     _show_summary(positions)
     if workspace.portfolio is None:
+        if positions:
+            st.caption(
+                _(
+                    "These equal weights only stand in for your positions. The first row that you add replaces "
+                    "them; to keep them, edit one of their rows."
+                )
+            )
         _choose_series()
     counts = Counter(position.type for position in positions)
     kinds = {kind: instrument.label for kind, instrument in INSTRUMENTS.items()}
@@ -157,9 +164,12 @@ def _show_summary(positions: tuple[Position, ...]) -> None:
 
 def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
     """The editor keeps edits against a fixed base, which is renewed only when something else changed the positions."""
+    is_placeholder = state.workspace().portfolio is None
     base, produced, revision = state.kept(EDITING, ((), None, 0))
     if produced != positions or f"editor-{kind}-{revision}:{state.locale()}" not in st.session_state:
         base, revision = positions, revision + 1
+        if is_placeholder:
+            base = tuple(position for position in positions if position.type == kind)
     own = [position for position in base if position.type == kind]
     rows = to_rows(own, kind)
     columns = {column: _column(column, kind, own) for column in rows.columns}
@@ -168,7 +178,18 @@ def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
     now = positions
     with explaining_errors():
         now = with_edits(base, kind, with_numbers_read(edited, numbers, percent=columns_of("share")))
-    state.keep(EDITING, (base, now, revision))
+    produced = now
+    if is_placeholder and now[: len(base)] == base:
+        # None of the placeholder's own rows was edited, so only the added rows are held.
+        added = now[len(base) :]
+        if not base:
+            now = produced = added or positions
+        elif any(getattr(position, size) is not None for position in added for size in SIZES):
+            # The grid is drawn anew without the placeholder, which waits for the amount so as not to interrupt.
+            now, produced = added, None
+        else:
+            now = produced = positions
+    state.keep(EDITING, (base, produced, revision))
     if now != positions:
         _hold(now)
         st.rerun()
