@@ -140,7 +140,7 @@ def _short_memory(use: HistoryUse, settings: Settings, window: int) -> Iterator[
     if (lag := float(np.average(np.arange(window, 0, -1), weights=weights))) < MIN_MEAN_LAG:
         text = message(
             "Recent days weigh more, so the mean lag is {lag} days. The rule asks for a year of effective "
-            "history, a mean lag of at least {needed}. Use equal weights.",
+            "history, a mean lag of at least {needed}. Use equal weights or the historical method.",
             lag=min(round(lag), MIN_MEAN_LAG - 1),
             needed=MIN_MEAN_LAG,
         )

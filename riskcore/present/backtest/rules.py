@@ -44,9 +44,11 @@ def preset_warning(
     if not (reasons := _grouped(found)):
         return None
     if others := ", ".join(str(label) for label, departures in found if not departures):
-        return message(
-            "With these settings, every method departs from the rule except: {methods}.", methods=others
-        ), reasons
+        summary = message(
+            "The recommended method and others depart from the rule. The checks here find no departure for: {methods}.",
+            methods=others,
+        )
+        return summary, reasons
     return message("With these settings, every method departs from the rule."), reasons
 
 
