@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
-from riskcore.readers.cells.number_cells import NumberReader
+from riskcore.readers.cells.number_cells import NumberReader, errors_in
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import NoTableError, ReadOptions, Upload
 from riskcore.readers.common.vocabulary import fold
@@ -92,6 +92,15 @@ def _table(grid: Grid, options: ReadOptions) -> pd.DataFrame:
     ]
     if problems:
         raise InputError(problems)
+    for column in columns.values():
+        if lines := grid.line_numbers(body.rows[errors_in(grid.columns[column].take(body.rows))]):
+            gaps = warning(
+                "{file}: {column} has spreadsheet errors, which were taken as gaps, on these lines: {lines}.",
+                file=grid.name,
+                column=headings[column],
+                lines=lines,
+            )
+            grid.notes.append(gaps)
     values = {
         name: np.where(cells.percent, cells.values / 100, cells.values) for name, cells in numbers.items()
     }

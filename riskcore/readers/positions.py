@@ -11,7 +11,7 @@ from riskcore.errors import InputError
 from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
 from riskcore.portfolio.portfolio import MAX_POSITIONS, Portfolio
 from riskcore.readers.cells.date_cells import DateColumn, order_in
-from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_number
+from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_error, is_number
 from riskcore.readers.common import position_vocabulary
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import POSITIONS_FLAGS, AmbiguityError, NoTableError, ReadOptions, Upload
@@ -22,6 +22,8 @@ from riskcore.readers.tables.reshape import misaligned_rows
 from riskcore.text import Message, message, note, warning
 
 _NUMBERS, _SHARES = columns_of("number", "share", "rate"), columns_of("share", "rate")
+_IN_PERCENT = re.compile(r"%|([(\[]|\b[ie]n )(pct|per ?cent|porcentaje|por ?ciento)", re.IGNORECASE)
+_IN_BASIS_POINTS = re.compile(r"[(\[]([ie]n )?(bps?|pbs?|basis points|puntos b\w+)[)\]]", re.IGNORECASE)
 _TOTAL = re.compile(r"((sub|gran|grand) ?)?total(es)?( .*)?|suma?")
 
 # Problems by row, so that they can be listed in the file's order.
@@ -63,6 +65,12 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
     header, columns = _find_headings(grid, options)
     rows = _position_rows(grid, header, columns)
     problems: Problems = misaligned_rows(grid, rows, header)
+    problems += [
+        (row, grid.error_cell(row, column, grid.row(header)[column]))
+        for row in rows
+        for column in columns.values()
+        if is_error(grid.columns[column].cell(row))
+    ]
     rows = np.setdiff1d(rows, [row for row, _problem in problems]).astype(int)
     numeric = [column for name, column in columns.items() if name in _NUMBERS]
     ignored = [column for column in range(len(grid.columns)) if column not in columns.values()]
@@ -85,6 +93,8 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
         raise InputError([problem for _row, problem in sorted(problems, key=lambda pair: pair[0])])
     if questions:
         raise questions[0]
+    if "weight" in table:
+        _check_weights(grid, rows, columns["weight"], grid.row(header)[columns["weight"]], table["weight"])
     _check_currencies(grid, header, rows, table.get("fx", [None] * len(rows)))
     positions = [
         Position(
@@ -177,8 +187,14 @@ def _position_rows(grid: Grid, header: int, columns: dict[str, int]) -> np.ndarr
 
 def _is_remark(cells: dict[str, str], is_last: bool) -> bool:
     """A total, a comment or a footnote. A bare ticker is a position that lacks its size, and stays."""
-    words = [cell for name, cell in cells.items() if name not in _NUMBERS or not is_number(cell)]
-    if words and re.match(r"#(?![0-9]|[A-Z/0]+[!?]?$)", words[0]):
+    words = [
+        cell
+        for name, cell in cells.items()
+        if name not in _NUMBERS or not (is_number(cell) or is_error(cell))
+    ]
+    if any(map(is_error, words)):
+        return False
+    if words and re.match(r"#(?![0-9]|[A-Z/0]+$)", words[0]):
         return True
     if len(words) != 1:
         return False
@@ -206,14 +222,11 @@ def _numbers(
     reader: NumberReader, name: str, column: int, heading: str, problems: Problems
 ) -> list[float | str | None]:
     numbers = reader.read(column)
-    percent = numbers.percent | ("%" in heading and name in _SHARES)
     cells = reader.grid.columns[column]
-    if cells.stored is not None and "%" in heading:
-        # A cell formatted as a percentage is stored as a fraction, whatever its heading says.
-        stored = cells.stored[reader.rows]
-        percent = np.where(
-            np.isnan(stored) | (np.abs(np.nan_to_num(stored)).max(initial=0) > 1), percent, False
-        )
+    # A cell's own percent sign, typed or from its format, rules over the heading's unit.
+    headed = 100 if _IN_PERCENT.search(heading) else 10_000 if _IN_BASIS_POINTS.search(heading) else 1
+    percent = numbers.percent
+    divisors = np.where(percent, 100, headed if name in _SHARES else 1)
     values: list[float | str | None] = []
     for number, row in enumerate(reader.rows):
         value = float(numbers.values[number])
@@ -221,9 +234,8 @@ def _numbers(
         if percent[number] and name not in _SHARES:
             problems.append((row, _no_percentage(name, reader.grid.place(row), heading, text)))
         if not numbers.unreadable[number]:
-            values.append(
-                None if np.isnan(value) else float(f"{value / 100:.15g}") if percent[number] else value
-            )
+            scaled = value if divisors[number] == 1 else float(f"{value / divisors[number]:.15g}")
+            values.append(None if np.isnan(value) else scaled)
         elif COLUMNS[name].kind == "rate" and not is_number(text):
             values.append(text)
         elif fold(text) in (words := position_vocabulary.words(name)) and text[:1].isalpha():
@@ -248,6 +260,21 @@ def _no_percentage(name: str, place: Message, heading: str, text: str) -> Messag
         text=text,
         advice=advice,
     )
+
+
+def _check_weights(
+    grid: Grid, rows: np.ndarray, column: int, heading: str, weights: list[float | None]
+) -> None:
+    """Bare numbers under a heading in percent that add up to 1 were probably meant as fractions."""
+    bare = not any("%" in grid.columns[column].cell(row) for row in rows)
+    if bare and _IN_PERCENT.search(heading) and abs(sum(filter(None, weights)) - 0.01) < 0.0002:
+        doubt = warning(
+            "{file}: {column} is read in percent, as its heading says, so the weights add up to only 1%. If they "
+            "are fractions, head the column “weight”.",
+            file=grid.name,
+            column=heading,
+        )
+        grid.notes.append(doubt)
 
 
 def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[str | None]) -> None:

@@ -22,6 +22,8 @@ CENTURY_PIVOT = 50
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = 25_569
+_DAYS_TO_1904 = 1_462
+_SERIAL = re.compile(r"[1-7][0-9]{4}([.,][0-9]*)?")
 _TIME = (
     r"(?i)[ T,_]+(?:at )?(?P<hour>[0-9]{1,2})[:](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:\.[0-9]+)?))?"
     r"[ \x{a0}\x{202f}]*(?P<half>[ap]\.?[ \x{a0}]?m\b\.?)? *(?:[a-z]{1,4})? *"
@@ -150,6 +152,8 @@ class DateColumn:
             untimed = Column(pc.replace_substring_regex(column.text, _TIME, ""), column.stored)
         codes, texts = untimed.distinct()
         days = np.array([readings(text, True) for text in texts], dtype=np.int64).reshape(-1, 3)
+        if grid.from_1904:
+            days[[bool(_SERIAL.fullmatch(text)) for text in texts]] += _DAYS_TO_1904
         return cls(grid, column, days[codes])
 
     @property
@@ -166,6 +170,7 @@ class DateColumn:
     ) -> tuple[np.ndarray, str | None]:
         """The dates in these rows, and their order if it matters. A `series` should be evenly spaced."""
         days = self.days[rows]
+        self._check_serials(rows, series)
         if (days[:, 0] == days[:, 1]).all() and (days[:, 0] == days[:, 2]).all():
             return days[:, 0].astype("datetime64[D]"), None
         given, order = order, order or self._guess(rows, hint, series, self.grid.notes)
@@ -199,6 +204,29 @@ class DateColumn:
             elif re.fullmatch(r"[0-9]{5}\.[0-9]+|[0-9]{9,19}(\.0)?", cell := column.cell(number)):
                 seconds[number] = float(cell)
         return seconds
+
+    def _check_serials(self, rows: np.ndarray, series: bool) -> None:
+        """Counted from the wrong year, a serial is four years out and falls on the next or previous weekday."""
+        cited = next(
+            (row for row in rows[:: len(rows) // 200 + 1] if _SERIAL.fullmatch(self.column.cell(row))), None
+        )
+        if cited is None:
+            return
+        shift = -_DAYS_TO_1904 if self.grid.from_1904 else _DAYS_TO_1904
+        dates = self.days[rows, 0].astype("datetime64[D]")
+        fits_other = series and len(set(dates)) >= 10 and np.is_busday(dates + shift).mean() > 0.98
+        doubted = fits_other and np.is_busday(dates).mean() < 0.9
+        if doubted or self.grid.from_1904:
+            day = self.days[cited, 0].astype("datetime64[D]")
+            text = message(
+                "{place}: “{text}” is read as {date}. Spreadsheets count days from 1900 or from 1904, and by the "
+                "other count it is {other}. If that is right, write the dates as 2030-12-31.",
+                **self.cited(cited),
+                date=day.item(),
+                other=(day + shift).item(),
+            )
+            # The weekdays of a series bear out its workbook's count; nothing bears out a maturity.
+            self.grid.notes.append(warning(text) if doubted or not series else note(text))
 
     def _check_option(self, rows: np.ndarray, given: str, hint: str | None, series: bool) -> None:
         """Warn if the file, left to itself, would have given other dates with no doubt."""

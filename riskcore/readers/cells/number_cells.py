@@ -19,6 +19,11 @@ _BLANK = (
     r"(?i)^(|[-–—.*?_:…]+|#+|#n[/ .]?[adv]\b.*|<?\.?n[./ ]?[adec]\.?>?|nan|nat|null|none|nil|s[./]?d\.?|missing|n/a n/a"
     r"|no data|sin datos?|no disponible|\$ *-)$"
 )
+# A spreadsheet's errors in any language, a column too narrow to show its number, and a formula with no result.
+_ERROR = (
+    r"^(#[nN][/ .]?[aAdDvVB]\b.*|#[¡¿]?[A-ZÀ-Ý][A-ZÀ-Ý0-9/_. ]*[!?]|#(REF|DIV/0|VALUE|VALOR|GETTING_DATA)"
+    r"|#{3,}|Err: ?[0-9]{3}|=[^\"=].*)$"
+)
 _CURRENCY = rf"(?:US|MX|COL|CA|AU|NZ|HK|[RCAS])?\$|[€£¥₹₩₡₱₿]|S/\.?|zł|{'|'.join(sorted(CURRENCIES))}"
 _TIDYING = (
     ("[\xa0\u2007\u2009\u202f'’]", " "),
@@ -50,6 +55,16 @@ _SDMX = re.compile("TIME[ _]PERIOD|OBS_VALUE")
 def is_blank(text: str) -> bool:
     """Whether a cell is empty, or one of the many spellings of “no value”."""
     return re.match(_BLANK, text) is not None
+
+
+def is_error(text: str) -> bool:
+    """Whether a cell holds what a spreadsheet shows when a formula fails, such as #N/A or #¡REF!."""
+    return re.match(_ERROR, text) is not None
+
+
+def errors_in(column: Column) -> np.ndarray:
+    """Which of a column's cells are errors."""
+    return mask(pc.match_substring_regex(pc.utf8_trim(column.text, INVISIBLE), _ERROR))
 
 
 def is_number(text: str) -> bool:
@@ -145,7 +160,8 @@ class _Cells:
             return not np.isnan(self.plain[1]).all() or (stored is not None and not np.isnan(stored).all())
         point, comma = self.read("."), self.read(",")
         numbers = ~np.isnan(point.values) | ~np.isnan(comma.values)
-        return bool(numbers.any() and numbers.sum() >= (point.unreadable & ~numbers).sum())
+        words = point.unreadable & ~numbers & ~errors_in(self.column)
+        return bool(numbers.any() and numbers.sum() >= words.sum())
 
     def read(self, mark: str) -> NumberColumn:
         if self.plain and self.plain[0] in (mark, ""):
@@ -158,6 +174,8 @@ class _Cells:
             percent = mask(pc.match_substring(self.trimmed, "%")) & ~np.isnan(values)
         if self.column.stored is not None:
             values = np.where(np.isnan(self.column.stored), values, self.column.stored)
+        if self.column.percent is not None:
+            percent = percent | self.column.percent
         if (infinite := np.isinf(values)).any():
             values, unreadable = np.where(infinite, np.nan, values), unreadable | infinite
         return NumberColumn(values, unreadable, percent)

@@ -19,16 +19,33 @@ SHOWN_WIDTH = 400
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One column of a grid: its `text`, null where empty, and the numbers that a spreadsheet `stored` as such."""
+    """One column of a grid: its `text`, null where empty, and the numbers that a spreadsheet `stored` as such.
+
+    `percent` marks the stored numbers that are shown with a percent sign. They are kept as shown: 5.25 for 5.25%.
+    """
 
     text: pa.Array
     stored: np.ndarray | None = None
+    percent: np.ndarray | None = None
 
     @classmethod
     def of(cls, cells: Sequence[object]) -> "Column":
         """A column from the values of a spreadsheet's cells."""
+        if cells.count("") == len(cells):
+            return cls(pa.nulls(len(cells), pa.string()), np.full(len(cells), np.nan))
         stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=float)
         return cls(pa.array([_as_text(cell) for cell in cells], pa.string()), stored)
+
+    def with_percent(self, rows: np.ndarray, scale: int) -> "Column":
+        """This column with the numbers in some rows multiplied by `scale` and marked as percentages."""
+        assert self.stored is not None
+        rows = rows[np.abs(self.stored[rows]) < 1e200]
+        stored = self.stored.copy()
+        # Rounded, so that 0.07 gives the 7 that was typed and not 7.000000000000001.
+        stored[rows] = (stored[rows] * scale).round(13)
+        percent = np.zeros(len(self), dtype=bool) if self.percent is None else self.percent.copy()
+        percent[rows] = True
+        return Column(self.text, stored, percent)
 
     def __len__(self) -> int:
         return len(self.text)
@@ -36,21 +53,28 @@ class Column:
     def cell(self, row: int) -> str:
         """A cell as trimmed text; empty if it is blank."""
         if self.stored is not None and not np.isnan(self.stored[row]):
-            return repr(float(self.stored[row])).removesuffix(".0")
+            sign = "%" if self.percent is not None and self.percent[row] else ""
+            return repr(float(self.stored[row])).removesuffix(".0") + sign
         return tidy(self.text[row].as_py() or "")
 
-    def value(self, row: int) -> str | float:
-        """A cell as a number if a spreadsheet stores it so, and otherwise as text."""
-        return (
-            self.cell(row) if self.stored is None or np.isnan(self.stored[row]) else float(self.stored[row])
-        )
+    @classmethod
+    def across(cls, columns: Sequence["Column"], row: int) -> "Column":
+        """One row of these columns, as a column."""
+        numbers = (np.nan if column.stored is None else float(column.stored[row]) for column in columns)
+        cells = zip(columns, numbers, strict=True)
+        turned = cls.of([column.cell(row) if np.isnan(number) else number for column, number in cells])
+        percent = [column.percent is not None and column.percent[row] for column in columns]
+        return turned.with_percent(np.flatnonzero(percent), 1)
 
     def take(self, rows: np.ndarray) -> "Column":
         """The cells in these rows, which must ascend."""
-        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
-            span = slice(int(rows[0]), int(rows[-1]) + 1)
-            return Column(self.text[span], None if self.stored is None else self.stored[span])
-        return Column(self.text.take(rows), None if self.stored is None else self.stored[rows])
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+        span = slice(int(rows[0]), int(rows[-1]) + 1) if unbroken else rows
+        return Column(
+            self.text[span] if unbroken else self.text.take(rows),
+            None if self.stored is None else self.stored[span],
+            None if self.percent is None else self.percent[span],
+        )
 
     @cached_property
     def filled(self) -> np.ndarray:
@@ -78,7 +102,8 @@ class Column:
 class Grid:
     """The cells of one text file or sheet. `widths` counts the fields on each line of a text file.
 
-    `flag_prefix` starts the flags that apply to this file, for messages to name.
+    `flag_prefix` starts the flags that apply to this file, for messages to name. `from_1904` is true
+    of a workbook that counts its serial dates from that year.
     """
 
     name: str
@@ -90,6 +115,7 @@ class Grid:
     separator: str | None = None
     text_lines: tuple[str, ...] = ()
     flag_prefix: str = "--"
+    from_1904: bool = False
     notes: list[Note] = field(default_factory=list)
     _rows: dict[int, list[str]] = field(default_factory=dict, init=False)
 
@@ -133,6 +159,17 @@ class Grid:
             text=shortened(self.columns[column].cell(row)),
         )
 
+    def error_cell(self, row: int, column: int, heading: str) -> Message:
+        """The problem to report of a cell that holds a spreadsheet's error where a value is needed."""
+        return message(
+            "{place}: {column} (cell {cell}) is “{text}”, a spreadsheet error. Correct its formula, or type "
+            "the value.",
+            place=self.place(row),
+            column=heading,
+            cell=f"{column_letters(column)}{self.line(row)}",
+            text=shortened(self.columns[column].cell(row)),
+        )
+
     def row_at(self, line: int) -> int:
         """The row on a line, counted from 1; -1 for line 0."""
         return line - 1 if self.lines is None else int(np.searchsorted(self.lines, line, side="right")) - 1
@@ -152,6 +189,11 @@ class Grid:
             for row in range(min(self.height, SHOWN_LINES))
         ]
         return tuple(shortened(line, SHOWN_WIDTH) for line in lines[:SHOWN_LINES])
+
+
+def column_letters(column: int) -> str:
+    """A spreadsheet's name for a column counted from 0: A, B and on to AA."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
 def tidy(text: str) -> str:

@@ -13,6 +13,10 @@ MAX_VALUES = 100_000_000
 MAX_FILES = 10_000
 
 
+class SheetTooLargeError(InputError):
+    """A sheet beyond the limit, which need not keep the others of its workbook from being read."""
+
+
 def check_bytes(name: str, size: int) -> None:
     """Refuse a file of too many bytes."""
     if size > MAX_BYTES:
@@ -54,7 +58,7 @@ def check_table(name: str, rows: int, columns: int) -> None:
 def check_sheet(name: str, rows: int, columns: int) -> None:
     """Refuse a sheet that spans too many cells, empty ones included."""
     if rows * columns > MAX_SHEET_CELLS:
-        raise InputError(
+        raise SheetTooLargeError(
             "{file} has a sheet that spans {rows} rows and {columns} columns, and the limit is {limit} "
             "cells. "
             "Delete stray cells far from the table, or save it as CSV.",

@@ -33,15 +33,15 @@ CURRENCIES = frozenset(
     )
 )
 _MONTH_NAMES = (
-    "january enero janeiro janvier januar janv sty",
-    "february febrero fevereiro fevrier februar fevr lut",
+    "january enero janeiro janvier januar sty",
+    "february febrero fevereiro fevrier februar lut",
     "march marzo marco mars marz mrz",
     "april abril avril kwi",
     "may mayo maio mai maj",
     "june junio junho juin juni cze",
-    "july julio julho juillet juli juil lip",
+    "july julio julho juillet juli lip",
     "august agosto aout sie",
-    "september septiembre setiembre setembro septembre sept wrz",
+    "september septiembre setiembre setembro septembre wrz",
     "october octubre outubro octobre oktober paz",
     "november noviembre novembro novembre lis",
     "december diciembre dezembro decembre dezember gru",
@@ -50,7 +50,7 @@ MONTHS = {
     spelling: number
     for number, names in enumerate(_MONTH_NAMES, 1)
     for name in _words(names)
-    for spelling in (name, name[:3])
+    for spelling in (name[:length] for length in range(3, len(name) + 1))
     if spelling != "jui"
 }
 WEEKDAYS = frozenset(
@@ -113,12 +113,20 @@ _OTHER_DATE = re.compile(
     r"maturity|vencimiento|expir|vigencia ?hasta|close ?time|time ?(close|high|low)|settle|liquidacion"
     r"|emision"
     r"|issue|realtime|dividend|\bex\b|updated|consulta|\b(start|end)\b|\bpago"
+    r"|declar|announce|record|\bpay|earnings|\b(next|prev)"
+    # Databases name each event's date by a code that ends so: PAYDT, RCRDDT. The calendar's is the row's own.
+    r"|^\w{2,}(?<!cal)(?<!trade)(?<!obs)dt$"
+)
+_METADATA = re.compile(
+    r"(\w+ )?(units?|unidad(es)?|einheit)( .*)?|multiplier|dimension|decimals?|decimales|dezimalstellen"
+    r"|(last |ultima )?(updated?|actualizacion)|stand vom|source|fuente|quelle|category|kategorie|comment|kommentar"
+    r"|frequency|frecuencia|periodicidad|currency|moneda|time format code"
 )
 # In order of preference.
 _NAME_HEADINGS = (
     r"tickers?|symbols?|simbolo|tic|ric|nemo(tecnico)?|emisora|security|securities|key|series? ?(id|key"
     r"|name)?|id ?serie",
-    r"instrumento?|asset|activo|accion|stock|code|codigo|clave|isin|permno|pair|variable|tenor|plazo",
+    r"instrumento?|asset|ac?tivo|accion|stock|code|codigo|clave|isin|permno|pair|variable|tenor|plazo",
     r"name|nombre|company|empresa|coin|fund|fondo",
 )
 
@@ -138,6 +146,11 @@ def is_date_heading(heading: str) -> bool:
 def is_other_date_heading(heading: str) -> bool:
     """Whether a column of dates is about something else than when the row was observed."""
     return bool(_OTHER_DATE.search(fold(heading)))
+
+
+def is_metadata_label(label: str) -> bool:
+    """Whether the first cell of a row above the data says that the row describes the series, as “Unit” does."""
+    return bool(_METADATA.fullmatch(fold(label)))
 
 
 def name_rank(heading: str) -> int | None:

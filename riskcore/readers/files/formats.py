@@ -2,27 +2,31 @@
 
 import gzip
 import io
+import json
 import re
+import unicodedata
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from itertools import zip_longest
+from functools import partial
 from pathlib import PurePosixPath
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from riskcore.errors import InputError
+from riskcore.readers.cells.number_cells import is_number
 from riskcore.readers.common import size_limits
 from riskcore.readers.common.grid import Column, Grid
 from riskcore.readers.common.options import ALL_SHEETS, NoTableError, ReadOptions, Upload
 from riskcore.readers.files.delimited import split_text
 from riskcore.readers.files.encoding import not_a_table, to_utf8
-from riskcore.readers.files.html_xml import table_rows
-from riskcore.text import Message, message, note
+from riskcore.readers.files.html_xml import table_cells
+from riskcore.readers.files.workbooks.sheet import Sheet
+from riskcore.text import Message, Note, message, note, warning
 
 Result = TypeVar("Result")
 
@@ -31,6 +35,7 @@ _GZIP = b"\x1f\x8b"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MAX_ARCHIVE_DEPTH = 2
+_UTF8_NAME_FLAG = 0x800
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,7 @@ class OpenedFile:
 
     name: str
     tables: dict[str | None, Callable[[], Grid]]
+    hidden: tuple[str, ...] = ()
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -46,18 +52,69 @@ class OpenedFile:
         return tuple(sheet for sheet in self.tables if sheet is not None)
 
     def read(self, sheet: str | None, interpret: Callable[[Grid], Result]) -> Iterator[Result]:
-        """What `interpret` makes of the chosen sheet, or else of each sheet that has its kind of table."""
-        chosen: Sequence[str | None] = list(self.tables)
+        """What `interpret` makes of the chosen sheet, or else of each visible one that has its kind of table.
+
+        Hidden sheets are read, with a warning, only where the visible ones have no figures at all.
+        """
         if self.sheets and sheet not in (None, ALL_SHEETS):
-            chosen = [self._sheet_named(str(sheet))]
+            yield interpret(self.tables[self._sheet_named(str(sheet))]())
+            return
         refusals: list[Message] = []
-        for name in chosen:
+        too_large: list[Message] = []
+        grids = self._candidates(too_large)
+        found = False
+        # Where all are wanted, a sheet that is too large must be known before the first reading is given.
+        for grid in list(grids) if sheet == ALL_SHEETS else grids:
+            if not found:
+                grid.notes += self._notes_on_sheets(grid, too_large, sheet == ALL_SHEETS)
             try:
-                yield interpret(self.tables[name]())
+                yield interpret(grid)
+                found = True
             except NoTableError as refusal:
                 refusals.append(refusal.problems[0])
-        if len(refusals) == len(chosen):
-            raise NoTableError(refusals[:1] or empty(self.name).problems)
+        if not found:
+            problems = (too_large or refusals or list(empty(self.name).problems))[:1]
+            raise NoTableError(problems + ([self._hidden_unread()] if self.hidden else []))
+
+    def _candidates(self, too_large: list[Message]) -> Iterator[Grid]:
+        has_figures = False
+        for name in sorted(self.tables, key=lambda name: name in self.hidden):
+            if name in self.hidden and (has_figures or too_large):
+                return
+            try:
+                grid = self.tables[name]()
+            except size_limits.SheetTooLargeError as error:
+                if len(self.tables) == 1:
+                    raise
+                too_large.append(
+                    message("Sheet {sheet} was not read: {problem}", sheet=name, problem=error.problems[0])
+                )
+                continue
+            if self.hidden and name not in self.hidden:
+                has_figures |= any(is_number(cell) for column in grid.columns for cell in column.sample())
+            yield grid
+
+    def _notes_on_sheets(self, grid: Grid, too_large: list[Message], every_sheet: bool) -> list[Note]:
+        notes = [warning(problem) for problem in too_large]
+        if grid.sheet in self.hidden:
+            notes.append(
+                warning(
+                    "{file}: the hidden sheet {sheet} was read, as no visible one has figures. Check that it is "
+                    "up to date.",
+                    file=self.name,
+                    sheet=grid.sheet,
+                )
+            )
+        elif self.hidden and every_sheet:
+            notes.append(note(self._hidden_unread()))
+        return notes
+
+    def _hidden_unread(self) -> Message:
+        return message(
+            "{file}: hidden sheets were left out: {sheets}. To use one, unhide it.",
+            file=self.name,
+            sheets=self.hidden,
+        )
 
     def _sheet_named(self, wanted: str) -> str:
         known = {str(number): name for number, name in enumerate(self.sheets, 1)}
@@ -116,7 +173,22 @@ def read_single(upload: Upload, interpret: Callable[[Grid], Result]) -> Result:
     files = unpack(upload)
     if len(files) > 1:
         raise InputError("{file} holds several files. Give only the one with the table.", file=upload.name)
-    return next(open_document(files[0]).read(upload.options.sheet, interpret))
+    document = open_document(files[0])
+
+    def with_note(grid: Grid) -> Result:
+        if upload.options.sheet is None and len(document.sheets) > 1:
+            others = [sheet for sheet in document.sheets if sheet != grid.sheet]
+            grid.notes.append(
+                note(
+                    "{file}: the sheet {sheet} was read, and not {others}.",
+                    file=document.name,
+                    sheet=grid.sheet,
+                    others=others,
+                )
+            )
+        return interpret(grid)
+
+    return next(document.read(upload.options.sheet, with_note))
 
 
 @contextmanager
@@ -150,10 +222,23 @@ def _members(upload: Upload, unpacked: int, files: int) -> list[Upload] | None:
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             return None
         return [
-            replace(upload, name=entry.filename, content=archive.open(entry).read(entry.file_size))
+            replace(upload, name=_member_name(entry), content=archive.open(entry).read(entry.file_size))
             for entry in sorted(entries, key=lambda entry: entry.filename)
             if not entry.is_dir() and not _is_system_file(entry.filename)
         ]
+
+
+def _member_name(entry: zipfile.ZipInfo) -> str:
+    """Without the flag for UTF-8, a name is in UTF-8 all the same (macOS) or in the code page of DOS (Windows)."""
+    name = entry.filename
+    if not entry.flag_bits & _UTF8_NAME_FLAG:
+        with suppress(UnicodeEncodeError):
+            written = name.encode("cp437")
+            try:
+                name = written.decode()
+            except UnicodeDecodeError:
+                name = written.decode("cp850")
+    return unicodedata.normalize("NFC", name)
 
 
 def _is_system_file(path: str) -> bool:
@@ -168,14 +253,14 @@ def _text(name: str, content: bytes, options: ReadOptions) -> Grid:
     if not re.search(rb"\S", text):
         raise empty(name)
     if re.match(rb"\s*<(!doctype|html|head|body|table|meta|div|style|script|\?xml)", text, re.IGNORECASE):
-        rows = table_rows(name, text.decode())
-        if not rows:
+        cells = table_cells(name, text.decode())
+        if not cells.rows:
             problem = message(
                 "{file} is a web page with no table in it: the download probably failed. Download it again.",
                 file=name,
             )
             raise NoTableError(problem)
-        grid = _from_rows(name, rows)
+        grid = Grid(name, cells.columns())
     elif re.match(rb'\s*(\{\s*"|\[\s*[\[{])', text):
         raise not_a_table(name)
     else:
@@ -183,11 +268,6 @@ def _text(name: str, content: bytes, options: ReadOptions) -> Grid:
     grid.encoding = encoding
     grid.notes += notes
     return grid
-
-
-def _from_rows(name: str, rows: Sequence[Sequence[object]]) -> Grid:
-    size_limits.check_sheet(name, len(rows), max(map(len, rows), default=0))
-    return Grid(name, [Column.of(cells) for cells in zip_longest(*rows)])
 
 
 def _resplit(grid: Grid, options: ReadOptions) -> Grid:
@@ -204,42 +284,23 @@ def _resplit(grid: Grid, options: ReadOptions) -> Grid:
 
 
 def _workbook(name: str, content: bytes, options: ReadOptions) -> OpenedFile:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from riskcore.readers.files.workbooks import ods, xls, xlsx
 
     with _reporting_damage(name):
+        read_sheets = xls.sheets
         if content.startswith(_ZIP):
-            _check_extent(name, content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                size_limits.check_unpacked(name, sum(entry.file_size for entry in archive.infolist()))
+                read_sheets = ods.sheets if "content.xml" in archive.namelist() else xlsx.sheets
+        sheets = sorted(read_sheets(name, content), key=lambda sheet: sheet.hidden)
 
-    def load(sheet: str) -> Grid:
+    def load(sheet: Sheet) -> Grid:
         with _reporting_damage(name):
-            cells = book.get_sheet_by_name(sheet)
-            last_row, last_column = cells.end or (0, 0)
-            size_limits.check_sheet(name, last_row + 1, last_column + 1)
-            rows = cells.to_python(skip_empty_area=False)
-        return replace(_resplit(_from_rows(name, rows), options), sheet=sheet)
+            columns = sheet.load().columns()
+        return replace(_resplit(Grid(name, columns), options), sheet=sheet.name, from_1904=sheet.from_1904)
 
-    sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
-    return OpenedFile(name, {sheet.name: partial(load, sheet.name) for sheet in sheets})
-
-
-def _check_extent(name: str, content: bytes) -> None:
-    """One stray cell at the far corner would have the library lay out billions of empty ones."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        size_limits.check_unpacked(name, sum(entry.file_size for entry in archive.infolist()))
-        for part in archive.namelist():
-            if part.startswith("xl/worksheets/") and part.endswith(".xml"):
-                rows = columns = 0
-                for letters, row in re.findall(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>', archive.read(part)):
-                    rows = max(rows, int(row))
-                    columns = max(columns, _column_number(letters))
-                size_limits.check_sheet(name, rows, columns)
-
-
-@cache
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+    hidden = tuple(sheet.name for sheet in sheets if sheet.hidden)
+    return OpenedFile(name, {sheet.name: partial(load, sheet) for sheet in sheets}, hidden)
 
 
 def _parquet(name: str, content: bytes) -> Grid:
@@ -255,16 +316,32 @@ def _parquet(name: str, content: bytes) -> Grid:
         # pandas writes its index last, and an unnamed one under a name of its own.
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         columns = sorted(
-            zip(table.column_names, table.columns, strict=True), key=lambda pair: pair[0] not in index
+            zip(table.schema, table.columns, strict=True), key=lambda pair: pair[0].name not in index
         )
         nothing = pa.nulls(table.num_rows, pa.string())
         return Grid(
-            name, [_parquet_column(heading, cells.combine_chunks(), nothing) for heading, cells in columns]
+            name, [_parquet_column(field, cells.combine_chunks(), nothing) for field, cells in columns]
         )
 
 
-def _parquet_column(heading: str, cells: pa.Array, nothing: pa.Array) -> Column:
-    top = pa.array([None if heading.startswith("__index_level_") else heading], pa.string())
+def _period_starts(field: pa.Field, cells: pa.Array) -> pa.Array | None:
+    """The first day of each period, if the column has pandas' periods, which are stored as counts from 1970."""
+    metadata = field.metadata or {}
+    # Arrow knows the type only once pandas has registered it.
+    if getattr(cells.type, "extension_name", None) == "pandas.period":
+        frequency, cells = cells.type.freq, cells.storage
+    elif metadata.get(b"ARROW:extension:name") == b"pandas.period":
+        frequency = json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
+    else:
+        return None
+    ordinals = cells.fill_null(np.iinfo(np.int64).min).to_numpy()
+    return pa.array(pd.PeriodIndex.from_ordinals(ordinals, freq=frequency).to_timestamp())
+
+
+def _parquet_column(field: pa.Field, cells: pa.Array, nothing: pa.Array) -> Column:
+    top = pa.array([None if field.name.startswith("__index_level_") else field.name], pa.string())
+    if (starts := _period_starts(field, cells)) is not None:
+        cells = starts
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type) or pa.types.is_decimal(cells.type):
         numbers = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         return Column(pa.concat_arrays([top, nothing]), np.r_[np.nan, numbers])

@@ -16,7 +16,9 @@ _BOILERPLATE = re.compile(
     r"|(?<!\d)(\d{1,2}_\d{1,2}_\d{4}|\d{4}-\d\d-\d\d|\d{13})(?!\d)",
     re.IGNORECASE,
 )
-_TENOR = re.compile(r"(\d+)[- ]?(?:a )?(day|dia|week|semana|month|mes|year|ano)", re.IGNORECASE)
+_TENOR = re.compile(
+    r"(\d+(?:[.,]\d+)?)[- ]?(?:a )?(day|dia|week|semana|month|mes|year|ano|jahr)", re.IGNORECASE
+)
 _TENOR_LETTERS = {
     "day": "D",
     "dia": "D",
@@ -26,11 +28,13 @@ _TENOR_LETTERS = {
     "mes": "M",
     "year": "Y",
     "ano": "Y",
+    "jahr": "Y",
 }
 _ISSUERS = {
     "inflation.indexed": "TIPS",
     "treasury bill": "T-bill",
     "treasury": "UST",
+    "federal securities|bundeswertpapiere": "BUND",
     "cetes": "CETES",
     "udibono": "UDIBONO",
     "bondes": "BONDES",
@@ -59,6 +63,8 @@ def short_name(heading: str, description: str, is_rate: bool) -> str:
     for label in (heading, description):
         if pair := re.search(r"(?:^|\()EXR\.\w\.([A-Z]{3})\.([A-Z]{3})\.[\w.]+\)?$", label):
             return pair[2] + pair[1]
+    if pair := re.search(r"\b(?:([A-Z]{3}) 1|1 ([A-Z]{3})) = (?:\.\.\. )?([A-Z]{3})\b", description):
+        return (pair[1] or pair[2]) + pair[3]
     text = description or (heading if len(heading) > _LONG_NAME else "")
     if not text:
         return heading
@@ -66,7 +72,7 @@ def short_name(heading: str, description: str, is_rate: bool) -> str:
     tenors = _TENOR.findall(plain)
     issuer = next((name for words, name in _ISSUERS.items() if re.search(words, plain)), None)
     if is_rate and len(tenors) == 1 and issuer:
-        return f"{issuer} {tenors[0][0]}{_TENOR_LETTERS[tenors[0][1]]}"
+        return f"{issuer} {float(tenors[0][0].replace(',', '.')):g}{_TENOR_LETTERS[tenors[0][1]]}"
     acronym = re.search(r"\(([A-Z]{2,8})\)$", text)
     return acronym[1] if acronym and acronym[1] not in CURRENCIES else heading
 

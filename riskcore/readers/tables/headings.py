@@ -13,15 +13,18 @@ from riskcore.readers.common.vocabulary import (
     could_be_ticker,
     fold,
     is_date_heading,
+    is_metadata_label,
     name_rank,
     role_of,
 )
-from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody
+from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody, is_word
 
 _DESCRIPTION = re.compile(r"titulo|title|(series )?description|descripcion|descriptor|nombre de la serie")
-_UNIT = re.compile(r"unidad(es)?( de medida)?|units?|cifra|figure type")
+_UNIT = re.compile(r"unidad(es)?( de medida)?|units?|(\w+ )?unit eng|einheit|cifra|figure type")
 _LEVEL = re.compile(r"price|attributes|fields?|campo|")
 _SECURITY = re.compile(r".+ (Equity|Index|Curncy|Comdty|Govt|Corp|Mtge|Muni|Pfd)", re.IGNORECASE)
+_TICKER = re.compile(r"(?=.*[A-Z])[A-Z0-9^][A-Z0-9.=^&/*_-]{0,14}")
+_MIN_SHARED_LENGTH = 30
 _TUPLE = re.compile(r"""\(['"](.*)['"], ['"](.*)['"]\)""")
 
 
@@ -52,7 +55,7 @@ def read_headings(grid: Grid, body: TableBody, alone: bool = True) -> list[Colum
         title = "" if alone else _title(grid, body, int(body.rows[0]), alone)
         return [ColumnHeading(column, title) for column in body.columns]
     first = int(body.rows[0])
-    nearby = range(max(body.header - MAX_TITLE_ROWS, 0), min(first, body.header + 6))
+    nearby = range(max(body.header - MAX_TITLE_ROWS, 0), min(first, body.header + 15))
     labels = {row: grid.columns[body.date_column or 0].cell(row) for row in nearby}
     if body.date_column is None:
         labels = dict.fromkeys(nearby, "")
@@ -60,13 +63,14 @@ def read_headings(grid: Grid, body: TableBody, alone: bool = True) -> list[Colum
     names, fields = _names_and_fields(rows, labels, body)
     if not any(names) and any(fields):
         names = [_title(grid, body, min(rows, default=body.header), alone)] * len(fields)
-    descriptions = _labelled(grid, body, labels, _DESCRIPTION)
+    descriptions = _descriptions(grid, body, labels, names)
     units = _labelled(grid, body, labels, _UNIT)
     headings = [
         ColumnHeading(*parts) for parts in zip(body.columns, names, fields, descriptions, units, strict=True)
     ]
     if not any(fields):
-        headings = _split_labels(headings) or _single_row(headings)
+        headings = _stacked(grid, body, headings) or _split_labels(headings) or _single_row(headings)
+        headings = _without_shared_start(headings)
         if any(heading.field and not heading.name for heading in headings):
             title = _title(grid, body, body.header, alone)
             headings = [replace(item, name=item.name or title) if item.field else item for item in headings]
@@ -82,8 +86,10 @@ def _cells(grid: Grid, body: TableBody, row: int) -> list[str]:
 def _heading_rows(grid: Grid, body: TableBody, labels: dict[int, str]) -> dict[int, list[str]]:
     """The header row, with the rows of words just above and below it that add to it."""
     rows = {body.header: _cells(grid, body, body.header)}
-    for row in range(body.header + 1, max(labels) + 1):
+    for row in range(body.header + 1, min(max(labels) + 1, body.header + 6)):
         cells = _cells(grid, body, row)
+        if is_metadata_label(labels[row]):
+            continue
         if not any(map(is_number, cells)) and not all(map(is_blank, cells)):
             rows[row] = cells
     for row in range(body.header - 1, max(body.header - 5, -1), -1):
@@ -162,6 +168,68 @@ def _labelled(grid: Grid, body: TableBody, labels: dict[int, str], label: re.Pat
     """The text in rows such as “Título” and “Unit:”."""
     rows = [_cells(grid, body, row) for row, text in labels.items() if label.fullmatch(fold(text))]
     return [" ".join(cells) for cells in zip(*rows, strict=True)] or [""] * len(body.columns)
+
+
+def _descriptions(grid: Grid, body: TableBody, labels: dict[int, str], names: list[str]) -> list[str]:
+    """From a row labelled as such, a row of long titles under the names, or a list of the series above them."""
+    if any(labelled := _labelled(grid, body, labels, _DESCRIPTION)):
+        return labelled
+    if labels.get(body.header + 1) == "" and body.date_column is not None:
+        titles = _cells(grid, body, body.header + 1)
+        if titles != names and any(titles) and all(len(title.split()) > 3 for title in titles if title):
+            return titles
+    listed = {grid.row(row)[0]: grid.row(row)[1:] for row in labels if row < body.header}
+    return [" ".join(filter(is_word, listed.get(name, []))) if name else "" for name in names]
+
+
+def _stacked(grid: Grid, body: TableBody, headings: list[ColumnHeading]) -> list[ColumnHeading] | None:
+    """Headings of several lines in one cell: the field, then its qualifiers, and last any ticker."""
+    stacks = [
+        [part.strip() for part in re.split(r"[\r\n|]+", grid.row(body.header)[heading.column])]
+        for heading in headings
+    ]
+    roles = [role_of(parts[0]) for parts in stacks if len(parts) > 2]
+    if not any(role is not None and role <= ColumnRole.RETURN for role in roles):
+        return None
+    split = []
+    for heading, (field, *rest) in zip(headings, stacks, strict=True):
+        if rest:
+            name = rest.pop() if _TICKER.fullmatch(rest[-1]) and rest[-1] not in CURRENCIES else ""
+            adjusted = role_of(field) == ColumnRole.CLOSE and any(
+                re.match("(?i)ad?just", part) for part in rest
+            )
+            description = " ".join([field, *rest])
+            unit = "%" if "%" in description else heading.unit
+            heading = ColumnHeading(
+                heading.column, name, "Adj Close" if adjusted else field, description, unit
+            )
+        split.append(heading)
+    return split
+
+
+def _without_shared_start(headings: list[ColumnHeading]) -> list[ColumnHeading]:
+    """Where every name is one long phrase and then a ticker, the phrase is a description."""
+    parts = {item.name: item.name.replace("|", " ").rpartition(" ") for item in headings if item.name}
+    starts = {start for start, _space, _last in parts.values()}
+    if len(parts) < 2 or len(starts) > 1 or len(start := starts.pop()) < _MIN_SHARED_LENGTH:
+        return headings
+    if not all(
+        _TICKER.fullmatch(last) and last not in CURRENCIES and not last[0].isdigit()
+        for *_start, last in parts.values()
+    ):
+        return headings
+    unit = "%" if "%" in start else ""
+    return [
+        replace(
+            item,
+            name=parts[item.name][2],
+            description=f"{start} {item.description}".strip(),
+            unit=item.unit or unit,
+        )
+        if item.name
+        else item
+        for item in headings
+    ]
 
 
 def _split_labels(headings: list[ColumnHeading]) -> list[ColumnHeading] | None:

@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from riskcore.errors import InputError
-from riskcore.readers.cells.number_cells import NumberColumn, NumberReader
+from riskcore.readers.cells.number_cells import NumberColumn, NumberReader, errors_in
 from riskcore.readers.common import size_limits
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import AmbiguityError, ReadOptions
 from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, fold, role_of
 from riskcore.readers.tables.headings import ColumnHeading, read_headings
-from riskcore.readers.tables.locate import TableBody
+from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody
 from riskcore.readers.tables.long import find_name_columns, names_in, tickers_of_quotes, titles_of
-from riskcore.text import Note, message, warning
+from riskcore.text import Note, message, note, warning
+
+_MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 
 
 @dataclass(eq=False)
@@ -250,10 +252,69 @@ def _raw_series(
                 count=len(unreadable),
             )
         )
-    if found.percent_sign and len(bare := places[~numbers.percent & (np.abs(numbers.values) > 0)]):
+    cells, gaps = (
+        grid.columns[heading.column],
+        body.rows[places[np.isnan(numbers.values) & ~numbers.unreadable]],
+    )
+    gaps = gaps[cells.filled[gaps]] if len(gaps) else gaps
+    if len(gaps) and len(errors := gaps[errors_in(cells.take(gaps))]):
+        found.notes.append(
+            note(
+                "{place}: “{text}” is a spreadsheet error and is taken as a gap. Such cells in {column}: {count}.",
+                place=grid.place(errors[0]),
+                text=shortened(cells.cell(errors[0])),
+                column=heading.label,
+                count=len(errors),
+            )
+        )
+    _drop_missing_codes(grid, body, found)
+    if found.percent_sign and (~numbers.percent & (np.abs(numbers.values) > 0)).any():
+        _unify_percent(grid, body.rows[places], found, numbers.percent)
+    return found
+
+
+def _drop_missing_codes(grid: Grid, body: TableBody, series: RawSeries) -> None:
+    """Take -99.99 and its like for gaps, if a title mentions the code or it lies far below every other value."""
+    if not (series.values <= max(_MISSING_CODES)).any():
+        return
+    coded = np.isin(series.values, _MISSING_CODES)
+    titles = " ".join(
+        cell for row in range(max(body.header, 0))[:MAX_TITLE_ROWS] for cell in grid.row(row)[:3]
+    )
+    lowest = np.nanmin(series.values[~coded], initial=0)
+    for code in np.unique(series.values[coded]).tolist():
+        if f"{code:g}" in titles or code < 2 * lowest:
+            series.values = np.where(series.values == code, np.nan, series.values)
+            series.notes.append(
+                note(
+                    "{file}: {code} is taken to mean “no value”, and is a gap.",
+                    file=grid.name,
+                    code=f"{code:g}",
+                )
+            )
+
+
+def _unify_percent(grid: Grid, rows: np.ndarray, series: RawSeries, signed: np.ndarray) -> None:
+    """Put a partly formatted column on one scale, if its stored numbers plainly are; otherwise refuse it."""
+    cells, values = grid.columns[series.heading.column], series.values
+    bare = ~signed & (np.abs(values) > 0)
+    row = rows[bare.argmax()]
+    stored = cells.stored is not None and not np.isnan(cells.stored[rows[bare]]).any()
+    # A bare number is either a fraction, 100 times smaller than those shown in percent, or of their size.
+    if not stored or np.median(np.abs(values[bare])) > np.median(np.abs(values[signed])) / 10:
         raise InputError(
             "{place}: “{text}” has no percent sign, but other cells of its column do. Write them all alike.",
-            place=grid.place(body.rows[bare[0]]),
-            text=grid.columns[heading.column].cell(body.rows[bare[0]]),
+            place=grid.place(row),
+            text=cells.cell(row),
         )
-    return found
+    series.percent_sign = bool(signed.sum() >= bare.sum())
+    fractions = np.where(signed, values / 100, values)
+    series.values = (100 * fractions).round(13) if series.percent_sign else fractions.round(15)
+    series.notes.append(
+        warning(
+            "{place}: only some cells of {column} are formatted as percentages. The format was taken to change "
+            "nothing, so that 0.05 and 5% are the same. Format them all alike.",
+            place=grid.place(row if series.percent_sign else rows[signed.argmax()]),
+            column=series.heading.label,
+        )
+    )

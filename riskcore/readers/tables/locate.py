@@ -7,12 +7,19 @@ import numpy as np
 
 from riskcore.errors import InputError
 from riskcore.readers.cells.date_cells import NO_DATE, DateColumn, is_date, readings, resembles_date
-from riskcore.readers.cells.number_cells import is_blank, is_number
+from riskcore.readers.cells.number_cells import is_blank, is_error, is_number
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import ReadOptions
-from riskcore.readers.common.vocabulary import fold, is_date_heading, is_other_date_heading
+from riskcore.readers.common.vocabulary import (
+    fold,
+    is_date_heading,
+    is_metadata_label,
+    is_other_date_heading,
+    name_rank,
+)
 
 MAX_TITLE_ROWS = 60
+_MIN_STACKED_ROWS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +77,8 @@ def find_date_column(grid: Grid, options: ReadOptions) -> int | None:
             break
         cells = grid.columns[number].sample()
         heading = _heading_of_dates(cells, leftmost=place == 0)
+        if heading is None and place == 0:
+            heading = _heading_of_dates(_first_table(cells[:40]), leftmost=True)
         if heading is None:
             continue
         if is_date_heading(heading):
@@ -78,6 +87,17 @@ def find_date_column(grid: Grid, options: ReadOptions) -> int | None:
         if unheaded is None:
             unheaded = number
     return unheaded
+
+
+def _first_table(cells: list[str]) -> list[str]:
+    """The cells down to the title of any other table stacked under the first."""
+    ends = (
+        row
+        for row in range(_MIN_STACKED_ROWS, len(cells))
+        if is_word(cells[row]) and is_number(cells[row - 1])
+    )
+    top = cells[: next(ends, None)]
+    return top if sum(map(is_number, top)) >= _MIN_STACKED_ROWS else []
 
 
 def _is_secondary(grid: Grid, number: int) -> bool:
@@ -159,10 +179,35 @@ def _header_above(grid: Grid, number: int, columns: list[int], first: int) -> in
             return row
     written = [row for row in above if any(not is_blank(grid.row(row)[other]) for other in columns)]
     written = [row for row in written if not resembles_date(labels[row])]
+    if written and (top := _above_metadata(grid, columns, labels, written)) is not None:
+        return top
     worded = [row for row in written[:3] if any(is_word(grid.row(row)[other]) for other in columns)]
     return next(iter(worded or written), -1)
 
 
+def _above_metadata(grid: Grid, columns: list[int], labels: dict[int, str], written: list[int]) -> int | None:
+    """The row of names, where rows such as “unit” and “last update” lie between it and the data."""
+
+    def is_metadata(row: int) -> bool:
+        cells = [cell for column in columns[:20] if (cell := grid.row(row)[column])]
+        return is_metadata_label(labels[row]) or bool(labels[row] and cells and all(map(is_date, cells)))
+
+    if not is_metadata(written[0]):
+        return None
+    named = [row for row in written if not labels[row] or name_rank(labels[row]) is not None]
+    if not named:
+        return next((row for row in written if not is_metadata(row)), None)
+    top = named[0]
+    # Codes may stand over their titles, neither with a label. A title of the whole table fills fewer cells.
+    while (
+        top - 1 in named
+        and not labels[top]
+        and sum(map(bool, grid.row(top - 1))) >= sum(map(bool, grid.row(top)))
+    ):
+        top -= 1
+    return top
+
+
 def is_word(cell: str) -> bool:
-    """Whether a cell holds text: neither a number nor a spelling of “no value”."""
-    return not is_blank(cell) and not is_number(cell)
+    """Whether a cell holds text: not a number, an error or a spelling of “no value”."""
+    return not is_blank(cell) and not is_number(cell) and not is_error(cell)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
-from riskcore.readers.cells.number_cells import NumberReader
+from riskcore.readers.cells.number_cells import NumberReader, is_error
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import ReadOptions
 from riskcore.readers.common.vocabulary import ColumnRole, name_rank, role_of
@@ -66,6 +66,7 @@ def names_in(grid: Grid, body: TableBody, columns: list[int]) -> tuple[np.ndarra
     codes, names = np.zeros(len(body.rows), dtype=np.int64), [""]
     for column in columns:
         more, texts = grid.columns[column].take(body.rows).distinct()
+        texts = ["" if is_error(text) else text for text in texts]
         codes, pairs = pd.factorize(codes * len(texts) + more)
         names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs]
     renumbered, distinct = pd.factorize(np.array([name or None for name in names], dtype=object))

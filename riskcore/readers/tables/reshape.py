@@ -66,7 +66,7 @@ def transposed(grid: Grid) -> Grid | None:
         cells = [cell for cell in grid.row(header)[:40] if cell]
         if sum(map(is_date, cells)) >= max(3, 0.7 * len(cells)) and grid.height > header + 1:
             rows = range(header, grid.height)
-            turned = [Column.of([column.value(row) for column in grid.columns]) for row in rows]
+            turned = [Column.across(grid.columns, row) for row in rows]
             grid.notes.append(
                 note("{file} has its dates along a row, so each row is read as a series.", file=grid.name)
             )

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_number
+from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_error, is_number
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import NoTableError, ReadOptions
 from riskcore.readers.common.vocabulary import fold, is_date_heading
@@ -28,7 +28,8 @@ def undated_body(grid: Grid, options: ReadOptions) -> tuple[TableBody, str]:
                 file=grid.name,
             )
         )
-    header = next((row for row in range(first - 1, -1, -1) if any(grid.row(row))), -1)
+    above = range(first - 1, -1, -1)
+    header = next((row for row in above if any(cell and not is_error(cell) for cell in grid.row(row))), -1)
     rows = first + np.flatnonzero(
         np.logical_or.reduce([grid.columns[number].filled[first:] for number in used])
     )
