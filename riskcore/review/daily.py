@@ -168,7 +168,10 @@ def build_review(
     dating = _dating_note(inputs, today or date.today(), workspace.sample is not None)
     runs = past.runs if past else ()
     new_terms = _new_terms(inputs, runs)
-    notes = [*filter(None, [dating, new_terms]), *downgrade_accepted_warnings(result.notes, workspace)]
+    notes = [*filter(None, [dating, new_terms])]
+    # Only the first warnings are in view, and one about a split outweighs most others.
+    change = _change(inputs, past, notes)
+    notes += downgrade_accepted_warnings(result.notes, workspace)
     notes += correction_notes(workspace, market)
     matured_books = held.books.keys() - inputs.portfolio.books.keys()
     limits = check_limits(result, workspace.limits, workspace.warn_from, matured_books)
@@ -178,7 +181,6 @@ def build_review(
         notes.append(note("Corrected prices change the stored P&L of {dates}.", dates=again))
     timeline = track_record.timeline(inputs, _reconstructed(inputs, past, notes, progress), runs, outcomes)
     backtest = track_record.tested(timeline, inputs.method, inputs.settings.confidence)
-    change = _change(inputs, past, notes)
     stress, stress_notes = worst_stress(result, workspace.scenarios)
     return Review(
         name=workspace.name,

@@ -151,6 +151,7 @@ def behind_sentence(change: VarExplain, currency: str) -> Message | None:
         return message("Main trade: sold {name} for {amount}.", **facts)
     moves = [(one.label, one.after - one.before) for one in change.positions if one.label is not None]
     along = sorted((one for one in moves if one[1] * change.total > 0), key=lambda one: -abs(one[1]))
+    along = [one for one in along if amount(one[1], "", change.after).strip("−0.,")]
     if not (along and change.parts[part]):
         return None
     return message(
