@@ -90,7 +90,8 @@ class MarketData:
             One of "price", "fx", "rate", "return" and "log-return", for all series or by name. A series that
             is not declared is a price, unless its name or its numbers say otherwise, as in a file.
         rate_unit : {"percent", "fraction"}, optional
-            The unit of rates and returns. Without it, the unit is guessed as in a file.
+            The unit of rates and returns. Without it, the unit is guessed as in a file, but declared
+            returns are fractions unless they are clearly in percent.
         closes : DataFrame or Series, optional
             Where `frame` holds adjusted prices, the closing prices to value holdings at, under the same names.
 

@@ -135,10 +135,20 @@ def _at_closes(history: History, market: MarketData, names: pd.Index, every_clos
     used = [factors.names[column] for column in columns]
     closes = market.closing_prices[used].ffill().loc[history.dates].to_numpy()
     own, adjusted = history.levels[:, columns], history.levels.copy()
+    _check_levels(factors.subset(np.array(columns)), history.dates, closes)
+    splits = split_ratios(own, closes)
+    if sudden := [name for name, ratio in zip(used, splits[-1], strict=True) if ratio != 1]:
+        doubt = warning(
+            "On {date} the close of {names} moves far more than the adjusted price. If that is a split, "
+            "quantities must be in the new shares; if not, correct the close.",
+            date=history.dates[-1],
+            names=sudden,
+        )
+        history = history.with_notes((*history.notes, doubt))
     adjusted[:, columns] = np.where(own[-1] == closes[-1], own, own / own[-1] * closes[-1])
     if not every_close:
         return replace(history, levels=adjusted)
-    splits, levels = split_ratios(own, closes), adjusted.copy()
+    levels = adjusted.copy()
     levels[:, columns] = in_last_shares(closes, splits)
     notes = (
         note(

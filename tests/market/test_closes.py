@@ -100,6 +100,11 @@ def test_a_close_that_ignores_a_split_values_the_shares_of_the_valuation_date():
     assert any("split" in str(note) for note in backtest.notes)
 
 
+def test_a_wild_close_on_the_valuation_date_is_doubted():
+    result = riskcore.value_at_risk(read(download().assign(Close=CLOSE.where(DATES[-1] > DATES, 2900))))
+    assert any(note.is_warning and "correct the close" in str(note) for note in result.notes)
+
+
 def test_a_missing_close_is_worked_out_and_noted():
     result = check(read(download().assign(Close=CLOSE.mask(DATES == PAST))))
     assert any("has no close on" in str(note) for note in result.notes)

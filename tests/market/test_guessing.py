@@ -67,6 +67,10 @@ def test_what_is_declared_wins_and_the_rest_is_guessed():
     assert set(readings(MarketData.from_frame(frame, "price")).values()) == {("price", None)}
     partly = MarketData.from_frame(frame, {"USDMXN": "price"}, "fraction")
     assert readings(partly) == {"USDMXN": ("price", False), "Yield": ("rate", False)}
+    for size, in_percent in ((0.25, False), (2, True)):
+        assert (
+            MarketData.from_frame(table(A=size * NOISE[1]), "return").describe("A").in_percent is in_percent
+        )
     declared = apply_remedy(MarketData.from_frame(frame), Remedy("declare", "Yield", text="price"))
     assert declared.until(DATES[100]).describe("Yield").kind == "price"
 

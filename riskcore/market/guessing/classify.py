@@ -18,20 +18,32 @@ _CONTENTS = {
     SeriesKind.RETURN: message("simple returns"),
     SeriesKind.LOG_RETURN: message("log returns"),
 }
-_READ_AS = message("{file}: read as {content} {unit}: {names}. If that is wrong, set --kind or --rate-unit.")
+# Named, so that `guess_again` can take them back. `_notes` fills in their values.
+_READ_AS = message(
+    "{file}: read as {content} {unit}: {names}. If that is wrong, set --kind or --rate-unit.",
+    file="",
+    content="",
+    unit="",
+    names="",
+)
 _MAYBE_INTEREST = message(
-    "{file}: read as exchange rates: {names}. If they are interest rates, set --kind rate."
+    "{file}: read as exchange rates: {names}. If they are interest rates, set --kind rate.", file="", names=""
 )
 _MAYBE_GROSS = message(
     "{file}: read as prices, though they scatter about 1 as gross returns do: {names}. "
-    "If they are returns, set --kind return."
+    "If they are returns, set --kind return.",
+    file="",
+    names="",
 )
 _MAYBE_RETURNS = message(
-    "{file}: read as prices, though they are small and stand beside returns: {names}. If that is wrong, set --kind."
+    "{file}: read as prices, though they are small and stand beside returns: {names}. If that is wrong, set --kind.",
+    file="",
+    names="",
 )
 _MIXED_UNITS = message(
     "{file}: the returns differ greatly in size, so each column's unit was decided on its own. "
-    "Check them. A % in a heading marks that column as percent."
+    "Check them. A % in a heading marks that column as percent.",
+    file="",
 )
 _HOW_TO_DECLARE = message(
     "In Python, declare kinds and units with MarketData.from_frame(frame, kinds, rate_unit)."

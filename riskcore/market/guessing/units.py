@@ -35,6 +35,11 @@ def guess_units(series: list[Evidence], kinds: list[SeriesKind]) -> list[UnitGue
     if UnitGuess(True) in units.values():
         units |= {item: UnitGuess(True, False) for item, unit in units.items() if not unit.in_percent}
     units |= _return_units({item: kind for item, kind in unmarked.items() if kind in RETURN_KINDS})
+    for item, (in_percent, sure) in units.items():
+        # Returns declared in a DataFrame are fractions by default, and only clear evidence overrules that.
+        is_clear = sure and len(item.observed) > 20
+        if item.kind in RETURN_KINDS and not item.table and in_percent and not is_clear:
+            units[item] = UnitGuess(False, False)
     units |= {item: UnitGuess(item.in_percent) for item in series if item.in_percent is not None}
     return [units.get(item, UnitGuess(None if item in unmarked else True)) for item in series]
 
