@@ -38,7 +38,7 @@ _SIMPLE_RATIOS = [new / old for new in range(1, 11) for old in range(1, 6) if ne
 
 
 @dataclass(frozen=True, eq=False)
-class Rescaling:
+class PriceRescaling:
     """A later `history` of a run's factors, with its `levels` (T, F) in the units that the run was stored in.
 
     `scales` has stored price ÷ today's version of it, for each series where they differ, and `splits` the
@@ -67,7 +67,7 @@ def find_rescaling(
     *,
     factors: Factors | None = None,
     now: Valuation | None = None,
-) -> Rescaling:
+) -> PriceRescaling:
     """Compare a run's prices with `market`'s up to `until`: those of `factors`, or else all that it still has.
 
     `now` is the portfolio held at `until`. Its quantities confirm the splits that prices alone leave in doubt.
@@ -91,7 +91,7 @@ def find_rescaling(
     names = [name for name in factors.names if name in prices]
     shared, levels = old.dates.intersection(new.dates), new.adjusted_levels.copy()
     if shared.empty or not names:
-        return Rescaling(new, levels, {}, {}, frozenset())
+        return PriceRescaling(new, levels, {}, {}, frozenset())
     own, stored = [factors.column[name] for name in names], [old.factors.column[name] for name in names]
     before = old.adjusted_levels[old.dates.get_indexer(shared)][:, stored]
     usual = _usual_ratios(before, levels[new.dates.get_indexer(shared)][:, own])
@@ -110,7 +110,7 @@ def find_rescaling(
             scales[name] = scale
         if ratio != 1:
             splits[name] = ratio
-    return Rescaling(new, levels, scales, splits, frozenset(unadjusted))
+    return PriceRescaling(new, levels, scales, splits, frozenset(unadjusted))
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -197,7 +197,7 @@ def restated(valuation: Valuation, ratios: Mapping[str, float]) -> Portfolio:
     return replace(valuation.portfolio, positions=tuple(rows))
 
 
-def carry_over(then: Valuation, now: Valuation, rescaling: Rescaling) -> tuple[Portfolio, list[Note]]:
+def carry_over(then: Valuation, now: Valuation, rescaling: PriceRescaling) -> tuple[Portfolio, list[Note]]:
     """The earlier positions after the splits, rounded as today's are, and what to say about them.
 
     A row that stands today as it did before its split is left so, with a warning: nobody traded it.
@@ -262,7 +262,7 @@ def _written(ratio: float) -> Message:
     return message("{new} for {old}", new=new, old=old)
 
 
-def _rescaling_notes(rescaling: Rescaling) -> Iterator[Note]:
+def _rescaling_notes(rescaling: PriceRescaling) -> Iterator[Note]:
     for name, scale in rescaling.scales.items():
         if name in rescaling.unadjusted:
             yield warning(
