@@ -1,6 +1,6 @@
-"""Time the reader against pandas.read_csv, on simulated prices.
+"""Time the reader against pandas, on simulated prices.
 
-python benchmarks/reading.py          500 series × 3,000 days; fails above 3 times pandas
+python benchmarks/reading.py          500 series × 3,000 days, and 100 as xlsx; fails above 3 times pandas
 python benchmarks/reading.py --large  also 2,000 series × 30 years, as CSV and as Parquet
 """
 
@@ -54,9 +54,21 @@ def compare(label: str, frame: pd.DataFrame, runs: int = 5) -> float:
     return ours / theirs
 
 
+def compare_workbook(label: str, frame: pd.DataFrame) -> float:
+    """Against pandas' fastest engine, which reads neither formats nor errors."""
+    file = io.BytesIO()
+    frame.to_excel(file, engine="xlsxwriter")
+    content = file.getvalue()
+    ours = seconds(lambda: read_market(Upload("prices.xlsx", content)), 3)
+    theirs = seconds(lambda: pd.read_excel(io.BytesIO(content), index_col=0, engine="calamine"), 3)
+    print(f"{label}: {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.1f}")
+    return ours / theirs
+
+
 def main() -> int:
     frame = prices(500, 3_000)
     worst = max(compare("500 × 3,000, every digit", frame), compare("500 × 3,000, cents", frame.round(2)))
+    worst = max(worst, compare_workbook("100 × 3,000, xlsx", prices(100, 3_000)))
     if "--large" in sys.argv:
         frame = prices(2_000, 7_560)
         compare("2,000 × 7,560, every digit", frame, runs=1)

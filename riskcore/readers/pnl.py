@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
+from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.number_cells import NumberReader, errors_in
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import NoTableError, ReadOptions, Upload
-from riskcore.readers.common.vocabulary import fold
 from riskcore.readers.files.formats import read_single
 from riskcore.readers.tables.date_index import dated_body
 from riskcore.readers.tables.locate import find_date_column, locate

@@ -9,13 +9,13 @@ import numpy as np
 
 from riskcore.errors import InputError
 from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
+from riskcore.market.guessing.words import fold
 from riskcore.portfolio.portfolio import MAX_POSITIONS, Portfolio
 from riskcore.readers.cells.date_cells import DateColumn, order_in
 from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_error, is_number
 from riskcore.readers.common import position_vocabulary
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import POSITIONS_FLAGS, AmbiguityError, NoTableError, ReadOptions, Upload
-from riskcore.readers.common.vocabulary import fold
 from riskcore.readers.files.formats import read_single
 from riskcore.readers.tables.locate import MAX_TITLE_ROWS, first_data_row
 from riskcore.readers.tables.reshape import misaligned_rows

@@ -5,10 +5,12 @@ import pandas as pd
 import pytest
 
 from riskcore import MarketData, Portfolio, Position, Settings
+from riskcore.review.append_prices import add_prices
 from riskcore.review.realised_pnl import realised_pnl
 from riskcore.review.runs import RunInputs
 from riskcore.review.storage.history import RunStore
 from riskcore.review.var_explain import explain_change
+from tests.markets import as_upload
 from tests.review.desk import PRICES, desk, review_of
 
 HELD = [Position("A0", 1000), Position("A1", -400)]
@@ -148,3 +150,11 @@ def test_a_split_leaves_the_past_as_it_was(tmp_path):
     pd.testing.assert_series_equal(timeline["var"].iloc[:-3], first.timeline["var"])
     expected = PRICES.diff().shift(-1).loc[timeline.index] @ [1000, -400, 0]
     np.testing.assert_allclose(timeline["pnl"], expected)
+
+
+@pytest.mark.parametrize("first", [0, -6])
+@pytest.mark.parametrize("scale", [4, 0.1, 1.02])
+def test_a_readjusted_download_continues_the_series(first, scale):
+    added = add_prices(desk(PRICES.iloc[:-1]), [as_upload(adjusted(scale).iloc[first:], "new.csv")])
+    assert added.market.names == ("A0", "A1", "A2")
+    np.testing.assert_allclose(added.market.frame, adjusted(scale))

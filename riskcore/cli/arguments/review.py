@@ -7,6 +7,7 @@ from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.methods import find_methods
 from riskcore.review.limits import Limit, with_limit
+from riskcore.review.splits import find_rescaling, restated
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.workspaces import Saved, WorkspaceStore
 from riskcore.review.workspace import Workspace, clean_name
@@ -69,7 +70,9 @@ def as_it_was(
             "The limits are those stored for {date}, revision {revision}. The workspace keeps its own positions.",
             **facts,
         )
-    portfolio = store.portfolio(run)
+    # The data may have been adjusted for a split since.
+    stored = store.inputs(run).prepared
+    portfolio = restated(stored.holdings.valuation, find_rescaling(stored, market, day).splits)
     total = portfolio.total if arguments.value is None else arguments.value
     return replace(then, portfolio=portfolio, total=total), note(
         "The positions and limits are those stored for {date}, revision {revision}.", **facts

@@ -9,10 +9,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from riskcore.errors import InputError
+from riskcore.market.guessing.words import unaccented
 from riskcore.readers.cells.swapped_dates import is_sorted, unswapped
 from riskcore.readers.common.grid import Column, Grid
 from riskcore.readers.common.options import AmbiguityError, ask, flag
-from riskcore.readers.common.vocabulary import MONTHS, WEEKDAYS, unaccented
+from riskcore.readers.common.vocabulary import MONTHS, WEEKDAYS
 from riskcore.text import Note, message, note, warning
 
 ORDERS = ("dmy", "mdy", "ymd")

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from riskcore.market.guessing.words import CURRENCIES
 from riskcore.readers.common.grid import INVISIBLE, Column, Grid, mask, shortened
 from riskcore.readers.common.options import AmbiguityError, ask, flag, spelled
-from riskcore.readers.common.vocabulary import CURRENCIES
 from riskcore.text import Note, message, note, warning
 
 # These patterns serve both Python, for one cell, and Arrow, for a whole column.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import COLUMNS
-from riskcore.readers.common.vocabulary import fold
+from riskcore.market.guessing.words import fold
 
 CURRENCY_HEADINGS = (
     "currency", "ccy", "curr", "crncy", "currency code", "local currency", "moneda", "moneda de origen",

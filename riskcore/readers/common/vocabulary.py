@@ -1,37 +1,16 @@
 """The words that vendors put in headings, in English, Spanish, Portuguese, Polish, French and German."""
 
 import re
-import unicodedata
 from enum import IntEnum
 from functools import lru_cache
 
-
-def unaccented(text: str) -> str:
-    """Text without its diacritics: “Último” is “Ultimo”."""
-    if text.isascii():
-        return text
-    letters = unicodedata.normalize("NFKD", text.replace("ł", "l"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-@lru_cache(maxsize=1 << 14)
-def fold(heading: str) -> str:
-    """A heading as bare lower-case words: “Último (MXN)” and “<ULTIMO>” are both “ultimo”."""
-    text = re.sub(r"(?<=.)[(\[].*?[)\]]|^\d+[a-z]?\. ", " ", unaccented(heading[:300]).lower())
-    return " ".join(re.findall(r"[^\W_]+", text))
+from riskcore.market.guessing.words import RETURN_HEADING, fold
 
 
 def _words(text: str) -> list[str]:
     return text.split()
 
 
-CURRENCIES = frozenset(
-    _words(
-        "USD EUR GBP JPY CHF CAD AUD NZD MXN COP BRL CLP PEN ARS UYU CRC DOP GTQ BOB PYG CNY CNH HKD SGD "
-        "INR KRW "
-        "TWD THB IDR MYR PHP ZAR TRY RUB PLN CZK HUF RON BGN SEK NOK DKK ISK ILS HRK"
-    )
-)
 _MONTH_NAMES = (
     "january enero janeiro janvier januar sty",
     "february febrero fevereiro fevrier februar lut",
@@ -85,9 +64,7 @@ _ROLES = {
     r"|prices?( usd)?|precios?|precos?|prc|(obs )?value|valor(es)?|dato|cotizacion(es)?|cotacao|kurs|level|nivel",
     ColumnRole.MID: r"(px )?mid( price)?|nav|(px )?settle(ment)?( price)?|valor (cuota|unidad|liquidativo)",
     ColumnRole.RATE: r"yields?|rates?|tasas?|taxa|tir|ytm|yld .*",
-    ColumnRole.RETURN: r"((log|ln|daily|simple|monthly) ?)?(returns?|rets?)|(log )?(rendimientos?|retornos?"
-    r"|rentabilidad(es)?|rend)"
-    r"( (log\w*|diari\w+|continu\w+|simples?|discret\w+|mensual\w*|aritm\w+))*",
+    ColumnRole.RETURN: RETURN_HEADING,
     ColumnRole.DETAIL: r"(adj |px |precio (de )?)?(open|high|low|bid|ask|volume|apertura|abertura|maxim[oa]"
     r"|minim[oa]|promedio)( price)?"
     r"|adj(open|high|low|volume)|(total |quote |base |quote asset )volume|volume .*|volumen(es)?( .*)?|vol"

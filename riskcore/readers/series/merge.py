@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
-from riskcore.market.closes import is_rescaled
-from riskcore.market.data import MarketData, SeriesInfo, placeholder_dates
+from riskcore.market.closes import SAME_SCALE, is_rescaled
+from riskcore.market.data import MarketData, SeriesInfo, SeriesKind, placeholder_dates
 from riskcore.readers.common import size_limits
 from riskcore.readers.series.read_result import Reading
 from riskcore.text import Note, note, warning
@@ -18,6 +18,8 @@ from riskcore.text import Note, note, warning
 SAME_WITHIN = 1e-6
 # Overlapping values further apart than this belong to different things that share a name.
 DIFFERENT_BEYOND = 0.2
+# So many different prices in one proportion are one series, adjusted anew.
+MIN_IN_PROPORTION = 3
 
 
 def merge(readings: Iterable[Reading]) -> MarketData:
@@ -52,7 +54,22 @@ def merge(readings: Iterable[Reading]) -> MarketData:
                     other=reading.name,
                 )
                 notes.append(text.about(name))
-            if name in columns and _differ(columns[name], values, info[name], described):
+            is_price = name in columns and info[name].kind is described.kind is SeriesKind.PRICE
+            if is_price and (scale := _readjustment(columns[name], values)):
+                only_old = np.isnan(values)
+                columns[name] = np.where(only_old, columns[name] * scale, columns[name])
+                if not np.isnan(columns[name][only_old]).all():
+                    closes[name] = np.where(only_old, closes[name] * scale, closes[name])
+                    text = note(
+                        "{other} has the past prices of {name} at {scale:percent} of those in {file}, as after "
+                        "a split or a dividend. The dates that it lacks were rescaled to match.",
+                        name=name,
+                        file=sources[name][-1],
+                        other=reading.name,
+                        scale=scale,
+                    )
+                    notes.append(text.about(name))
+            elif name in columns and _differ(columns[name], values, info[name], described):
                 renamed[name] = _free_name(name, distinct)
                 text = warning(
                     "{file} and {other} hold different series named {name}. The second is now {renamed}.",
@@ -119,6 +136,19 @@ def _chained(
     if not same_closes or np.isclose(scale, 1, SAME_WITHIN, 0):
         return None
     return np.where(np.isnan(new) | np.isnan(old), old * scale, new), new
+
+
+def _readjustment(old: np.ndarray, new: np.ndarray) -> float | None:
+    """The factor by which a later download rescales a series' past, as for a split; None if it does not."""
+    shared = np.flatnonzero((old > 0) & (new > 0))
+    if not len(shared) or np.flatnonzero(new > 0)[-1] < np.flatnonzero(old > 0)[-1]:
+        return None
+    ratios = new[shared] / old[shared]
+    scale = float(np.median(ratios))
+    # The old file's last dates may already be in new shares.
+    agree = np.isclose(ratios, scale, SAME_SCALE, 0)
+    is_steady = agree[0] and agree.mean() > 0.5 and len(np.unique(old[shared][agree])) >= MIN_IN_PROPORTION
+    return scale if is_steady and abs(scale - 1) > SAME_SCALE else None
 
 
 def _frames(readings: list[Reading]) -> tuple[list[pd.DataFrame], list[Note]]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import PurePosixPath
 
-from riskcore.readers.common.vocabulary import CURRENCIES, fold, unaccented
+from riskcore.market.guessing.words import CURRENCIES, unaccented
 
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|html?|gz|zip))+$", re.IGNORECASE)
 _BOILERPLATE = re.compile(
@@ -75,9 +75,3 @@ def short_name(heading: str, description: str, is_rate: bool) -> str:
         return f"{issuer} {float(tenors[0][0].replace(',', '.')):g}{_TENOR_LETTERS[tenors[0][1]]}"
     acronym = re.search(r"\(([A-Z]{2,8})\)$", text)
     return acronym[1] if acronym and acronym[1] not in CURRENCIES else heading
-
-
-def is_tenor(name: str) -> bool:
-    """Whether a heading is a term and nothing more: 3 Mo, 10Y, 28 días."""
-    units = "d|w|wk|m|mo|y|yr|a|days?|weeks?|months?|years?|dias?|semanas?|mes|meses|anos?"
-    return bool(re.fullmatch(rf"\d+( \d+)? ?({units})", fold(name)))

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from riskcore.errors import InputError
+from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.date_cells import DateColumn, order_in, resembles_date
 from riskcore.readers.cells.number_cells import is_number
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import ReadOptions
-from riskcore.readers.common.vocabulary import MONTHS, fold, is_date_heading, name_rank
+from riskcore.readers.common.vocabulary import MONTHS, is_date_heading, name_rank
 from riskcore.readers.tables.locate import TableBody, is_word
 from riskcore.text import warning
 

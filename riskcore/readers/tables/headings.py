@@ -4,14 +4,13 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from riskcore.market.guessing.words import CURRENCIES, fold
 from riskcore.readers.cells.date_cells import is_date
 from riskcore.readers.cells.number_cells import is_blank, is_number
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.vocabulary import (
-    CURRENCIES,
     ColumnRole,
     could_be_ticker,
-    fold,
     is_date_heading,
     is_metadata_label,
     name_rank,

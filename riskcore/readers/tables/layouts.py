@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from riskcore.errors import InputError
+from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.number_cells import NumberColumn, NumberReader, errors_in
 from riskcore.readers.common import size_limits
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import AmbiguityError, ReadOptions
-from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, fold, role_of
+from riskcore.readers.common.vocabulary import ColumnRole, could_be_ticker, role_of
 from riskcore.readers.tables.headings import ColumnHeading, read_headings
 from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody
 from riskcore.readers.tables.long import find_name_columns, names_in, tickers_of_quotes, titles_of

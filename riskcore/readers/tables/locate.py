@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.errors import InputError
+from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.date_cells import NO_DATE, DateColumn, is_date, readings, resembles_date
 from riskcore.readers.cells.number_cells import is_blank, is_error, is_number
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.common.options import ReadOptions
 from riskcore.readers.common.vocabulary import (
-    fold,
     is_date_heading,
     is_metadata_label,
     is_other_date_heading,

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from riskcore.errors import InputError
+from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.date_cells import is_date
 from riskcore.readers.cells.number_cells import is_number
 from riskcore.readers.common.grid import Column, Grid
-from riskcore.readers.common.vocabulary import MONTHS, fold, is_date_heading
+from riskcore.readers.common.vocabulary import MONTHS, is_date_heading
 from riskcore.readers.tables.locate import MAX_TITLE_ROWS
 from riskcore.text import Message, message, note, warning
 

@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
+from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.number_cells import NumberReader, is_blank, is_error, is_number
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import NoTableError, ReadOptions
-from riskcore.readers.common.vocabulary import fold, is_date_heading
+from riskcore.readers.common.vocabulary import is_date_heading
 from riskcore.readers.files.formats import empty
 from riskcore.readers.tables.locate import MAX_TITLE_ROWS, TableBody, first_data_row, is_word
 from riskcore.text import message
