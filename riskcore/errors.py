@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from riskcore.text import Message
+from riskcore.text import Message, message
+
+MAX_OF_A_KIND = 3
 
 
 class InputError(ValueError):
@@ -19,7 +21,7 @@ class InputError(ValueError):
     Attributes
     ----------
     problems : tuple of Message
-        Every problem found. Each is translated when it is shown.
+        Every problem found, with many of one kind as one. Each is translated when it is shown.
 
     Examples
     --------
@@ -33,11 +35,43 @@ class InputError(ValueError):
     def __init__(self, problem: str | Message | Iterable[Message], /, **values: object) -> None:
         if isinstance(problem, str):
             problem = Message(problem, values)
-        self.problems = (problem,) if isinstance(problem, Message) else tuple(problem)
+        self.problems = (problem,) if isinstance(problem, Message) else _by_kind(problem)
         super().__init__(self.problems)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def _by_kind(problems: Iterable[Message]) -> tuple[Message, ...]:
+    """The problems in order, but many of one kind as one message, with their count and the first few."""
+    kinds: dict[tuple[str, ...], list[Message]] = {}
+    keyed = [(_kind(problem), problem) for problem in problems]
+    for kind, problem in keyed:
+        kinds.setdefault(kind, []).append(problem)
+    merged = []
+    for kind, problem in keyed:
+        if len(alike := kinds[kind]) <= MAX_OF_A_KIND:
+            merged.append(problem)
+        elif problem is alike[0]:
+            others = [one.values.get("place", one) for one in alike[1 : MAX_OF_A_KIND + 1]]
+            merged.append(
+                message(
+                    "{first} In all, {count} have this fault. The next are: {others}.",
+                    first=problem,
+                    count=len(alike),
+                    others=others,
+                )
+            )
+    return tuple(merged)
+
+
+def _kind(problem: Message) -> tuple[str, ...]:
+    inner = problem.values.get("problem")
+    return (
+        problem.template,
+        *(_kind(inner) if isinstance(inner, Message) else ()),
+        str(problem.values.get("column")),
+    )
 
 
 def nearest_names(name: str, known: Iterable[str]) -> list[str]:

@@ -32,6 +32,7 @@ def random_book(frame, seed):
         {"series": "S"},
         {"series": "T", "fx": "USD"},
         {"type": "cash", "fx": "USD"},
+        {"type": "future", "series": "T", "fx": "USD", "multiplier": 0.5},
         {"type": "bill", "series": "CETES", "days": int(draw.integers(30, 360))},
         {"type": "bond", "series": "CETES", "days": int(draw.integers(400, 1700)), "coupon": 0.08},
         {

@@ -28,17 +28,17 @@ def option_greeks(holdings: Holdings) -> pd.DataFrame:
     underlying, `gamma` its change per 1 of the underlying's price, and in the base currency `vega`, `rho` and
     `foreign_rho` per percentage point and `theta` per calendar day.
     """
-    valuation, fx = holdings.valuation, holdings.exchange_rates
+    valuation, fx = holdings.valuation, holdings.unit_values
     groups: dict[tuple[type[Instrument], object], dict[int, Instrument]] = defaultdict(dict)
     for row, option in enumerate(valuation.instruments):
         if option.has_optionality:
             groups[type(option), option.group][row] = option
-    parts = []
+    parts, multipliers = [], np.array([row.multiplier or 1.0 for row in valuation.portfolio.positions])
     for (kind, _group), options in groups.items():
         rows, pricer = list(options), kind.pricer(list(options.values()), valuation.factors.names)
         greeks, quantities = pricer.greeks(holdings.levels), holdings.quantities[rows]
         columns = {"price": pricer.prices(holdings.levels), "unit_delta": greeks["delta"]}
-        columns |= {name: greeks[name] * quantities for name in ("delta", "gamma")}
+        columns |= {name: greeks[name] * quantities * multipliers[rows] for name in ("delta", "gamma")}
         columns |= {
             name: greeks[name] * step * quantities * fx[rows] for name, step in _PER_POINT_OR_DAY.items()
         }

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from datetime import date, datetime
 from typing import Literal
 
@@ -12,6 +13,7 @@ import numpy as np
 from riskcore.cli.arguments.parser import Parser
 from riskcore.present.common.sentences import plain
 from riskcore.present.common.table import Table
+from riskcore.risk.result import RiskResult
 from riskcore.text import Message, Note, _
 from riskcore.text.console import in_encoding
 
@@ -24,6 +26,14 @@ def add_json(parser: Parser) -> None:
 def print_json(content: Mapping[str, object], notes: Iterable[Note] = ()) -> None:
     """Print one JSON object, with its `notes`. Dates are in ISO form, and NaN and infinity are null."""
     print(json.dumps(_json_safe({**content, "notes": list(notes)}), allow_nan=False))
+
+
+def statement_json(result: RiskResult) -> dict[str, object]:
+    """The JSON keys `coverage` and `reconciliation`. The second is null where the positions state nothing."""
+    found, (stated, ours) = result.reconciliation, result.reconciliation.totals
+    lines = [{key: value for key, value in asdict(line).items() if key != "row"} for line in found.lines]
+    reconciled = {"agrees": found.agrees, "stated_value": stated, "value": ours, "lines": lines}
+    return {"coverage": asdict(result.coverage), "reconciliation": reconciled if lines else None}
 
 
 def _json_safe(value: object) -> object:

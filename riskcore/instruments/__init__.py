@@ -5,6 +5,7 @@ from riskcore.instruments.base import Instrument
 from riskcore.instruments.bill import Bill
 from riskcore.instruments.bond import Bond
 from riskcore.instruments.forward import Forward
+from riskcore.instruments.future import Future
 from riskcore.instruments.option import Option
 
 INSTRUMENTS: dict[str, type[Instrument]] = {
@@ -14,4 +15,5 @@ INSTRUMENTS: dict[str, type[Instrument]] = {
     "bond": Bond,
     "option": Option,
     "forward": Forward,
+    "future": Future,
 }

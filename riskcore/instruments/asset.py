@@ -41,7 +41,7 @@ class Asset(Instrument):
         return self.price.factors(self.role)
 
     @property
-    def quoted_price(self) -> Quote:
+    def quoted_price(self) -> Quote | None:
         return self.price
 
     @property

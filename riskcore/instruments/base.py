@@ -14,7 +14,8 @@ from riskcore.curves.curve import Curve, choose_curve, find_curves
 from riskcore.instruments.position import Position
 from riskcore.instruments.quote import Quote, Underlying
 from riskcore.market.data import MarketData
-from riskcore.market.factors import Factor
+from riskcore.market.factors import Factor, Factors
+from riskcore.market.history import align
 from riskcore.text import Message, Note, message
 
 
@@ -26,6 +27,7 @@ class Context:
     as_of: date
     edited_curves: tuple[Curve, ...] = ()
     _named: dict[str, Curve] = field(default_factory=dict, init=False, repr=False)
+    _levels: dict[tuple[Factors, date], Floats] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
@@ -37,6 +39,12 @@ class Context:
         if text not in self._named:
             self._named[text] = choose_curve(text, self.curves, self.market)
         return self._named[text]
+
+    def levels_on(self, factors: Factors, day: date) -> Floats:
+        """The factors' levels on the last date up to `day` that they share."""
+        if (factors, day) not in self._levels:
+            self._levels[factors, day] = align(self.market, factors, as_of=day, last_changes=1).levels[-1]
+        return self._levels[factors, day]
 
     @cached_property
     def last_values(self) -> dict[str, float]:
@@ -91,6 +99,8 @@ class Instrument(ABC):
     takes_curve: ClassVar[bool] = False
     # It is worth about nothing when agreed, so it is sized by quantity and has no return.
     is_unfunded: ClassVar[bool] = False
+    # Its gains are paid daily, so it is worth nothing and its P&L is the change in its underlying. It has no pricer.
+    is_margined: ClassVar[bool] = False
     # Its pricer gives Greeks, and time decay pays for its curvature.
     has_optionality: ClassVar[bool] = False
 

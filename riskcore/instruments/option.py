@@ -19,14 +19,17 @@ import numpy as np
 
 from riskcore.arrays import Floats
 from riskcore.curves.compounding import DAYS_IN_YEAR
+from riskcore.errors import InputError
 from riskcore.instruments.base import Context
 from riskcore.instruments.derivative import Derivative, DerivativePricer, read_derivative
+from riskcore.instruments.implied_volatility import implied_volatility, past_volatility
 from riskcore.instruments.position import COLUMNS, Position
 from riskcore.instruments.quote import find_series
 from riskcore.instruments.term_parser import Terms
 from riskcore.market.data import unknown_series
-from riskcore.market.factors import Factor, Role
-from riskcore.text import Message, message
+from riskcore.market.factors import Factor, Factors, Role, Rule
+from riskcore.settings import read_date
+from riskcore.text import Message, message, note, warning
 
 # Stands for σ√T at expiry, where the formula then gives the payoff.
 MIN_SIGMA_ROOT_T = 1e-12
@@ -48,7 +51,43 @@ class Option(Derivative):
     def from_position(cls, position: Position, context: Context) -> Self:
         terms = Terms(position, context)
         shared, right = read_derivative(terms), terms.choice("right", COLUMNS["right"].words)
-        return cls(*shared, tuple(terms.notes), right, _volatility(terms))
+        if position.volatility is not None or position.price is None:
+            return cls(*shared, tuple(terms.notes), right, _volatility(terms))
+        volatility = cls(*shared, (), right, 1.0)._implied_volatility(terms)
+        return cls(*shared, tuple(terms.notes), right, volatility)
+
+    def _implied_volatility(self, terms: Terms) -> float:
+        """On the statement's date, since a price says nothing of volatility beside another day's spot."""
+        context, price = terms.context, terms.position.price or 0.0
+        day = min(read_date(terms.position.stated_on) or context.as_of, context.market.frame.index[-1].date())
+        roles = {factor.name: factor.role for factor in self.factors}
+        factors = Factors(tuple(roles), tuple(roles.values()), (Rule.ABSOLUTE,) * len(roles))
+        then = replace(self, days=self.days + (context.as_of - day).days) if terms.position.maturity else self
+        levels = context.levels_on(factors, day)
+
+        def price_at(volatility: float) -> float:
+            return float(self.pricer([then.with_volatility(volatility)], factors.names).prices(levels)[0])
+
+        if then.days > 0 and (implied := implied_volatility(price_at, price)):
+            terms.notes.append(
+                note(
+                    "An option with a stated price and no volatility takes the one that its price implies. "
+                    "American options are priced as European."
+                )
+            )
+            return implied
+        if (past := past_volatility(self.spot, context, day)) is None:
+            raise InputError("No volatility gives its price of {price}. Give its volatility.", price=price)
+        terms.notes.append(
+            warning(
+                "No volatility gives the price of {name}, {price}, so it takes its underlying's past one, "
+                "{volatility:.1%}. Check its price, strike and series, or give its volatility.",
+                name=terms.position.label,
+                price=price,
+                volatility=past,
+            )
+        )
+        return past
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:

@@ -34,8 +34,8 @@ _NUMBER_OR_SERIES = message("A number, such as 12%, or the name of a series.")
 class Position:
     """One holding: a row of a positions file, with its columns as fields.
 
-    Give exactly one of `quantity`, `value` and `weight`; a negative one is short. The terms are checked
-    when the position is priced, so that all bad rows can be reported together.
+    Give one of `quantity`, `value`, `amount` and `weight`; of several, the first rules. A negative one is short.
+    The terms are checked when the position is priced, so that all bad rows can be reported together.
 
     Parameters
     ----------
@@ -51,9 +51,10 @@ class Position:
         Its label in results; by default the series.
     book : str, optional
         The book that it belongs to. `Treasury/Rates` puts one book inside another.
-    type : {"asset", "cash", "bill", "bond", "option", "forward"}
+    type : {"asset", "cash", "bill", "bond", "option", "forward", "future"}
     fx : str, optional
-        The series that gives base currency per unit of its own: `NAME`, `1/NAME` or `A/B`.
+        The series that gives base currency per unit of its own: `NAME`, `1/NAME`, `A/B` or `A*B`.
+        With a `currency` it is found for you.
     face : float, optional
         Face value of one bill or bond, in its own currency.
     maturity : date, optional
@@ -71,6 +72,25 @@ class Position:
         In the units of the series.
     volatility, rate, foreign_rate : float or str, optional
         Annual fractions, or the names of series. `foreign_rate` is also a share's dividend yield.
+    currency : str, optional
+        That of its price: an ISO code, "GBp", "ZAc" or "ILA" for hundredths, "UDI" or "UVR".
+    amount : float, optional
+        Amount held, in its own `currency`.
+    multiplier : float, optional
+        Units in one contract; 1 by default.
+    proxy : str, optional
+        A series whose changes stand in for its own, where it has no prices.
+    isin : str, optional
+        Helps to find its series.
+    price, stated_value : float, optional
+        As a statement gives them, to be reconciled with ours. The price is in its own currency; a bond's is
+        clean, for 100 of face value. An option without a `volatility` takes the one that its price implies.
+    value_currency : str, optional
+        That of `stated_value`.
+    stated_on : date, optional
+        The date of the statement.
+    tags : mapping of str to str, optional
+        Any other text about it by heading, such as {"Sector": "Energy"}. Risk can be split by each.
     place : Message, optional
         Where the row came from, such as "book.csv, line 4", for messages.
 
@@ -105,8 +125,7 @@ class Position:
         PositionColumn(
             message("Value"),
             "number",
-            "valor, market value, valor de mercado, amount, monto, importe, exposure, exposicion, "
-            "inversion, monto invertido",
+            "valor, market value, valor de mercado, exposure, exposicion, inversion, monto invertido",
         ),
     )
     weight: float | None = declared(
@@ -245,12 +264,75 @@ class Position:
             _NUMBER_OR_SERIES,
         ),
     )
+    currency: str | None = declared(
+        None,
+        PositionColumn(
+            message("Currency"),
+            "name",
+            "moneda, ccy, curr, crncy, currency code, local currency, moneda de origen, moneda local, "
+            "tipo de moneda, moeda",
+            message(
+                "Of its price, as USD or MXN; GBp for pence. The exchange rate is found among the loaded series."
+            ),
+        ),
+    )
+    amount: float | None = declared(
+        None, PositionColumn(message("Amount in its currency"), "number", "monto, importe")
+    )
+    multiplier: float | None = declared(
+        None,
+        PositionColumn(
+            message("Multiplier"),
+            "number",
+            "multiplicador, contract size, tamano del contrato",
+            message("Units in one contract: 100 for most listed share options."),
+        ),
+    )
+    proxy: str | None = declared(None, PositionColumn(message("Proxy"), "series", "sustituto"))
+    isin: str | None = declared(None, PositionColumn(message("ISIN"), "name", "codigo isin"))
+    price: float | None = declared(
+        None,
+        PositionColumn(
+            message("Stated price"),
+            "number",
+            "precio",
+            message("It is compared with ours. For an option without a volatility, it implies one."),
+        ),
+    )
+    stated_value: float | None = declared(
+        None, PositionColumn(message("Stated value"), "number", "valor declarado")
+    )
+    value_currency: str | None = declared(
+        None, PositionColumn(message("Currency of the stated value"), "name", "moneda del valor")
+    )
+    stated_on: date | None = declared(
+        None, PositionColumn(message("Date of the statement"), "date", "fecha del estado")
+    )
+    tags: Mapping[str, str] = field(default_factory=dict, hash=False)
     place: Message | None = field(default=None, compare=False, repr=False)
 
     @property
     def label(self) -> str:
         """The position's name in results: its `name`, or else its series, exchange rate or type."""
-        return self.name or self.series or self.fx or self.type
+        return self.name or self.series or self.isin or self.fx or self.currency or self.type
+
+    @property
+    def symbol(self) -> str:
+        """What identifies it from one day's file to the next, and so what a match is saved under."""
+        return self.series or self.isin or self.label
+
+    @property
+    def stated_worth(self) -> tuple[float | None, str | None]:
+        """What the row itself says that it is worth, if anything, and in which currency; None is the base."""
+        if self.stated_value is not None or self.value is not None:
+            return (
+                (self.value, None) if self.stated_value is None else (self.stated_value, self.value_currency)
+            )
+        price = self.price if self.series or self.price is not None or not self.currency else 1.0
+        if self.quantity is None or price is None:
+            return self.amount, self.currency
+        per_unit = price * self.face / 100 if self.face else price
+        return self.quantity * per_unit * (self.multiplier or 1), self.currency
 
     def locate(self, problem: Message, number: int) -> Message:
         """The message `problem`, prefixed with where this row is; `number` counts the positions from 1."""
@@ -259,9 +341,12 @@ class Position:
 
 
 COLUMNS = declarations(Position, PositionColumn)
-SIZES = ("quantity", "value", "weight")
+# Where a row has several, the first rules.
+SIZES = ("quantity", "value", "amount", "weight")
+# What a statement says about a holding. It may differ from day to day while the holding stays the same.
+STATED = ("isin", "price", "stated_value", "value_currency", "stated_on")
 # Any other column is a term, which only the types that list it may have.
-COMMON_COLUMNS = (*SIZES, "name", "book", "type", "series", "fx")
+COMMON_COLUMNS = (*SIZES, "name", "book", "type", "series", "fx", "currency", "multiplier", "proxy", *STATED)
 
 
 def columns_of(*kinds: ColumnKind) -> tuple[str, ...]:

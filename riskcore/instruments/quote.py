@@ -1,32 +1,32 @@
-"""A price or an exchange rate written in terms of series: NAME, 1/NAME or A/B."""
+"""A price or an exchange rate written in terms of series: NAME, 1/NAME, A/B or A*B."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import date
 
+import pandas as pd
+
+from riskcore.market.currencies import Powers
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factor, Role
+
+MAX_TERMS = 5
 
 
 @dataclass(frozen=True)
 class Quote:
-    """A price or exchange rate as the ratio of two series, where a missing one stands for 1."""
+    """A price or exchange rate as a product of series, each with the exponent 1 or −1. With none, it is 1."""
 
-    numerator: str | None = None
-    denominator: str | None = None
+    powers: Powers = ()
 
     @classmethod
     def parse(cls, text: str | None, known: Collection[str]) -> "Quote":
         """Read a quote. A series' own name wins, so `USD/MXN` is a cross rate only where no series is called that."""
         if not text:
             return cls()
-        if name := find_series(text, known):
-            return cls(name)
-        for slash in (place for place, character in enumerate(text) if character == "/"):
-            above, below = text[:slash].strip(), find_series(text[slash + 1 :], known)
-            if below and above == "1":
-                return cls(None, below)
-            if below and (name := find_series(above, known)):
-                return cls(name, below)
+        if (powers := _read_powers(text, known, 1)) is not None:
+            return cls(powers)
         if text.count("/") == 1:
             # Name the half that is wrong, where the other is right.
             halves = [half.strip() for half in text.split("/")]
@@ -35,9 +35,24 @@ class Quote:
         raise unknown_series(text, known)
 
     @property
-    def powers(self) -> tuple[tuple[str, int], ...]:
-        """Each series with its exponent."""
-        return tuple((name, power) for name, power in ((self.numerator, 1), (self.denominator, -1)) if name)
+    def numerator(self) -> str | None:
+        """The first series that it is in proportion to."""
+        return next((name for name, power in self.powers if power == 1), None)
+
+    @property
+    def inverse(self) -> "Quote":
+        """1 over it."""
+        return Quote(
+            tuple(sorted(((name, -power) for name, power in self.powers), key=lambda term: -term[1]))
+        )
+
+    def level_on(self, market: MarketData, day: date) -> float:
+        """Its value at each series' last close up to a day; NaN if one has none."""
+        closes = (
+            market.closing_prices[name].loc[: pd.Timestamp(day)].dropna() for name, _power in self.powers
+        )
+        last = [float(own.iloc[-1]) if len(own) and own.iloc[-1] else math.nan for own in closes]
+        return math.prod(level**power for level, (_name, power) in zip(last, self.powers, strict=True))
 
     def factors(self, role: Role) -> tuple[Factor, ...]:
         """Its series, as risk factors in that role."""
@@ -52,7 +67,24 @@ class Quote:
         return Role.EXCHANGE_RATE if self.kinds(market) == {SeriesKind.EXCHANGE_RATE} else Role.PRICE
 
     def __str__(self) -> str:
-        return f"{self.numerator or 1}/{self.denominator}" if self.denominator else self.numerator or ""
+        above = "*".join(name for name, power in self.powers if power == 1)
+        below = "".join(f"/{name}" for name, power in self.powers if power == -1)
+        return f"{above or 1}{below}" if below else above
+
+
+def _read_powers(text: str, known: Collection[str], power: int, depth: int = 0) -> Powers | None:
+    """Names may hold the signs themselves, so each sign is tried as the one that parts two terms."""
+    if name := find_series(text, known):
+        return ((name, power),)
+    for place, sign in enumerate(text) if depth < MAX_TERMS else ():
+        if sign not in "*/":
+            continue
+        is_one = (depth, text[:place].strip(), sign) == (0, "1", "/")
+        if is_one or (name := find_series(text[:place], known)):
+            rest = _read_powers(text[place + 1 :], known, 1 if sign == "*" else -1, depth + 1)
+            if rest is not None:
+                return rest if is_one else ((str(name), power), *rest)
+    return None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.errors import InputError
+from riskcore.market.currencies import currency_code
 from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind, dates_of, unknown_series
 from riskcore.market.frequency import Frequency
 from riskcore.text import Message, message, note, warning
@@ -21,7 +22,7 @@ class Remedy:
     """A correction to the data: one of `ACTIONS`, on a `series` or on all. Its fields are plain, for storing.
 
     `date` is in ISO form. `amount` is a split's new shares per old share, or a shift in rows (negative is
-    earlier). `text` is a new name, a frequency, or a kind with an optional unit (`rate:percent`).
+    earlier). `text` is a new name, a frequency, a currency, or a kind with an optional unit (`rate:percent`).
     """
 
     action: str
@@ -146,7 +147,8 @@ def _invert(market: MarketData, remedy: Remedy) -> _Remedied:
     if (values == 0).any():
         raise InputError("{name} has a zero, which cannot be inverted. Drop that value first.", name=name)
     done = message("{name} was inverted: each value is 1 ÷ the file's.", name=name)
-    return _with_values(market, name, 1 / values), done
+    info = replace(known := market.describe(name), is_inverted=not known.is_inverted, currency="")
+    return replace(_with_values(market, name, 1 / values), info={**market.info, name: info}), done
 
 
 def _rename(market: MarketData, remedy: Remedy) -> _Remedied:
@@ -155,6 +157,7 @@ def _rename(market: MarketData, remedy: Remedy) -> _Remedied:
         raise InputError("Give {name} a name that no series has yet.", name=old)
     notes = [entry.about(*(new if name == old else name for name in entry.series)) for entry in market.notes]
     info = {new if name == old else name: known for name, known in market.info.items()}
+    info[new] = replace(market.describe(old), is_inverted=False)
     renamed = replace(market, frame=market.frame.rename(columns={old: new}), info=info, notes=tuple(notes))
     return renamed, message("{old} was renamed {new}.", old=old, new=new)
 
@@ -186,6 +189,16 @@ def _declare(market: MarketData, remedy: Remedy) -> _Remedied:
         else message("{name} was declared as: {kind}.", **facts)
     )
     return replace(market, info={**market.info, name: info}), done
+
+
+def _set_currency(market: MarketData, remedy: Remedy) -> _Remedied:
+    name = _name(market, remedy)
+    if (code := currency_code(remedy.text)) is None:
+        raise InputError(
+            "“{text}” is not a currency. Write its code, such as USD or MXN.", text=remedy.text or ""
+        )
+    done = message("The prices of {name} were declared to be in {currency}.", name=name, currency=code)
+    return replace(market, info={**market.info, name: replace(market.describe(name), currency=code)}), done
 
 
 def _resample(market: MarketData, remedy: Remedy) -> _Remedied:
@@ -227,6 +240,7 @@ ACTIONS = {
     "invert": Action(message("Invert"), _invert, moves_closes=True),
     "rename": Action(message("Rename"), _rename, moves_closes=True),
     "declare": Action(message("Change the kind of series"), _declare),
+    "currency": Action(message("Set the currency"), _set_currency),
     "remove": Action(message("Leave the series out"), _remove, moves_closes=True),
     "resample": Action(message("Resample"), _resample, moves_closes=True),
 }

@@ -50,12 +50,15 @@ class SeriesInfo:
     """What is known about a series besides its numbers.
 
     `in_percent` applies to rates, volatilities and returns. Where it is None, returns are fractions, and
-    the unit of a rate is guessed when a position uses it, with a note. `clues` serve to guess again at a past
-    date, and are not stored.
+    the unit of a rate is guessed when a position uses it, with a note. `currency` is that of its prices, where
+    it was declared. `is_inverted` says that an exchange rate is now the other way up from its name. `clues` serve to
+    guess again at a past date, and are not stored.
     """
 
     kind: SeriesKind = SeriesKind.PRICE
     in_percent: bool | None = None
     source: str = ""
     description: str = ""
+    currency: str = ""
+    is_inverted: bool = False
     clues: Clues | None = field(default=None, compare=False, repr=False)

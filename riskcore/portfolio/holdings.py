@@ -8,7 +8,7 @@ import numpy as np
 
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
 from riskcore.portfolio.ageing import AgedBlock
-from riskcore.portfolio.revaluation import Block, LevelProducts
+from riskcore.portfolio.revaluation import Block, MarginedBlock
 from riskcore.portfolio.valuation import Valuation
 
 
@@ -26,7 +26,7 @@ class Holdings:
     @classmethod
     def at(cls, valuation: Valuation, levels: Floats) -> "Holdings":
         """The holdings at these levels, with values and weights turned into quantities."""
-        return cls(valuation, levels, valuation.quantities(valuation.prices(levels)))
+        return cls(valuation, levels, valuation.quantities(levels))
 
     def __getitem__(self, days: int | slice) -> "Holdings":
         some = replace(self, levels=self.levels[days], quantities=self.quantities[days])
@@ -47,9 +47,10 @@ class Holdings:
         return self.valuation.prices(self.levels) * self.quantities
 
     @property
-    def exchange_rates(self) -> Floats:
-        """Base currency per unit of each position's own, (..., P)."""
-        return LevelProducts([fx.powers for fx in self.valuation.fx], self.valuation.factors).of(self.levels)
+    def unit_values(self) -> Floats:
+        """The base currency that one of each position gains when its instrument's price rises by 1, (..., P)."""
+        rates, scales = self.valuation.exchange_rates(self.levels), self.valuation.scales
+        return rates if scales is None else rates * scales
 
     @cached_property
     def sensitivities(self) -> tuple[Integers, Integers, Floats]:
@@ -111,6 +112,14 @@ class Holdings:
             pnl += self.pnl(changes if life == 1 else changes / life**0.5, [block])
         return pnl
 
+    def gains_to(self, later: "Holdings") -> Floats:
+        """On one day, each position's P&L if its levels and terms became those of `later`, (P)."""
+        gains = later.values - self.values
+        for block in self.valuation.blocks:
+            if isinstance(block, MarginedBlock):
+                gains[block.rows] = block.gains(self.levels, later.levels) * self.held_in(block)
+        return gains
+
     def decay(self, days: float) -> Floats:
         """What each position gains (..., P) if so many calendar days pass and no price or rate moves."""
         gains, still = (
@@ -125,5 +134,6 @@ class Holdings:
         return gains
 
     def held_in(self, block: Block) -> Floats:
-        """The quantities of one block's positions."""
-        return self.quantities[..., as_slice(block.rows)]
+        """The units of its instrument that each of one block's positions holds."""
+        rows, scales = as_slice(block.rows), self.valuation.scales
+        return self.quantities[..., rows] if scales is None else self.quantities[..., rows] * scales[rows]

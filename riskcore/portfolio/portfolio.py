@@ -4,7 +4,8 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 
 from riskcore.curves.curve import Curve
@@ -18,6 +19,28 @@ MAX_POSITIONS = 20_000
 
 
 @dataclass(frozen=True)
+class LineChoice:
+    """What the user chose for the lines of one `symbol`, which outlasts the day's file.
+
+    `series` is its match and `proxy` a stand-in. With `leave_out`, a line that cannot be priced is done without.
+    """
+
+    symbol: str
+    series: str | None = None
+    proxy: str | None = None
+    currency: str | None = None
+    leave_out: bool = False
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The positions that a file gives for an earlier day."""
+
+    day: date
+    positions: tuple[Position, ...]
+
+
+@dataclass(frozen=True)
 class Portfolio:
     """The positions whose risk is measured.
 
@@ -28,11 +51,19 @@ class Portfolio:
     total : float, optional
         The amount, in the base currency, that weights are shares of. Without it, 1,000,000.
     currency : str, optional
-        The name of the base currency. It labels amounts and converts nothing.
+        The base currency's code. Positions with another `currency` are converted into it.
     curves : sequence of Curve, optional
         Yield curves that positions may name. Others are assembled from the names of the series.
     notes : tuple of Note, optional
         What was assumed in reading the positions.
+    leave_out_unpriced : bool, default False
+        Do without the lines that cannot be priced, with a warning that says how much of the book is covered.
+    choices : tuple of LineChoice, optional
+        Saved matches, proxies and currencies, by symbol.
+    snapshots : tuple of Snapshot, optional
+        A file's positions on earlier dates, oldest first, for a valuation on one of those.
+    left_out : tuple of Position
+        In a result's portfolio, the lines that were left out.
 
     Examples
     --------
@@ -48,6 +79,10 @@ class Portfolio:
     currency: str = field(default="", kw_only=True)
     curves: tuple[Curve, ...] = field(default=(), kw_only=True)
     notes: tuple[Note, ...] = field(default=(), kw_only=True, compare=False)
+    leave_out_unpriced: bool = field(default=False, kw_only=True)
+    choices: tuple[LineChoice, ...] = field(default=(), kw_only=True)
+    snapshots: tuple[Snapshot, ...] = field(default=(), kw_only=True)
+    left_out: tuple[Position, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "positions", tuple(self.positions))
@@ -79,6 +114,27 @@ class Portfolio:
     def from_weights(cls, weights: Mapping[str, float], total: float | None = None) -> "Portfolio":
         """A portfolio of assets from `weights`: fractions of `total` (by default 1,000,000), by series name."""
         return cls(tuple(Position(name, weight=weight) for name, weight in weights.items()), total=total)
+
+    def on(self, day: date) -> "Portfolio":
+        """The portfolio of a day: of a file's dated snapshots, the latest by then, or else the first."""
+        if not self.snapshots:
+            return self
+        if day >= max((row.stated_on for row in self.positions if row.stated_on), default=day):
+            return replace(self, snapshots=())
+        chosen = ([one for one in self.snapshots if one.day <= day] or self.snapshots[:1])[-1]
+        used = note("Of the file's dated snapshots, that of {date} is used.", date=chosen.day)
+        return replace(self, positions=chosen.positions, snapshots=(), notes=(*self.notes, used))
+
+    def with_choice(self, symbol: str, **changes: str | bool | None) -> "Portfolio":
+        """The portfolio with some fields of one symbol's LineChoice replaced."""
+        chosen = replace(self.choice_by_symbol.get(symbol, LineChoice(symbol)), **changes)  # type: ignore[arg-type]
+        choices = (self.choice_by_symbol | {symbol: chosen}).values()
+        return replace(self, choices=tuple(one for one in choices if one != LineChoice(one.symbol)))
+
+    @cached_property
+    def choice_by_symbol(self) -> dict[str, LineChoice]:
+        """The `choices`, by symbol."""
+        return {choice.symbol: choice for choice in self.choices}
 
     @cached_property
     def labels(self) -> tuple[str, ...]:

@@ -11,9 +11,8 @@ import numpy as np
 from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
 from riskcore.instruments.base import Instrument, Pricer
 from riskcore.instruments.quote import Quote
+from riskcore.market.currencies import Powers
 from riskcore.market.factors import Factors, Rule
-
-Powers = tuple[tuple[str, int], ...]
 
 
 class LevelProducts:
@@ -136,6 +135,31 @@ class ProportionalBlock(ProductBlock):
     def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         invested = self.invested(self.prices(levels) * quantities).astype(changes.dtype, copy=False)
         return (self.growth(changes) @ invested[..., None])[..., 0]
+
+
+class MarginedBlock(Block):
+    """Futures. They are worth nothing, and only their P&L is converted, at the scenario's exchange rate."""
+
+    def __init__(
+        self, rows: Sequence[int], products: Sequence[Powers], fx: Sequence[Powers], factors: Factors
+    ) -> None:
+        self._underlyings, self._fx = ProductBlock(rows, products, factors), LevelProducts(fx, factors)
+        self.rows, self.factors, self.cells = np.array(rows), factors, len(rows)
+        self.entry_rows, self.entry_columns = self._underlyings.entry_rows, self._underlyings.entry_columns
+
+    def prices(self, levels: Floats) -> Floats:
+        return np.zeros((*levels.shape[:-1], len(self.rows)))
+
+    def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
+        return self._underlyings.sensitivities(levels, quantities * self._fx.of(levels))
+
+    def position_pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        today = levels[..., None, :]
+        return self.gains(today, self.factors.shock(today, changes)) * quantities[..., None, :]
+
+    def gains(self, levels: Floats, later: Floats) -> Floats:
+        """What one unit of each gains, in the base currency, when the levels become `later`."""
+        return (self._underlyings.prices(later) - self._underlyings.prices(levels)) * self._fx.of(later)
 
 
 def is_proportional(product: Powers, factors: Factors) -> bool:

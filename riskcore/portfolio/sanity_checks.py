@@ -26,7 +26,7 @@ def implausible_terms(valuation: Valuation, levels: Floats) -> Iterator[Note]:
     """Warn of an exchange rate used both ways up, a strike far from the price, and absurd rates."""
     factors, quotes = valuation.factors, set(valuation.fx)
     for quote in sorted(quotes, key=str):
-        inverse = Quote(quote.denominator, quote.numerator)
+        inverse = quote.inverse
         if inverse in quotes and str(quote) < str(inverse):
             yield warning(
                 "Some positions are converted at {one} and others at {other}, its inverse. Only one of them "

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import Context, Instrument
 from riskcore.instruments.position import COLUMNS, COMMON_COLUMNS, SIZES, Position
 from riskcore.instruments.quote import Quote
+from riskcore.market.currencies import Powers, currency_code, main_unit
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.history import History
@@ -22,7 +24,8 @@ from riskcore.portfolio.ageing import aged_blocks, calendar_days
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.portfolio.revaluation import (
     Block,
-    Powers,
+    LevelProducts,
+    MarginedBlock,
     PricedBlock,
     ProductBlock,
     ProportionalBlock,
@@ -54,9 +57,9 @@ class Valuation:
         problems: list[Message] = []
         for number, position in enumerate(portfolio.positions, start=1):
             try:
-                _check_row(position)
-                quotes.append(_exchange_rate(position, context))
-                instruments.append(INSTRUMENTS[position.type].from_position(position, context))
+                instrument, quote = read_row(position, context)
+                instruments.append(instrument)
+                quotes.append(quote)
             except InputError as error:
                 problems += [position.locate(problem, number) for problem in error.problems]
         if problems:
@@ -69,14 +72,23 @@ class Valuation:
         """The positions, grouped so that each group is revalued in one array operation."""
         products: dict[type[ProductBlock], dict[int, Powers]] = defaultdict(dict)
         priced: dict[tuple[type, Hashable, Quote], dict[int, Instrument]] = defaultdict(dict)
+        margined: dict[int, Powers] = {}
         for row, (instrument, fx) in enumerate(zip(self.instruments, self.fx, strict=True)):
-            if price := instrument.quoted_price:
+            if instrument.is_margined and instrument.underlying:
+                margined[row] = instrument.underlying.price.powers
+            elif price := instrument.quoted_price:
                 product = price.powers + fx.powers
                 kind = ProportionalBlock if is_proportional(product, self.factors) else ProductBlock
                 products[kind][row] = product
             else:
                 priced[type(instrument), instrument.group, fx][row] = instrument
+        converted = [self.fx[row].powers for row in margined]
         return (
+            *(
+                [MarginedBlock(list(margined), list(margined.values()), converted, self.factors)]
+                if margined
+                else []
+            ),
             *(kind(list(rows), list(rows.values()), self.factors) for kind, rows in products.items()),
             *(
                 PricedBlock(list(rows), list(rows.values()), key[2], self.factors)
@@ -105,21 +117,34 @@ class Valuation:
     def prices(self, levels: Floats) -> Floats:
         """One unit of each position in the base currency: (..., F) → (..., P)."""
         if len(self.blocks) == 1:
-            return self.blocks[0].prices(levels)
-        prices = np.empty((*levels.shape[:-1], len(self.instruments)))
-        for block in self.blocks:
-            prices[..., as_slice(block.rows)] = block.prices(levels)
-        return prices
+            prices = self.blocks[0].prices(levels)
+        else:
+            prices = np.empty((*levels.shape[:-1], len(self.instruments)))
+            for block in self.blocks:
+                prices[..., as_slice(block.rows)] = block.prices(levels)
+        return prices if self.scales is None else prices * self.scales
 
-    def quantities(self, prices: Floats) -> Floats:
+    @cached_property
+    def scales(self) -> Floats | None:
+        """Each position's multiplier, times 0.01 if it is priced in hundredths. None where all are 1."""
+        scales = np.array([(row.multiplier or 1) * _unit_of(row) for row in self.portfolio.positions])
+        return scales if (scales != 1).any() else None
+
+    def exchange_rates(self, levels: Floats) -> Floats:
+        """Base currency per main unit of each position's own, (..., P)."""
+        return LevelProducts([fx.powers for fx in self.fx], self.factors).of(levels)
+
+    def quantities(self, levels: Floats) -> Floats:
         """The units held at these prices. A position given by value or weight keeps its value on every day."""
-        positions = self.portfolio.positions
+        positions, prices = self.portfolio.positions, self.prices(levels)
         total = self.portfolio.total or DEFAULT_TOTAL
         self._check_priced(prices)
         by_value = np.array([position.quantity is None for position in positions])
         amounts = np.array(
             [(one.quantity or one.value or 0.0) + (one.weight or 0.0) * total for one in positions]
         )
+        if any(own := [(one.amount or 0.0) * _unit_of(one) for one in positions]):
+            amounts = amounts + np.array(own) * self.exchange_rates(levels)
         if not by_value.any():
             return np.broadcast_to(amounts, prices.shape)
         divisors = prices if by_value.all() else np.where(by_value, prices, 1.0)
@@ -162,6 +187,13 @@ class Valuation:
             )
 
 
+def read_row(position: Position, context: Context) -> tuple[Instrument, Quote]:
+    """A row's instrument and exchange rate. Raises InputError for a row that cannot be priced."""
+    _check_row(position)
+    quote = _exchange_rate(position, context)
+    return INSTRUMENTS[position.type].from_position(position, context), quote
+
+
 def _exchange_rate(position: Position, context: Context) -> Quote:
     if position.fx and position.fx not in context.names and re.fullmatch(r"[\d.,]+", position.fx):
         raise InputError("Its “fx” must name a series, not a fixed rate. Load that exchange rate's history.")
@@ -175,6 +207,10 @@ def _exchange_rate(position: Position, context: Context) -> Quote:
     return quote
 
 
+def _unit_of(position: Position) -> float:
+    return main_unit(currency_code(position.currency) or "")[1] if position.currency else 1.0
+
+
 def _check_row(position: Position) -> None:
     if position.type not in INSTRUMENTS:
         raise InputError(
@@ -185,10 +221,16 @@ def _check_row(position: Position) -> None:
     amounts = [amount for size in SIZES if (amount := getattr(position, size)) is not None]
     if not amounts:
         raise InputError("Its amount is missing. Give it as a quantity, a value or a weight.")
-    if len(amounts) > 1:
-        raise InputError("Give exactly one of quantity, value and weight.")
     if isinstance(amounts[0], str) or not abs(amounts[0]) <= MAX_AMOUNT:
         raise InputError("Its amount must be a number of at most 1e18, not {amount}.", amount=str(amounts[0]))
+    if position.multiplier is not None and not (
+        isinstance(position.multiplier, Real) and 0 < position.multiplier <= MAX_AMOUNT
+    ):
+        raise InputError(
+            "Its “{column}” must be a number above zero, not {value}.",
+            column="multiplier",
+            value=str(position.multiplier),
+        )
     if position.quantity is None and INSTRUMENTS[position.type].is_unfunded:
         raise InputError(
             "Its value is near zero and does not fix its size. Give a quantity, negative if sold."

@@ -95,7 +95,8 @@ def _portfolio(grid: Grid, options: ReadOptions) -> Portfolio:
         raise questions[0]
     if "weight" in table:
         _check_weights(grid, rows, columns["weight"], grid.row(header)[columns["weight"]], table["weight"])
-    _check_currencies(grid, header, rows, table.get("fx", [None] * len(rows)))
+    if "amount" in table and not {"currency", "value"}.intersection(table):
+        table["value"] = table.pop("amount")
     positions = [
         Position(
             **{name: values[number] for name, values in table.items() if values[number] is not None},
@@ -275,29 +276,6 @@ def _check_weights(
             column=heading,
         )
         grid.notes.append(doubt)
-
-
-def _check_currencies(grid: Grid, header: int, rows: np.ndarray, rates: list[str | None]) -> None:
-    """A currency's name converts nothing, though whoever wrote it may expect so."""
-    for heading, cells in zip(grid.row(header), grid.columns, strict=True):
-        if fold(heading) not in position_vocabulary.CURRENCY_HEADINGS:
-            continue
-        named = [
-            (_word("currency", cells.cell(row).upper()), rate) for row, rate in zip(rows, rates, strict=True)
-        ]
-        bare = {currency for currency, rate in named if currency and rate is None}
-        converted = {currency for currency, rate in named if currency and rate is not None}
-        # Where every currency but one has its exchange rate, that one is the base.
-        if bare and not (len(bare) == 1 and converted and not bare & converted):
-            unconverted = warning(
-                "{file}: the column {column} converts nothing, so positions in {currencies} were added up as "
-                "they are. Each one that is not in the base currency needs its exchange rate series in a "
-                "column fx.",
-                file=grid.name,
-                column=heading,
-                currencies=sorted(bare),
-            )
-            grid.notes.append(unconverted)
 
 
 def _dates(

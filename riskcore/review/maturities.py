@@ -8,6 +8,7 @@ from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.portfolio.resolution import last_date, resolve
 from riskcore.risk.prepare import prepare
 from riskcore.settings import Settings, read_date
 from riskcore.text import Message, message, plural, warning
@@ -39,10 +40,15 @@ def with_days_fixed(portfolio: Portfolio, day: date) -> Portfolio:
 
 
 def outstanding(market: MarketData, portfolio: Portfolio, settings: Settings) -> Portfolio:
-    """The portfolio without the rows that have matured by its valuation date, and with a warning that names them.
+    """The portfolio resolved, without the rows that have matured by its valuation date. A warning names them.
 
     Raises InputError if no row is left.
     """
+    held = _not_matured(market, portfolio.on(last_date(market, settings.as_of)), settings)
+    return resolve(held, market.as_read_on(settings.as_of), settings.as_of)
+
+
+def _not_matured(market: MarketData, portfolio: Portfolio, settings: Settings) -> Portfolio:
     dates = (market if settings.as_of is None else market.until(settings.as_of)).frame.index
     if dates.empty or not market.dated:
         return portfolio

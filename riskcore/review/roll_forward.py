@@ -9,12 +9,12 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
-from riskcore.instruments.position import COLUMNS, SIZES, Position
+from riskcore.instruments.position import COLUMNS, SIZES, STATED, Position
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.review.maturities import has_matured, is_dated
 
-_TERMS = [column for column in COLUMNS if column not in ("name", "book", *SIZES)]
+_TERMS = [column for column in COLUMNS if column not in ("name", "book", "proxy", *SIZES, *STATED)]
 # A smaller relative difference between two quantities is rounding.
 SAME_WITHIN = 1e-9
 
@@ -53,13 +53,13 @@ def untraded(then: Holdings, now: Portfolio) -> Portfolio:
         if row.quantity is None:
             repeated[key := (terms(row), _value(row, portfolio))] -= 1
             if repeated[key] < 0:
-                row = replace(row, quantity=quantity, value=None, weight=None)
+                row = replace(row, quantity=quantity, value=None, amount=None, weight=None)
         rows.append(row)
     return replace(portfolio, positions=tuple(rows))
 
 
 def _value(row: Position, portfolio: Portfolio) -> float:
-    return (row.value or 0.0) + (row.weight or 0.0) * (portfolio.total or DEFAULT_TOTAL)
+    return (row.value or row.amount or 0.0) + (row.weight or 0.0) * (portfolio.total or DEFAULT_TOTAL)
 
 
 def aged(portfolio: Portfolio, now: Portfolio, then: date, today: date) -> Iterator[Position]:

@@ -45,7 +45,7 @@ class Correction:
 class Workspace:
     """The files as they were uploaded, and the choices made about them.
 
-    `sample` names the sample that the files came from, if any. `currency` labels every amount.
+    `sample` names the sample that the files came from, if any. `currency` is the base currency.
     `method` is the one that the daily review and the limits go by; without it, the first default one.
     `accepted` names the files whose changes to past values the user has been shown.
     `corrections` remembers those changes whose earlier file is no longer kept.
@@ -98,15 +98,18 @@ class Workspace:
         return apply_remedies(merge(one for upload in self.uploads for one in read(upload)), self.remedies)
 
     def with_positions(self, portfolio: Portfolio) -> "Workspace":
-        """The workspace with other positions. A positions file has no curves, so the user's own stay."""
-        curves = portfolio.curves or (self.portfolio.curves if self.portfolio else ())
-        return replace(self, portfolio=replace(portfolio, curves=curves))
+        """The workspace with other positions. A file has no curves or matches, so the user's own stay."""
+        earlier = self.portfolio or portfolio
+        kept = replace(
+            portfolio, curves=portfolio.curves or earlier.curves, choices=portfolio.choices or earlier.choices
+        )
+        return replace(self, portfolio=kept)
 
     def held(self, market: MarketData) -> Portfolio:
         """The positions, or equal weights where there are none, with the workspace's total and currency."""
         if self.portfolio is None:
             return equal_weights(market, self.total, self.currency)
-        return replace(self.portfolio, total=self.total, currency=self.currency)
+        return replace(self.portfolio, total=self.total, currency=self.currency or self.portfolio.currency)
 
 
 def clean_name(name: str) -> str:

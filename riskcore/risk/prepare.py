@@ -17,12 +17,15 @@ from riskcore.market.frequency import Frequency
 from riskcore.market.given import GivenMarket
 from riskcore.market.history import History, align
 from riskcore.market.quality import quality_notes
+from riskcore.portfolio.coverage import BookCoverage
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
+from riskcore.portfolio.reconciliation import reconcile
+from riskcore.portfolio.resolution import resolve
 from riskcore.portfolio.sanity_checks import implausible_terms
 from riskcore.portfolio.valuation import Valuation
 from riskcore.settings import DEFAULT_WINDOW, Settings
-from riskcore.text import note
+from riskcore.text import Note, note
 
 MarketLike: TypeAlias = MarketData | pd.DataFrame | pd.Series
 PortfolioLike = Portfolio | Mapping[str, float] | Iterable[Position] | None
@@ -63,6 +66,7 @@ def value_on_history(
 ) -> tuple[Valuation, History]:
     """The portfolio as of its last common date, and its factors' history, whose notes include the portfolio's."""
     market = market.as_read_on(settings.as_of)
+    portfolio = resolve(portfolio, market, settings.as_of)
     as_of = _likely_date(market, portfolio, settings)
     # Terms are read against the valuation date, which depends on the series that those terms call for.
     for _attempt in range(3):
@@ -79,7 +83,20 @@ def value_on_history(
             break
         as_of = history.dates[-1].date()
     doubts = (*implausible_terms(valuation, history.levels[-1]), *quality_notes(market, history))
-    return valuation, history.with_notes((*valuation.notes, *history.notes, *doubts))
+    return valuation, history.with_notes(
+        (*_statement_notes(valuation, history), *valuation.notes, *history.notes, *doubts)
+    )
+
+
+def _statement_notes(valuation: Valuation, history: History) -> tuple[Note, ...]:
+    """How much of the book is covered, and whether it agrees with what its file states."""
+    portfolio = valuation.portfolio
+    if not portfolio.left_out and all(
+        row.price is row.stated_value is row.stated_on is None for row in portfolio.positions
+    ):
+        return ()
+    holdings = Holdings.at(valuation, history.levels[-1])
+    return (*BookCoverage.of(holdings).notes(), *reconcile(holdings).notes())
 
 
 def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -> date:
@@ -115,7 +132,9 @@ def prepare(market: MarketLike | GivenMarket, positions: PortfolioLike, settings
 
 def _from_given(given: GivenMarket, positions: PortfolioLike, settings: Settings) -> ForecastInputs:
     market = given.as_market()
-    valuation = Valuation.build(as_portfolio(positions, market), Context(market, given.as_of), settings)
+    valuation = Valuation.build(
+        resolve(as_portfolio(positions, market), market), Context(market, given.as_of), settings
+    )
     factors = valuation.factors
     for name, rule in zip(factors.names, factors.rules, strict=True):
         if rule is Rule.LOG and given.levels[name] <= 0:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -16,7 +17,9 @@ from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
 from riskcore.market.given import GivenMarket
 from riskcore.methods import METHODS
+from riskcore.portfolio.coverage import BookCoverage
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.portfolio.reconciliation import Reconciliation, reconcile
 from riskcore.risk.diversification import Diversification, diversification
 from riskcore.risk.prepare import MarketLike, PortfolioLike, prepare
 from riskcore.risk.run_methods import notes_by_method, run_methods
@@ -108,6 +111,16 @@ class RiskResult:
     def gross_value(self) -> float:
         """Longs plus shorts."""
         return float(np.abs(self.inputs.holdings.values).sum())
+
+    @cached_property
+    def coverage(self) -> BookCoverage:
+        """The share of the book that the figures cover, and the lines that were left out."""
+        return BookCoverage.of(self.inputs.holdings)
+
+    @cached_property
+    def reconciliation(self) -> Reconciliation:
+        """Our prices and values beside those that the positions state."""
+        return reconcile(self.inputs.holdings)
 
     @property
     def percent_is_of_gross(self) -> bool:

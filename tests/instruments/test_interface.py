@@ -13,7 +13,7 @@ from riskcore.market.factors import Role
 from riskcore.risk.prepare import prepare
 from tests.instruments.books import BOOK, as_market, market_frame
 
-HELD = (*BOOK, Position(type="cash", quantity=5, fx="USD"))
+HELD = (*BOOK, Position(type="cash", quantity=5, fx="USD"), Position("SHARE", 2, type="future", multiplier=10))
 HOLDINGS = prepare(as_market(market_frame()), HELD, Settings()).holdings
 VALUATION, LEVELS = HOLDINGS.valuation, HOLDINGS.levels
 ROWS = pytest.mark.parametrize("row", range(len(HELD)))
@@ -21,7 +21,7 @@ ROWS = pytest.mark.parametrize("row", range(len(HELD)))
 
 def price_after(row, days):
     aged = tuple(one.after(days) for one in VALUATION.instruments)
-    return replace(VALUATION, instruments=aged).prices(LEVELS)[row] / HOLDINGS.exchange_rates[row]
+    return replace(VALUATION, instruments=aged).prices(LEVELS)[row] / HOLDINGS.unit_values[row]
 
 
 def test_the_book_has_every_type():
@@ -44,7 +44,7 @@ def test_later_it_is_the_same_contract_with_fewer_days(row):
     shorter = [replace(one, days=one.days - 10) if one is HELD[row] else one for one in HELD]
     holdings = prepare(as_market(market_frame()), shorter, Settings()).holdings
     assert price_after(row, 10) == approx(
-        (holdings.values / holdings.quantities / holdings.exchange_rates)[row]
+        (holdings.values / holdings.quantities / holdings.unit_values)[row]
     )
 
 

@@ -17,7 +17,7 @@ class HeldLeg(NamedTuple):
 
 def held_legs(holdings: Holdings) -> list[HeldLeg]:
     """Every leg, in the order of the positions. A bill or a bond is one leg."""
-    labels, units = holdings.valuation.portfolio.labels, holdings.quantities * holdings.exchange_rates
+    labels, units = holdings.valuation.portfolio.labels, holdings.quantities * holdings.unit_values
     return [
         HeldLeg(row, f"{labels[row]}: {leg.name}" if leg.name else labels[row], leg, units[row] * leg.sign)
         for row, instrument in enumerate(holdings.valuation.instruments)

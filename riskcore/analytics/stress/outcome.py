@@ -54,7 +54,7 @@ class StressOutcome:
         holdings = result.inputs.holdings
         stressed = replace(holdings, valuation=valuation or holdings.valuation, levels=levels)
         with np.errstate(all="ignore"):
-            pnl = stressed.values - holdings.values
+            pnl = holdings.gains_to(stressed)
         if not np.isfinite(pnl).all():
             raise InputError(
                 "The move is too extreme to value {names}. Make it smaller.",

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from riskcore.cli.arguments.files import add_reading, read_positions_file, reading_options
 from riskcore.cli.arguments.parser import Arguments, Parser, number
-from riskcore.errors import InputError
+from riskcore.errors import InputError, nearest_names
 from riskcore.market.data import MarketData
 from riskcore.market.remedies import Remedy
 from riskcore.methods import METHODS
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.readers import Upload
 from riskcore.readers.common.options import flag
+from riskcore.review.base_currency import in_currency
 from riskcore.review.workspace import Workspace
 from riskcore.samples import SAMPLES
 from riskcore.settings import SETTINGS, Settings, parse_confidence
@@ -23,7 +24,15 @@ def add_inputs(parser: Parser) -> None:
     add = parser.add_argument_group(_("portfolio")).add_argument
     add("--positions", metavar="FILE", help=_("the positions; without it, equal weights"))
     add("--value", metavar="TOTAL", type=number, help=_("the total value that weights are shares of"))
-    add("--currency", metavar="NAME", help=_("the name of the base currency, to label amounts"))
+    add("--currency", metavar="CODE", help=_("the base currency, which other positions are converted into"))
+    add("--match", action="append", metavar="SYMBOL=SERIES", help=_("repeatable: the series of a line"))
+    add(
+        "--proxy",
+        action="append",
+        metavar="SYMBOL=SERIES",
+        help=_("repeatable: a stand-in for a line without prices"),
+    )
+    add("--leave-out-unpriced", action="store_true", help=_("do without the lines that cannot be priced"))
     add("--sample", metavar="|".join(SAMPLES), help=_("use a sample instead of files"))
     add("--drop-nonpositive", action="store_true", help=_("drop prices that are zero or negative"))
 
@@ -65,14 +74,38 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
         raise InputError(
             "Give at least one file of prices, or try --sample {name}.", name=next(iter(SAMPLES))
         )
+    remedies = base.remedies + ((Remedy("drop-nonpositive"),) if arguments.drop_nonpositive else ())
+    workspace = replace(base, uploads=uploads, remedies=remedies, settings=settings)
+    if arguments.currency and arguments.currency != base.currency:
+        # Only saved positions were entered in another base currency, and only they need the prices read for it.
+        is_saved = base.portfolio is not None
+        workspace = (
+            in_currency(workspace, workspace.market(), arguments.currency)
+            if is_saved
+            else replace(workspace, currency=arguments.currency)
+        )
+    if arguments.positions:
+        workspace = workspace.with_positions(read_positions_file(arguments))
+    portfolio = workspace.portfolio and _with_choices(workspace.portfolio, arguments)
     return replace(
-        base.with_positions(read_positions_file(arguments)) if arguments.positions else base,
-        uploads=uploads,
-        remedies=base.remedies + ((Remedy("drop-nonpositive"),) if arguments.drop_nonpositive else ()),
-        total=base.total if arguments.value is None else arguments.value,
-        currency=arguments.currency or base.currency,
-        settings=settings,
+        workspace, portfolio=portfolio, total=workspace.total if arguments.value is None else arguments.value
     )
+
+
+def _with_choices(portfolio: Portfolio, arguments: Arguments) -> Portfolio:
+    symbols = list(dict.fromkeys(row.symbol for row in portfolio.positions))
+    for field, texts in (("series", arguments.match), ("proxy", arguments.proxy)):
+        for text in texts or ():
+            # Either name may hold the sign itself, as MXN=X does.
+            symbol = max((one for one in symbols if text.startswith(f"{one}=")), key=len, default=None)
+            if symbol is None:
+                raise InputError(
+                    "“{text}” must be a line's symbol, then =, then a series. Nearest symbols: {nearest}.",
+                    text=text,
+                    nearest=nearest_names(text.partition("=")[0], symbols),
+                )
+            portfolio = portfolio.with_choice(symbol, **{field: text[len(symbol) + 1 :].strip() or None})
+    return replace(portfolio, leave_out_unpriced=arguments.leave_out_unpriced)
 
 
 def read_inputs(arguments: Arguments) -> tuple[MarketData, Portfolio, Settings]:

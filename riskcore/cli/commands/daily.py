@@ -16,7 +16,7 @@ from riskcore.cli.arguments.review import (
     with_review_options,
 )
 from riskcore.cli.commands.history import add_store
-from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
+from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table, statement_json
 from riskcore.errors import InputError
 from riskcore.present.common.sentences import plain
 from riskcore.present.review import sentences as review_sentences
@@ -67,16 +67,20 @@ def run(arguments: Arguments) -> int:
     workspace, past_date = as_it_was(workspace, market, store, arguments) if saved else (workspace, None)
     review = build_review(market, workspace, store.past(workspace.name))
     review = replace(review, notes=(*filter(None, [past_date]), *notes, *review.notes))
-    if saved and (arguments.files or arguments.positions):
-        # A past date's positions must not replace today's.
+    if saved and (arguments.files or arguments.positions or arguments.match or arguments.proxy):
+        # A past date's positions must not replace today's, nor those converted to another currency their own.
+        is_converted = bool(saved.workspace.currency) and workspace.currency != saved.workspace.currency
         names = (
             "uploads",
             "sample",
             "accepted",
             "corrections",
-            *(() if past_date else ("portfolio", "total")),
+            *(() if past_date or (is_converted and not arguments.positions) else ("portfolio", "total")),
         )
         brought = {name: getattr(workspace, name) for name in names}
+        if brought.get("portfolio"):
+            # Leaving lines out is agreed to for one run at a time.
+            brought["portfolio"] = replace(brought["portfolio"], leave_out_unpriced=False)
         WorkspaceStore(path).update(saved, replace(saved.workspace, **brought))
     stored = store.add(review)
     problems = _doubts(review) if arguments.strict else []
@@ -145,6 +149,7 @@ def _content(review: Review, stored: Run) -> dict[str, Any]:
     change, track = review.change, review.track
     keys = ("name", "as_of", "revision", "value", "var", "es", "method", "confidence", "horizon", "status")
     return {key: getattr(stored, key) for key in keys} | {
+        **statement_json(review.result),
         "trust": TRUST[review.trust_level],
         "warnings": review.warnings,
         "limits": [

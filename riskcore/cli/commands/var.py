@@ -3,7 +3,7 @@
 from riskcore.analytics.greeks import nonlinearity_note
 from riskcore.cli.arguments.inputs import add_inputs, read_inputs
 from riskcore.cli.arguments.parser import Arguments, Parser
-from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
+from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table, statement_json
 from riskcore.present.common.sentences import basis, headline
 from riskcore.present.var.tables import methods_table
 from riskcore.risk.result import value_at_risk
@@ -34,6 +34,8 @@ def run(arguments: Arguments) -> int:
         "confidence": settings.confidence,
         "horizon": settings.horizon,
         "frequency": result.inputs.window.frequency.value,
+        "currency": result.portfolio.currency,
+        **statement_json(result),
         "results": [{key: getattr(figures, key) for key in keys} for figures in result.results],
     }
     print_json(content, notes)

@@ -10,7 +10,7 @@ import pandas as pd
 from riskcore.market.guessing.words import is_tenor, unaccented
 from riskcore.market.series import Clues
 
-_PERCENT = re.compile(r"%|percent|porcent|por ciento")
+_PERCENT = re.compile(r"%|percent|porcent|prozent|por ciento")
 # The coupon in “Bono 7.5% 2031” is part of a name, and no unit.
 _FIGURE_IN_PERCENT = re.compile(r"\d ?(%|percent|por ciento)")
 # BP is also an oil company.

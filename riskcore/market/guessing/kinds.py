@@ -12,7 +12,7 @@ from riskcore.market.series import RETURN_KINDS, SeriesKind
 _TERM = r"\d+ ?(y|yr|a|m|anos?|years?|mes|meses|months?)"
 _RATE_WORDS = re.compile(
     r"\b(yields?|yld|ytm|tasas?|taxa|tir|rates?|interes|interest|cetes?\d*\w?|tiie\d*|libor\w*|euribor\w*"
-    r"|ibr|dtf|selic|estr|eonia|sonia|saron|tonar|corra"
+    r"|zins\w*|\w*rendite\w*|ibr|dtf|selic|estr|eonia|sonia|saron|tonar|corra"
     r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|bank discount|coupon equivalent"
     rf"|rendimiento del? bonos?|(bonos?|treasury|gilt|bund|jgb|btp|oat) {_TERM}|^bonos? [a-z ]+ {_TERM})\b"
 )

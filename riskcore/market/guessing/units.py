@@ -10,6 +10,8 @@ from riskcore.market.series import RETURN_KINDS, SeriesKind
 # As a fraction this is 30 basis points on a usual day, which yields do not move; in percent, few move less.
 _MAX_DAILY_MOVE = 0.003
 _MAX_MEAN_RETURN = 0.15
+# In percent. Only beside a rate below this can another be near zero.
+_LOW_RATE = 5
 
 
 class UnitGuess(NamedTuple):
@@ -32,7 +34,7 @@ def guess_units(series: list[Evidence], kinds: list[SeriesKind]) -> list[UnitGue
             published = item.is_yield_code and _is_coarse(item.observed, 3)
             units[item] = UnitGuess(True) if published else rate_unit([item])
     # A short rate of 0.05% looks like a fraction until it is seen beside a long one of 1.5%.
-    if UnitGuess(True) in units.values():
+    if any(unit == UnitGuess(True) and np.median(item.observed) < _LOW_RATE for item, unit in units.items()):
         units |= {item: UnitGuess(True, False) for item, unit in units.items() if not unit.in_percent}
     units |= _return_units({item: kind for item, kind in unmarked.items() if kind in RETURN_KINDS})
     for item, (in_percent, sure) in units.items():

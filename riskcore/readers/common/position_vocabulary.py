@@ -6,10 +6,6 @@ from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import COLUMNS
 from riskcore.market.guessing.words import fold
 
-CURRENCY_HEADINGS = (
-    "currency", "ccy", "curr", "crncy", "currency code", "local currency", "moneda", "moneda de origen",
-    "moneda local", "tipo de moneda", "moeda",
-)  # fmt: skip
 # Not a field of a position: the reader turns it into the sign of the size.
 _SIDE_HEADINGS = "lado, sentido, direction, long short, compra venta"
 _SIDES = {"long": "l, buy, b, largo, larga, compra", "short": "s, sell, corto, corta, venta"}

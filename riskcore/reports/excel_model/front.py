@@ -155,6 +155,8 @@ def write_positions(layout: Layout) -> None:
             }
         else:
             price = product([(layout.level(factor), power) for factor, power in terms])
+            if (scales := holdings.valuation.scales) is not None and scales[position] != 1:
+                price += f"*{scales[position]:.17G}"
             sheet.formula(row, 2, f"={price}", prices[position], "#,##0.0000")
             formulas = {}
             for factor in {factor for factor, _power in terms}:
