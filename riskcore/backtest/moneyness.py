@@ -29,13 +29,12 @@ def at_todays_moneyness(valuation: Valuation, levels: Floats, today: Floats) -> 
     anchored[:, columns] = today[columns]
     relative = [column for column in columns if factors.rules[column] is Rule.LOG]
     ratios[:, relative] = levels[:, relative] / today[relative]
-    rows = zip(valuation.portfolio.positions, valuation.instruments, valuation.fx, strict=True)
-    # A position given by value has that value at any level.
-    powers = [
-        ()
-        if position.quantity is None
-        else (one.underlying.price.powers if one.underlying else ()) + fx.powers
-        for position, one, fx in rows
-    ]
+    powers = []
+    for position, one, fx in zip(
+        valuation.portfolio.positions, valuation.instruments, valuation.fx, strict=True
+    ):
+        # A value is the same at any level, and an amount at any price.
+        price = one.underlying.price.powers if one.underlying and position.quantity is not None else ()
+        powers.append(price + (fx.powers if position.value is position.weight is None else ()))
     holdings = Holdings.at(valuation, anchored)
     return replace(holdings, quantities=holdings.quantities * LevelProducts(powers, factors).of(ratios))

@@ -123,7 +123,8 @@ class RollingInputs:
         """The holdings; only the first day's where, being assets that keep their value, every day's are alike."""
 
         def choose() -> Holdings:
-            by_value = all(one.quantity is None for one in self.holdings.valuation.portfolio.positions)
+            positions = self.holdings.valuation.portfolio.positions
+            by_value = all(one.quantity is None and one.amount is None for one in positions)
             return self.holdings[:1] if by_value and not self._other_blocks else self.holdings
 
         return self._once("distinct", choose)

@@ -25,14 +25,20 @@ class Quote:
         """Read a quote. A series' own name wins, so `USD/MXN` is a cross rate only where no series is called that."""
         if not text:
             return cls()
-        if (powers := _read_powers(text, known, 1)) is not None:
-            return cls(powers)
+        if found := cls.find(text, known):
+            return found
         if text.count("/") == 1:
             # Name the half that is wrong, where the other is right.
             halves = [half.strip() for half in text.split("/")]
             unknown = [half for half in halves if half != "1" and not find_series(half, known)]
             text = unknown[0] if len(unknown) == 1 else text
         raise unknown_series(text, known)
+
+    @classmethod
+    def find(cls, text: str, known: Collection[str]) -> "Quote | None":
+        """The quote that a text is, or None."""
+        powers = _read_powers(text, known, 1)
+        return cls(powers) if powers else None
 
     @property
     def numerator(self) -> str | None:

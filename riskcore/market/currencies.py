@@ -89,7 +89,7 @@ def _pair_in(name: str, is_rate: bool) -> Pair | None:
         return _FRED[dex[2]], _FRED[dex[1]]
     if (yahoo := re.fullmatch("([A-Z]{3})=X", text)) and yahoo[1] in CURRENCIES:
         return "USD", yahoo[1]
-    pattern = r"(?<![A-Z])(?=([A-Z]{3})([ /_.-]?| PER | POR )([A-Z]{3})(?![A-Z]))"
+    pattern = r"(?<![A-Z])(?=([A-Z]{3})( PER | POR |[ /_.-]?)([A-Z]{3})(?![A-Z]))"
     for first, between, second in re.findall(pattern, text) if is_rate or len(text) <= 8 else ():
         if first in KNOWN_CURRENCIES and second in KNOWN_CURRENCIES:
             return (second, first) if len(between) > 1 else (first, second)

@@ -146,7 +146,8 @@ class SeriesFinder:
     def _by_name(self) -> dict[str, list[str]]:
         found = defaultdict(list)
         for name in self.market.names:
-            for key in filter(None, {_company(name), _company(self.market.describe(name).description)}):
+            own = _company(name) if re.search("[a-z ]", name) or name.isalpha() else ""
+            for key in filter(None, {own, _company(self.market.describe(name).description)}):
                 found[key].append(name)
         return dict(found)
 

@@ -200,7 +200,7 @@ class Resolution:
         return UnpricedLine(row, number, self._why_unknown(row, suggestions), True, tuple(suggestions))
 
     def _why_unknown(self, row: Position, suggestions: list[str]) -> Message:
-        if (row.series and not suggestions) or (row.isin is None and row.series and row.price is None):
+        if (row.series and not suggestions) or row.isin is row.price is row.stated_value is None:
             try:
                 read_row(row, self._context)
             except InputError as error:
@@ -225,37 +225,22 @@ class Resolution:
         return replace(row, series=None, currency=code, name=row.label) if code else row
 
     def _is_known(self, text: str | None, may_be_curve: bool) -> bool:
-        if not text or text in self._context.names:
+        if not text or Quote.find(text, self._context.names):
             return bool(text)
-        for read in (
-            lambda: Quote.parse(text, self._context.names),
-            *[lambda: self._context.curve_named(text)] * may_be_curve,
-        ):
-            try:
-                return bool(read())
-            except InputError:
-                continue
-        return False
+        try:
+            return may_be_curve and bool(self._context.curve_named(text))
+        except InputError:
+            return False
 
     def _only_curve(self, row: Position) -> str | None:
         """A statement names a bond and no curve. One curve can serve only the bonds of one currency."""
-        curves, is_from_statement = (
-            self._context.curves,
-            row.price is not None or row.stated_value is not None,
-        )
-        return (
-            curves[0].name if len(curves) == 1 and is_from_statement and self._bond_currencies < 2 else None
-        )
+        curves, is_stated = self._context.curves, row.price is not None or row.stated_value is not None
+        return curves[0].name if is_stated and len(curves) == len(self._bond_currencies) == 1 else None
 
     @cached_property
-    def _bond_currencies(self) -> int:
-        return len(
-            {
-                row.currency
-                for row in self.rows
-                if row.type in INSTRUMENTS and INSTRUMENTS[row.type].takes_curve
-            }
-        )
+    def _bond_currencies(self) -> set[str | None]:
+        kinds = [name for name, kind in INSTRUMENTS.items() if kind.takes_curve]
+        return {row.currency for row in self.rows if row.type in kinds}
 
     def _by_proxy(self, row: Position, number: int, proxy: str) -> Position | UnpricedLine:
         """The line's stated worth, held in another series."""

@@ -42,7 +42,10 @@ def test_the_whole_is_the_sum_of_positions_priced_alone_even_from_single_precisi
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_backtests_every_instrument_as_it_forecasts_it(method):
-    market, settings = as_market(market_frame(303)), Settings(window=300, scenarios=500, confidence=0.95)
+    market, settings = (
+        as_market(market_frame(303)),
+        Settings(window=300, scenarios=500, confidence=0.95, strikes="fixed"),
+    )
     days = run_backtest(market, BOOK, method, settings=settings).results[0].days
     before, after = (
         value_at_risk(market, BOOK, method, settings=settings, as_of=day) for day in days.index[-2:]
