@@ -91,7 +91,7 @@ def shape(diagnostics: Diagnostics) -> None:
         show_chart(views.qq_plot(diagnostics), "qq")
         st.caption(_("Q-Q plot. Points below the line on the left, or above it on the right, are fat tails."))
         download_table(views.quantiles_table(diagnostics), "qq_plot")
-    show_table(views.moments_table(diagnostics, state.workspace().currency), "moments")
+    show_table(views.moments_table(diagnostics, results.currency()), "moments")
 
 
 def clusters(diagnostics: Diagnostics) -> None:
@@ -99,7 +99,7 @@ def clusters(diagnostics: Diagnostics) -> None:
     explain(sentences.steady_volatility(diagnostics))
     left, right = st.columns(2)
     with left:
-        show_chart(views.changes_chart(diagnostics, state.workspace().currency), "changes")
+        show_chart(views.changes_chart(diagnostics, results.currency()), "changes")
     with right:
         correlogram(diagnostics, "squares")
 

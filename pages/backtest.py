@@ -112,4 +112,4 @@ def cards(selection: BacktestSelection, verdict: ModelVerdict) -> list[Card]:
     ]
 
 
-shell.page(render)
+shell.page(render, says_coverage=False)

@@ -11,6 +11,7 @@ from pages.common.text import escape, say, show_answer, show_error, show_notes
 from pages.parts.data import files as data_files
 from pages.parts.data import positions as data_positions
 from pages.parts.data import quality as data_quality
+from pages.parts.data import statement as data_statement
 from riskcore.errors import InputError
 from riskcore.locations import SAMPLE_FOLDER
 from riskcore.market.data import SeriesKind
@@ -31,7 +32,7 @@ def render() -> None:
     with left:
         data_files.show_uploader()
     with right:
-        data_positions.show_uploader()
+        data_statement.show_uploader()
     with st.container():
         data_files.show_waiting()
         used = series_used() or market.names
@@ -41,7 +42,7 @@ def render() -> None:
         "data-section",
         {
             _("Loaded series"): lambda: series(used),
-            _("Positions"): data_positions.show_editor,
+            _("Positions"): data_positions.show_positions,
             _("Quality"): lambda: data_quality.show_quality(used),
             _("How the files were read"): data_files.show_files,
             _("Paste a table"): data_files.show_paste,
@@ -77,7 +78,14 @@ def series_used() -> tuple[str, ...]:
     try:
         inputs = results.inputs()
     except InputError as error:
-        if state.workspace().portfolio is None:
+        if waiting := data_positions.lines_waiting():
+            pointer = plural(
+                "{count} line cannot be priced. Settle it under Positions, below.",
+                "{count} lines cannot be priced. Settle them under Positions, below.",
+                waiting,
+            )
+            st.error(say(pointer), icon=":material/error:")
+        elif state.workspace().portfolio is None:
             st.info(
                 _("Next, say what you hold: upload a positions file, or use the Positions tab."),
                 icon=":material/arrow_forward:",

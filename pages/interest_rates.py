@@ -56,7 +56,7 @@ def summary() -> RateRisk | None:
             navigation.link("data", _("Add bills or bonds"))
         return None
     show_answer(results.cached("rates-headline", lambda: sentences.rates_headline(risk)))
-    total, currency = risk.total, state.workspace().currency
+    total, currency = risk.total, results.currency()
     show_cards(
         [
             Card("DV01", amount(total["dv01"], currency), (_("Lost if yields rise by 0.01 points (1 bp)"),)),
@@ -100,7 +100,7 @@ def prices(risk: RateRisk) -> None:
 def key_rates(risk: RateRisk) -> None:
     """Key-rate DV01: the loss when one quoted rate at a time rises by a basis point."""
     by_rate = results.cached("key-rates", lambda: key_rate_dv01(risk.holdings))
-    currency = state.workspace().currency
+    currency = results.currency()
     st.markdown(say(sentences.key_rates_sentence(by_rate, currency)))
     show_chart(
         charts.bars_by_node(by_rate.sum(), with_unit(_("Loss per basis point"), currency)), "key-rates"
@@ -131,7 +131,7 @@ def price_against_yield(risk: RateRisk) -> None:
         )
     moves = STEPS * reach / tables.BASIS_POINTS
     values = results.cached("price-yield", lambda: risk.price_against_yield(moves, label), label, reach)
-    currency = "" if label else state.workspace().currency
+    currency = "" if label else results.currency()
     title = _("Dirty price of one unit") if label else with_unit(_("Value"), currency)
     st.markdown(say(sentences.price_yield_sentence(values, title, currency)))
     show_chart(charts.price_yield_chart(values, title), "price-yield")

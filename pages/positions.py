@@ -38,17 +38,7 @@ def render() -> None:
         "diversification", lambda: result.diversification(method), method, "position"
     ).standalone
     with answer:
-        show_answer(
-            say(
-                "The portfolio is worth **{value}** on {as_of}. The position with the most risk of its own is "
-                "**{name}**, with a VaR of {var} at {terms}.",
-                value=amount(result.value, result.portfolio.currency),
-                as_of=result.as_of,
-                name=standalone.idxmax(),
-                var=amount(standalone.max(), result.portfolio.currency),
-                terms=terms(result),
-            )
-        )
+        show_answer(summary(result, standalone))
     show_notes(result.notes)
     sections = {
         _("By position"): lambda: positions(result, method, standalone),
@@ -61,6 +51,28 @@ def render() -> None:
     tabs("positions-section", sections)
 
 
+def summary(result: RiskResult, standalone: pd.Series) -> str:
+    """The headline: the value, and the position with the largest stand-alone VaR."""
+    facts = {
+        "value": amount(result.value, result.portfolio.currency),
+        "as_of": result.as_of,
+        "name": standalone.idxmax(),
+        "var": amount(standalone.max(), result.portfolio.currency),
+        "terms": terms(result),
+    }
+    if result.portfolio.left_out:
+        return say(
+            "The lines that could be priced are worth **{value}** on {as_of}. The one with the most risk of its "
+            "own is **{name}**, with a VaR of {var} at {terms}.",
+            **facts,
+        )
+    return say(
+        "The portfolio is worth **{value}** on {as_of}. The position with the most risk of its own is "
+        "**{name}**, with a VaR of {var} at {terms}.",
+        **facts,
+    )
+
+
 def show_risks(result: RiskResult, standalone: pd.Series, method: str, key: str) -> None:
     """A bar chart of stand-alone VaRs, the largest first."""
     names, sizes = largest_and_rest(standalone.sort_values(ascending=False))
@@ -71,6 +83,10 @@ def show_risks(result: RiskResult, standalone: pd.Series, method: str, key: str)
 def positions(result: RiskResult, method: str, standalone: pd.Series) -> None:
     """Value and stand-alone VaR by position."""
     show_risks(result, standalone, method, "positions")
+    if any(one.is_margined for one in result.inputs.holdings.valuation.instruments):
+        st.caption(
+            _("A future has no value, as it is settled daily. Its exposure is quantity × multiplier × price.")
+        )
     show_table(tables.positions_table(result, standalone), "positions")
 
 

@@ -13,7 +13,7 @@ from pages.parts.review.current import current_review, current_standing
 from riskcore.engine.inputs import Progress, no_progress
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.present.review.sentences import basis_sentence, summary
-from riskcore.reports import ALWAYS, FORMATS, SECTIONS, Report, build_report
+from riskcore.reports import ALWAYS, FORMATS, SECTIONS, Report, build_report, sections_for
 from riskcore.review.daily import Review
 from riskcore.text import _, message, speaking
 
@@ -43,7 +43,7 @@ def render() -> None:
     )
     show_notes(review.warnings)
     standing, offers = current_standing(review), st.container()
-    sections, methods = choices()
+    sections, methods = choices(review)
 
     # A download runs outside the page, where neither the state nor the language can be read.
     def report(progress: Progress = no_progress) -> Report:
@@ -87,9 +87,9 @@ def render() -> None:
     fold(_("Preview"), "report-preview", preview, ":material/visibility:")
 
 
-def choices() -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+def choices(review: Review) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
     """The sections and methods that the visitor picked; None for the default methods."""
-    optional = {key: title for key, (title, _write) in SECTIONS.items() if key not in ALWAYS}
+    optional = {key: SECTIONS[key][0] for key in sections_for(review.result) if key not in ALWAYS}
     with st.expander(_("Choose what it includes"), icon=":material/tune:"):
         hint = _("The review and the data notes are always included.")
         sections = choose_many(_("Sections"), optional, "report-sections", list(optional), help=hint)

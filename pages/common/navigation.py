@@ -40,6 +40,8 @@ GROUPS = {
 }
 PAGES = {route: entry for group in GROUPS.values() for route, entry in group.items()}
 HOME = next(iter(PAGES))
+# The place of the Positions tab on the Data page.
+POSITIONS_TAB = 1
 
 
 def page(route: str, **options: Any) -> StreamlitPage:

@@ -12,15 +12,20 @@ from pages.common.cache import shared
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.run import assess_rolling, prepare_rolling
 from riskcore.engine.inputs import ForecastInputs, Progress
+from riskcore.errors import InputError
+from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
 from riskcore.methods import DEFAULT_METHODS
+from riskcore.portfolio.coverage import BookCoverage
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.portfolio.resolution import Resolution, resolution_of
+from riskcore.present.positions.lines import open_lines
 from riskcore.readers import Reading, Upload, read_upload
 from riskcore.review import maturities
 from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
-from riskcore.text import _
+from riskcore.text import _, plural
 
 Value = TypeVar("Value")
 
@@ -46,7 +51,47 @@ def portfolio() -> Portfolio:
 
 def outstanding() -> Portfolio:
     """The portfolio that figures are of: without the rows that have matured, which a warning names."""
+    if refusal := unpriced_refusal():
+        raise refusal
     return cached("outstanding", lambda: maturities.outstanding(market(), portfolio(), state.settings()))
+
+
+def resolution() -> Resolution:
+    """How each row meets the loaded series on the valuation date: its match, its exchange rate, or what it lacks."""
+    as_of = state.settings().as_of
+    return shared.get(
+        ("resolution", _inputs_key(), as_of),
+        lambda: resolution_of(portfolio(), market().as_read_on(as_of), as_of),
+    )
+
+
+def unpriced_refusal() -> InputError | None:
+    """Why there are no figures, in the dashboard's words, while a line lacks its series or its exchange rate."""
+    found = resolution()
+    if all(isinstance(one, Position) for one in found.outcomes) or not (waiting := open_lines(found)):
+        return None
+    advice = plural(
+        "{count} line cannot be priced. Match it, give it a proxy or leave it out on the Data page, under Positions.",
+        "{count} lines cannot be priced. Match them, give them a proxy or leave them out on the Data page, under "
+        "Positions.",
+        len(waiting),
+    )
+    return InputError([advice, *(line.problem for line in waiting)])
+
+
+def currency() -> str:
+    """The base currency: the one chosen, or else the one that the positions imply. It may be blank."""
+    try:
+        return resolution().converter.base or portfolio().currency
+    except InputError:
+        return state.workspace().currency
+
+
+def coverage() -> BookCoverage:
+    """The share of the book that the figures cover. Raises InputError if there are no figures."""
+    if not outstanding().left_out:
+        return BookCoverage()
+    return cached("coverage", lambda: BookCoverage.of(inputs().holdings))
 
 
 def _data_key(workspace: Workspace) -> Hashable:

@@ -1,13 +1,14 @@
-"""What surrounds every page: language, navigation, sidebar, and the handling of bad input."""
+"""What surrounds every page: language, navigation, results, sidebar, and the handling of bad input."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
 
-from pages.common import navigation, sidebar, state
-from pages.common.text import show_error
+from pages.common import navigation, results, sidebar, state
+from pages.common.text import ALREADY_SAID, escape, show_error
 from riskcore.errors import InputError
 from riskcore.text import _, speaking
 
@@ -39,10 +40,11 @@ def _uploader_style() -> str:
     return ":root{" + "".join(f'{name}:"{text}";' for name, text in words.items()) + "}"
 
 
-def page(render: Callable[[], None], *, uses_settings: bool = True) -> None:
+def page(render: Callable[[], None], *, uses_settings: bool = True, says_coverage: bool = True) -> None:
     """Draw a page inside the shell, with the sidebar. It is the last line of every page's script.
 
     A deep link as the server's first request runs the page without app.py, so the page starts the shell.
+    `says_coverage` is off where the figures need not be of today's portfolio, and their own notes say it.
     """
     if not _running.get():
         run()
@@ -53,8 +55,32 @@ def page(render: Callable[[], None], *, uses_settings: bool = True) -> None:
         with st.container(key="refusals"):
             if refusal := state.take_error():
                 show_error(refusal)
+            state.keep(ALREADY_SAID, None)
+            if uses_settings and says_coverage:
+                _show_coverage()
         render()
     except InputError as error:
-        show_error(error)
         if uses_settings:
-            navigation.link("data", _("Check the prices and positions"))
+            _show_obstacle(error)
+        else:
+            show_error(error)
+
+
+def _show_coverage() -> None:
+    """Above the title, so that no page's headline can be taken for the whole portfolio's."""
+    with suppress(InputError):
+        if sentence := results.coverage().sentence:
+            st.warning(escape(sentence), icon=":material/incomplete_circle:")
+            state.keep(ALREADY_SAID, str(sentence))
+
+
+def _show_obstacle(error: InputError) -> None:
+    unpriced = None
+    with suppress(InputError):
+        unpriced = results.unpriced_refusal()
+    show_error(unpriced or error)
+    if unpriced:
+        state.keep("data-section", navigation.POSITIONS_TAB)
+        navigation.link("data", _("Settle the lines that cannot be priced"))
+    else:
+        navigation.link("data", _("Check the prices and positions"))

@@ -6,11 +6,14 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from pages.common import state
 from riskcore.errors import InputError
 from riskcore.text import Message, Note, _, plural
 
 MAX_PROBLEMS = 30
 MAX_OPEN_WARNINGS = 2
+# Under this, the state keeps the warning at the top of the page, which its notes do not repeat.
+ALREADY_SAID = "already-said"
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns addresses into links and :words: into emoji and icons even when they are escaped.
@@ -59,7 +62,8 @@ def explaining_errors() -> Iterator[None]:
 
 def show_notes(notes: Iterable[Note], already_shown: Sequence[Note] = ()) -> None:
     """A result's notes: the first warnings in the open, and everything else one click away."""
-    distinct = list({str(entry): entry for entry in notes if entry not in already_shown}.values())
+    by_text = {str(entry): entry for entry in notes if entry not in already_shown}
+    distinct = [entry for text, entry in by_text.items() if text != state.kept(ALREADY_SAID)]
     warnings = [entry for entry in distinct if entry.is_warning]
     folded = warnings[MAX_OPEN_WARNINGS:] + [entry for entry in distinct if not entry.is_warning]
     with st.container():

@@ -11,7 +11,7 @@ from riskcore.engine.inputs import Progress, no_progress
 from riskcore.errors import InputError
 from riskcore.reports.document import Document
 from riskcore.reports.inputs import ReportInputs
-from riskcore.reports.sections import ALWAYS, SECTIONS, build_document
+from riskcore.reports.sections import ALWAYS, SECTIONS, build_document, sections_for
 from riskcore.review.daily import Review
 from riskcore.review.runs import Standing
 from riskcore.review.workspace import Workspace
@@ -26,6 +26,7 @@ __all__ = [
     "build_report",
     "check_destination",
     "format_of",
+    "sections_for",
     "write_report",
 ]
 

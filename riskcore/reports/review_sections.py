@@ -27,10 +27,14 @@ def review_section(subject: ReportInputs) -> Iterator[Block]:
     """The first page: the summary, the four answers, the limits and the main charts."""
     review = subject.review
     yield Text.of(*review_sentences.summary(review), kind="lead")
+    coverage = list(review.result.coverage.notes())
+    yield from note_texts(coverage)
     yield from _standing(subject.standing)
     yield Tiles(tuple(map(_tile, answers(review))), 2)
-    yield from note_texts(review.warnings[:MAX_FIRST_PAGE_WARNINGS])
-    if (more := len(review.warnings) - MAX_FIRST_PAGE_WARNINGS) > 0:
+    others = [entry for entry in review.warnings if entry not in coverage]
+    room = MAX_FIRST_PAGE_WARNINGS - len(coverage)
+    yield from note_texts(others[:room])
+    if (more := len(others) - room) > 0:
         yield Text.of(_("More warnings, listed with the data notes: {count}.", count=more), kind="remark")
     if review.limits:
         is_long = len(review.limits) > MAX_FIRST_PAGE_LIMITS

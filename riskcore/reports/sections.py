@@ -22,6 +22,8 @@ from riskcore.present.common.sentences import basis, headline, method_name, term
 from riskcore.present.common.table import Table
 from riskcore.present.diagnostics import sentences as diagnostics_sentences
 from riskcore.present.diagnostics import views as diagnostics_views
+from riskcore.present.positions import reconciliation
+from riskcore.present.positions.tables import contract_columns
 from riskcore.present.review import history as review_history
 from riskcore.present.review import sentences as review_sentences
 from riskcore.present.var import charts as var_charts
@@ -41,6 +43,7 @@ from riskcore.reports.document import (
 )
 from riskcore.reports.inputs import ReportInputs, note_texts
 from riskcore.reports.review_sections import change_section, review_section
+from riskcore.risk.result import RiskResult
 from riskcore.settings import MAIN_SETTINGS, SETTINGS, Settings, changed_settings
 from riskcore.text import Message, _, formats, message
 from riskcore.text.messages import written
@@ -164,6 +167,18 @@ def assumptions_section(subject: ReportInputs) -> Iterator[Block]:
     yield from subject.new_notes(diagnostics.notes)
 
 
+def reconciliation_section(subject: ReportInputs) -> Iterator[Block]:
+    """Our prices and values beside those that the positions file states, the gaps first."""
+    found, currency = subject.review.result.reconciliation, subject.review.currency
+    if not found.lines:
+        yield Text.of(_("The positions state no price or value to compare with ours."))
+        return
+    yield Text.of(reconciliation.reconciliation_sentence(found, currency), kind="lead")
+    yield Text.of(reconciliation.reconciliation_basis(found), kind="remark")
+    yield from note_texts(entry for entry in found.notes() if entry.is_warning)
+    yield Listing(_("By position"), reconciliation.reconciliation_table(found, currency))
+
+
 def notes_section(subject: ReportInputs) -> Iterator[Block]:
     """The audit trail: the files, what was done to the data, sign-offs, settings and positions."""
     review, result = subject.review, subject.review.result
@@ -185,6 +200,7 @@ def notes_section(subject: ReportInputs) -> Iterator[Block]:
         (_("Book"), [*(one.book or "" for one in positions), ""]),
         (_("Type"), [*(str(INSTRUMENTS[one.type].label) for one in positions), ""]),
         (_("Quantity"), [*holdings.quantities[order], np.nan], "money"),
+        *((title, [*cells.iloc[order], np.nan], form) for title, cells, form in contract_columns(holdings)),
         (with_unit(_("Value"), review.currency), [*holdings.values[order], result.value], "money"),
         emphasis=(-1,),
     )
@@ -223,10 +239,16 @@ SECTIONS: dict[str, tuple[Message, Callable[[ReportInputs], Iterator[Block]]]] =
     "backtest": (message("Backtest"), backtest_section),
     "stress": (message("Stress"), stress_section),
     "assumptions": (message("Assumptions"), assumptions_section),
+    "reconciliation": (message("Reconciliation"), reconciliation_section),
     "notes": (message("Data notes"), notes_section),
 }
 # No report goes without its answers, or without what was done to the data.
 ALWAYS = ("review", "notes")
+
+
+def sections_for(result: RiskResult) -> list[str]:
+    """The keys of the sections that apply: the reconciliation only where the positions state a price or a value."""
+    return [key for key in SECTIONS if key != "reconciliation" or result.reconciliation.lines]
 
 
 def build_document(
@@ -236,7 +258,7 @@ def build_document(
 
     In the current locale. A section that cannot be computed keeps what it has and says why it stops.
     """
-    wanted = {*ALWAYS, *(SECTIONS if sections is None else sections)}
+    wanted = {*ALWAYS, *(sections_for(subject.review.result) if sections is None else sections)}
     for key in sorted(wanted - set(SECTIONS)):
         raise InputError(
             "A report has no section “{name}”. Use any of: {choices}.", name=key, choices=", ".join(SECTIONS)
@@ -250,6 +272,9 @@ def build_document(
         except InputError as error:
             reason = _("This part could not be computed. {reason}", reason=error.problems[0])
             blocks.append(Text.of(reason, kind="warning"))
+        if key not in ALWAYS:
+            # A section may be read alone, as one sheet of a workbook.
+            blocks[1:1] = note_texts(subject.review.result.coverage.notes())
         built.append(Section(key, str(title), tuple(blocks)))
         progress(len(built) / len(wanted))
     review = subject.review

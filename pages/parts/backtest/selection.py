@@ -87,7 +87,7 @@ def choose_backtest() -> BacktestSelection | None:
     with right:
         hint = _("To end the test on an earlier date, set the valuation date in the sidebar.")
         last = choose(_("Period tested"), periods, "backtest-last", DEFAULT_LATEST, help=hint) or None
-    return BacktestSelection(results.backtest([method], last), state.workspace().currency, last)
+    return BacktestSelection(results.backtest([method], last), results.currency(), last)
 
 
 def _supplied() -> BacktestSelection | None:

@@ -1,9 +1,8 @@
-"""Uploading and editing positions."""
+"""The Positions tab: what is held, what stands in the way of valuing it, and its editor."""
 
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 from streamlit.elements.lib.column_types import ColumnConfig
@@ -12,81 +11,114 @@ from pages.common import results, state
 from pages.common.figures import download_table
 from pages.common.grid import edit_grid, with_numbers_read
 from pages.common.inputs import bound, callback, choose, choose_many, number_box
-from pages.common.text import escape, explaining_errors, say
-from pages.common.uploads import file_input
+from pages.common.text import explaining_errors, say, show_notes
+from pages.parts.data import currencies, lines, statement
+from pages.parts.data.reconciliation import show_reconciliation
 from riskcore.curves.curve import find_curves
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
-from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
-from riskcore.portfolio.sanity_checks import level_of
+from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio, Snapshot
+from riskcore.portfolio.sanity_checks import implausible_terms
 from riskcore.present.common.sentences import amount
-from riskcore.present.positions.editor_rows import positions_file, to_rows, with_edits
-from riskcore.readers import AmbiguityError, Upload, read_positions
-from riskcore.text import _, formats, plural
+from riskcore.present.positions.editor_rows import TAG, positions_file, tag_headings, to_rows, with_edits
+from riskcore.present.positions.lines import open_lines
+from riskcore.text import _, plural
 
-AMBIGUOUS, EDITING = "ambiguous-positions", "edited-positions"
-
-
-def show_uploader() -> None:
-    """The upload box for a positions file, with any question about how to read it."""
-    file_input(
-        _("Positions file (optional)"),
-        "positions-file",
-        lambda uploads: _load(uploads[0]),
-        help=_("One row a position. The columns series and quantity are enough."),
-    )
-    if asking := state.kept(AMBIGUOUS):
-        upload, ambiguity = asking
-        st.info(escape(ambiguity.question), icon=":material/help:")
-        for value, label in ambiguity.choices.items():
-            answered = Upload.of(upload, **{ambiguity.option: value})
-            st.button(escape(label), f"positions-answer-{value}", on_click=callback(partial(_load, answered)))
-
-
-def _load(upload: Upload) -> None:
-    state.keep(AMBIGUOUS, None)
-    try:
-        loaded = read_positions(upload)
-    except AmbiguityError as ambiguity:
-        state.keep(AMBIGUOUS, (upload, ambiguity))
-        return
-    _hold(loaded.positions, notes=loaded.notes)
-    state.keep("data-section", 1)
-
-
-def _hold(positions: tuple[Position, ...], **more: Any) -> None:
-    """Whatever else the portfolio has, such as edited curves, stays."""
-    current = state.workspace().portfolio
-    build = partial(replace, current) if current else Portfolio
-    state.update(portfolio=build(positions=positions, **more) if positions else None)
+EDITING, NEW_TAGS = "edited-positions", "new-tags"
 
 
 def _positions() -> tuple[Position, ...]:
     try:
-        return results.portfolio().positions
+        return results.resolution().rows
     except InputError:
         return ()
 
 
-def show_editor() -> None:
-    """The portfolio's summary, and an editable grid of its positions of one type."""
-    positions, workspace = _positions(), state.workspace()
-    _show_summary(positions)
-    if workspace.portfolio is None:
+def lines_waiting() -> int:
+    """How many lines stand in the way of the figures."""
+    return len(open_lines(results.resolution())) if _positions() else 0
+
+
+def _snapshot_in_use() -> Snapshot | None:
+    """The earlier snapshot that the valuation date calls for, if it is not the latest positions."""
+    portfolio, shown = state.workspace().portfolio, _positions()
+    if portfolio is None or shown == portfolio.positions:
+        return None
+    return next((one for one in reversed(portfolio.snapshots) if one.positions == shown), None)
+
+
+def _hold(positions: tuple[Position, ...]) -> None:
+    """Whatever else the portfolio has stays: edited curves, saved choices and the other dates' snapshots."""
+    current = state.workspace().portfolio
+    if current and (used := _snapshot_in_use()):
+        edited = (replace(one, positions=positions) if one is used else one for one in current.snapshots)
+        state.update(portfolio=replace(current, snapshots=tuple(one for one in edited if one.positions)))
+    elif not positions and current and current.snapshots:
+        *earlier, latest = current.snapshots
+        state.update(portfolio=replace(current, positions=latest.positions, snapshots=tuple(earlier)))
+    else:
+        build = partial(replace, current) if current else Portfolio
+        state.update(portfolio=build(positions=positions) if positions else None)
+
+
+def show_positions() -> None:
+    """The answer and any questions first; then the editor, the currencies, and how the file was understood."""
+    positions = _positions()
+    try:
+        holdings = results.inputs().holdings
+    except InputError:
+        holdings = None
+    # One slot whatever it holds, so that the grid below keeps its place while it is typed in.
+    with st.container():
+        if holdings:
+            _show_summary(holdings)
+        elif lines_waiting():
+            lines.show_unpriced()
+        else:
+            st.markdown(
+                _("The positions cannot be valued yet; the reason is above. What you have entered is kept.")
+            )
         if positions:
+            currencies.show_suffix_question()
+            lines.show_settled()
+        statement.show_reading()
+    _show_editor(positions)
+    if positions:
+        st.subheader(_("Currencies"))
+        currencies.show_base_currency(holdings)
+
+
+def _show_editor(positions: tuple[Position, ...]) -> None:
+    workspace = state.workspace()
+    with st.container():
+        if workspace.portfolio is None:
+            if positions:
+                st.caption(
+                    _(
+                        "These equal weights only stand in for your positions. The first row that you add replaces "
+                        "them; to keep them, edit one of their rows."
+                    )
+                )
+            _choose_series()
+        elif used := _snapshot_in_use():
             st.caption(
-                _(
-                    "These equal weights only stand in for your positions. The first row that you add replaces "
-                    "them; to keep them, edit one of their rows."
+                say(
+                    "These are the file's positions of {date}. An edit changes that date alone.",
+                    date=used.day,
                 )
             )
-        _choose_series()
+        elif workspace.portfolio.snapshots:
+            st.caption(
+                _("These are the file's latest positions. An edit leaves its earlier dates as they are.")
+            )
     counts = Counter(position.type for position in positions)
     kinds = {kind: instrument.label for kind, instrument in INSTRUMENTS.items()}
     first = next((kind for kind in kinds if counts[kind]), None)
     kind = choose(_("Type of position"), kinds, "position-type", first, widget=st.segmented_control)
     _show_grid(positions, kind)
+    st.caption(_("Edit any cell, or add a row at the bottom. A negative amount is a short position."))
     if unknown := tuple(position for position in positions if position.type not in INSTRUMENTS):
         known = tuple(position for position in positions if position.type in INSTRUMENTS)
         st.button(
@@ -94,26 +126,31 @@ def show_editor() -> None:
             on_click=callback(lambda: _hold(known)),
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        help_text = _(
-            "Only a label: every amount is in the currency of the prices, after each position's exchange rate."
-        )
+        hint = _("Such as Sector or Trader. Risk can then be split, and limited, by it.")
         bound(
             st.text_input,
-            _("Base currency"),
-            workspace.currency,
-            lambda new: state.update(currency=new.strip()),
-            "currency",
-            max_chars=12,
-            width=150,
-            help=help_text,
+            _("Add a column of tags"),
+            "",
+            _add_tag,
+            "new-tag",
+            max_chars=40,
+            width=210,
+            help=hint,
         )
         if any(position.weight is not None for position in positions):
             total = workspace.total or DEFAULT_TOTAL
             number_box(_("Total value that the weights share"), total, _set_total, "total", width=260)
         if workspace.portfolio:
-            st.button(_("Start again with equal weights"), on_click=callback(lambda: _hold(())))
+            st.button(
+                _("Start again with equal weights"), on_click=callback(partial(state.update, portfolio=None))
+            )
         if positions:
             download_table(positions_file(positions), "positions", _("Download the positions file"))
+
+
+def _add_tag(heading: str) -> None:
+    if heading := heading.strip():
+        state.keep(NEW_TAGS, (*state.kept(NEW_TAGS, ()), heading))
 
 
 def _choose_series() -> None:
@@ -131,50 +168,39 @@ def _set_total(total: float) -> None:
     state.update(total=total)
 
 
-def _show_summary(positions: tuple[Position, ...]) -> None:
-    counts = Counter(
-        str(INSTRUMENTS[one.type].label) if one.type in INSTRUMENTS else one.type for one in positions
-    )
-    try:
-        holdings = results.inputs().holdings
-    except InputError:
-        st.markdown(
-            _("The positions cannot be valued yet; the reason is above. What you have entered is kept.")
-        )
-        return
-    worth = amount(float(holdings.values.sum()), state.workspace().currency)
-    kinds = [f"{label}: {count}" for label, count in counts.items()]
+def _show_summary(holdings: Holdings) -> None:
+    valuation, portfolio = holdings.valuation, holdings.valuation.portfolio
+    counts = Counter(str(one.label) for one in valuation.instruments)
     sentence = plural(
         "**{count} position** worth {value} ({kinds}).",
         "**{count} positions** worth {value} ({kinds}).",
-        len(positions),
-        value=worth,
-        kinds=kinds,
+        len(portfolio.positions),
+        value=amount(float(holdings.values.sum()), portfolio.currency),
+        kinds=[f"{label}: {count}" for label, count in counts.items()],
     )
-    st.markdown(
-        f"{say(sentence)} {_('Edit any cell, or add a row at the bottom. A negative amount is a short position.')}"
-    )
-    valuation = holdings.valuation
-    quotes = [fx for fx in dict.fromkeys(valuation.fx) if fx.powers]
-    if rates := [
-        f"{fx} = {formats.number(level_of(fx, valuation.factors, holdings.levels))}" for fx in quotes
-    ]:
-        st.caption(say("One foreign unit is worth, in the base currency: {rates}.", rates=rates))
+    st.markdown(say(sentence))
+    show_reconciliation(holdings)
+    show_notes((*implausible_terms(valuation, holdings.levels), *valuation.notes), portfolio.notes)
 
 
 def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
     """The editor keeps edits against a fixed base, which is renewed only when something else changed the positions."""
     is_placeholder = state.workspace().portfolio is None
     base, produced, revision = state.kept(EDITING, ((), None, 0))
-    if produced != positions or f"editor-{kind}-{revision}:{state.locale()}" not in st.session_state:
+    new_tags = state.kept(NEW_TAGS, ())
+
+    def key() -> str:
+        return f"editor-{kind}-{len(new_tags)}-{revision}:{state.locale()}"
+
+    if produced != positions or key() not in st.session_state:
         base, revision = positions, revision + 1
         if is_placeholder:
             base = tuple(position for position in positions if position.type == kind)
     own = [position for position in base if position.type == kind]
-    rows = to_rows(own, kind)
+    rows = to_rows(own, kind, [*tag_headings(base), *new_tags])
     columns = {column: _column(column, kind, own) for column in rows.columns}
     numbers = list(rows.select_dtypes(float).columns)
-    edited = edit_grid(rows, f"editor-{kind}-{revision}:{state.locale()}", columns, numbers)
+    edited = edit_grid(rows, key(), columns, numbers)
     now = positions
     with explaining_errors():
         now = with_edits(base, kind, with_numbers_read(edited, numbers, percent=columns_of("share")))
@@ -197,8 +223,10 @@ def _show_grid(positions: tuple[Position, ...], kind: str) -> None:
 
 def _column(name: str, kind: str, own: list[Position]) -> ColumnConfig:
     config, instrument = st.column_config, INSTRUMENTS[kind]
-    if name == "amount":
+    if name == "size":
         return config.TextColumn(_("Amount"), alignment="right")
+    if name.startswith(TAG):
+        return config.TextColumn(name.removeprefix(TAG))
     if name == "measure":
         labels: dict[object, str] = {size: str(COLUMNS[size].label) for size in SIZES}
         return config.SelectboxColumn(

@@ -10,7 +10,9 @@ from pages.common import results, state
 from pages.common.figures import download_table
 from pages.common.inputs import ANY_DATE, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
+from pages.parts.data.choices import currency_labels
 from riskcore.errors import InputError
+from riskcore.market.currencies import currency_code
 from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind
 from riskcore.market.quality import alignment, findings
 from riskcore.market.quality.finding import QualityFinding
@@ -61,7 +63,7 @@ def _show_findings(found: list[QualityFinding], key: str, held: bool = False) ->
             for remedy in (one for one in finding.remedies if not (held and one.action == "remove")):
                 label = str(ACTIONS[remedy.action].label)
                 st.button(
-                    label, f"{key}-{number}-{remedy.action}", on_click=callback(partial(_apply, remedy))
+                    label, f"{key}-{number}-{remedy.action}", on_click=callback(partial(add_remedy, remedy))
                 )
     if len(found) > MAX_FINDINGS:
         st.caption(_("…and {count} more.", count=len(found) - MAX_FINDINGS))
@@ -76,7 +78,8 @@ def _renaming(old: str | None, new: str | None) -> dict[str, Portfolio]:
     )
 
 
-def _apply(remedy: Remedy) -> None:
+def add_remedy(remedy: Remedy) -> None:
+    """Add a remedy to the workspace, unless it does not fit the data."""
     apply_remedy(results.market(), remedy)
     if remedy.action == "invert" and (portfolio := state.workspace().portfolio):
         for position in (one for one in portfolio.positions if (one.fx or "").endswith(f"/{remedy.series}")):
@@ -162,6 +165,12 @@ def _show_own_remedy(market: MarketData) -> None:
             )
         elif action == "rename":
             details["text"] = kept_input(st.text_input, _("New name"), "remedy-name", "")
+        elif action == "currency":
+            details["text"] = choose(
+                _("Currency of its prices"),
+                currency_labels(currency_code(results.currency())),
+                "remedy-currency",
+            )
         elif action == "resample":
             details["text"] = choose(
                 _("Frequency"), {one.value: one.label for one in PERIODS}, "remedy-frequency"
@@ -169,7 +178,7 @@ def _show_own_remedy(market: MarketData) -> None:
         elif action == "declare":
             details["text"] = choose(_("Kind"), _kinds(), "remedy-kind")
     st.button(
-        _("Apply"), on_click=callback(partial(_apply, Remedy(action, series, **details))), type="primary"
+        _("Apply"), on_click=callback(partial(add_remedy, Remedy(action, series, **details))), type="primary"
     )
 
 

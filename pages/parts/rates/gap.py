@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pandas as pd
 import streamlit as st
 
-from pages.common import state
+from pages.common import results, state
 from pages.common.figures import show_chart, show_table
 from pages.common.grid import edit_grid, with_numbers_read
 from pages.common.inputs import choose, kept_input, number_box
@@ -38,7 +38,7 @@ def show_gap(risk: RateRisk | None) -> None:
             number_box, _("Capital (optional)"), f"gap-capital-{source}", usual, min_value=0.0, width=200
         )
     if risk and source == "positions":
-        bands, currency = bands_of(risk.holdings), state.workspace().currency
+        bands, currency = bands_of(risk.holdings), results.currency()
         st.caption(
             _(
                 "Each bill and bond counts its face value at maturity. Longs are assets, and shorts are liabilities."
@@ -46,7 +46,7 @@ def show_gap(risk: RateRisk | None) -> None:
         )
     else:
         bands = _typed_bands()
-        currency = "" if bands == EXAMPLE else state.workspace().currency
+        currency = "" if bands == EXAMPLE else results.currency()
     gap = repricing_gap(bands, capital, move / tables.BASIS_POINTS)
     st.markdown(say(sentences.gap_sentence(gap, currency)))
     show_chart(charts.gap_chart(gap, currency), "gap")

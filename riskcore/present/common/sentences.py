@@ -48,6 +48,12 @@ def headline(result: RiskResult, method: str | None = None) -> Message:
         "share": result.share(figures.var),
         "rest": 1 - result.settings.confidence,
     }
+    if result.portfolio.left_out:
+        return message(
+            "For the lines that could be priced, the VaR at {confidence:level} confidence over {horizon} is "
+            "**{var}**. In the worst {rest:level} of cases, the loss averages {es}.",
+            **facts,
+        )
     if figures.var <= 0:
         return message(
             "With {confidence:level} confidence, the portfolio **loses nothing** over {horizon}: the VaR is "

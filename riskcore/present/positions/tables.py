@@ -1,10 +1,17 @@
 """Tables of what is held and what it is sensitive to."""
 
+from collections import defaultdict
+
+import numpy as np
 import pandas as pd
 
 from riskcore.analytics.exposure import BASE_CURRENCY, by_position, unit_moves
+from riskcore.arrays import Floats
 from riskcore.instruments import INSTRUMENTS
+from riskcore.market.currencies import currency_code, main_unit
 from riskcore.market.factors import ROLE_LABELS, Role
+from riskcore.portfolio.holdings import Holdings
+from riskcore.portfolio.sanity_checks import level_of
 from riskcore.present.common.sentences import terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
@@ -14,6 +21,49 @@ from riskcore.text import _
 def standalone_heading(result: RiskResult) -> str:
     """The heading of a column of stand-alone VaRs, with their terms and currency."""
     return with_unit(_("Stand-alone VaR, {terms}", terms=terms(result)), result.portfolio.currency)
+
+
+def futures_exposures(holdings: Holdings) -> Floats:
+    """Each future's quantity × multiplier × price, in the base currency. NaN for any other position."""
+    valuation = holdings.valuation
+    prices = [
+        level_of(one.underlying.price, valuation.factors, holdings.levels)
+        if one.is_margined and one.underlying
+        else np.nan
+        for one in valuation.instruments
+    ]
+    return np.array(prices) * holdings.quantities * holdings.unit_values
+
+
+def contract_columns(holdings: Holdings) -> list[tuple[str, pd.Series, str]]:
+    """The multipliers and the futures' exposures, by label, where any position has one."""
+    portfolio = holdings.valuation.portfolio
+    columns = (
+        (_("Multiplier"), [row.multiplier for row in portfolio.positions], ",.12g"),
+        (with_unit(_("Futures' exposure"), portfolio.currency), futures_exposures(holdings), "money"),
+    )
+    by_label = [(title, pd.Series(cells, portfolio.labels, float), form) for title, cells, form in columns]
+    return [column for column in by_label if column[1].notna().any()]
+
+
+def exchange_rates_table(holdings: Holdings) -> Table:
+    """Each foreign currency held, the series that convert it, their level, and the value that they convert."""
+    valuation, values = holdings.valuation, defaultdict(list)
+    for row, fx, value in zip(valuation.portfolio.positions, valuation.fx, holdings.values, strict=True):
+        if fx.powers:
+            values[main_unit(currency_code(row.currency) or "")[0], fx].append(value)
+    base, rates = valuation.portfolio.currency, sorted(values, key=lambda rate: -abs(sum(values[rate])))
+    return Table.of(
+        (_("Currency"), [code or None for code, _fx in rates]),
+        (_("Exchange rate"), [str(fx) for _code, fx in rates]),
+        (
+            with_unit(_("One unit on {date}", date=valuation.context.as_of), base),
+            [level_of(fx, valuation.factors, holdings.levels) for _code, fx in rates],
+            "number",
+        ),
+        (_("Positions"), [len(values[rate]) for rate in rates]),
+        (with_unit(_("Value"), base), [sum(values[rate]) for rate in rates], "money"),
+    )
 
 
 def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
@@ -36,6 +86,10 @@ def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
         (_("Position"), held.index),
         (_("Type"), held["type"]),
         (_("Quantity"), held["quantity"], "number"),
+        *(
+            (title, cells[held.index], form)
+            for title, cells, form in contract_columns(result.inputs.holdings)
+        ),
         *(
             [(_("Exchange rate applied"), held["fx_level"], "number")]
             if held["fx_level"].notna().any()

@@ -6,13 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import datetime
 
-import pandas as pd
-
 from riskcore.backtest.result import MethodBacktest
-from riskcore.instruments.position import COLUMNS
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.present.common.sentences import method_name, with_unit
 from riskcore.present.common.table import Column, Table
+from riskcore.present.positions.editor_rows import positions_file
 from riskcore.review.limits import STATUS_LABELS
 from riskcore.review.runs import REMARK_LABELS, Remark, Run, Standing, earlier_breaches
 from riskcore.settings import Settings
@@ -127,8 +125,7 @@ def tested_table(result: MethodBacktest, currency: str) -> Table:
 
 def positions_table(portfolio: Portfolio) -> Table:
     """A run's positions under the headings of a positions file, so that its download can be loaded."""
-    cells = {column: [getattr(row, column) for row in portfolio.positions] for column in COLUMNS}
-    return Table(pd.DataFrame(cells).dropna(axis=1, how="all"), dict.fromkeys(COLUMNS, ",.12g"))
+    return positions_file(portfolio.positions)
 
 
 def settings_table(settings: Settings) -> Table:

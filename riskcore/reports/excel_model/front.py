@@ -136,6 +136,10 @@ def write_positions(layout: Layout) -> None:
         "Value = quantity × price. The columns after it are the sensitivities to each risk factor: the P&L for "
         "a change of 1. Their totals are the x of the delta-normal formula."
     )
+    if holdings.valuation.scales is not None:
+        explanation += " " + _(
+            "A price is that of one contract, with its multiplier, in whole base currency."
+        )
     layout.begin(sheet, explanation, 28)
     sheet.head(HEAD, 0, [_("Position")], "left")
     money_headings = [with_unit(heading, layout.currency) for heading in (_("Price"), _("Value"))]

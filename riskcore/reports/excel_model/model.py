@@ -13,6 +13,7 @@ from riskcore.errors import InputError
 from riskcore.estimators.factorisation import ROUNDING
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.valuation import Valuation
+from riskcore.present.positions.tables import futures_exposures
 from riskcore.risk.result import RiskResult
 from riskcore.settings import SETTINGS
 from riskcore.text import Note, note, warning
@@ -87,7 +88,7 @@ class LiveModel:
 
 def live_model(result: RiskResult) -> LiveModel:
     """Cut a result down to what fits in the workbook, with a note on all that is left out or replaced."""
-    inputs, notes = result.inputs, []
+    inputs, notes = result.inputs, list(result.coverage.notes())
     settings, window, labels = inputs.settings, inputs.window, result.portfolio.labels
     rows = _rows_that_fit(inputs.holdings)
     if len(rows) < len(labels):
@@ -133,7 +134,18 @@ def live_model(result: RiskResult) -> LiveModel:
         )
     levels = window.levels[:, [window.factors.column[name] for name in valuation.factors.names]]
     holdings = Holdings(valuation, levels[-1], inputs.holdings.quantities[rows])
-    if linear := [labels[row] for row in rows if not whole.instruments[row].quoted_price]:
+    futures = [row for row in rows if whole.instruments[row].is_margined]
+    if futures:
+        notes.append(
+            note(
+                "A future has no price or value here, as it is settled daily. It enters through today's exposure, "
+                "quantity × multiplier × price, among the sensitivities: {labels}.",
+                labels=[labels[row] for row in futures],
+            )
+        )
+    if linear := [
+        labels[row] for row in rows if not whole.instruments[row].quoted_price and row not in futures
+    ]:
         notes.append(
             warning(
                 "The prices of bills, bonds, options and forwards are not formulas here. They enter through "
@@ -142,14 +154,17 @@ def live_model(result: RiskResult) -> LiveModel:
                 labels=linear,
             )
         )
-    part = ForecastInputs(holdings, replace(window, levels=levels, factors=valuation.factors), settings)
+    part = ForecastInputs(
+        holdings, replace(window, levels=levels, factors=valuation.factors, filling=None), settings
+    )
     return LiveModel(result, part, tuple(notes))
 
 
 def _rows_that_fit(holdings: Holdings) -> list[int]:
     valuation, rows = holdings.valuation, list[int]()
     used: set[str] = set()
-    for row in np.argsort(-np.abs(holdings.values), kind="stable"):
+    sizes = np.fmax(np.abs(holdings.values), np.abs(futures_exposures(holdings)))
+    for row in np.argsort(-sizes, kind="stable"):
         own = {factor.name for factor in valuation.instruments[row].factors}
         own |= {name for name, _power in valuation.fx[row].powers}
         if len(used | own) <= MAX_FACTORS and len(rows) < MAX_POSITIONS:
