@@ -54,6 +54,7 @@ _SAMPLINGS = {"stratified": message("Stratified"), "plain": message("Plain pseud
 _QUANTILES = {"worst-k": message("The k-th worst"), "linear": message("Interpolated, as in Excel")}
 _REVALUATIONS = {"full": message("Full revaluation"), "linear": message("Sensitivities × changes")}
 _STRIKES = {"moneyness": message("Keep today's moneyness"), "fixed": message("Keep today's strike")}
+_SHORT_HISTORIES = {"proxy": message("Fill in from a proxy"), "cut": message("Use only the shared dates")}
 _HORIZON_RULES = {
     "overlapping": message("Overlapping changes"),
     "square-root": message("Square root of time"),
@@ -106,6 +107,8 @@ class Settings:
         Let the horizon pass: options decay and expire, and bills and bonds accrue and pay.
     strikes : {"moneyness", "fixed"}
         In a backtest, whether an option's strike follows its underlying or stays as it is today.
+    short_history : {"proxy", "cut"}
+        Whether a series that starts late or has ended is filled in from a proxy, or cuts the others' dates.
     model_version : int
         That of the methods' formulas. Only a stored run has an earlier one.
 
@@ -167,6 +170,9 @@ class Settings:
     )
     strikes: str = declared(
         "moneyness", Setting(message("Options' strikes in a backtest"), choices=_STRIKES, before="fixed")
+    )
+    short_history: str = declared(
+        "proxy", Setting(message("Series with a short history"), choices=_SHORT_HISTORIES, before="cut")
     )
     model_version: int = declared(
         MODEL_VERSION, Setting(message("Model version"), before=1, is_offered=False)

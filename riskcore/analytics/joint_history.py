@@ -6,6 +6,7 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.market.factors import Factors, Role, Rule
 from riskcore.market.history import History, align
+from riskcore.portfolio.fill_rule import fill_rule
 
 
 def joint_history(inputs: ForecastInputs, market: MarketData, added: Sequence[str], count: int) -> History:
@@ -18,4 +19,5 @@ def joint_history(inputs: ForecastInputs, market: MarketData, added: Sequence[st
         (*own.rules, *(Rule.ABSOLUTE if is_rate else Rule.LOG for is_rate in are_rates)),
     )
     carry_forward = inputs.settings.carry_forward
-    return align(market, factors, as_of=as_of, carry_forward=carry_forward, last_changes=count)
+    fill = fill_rule(inputs.holdings.valuation, inputs.settings)
+    return align(market, factors, as_of=as_of, carry_forward=carry_forward, last_changes=count, fill=fill)

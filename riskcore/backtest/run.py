@@ -9,6 +9,7 @@ import pandas as pd
 from riskcore.arrays import as_slice
 from riskcore.backtest.moneyness import at_todays_moneyness, underlyings_of_options
 from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.backtest.short_history import without_look_ahead
 from riskcore.engine.inputs import Progress, no_progress
 from riskcore.engine.measures import MIN_IN_TAIL, tail_size
 from riskcore.engine.method import Method
@@ -143,7 +144,8 @@ def prepare_rolling(
                     "money. To test the book that is held, keep their moneyness (--strikes moneyness)."
                 )
             )
-    return RollingInputs(history.with_notes((*history.notes, *notes)), holdings, origins, window, settings)
+    history = history.with_notes((*history.notes, *notes))
+    return without_look_ahead(RollingInputs(history, holdings, origins, window, settings))
 
 
 def assess_rolling(

@@ -29,11 +29,15 @@ def print_json(content: Mapping[str, object], notes: Iterable[Note] = ()) -> Non
 
 
 def statement_json(result: RiskResult) -> dict[str, object]:
-    """The JSON keys `coverage` and `reconciliation`. The second is null where the positions state nothing."""
+    """The JSON keys `filled_share`, `coverage` and `reconciliation`. The last is null if nothing is stated."""
     found, (stated, ours) = result.reconciliation, result.reconciliation.totals
     lines = [{key: value for key, value in asdict(line).items() if key != "row"} for line in found.lines]
     reconciled = {"agrees": found.agrees, "stated_value": stated, "value": ours, "lines": lines}
-    return {"coverage": asdict(result.coverage), "reconciliation": reconciled if lines else None}
+    return {
+        "filled_share": result.filled_share,
+        "coverage": asdict(result.coverage),
+        "reconciliation": reconciled if lines else None,
+    }
 
 
 def _json_safe(value: object) -> object:

@@ -102,6 +102,11 @@ class Method:
 
     def roll(self, rolling: RollingInputs) -> Forecasts:
         """The forecasts for every day of a backtest."""
+        if rolling.refills:
+            parts = [self.roll(run) for run in rolling.runs()]
+            notes = {entry.template: entry for part in parts for entry in part.notes}
+            var, es = np.hstack([(part.var, part.es) for part in parts])
+            return Forecasts(var, es, tuple(notes.values()))
         return self.rolling(rolling) if self.rolling else day_by_day(self.forecast, rolling)
 
 

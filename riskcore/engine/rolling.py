@@ -1,8 +1,9 @@
 """What a method is given for a whole backtest, so that it can forecast every day at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -41,6 +42,8 @@ class RollingInputs:
     window: int
     settings: Settings
     progress: Progress = field(default=no_progress, repr=False)
+    # By first and last origin, the history that a run of forecasts sees instead: one that is filled in differently.
+    refills: Mapping[tuple[int, int], History] = field(default_factory=dict, repr=False)
     # What several methods need, computed by the first.
     shared: dict[object, Any] = field(default_factory=dict, repr=False)
     # The same for what depends on the history alone.
@@ -58,6 +61,23 @@ class RollingInputs:
 
     def __len__(self) -> int:
         return len(self.origins)
+
+    def runs(self) -> Iterator["RollingInputs"]:
+        """The backtest in consecutive parts that each see one history."""
+        edges = {
+            0,
+            len(self),
+            *self.origins.searchsorted([row for one in self.refills for row in (one[0], one[1] + 1)]),
+        }
+        for start, stop in pairwise(sorted(edges)):
+            origins, history, shift = self.origins[start:stop], self.history, 0
+            for (first, last), own in self.refills.items():
+                if first <= origins[0] <= last:
+                    history, shift = own, first - self.window
+            progress = partial(_share_of, self.progress, start / len(self), (stop - start) / len(self))
+            yield RollingInputs(
+                history, self.holdings[start:stop], origins - shift, self.window, self.settings, progress
+            )
 
     def on_day(self, day: int) -> ForecastInputs:
         """The inputs of one forecast."""
@@ -125,6 +145,8 @@ class RollingInputs:
         def choose() -> Holdings:
             positions = self.holdings.valuation.portfolio.positions
             by_value = all(one.quantity is None and one.amount is None for one in positions)
+            held = self.holdings.quantities != 0
+            by_value = by_value and bool((held == held[0]).all())
             return self.holdings[:1] if by_value and not self._other_blocks else self.holdings
 
         return self._once("distinct", choose)
@@ -195,3 +217,7 @@ class RollingInputs:
             rows = np.arange(len(product))
             result[days] = sliding_window_view(product, count, axis=1)[rows, starts[days] - first]
         return result
+
+
+def _share_of(progress: Progress, done_before: float, share: float, done: float) -> None:
+    progress(done_before + share * done)

@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from riskcore.arrays import Booleans, Floats, as_slice
+from riskcore.arrays import Booleans, Floats, Integers, as_slice
 from riskcore.errors import InputError
 from riskcore.market.closes import in_last_shares, split_ratios
 from riskcore.market.data import RETURN_KINDS, MarketData, dates_of
 from riskcore.market.factors import Factors, Role, Rule
+from riskcore.market.filling import Filling, FillRule, plan_filling
 from riskcore.market.frequency import Frequency
 from riskcore.market.units import MAX_LEVEL, cumulate_returns, out_of_range, percent_columns
 from riskcore.text import Note, message, note, plural, warning
@@ -37,6 +38,21 @@ class History:
     frequency: Frequency
     notes: tuple[Note, ...] = ()
     adjusted: Floats | None = None
+    filling: Filling | None = None
+
+    @cached_property
+    def filled(self) -> Booleans | None:
+        """Which of the `changes` were filled in from a proxy; None if none was."""
+        if self.filling is None:
+            return None
+        first = int(self.filling.dates.searchsorted(self.dates[0]))
+        missing = self.filling.missing[first : first + len(self.dates) - 1]
+        return missing if missing.any() else None
+
+    @property
+    def filled_share(self) -> float:
+        """The share of the risk that rests on filled-in changes."""
+        return self.filling.share(self.filled) if self.filling and self.filled is not None else 0.0
 
     @property
     def adjusted_levels(self) -> Floats:
@@ -74,12 +90,13 @@ def align(
     carry_forward: int = 0,
     last_changes: int | None = None,
     every_close: bool = False,
+    fill: FillRule | None = None,
 ) -> History:
     """The factors' history on the dates up to `as_of` that they share; with `last_changes`, only the latest.
 
     Levels are checked, and notes made, only for the dates that are kept. An adjusted series is scaled to end
     at its last close, which is all that one valuation date needs. To value holdings on earlier dates too, ask
-    for `every_close`.
+    for `every_close`. With `fill`, a series that starts late or has ended does not cost the others their dates.
     """
     known = market if as_of is None else market.until(as_of)
     if known.frame.index.empty:
@@ -92,33 +109,70 @@ def align(
     dates, values = dates_of(known.frame), known.frame.to_numpy()[:, as_slice(columns)]
     present = ~np.isnan(values)
     if any(known.describe(name).kind in RETURN_KINDS for name in factors.names):
-        dates, values, present = cumulate_returns(known, factors, dates, values)
+        dates, values, present = cumulate_returns(known, factors, dates, values, keep_ends=fill is not None)
     listed = present.any(axis=1) | (len(factors) == 0)
     if carry_forward:
         values = values.copy()
         values[listed] = pd.DataFrame(values[listed]).ffill(limit=carry_forward).to_numpy()
     usable = ~np.isnan(values) if carry_forward else present
-    kept = np.flatnonzero(usable.all(axis=1))
+    kept: Integers = np.flatnonzero(usable.all(axis=1))
+    filling, fill_notes = None, list[Note]()
+    if not usable.any(axis=0).all():
+        raise _too_little_history(factors, dates, present, 0)
+    in_percent, unit_notes = percent_columns(market if market.legacy else known, factors)
+    units = np.where(in_percent, 100.0, 1.0)
+    if fill and len(kept) < len(dates):
+        kept, filling, fill_notes = plan_filling(known, factors, dates, values / units, fill, last_changes)
     if len(kept) < 3:
         raise _too_little_history(factors, dates, present, len(kept))
+    if filling:
+        # A date that a series lacks only for starting late, or for having ended, is not its fault.
+        has_had, will_have = (np.logical_or.accumulate(usable[::order])[::order] for order in (1, -1))
+        outside = (
+            ~(has_had & (will_have | ~np.isnan(filling.levels[-1])))
+            & (np.arange(len(dates)) >= kept[0])[:, None]
+        )
+        outside &= (listed | np.isin(np.arange(len(dates)), kept))[:, None]
+        present, usable = present | outside, usable | outside
     wants_earlier = last_changes is None or len(kept) <= last_changes
     if last_changes is not None:
         kept = kept[-last_changes - 1 :]
     levels = values[as_slice(kept)]
-    _check_levels(factors, dates[kept], levels)
-    in_percent, unit_notes = percent_columns(market if market.legacy else known, factors)
-    if in_percent.any():
-        levels = levels / np.where(in_percent, 100.0, 1.0)
+    _check_levels(factors, dates[kept], np.nan_to_num(levels, nan=1.0) if filling else levels)
+    if filling:
+        levels = filling.final[0][-len(kept) :]
+    elif in_percent.any():
+        levels = levels / units
     span = slice(0 if wants_earlier else kept[0], None)
     ending = [factors.names[column] for column in np.flatnonzero(~usable[np.flatnonzero(listed)[-1]])]
     notes = (
         *known.notes_about(factors.names),
         *unit_notes,
-        *_calendar_notes(factors, dates[span], present[span], usable[span], kept[0] - span.start),
+        *fill_notes,
+        *_calendar_notes(
+            factors,
+            dates[span],
+            present[span],
+            usable[span],
+            kept[0] - span.start,
+            fill is None or (last_changes is not None and not fill_notes),
+        ),
         *_date_notes(dates[kept], dates[listed][-1], as_of, ending),
     )
-    history = History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes)
-    return history if known.closes is None else _at_closes(history, known, known.closes.columns, every_close)
+    history = History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes, filling=filling)
+    if filling and history.filled is not None and not filling.is_flat:
+        history = history.with_notes((*notes, *filling.notes(history.filled)))
+    if known.closes is not None:
+        history = _at_closes(history, known, known.closes.columns, every_close)
+    return _at_real_levels(history, filling, known) if filling and every_close else history
+
+
+def _at_real_levels(history: History, filling: Filling, market: MarketData) -> History:
+    """An ended series was scaled to finish at its last price, but on earlier dates it was worth its own."""
+    has_closes = np.isin(history.factors.names, () if market.closes is None else market.closes.columns)
+    real = filling.levels[-len(history.dates) :]
+    levels = np.where(np.isnan(real) | has_closes, history.levels, real)
+    return replace(history, levels=levels, adjusted=history.adjusted_levels)
 
 
 def _at_closes(history: History, market: MarketData, names: pd.Index, every_close: bool) -> History:
@@ -133,7 +187,7 @@ def _at_closes(history: History, market: MarketData, names: pd.Index, every_clos
     if not columns:
         return history
     used = [factors.names[column] for column in columns]
-    closes = market.closing_prices[used].ffill().loc[history.dates].to_numpy()
+    closes = market.closing_prices[used].ffill().bfill().loc[history.dates].to_numpy()
     own, adjusted = history.levels[:, columns], history.levels.copy()
     _check_levels(factors.subset(np.array(columns)), history.dates, closes)
     splits = split_ratios(own, closes)
@@ -230,7 +284,12 @@ def _check_levels(factors: Factors, dates: pd.DatetimeIndex, levels: Floats) -> 
 
 
 def _calendar_notes(
-    factors: Factors, dates: pd.DatetimeIndex, present: Booleans, usable: Booleans, first_kept: int
+    factors: Factors,
+    dates: pd.DatetimeIndex,
+    present: Booleans,
+    usable: Booleans,
+    first_kept: int,
+    warn_of_cut: bool,
 ) -> Iterator[Note]:
     if present.all():
         return
@@ -242,10 +301,13 @@ def _calendar_notes(
     complete = usable.all(axis=1)
     early = np.arange(len(dates)) < first_kept
     if (before := early & present.any(axis=1)).any():
-        yield note(
-            "The history starts on {first}, since earlier dates have no value for {names}.",
-            first=dates[first_kept],
-            names=series_lacking(~usable[before]),
+        is_costly = warn_of_cut and before.sum() > MAX_DROPPED_SHARE * (~early & complete).sum()
+        yield (warning if is_costly else note)(
+            message(
+                "The history starts on {first}, since earlier dates have no value for {names}.",
+                first=dates[first_kept],
+                names=series_lacking(~usable[before]),
+            )
         )
     if (dropped := ~early & ~complete & present.any(axis=1)).any():
         # Each such date joins two periods' moves into one change.

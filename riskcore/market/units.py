@@ -66,12 +66,13 @@ def out_of_range(levels: Floats) -> Booleans:
 
 
 def cumulate_returns(
-    market: MarketData, factors: Factors, dates: pd.DatetimeIndex, values: Floats
+    market: MarketData, factors: Factors, dates: pd.DatetimeIndex, values: Floats, *, keep_ends: bool = False
 ) -> tuple[pd.DatetimeIndex, Floats, Booleans]:
     """Turn each series of returns into an index that is 100 on the date before its first return.
 
     Gives the dates (with one more in front), the levels, and which of them the file had. Among returns
     alone, a date with a blank is dropped whole, so that the others' returns are not merged into the next.
+    With `keep_ends`, that does not go for the dates before a series starts or after it ends.
     """
     infos = [market.describe(name) for name in factors.names]
     step = pd.Timedelta(days=1) if len(dates) < 2 else pd.Series(dates).diff().median()
@@ -79,7 +80,8 @@ def cumulate_returns(
     levels = np.vstack([np.full(len(factors), np.nan), values])
     present = ~np.isnan(levels)
     if all(info.kind in RETURN_KINDS for info in infos):
-        levels[~present.all(axis=1)] = np.nan
+        alive = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
+        levels[~(present | (~alive & keep_ends)).all(axis=1)] = np.nan
     for column, info in enumerate(infos):
         rows = np.flatnonzero(~np.isnan(levels[:, column]))
         if info.kind not in RETURN_KINDS or not len(rows):

@@ -216,7 +216,7 @@ def _check_row(position: Position) -> None:
         raise InputError(
             "“{type}” is not a type of position. Use one of {types}.",
             type=position.type,
-            types=list(INSTRUMENTS),
+            types=", ".join(INSTRUMENTS),
         )
     amounts = [amount for size in SIZES if (amount := getattr(position, size)) is not None]
     if not amounts:

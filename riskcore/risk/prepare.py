@@ -18,6 +18,7 @@ from riskcore.market.given import GivenMarket
 from riskcore.market.history import History, align
 from riskcore.market.quality import quality_notes
 from riskcore.portfolio.coverage import BookCoverage
+from riskcore.portfolio.fill_rule import fill_rule
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
 from riskcore.portfolio.reconciliation import reconcile
@@ -78,6 +79,7 @@ def value_on_history(
             carry_forward=settings.carry_forward,
             last_changes=last_changes,
             every_close=every_close,
+            fill=fill_rule(valuation, settings),
         )
         if history.dates[-1].date() == as_of:
             break

@@ -112,6 +112,11 @@ class RiskResult:
         """Longs plus shorts."""
         return float(np.abs(self.inputs.holdings.values).sum())
 
+    @property
+    def filled_share(self) -> float:
+        """The share of the risk that rests on changes which were filled in from a proxy."""
+        return self.inputs.window.filled_share
+
     @cached_property
     def coverage(self) -> BookCoverage:
         """The share of the book that the figures cover, and the lines that were left out."""

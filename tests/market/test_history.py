@@ -114,12 +114,12 @@ def test_bad_input_is_explained(prices, settings, words):
 
 
 def test_every_bad_row_is_reported_at_once():
-    rows = [Position("A00", 1), Position("A1", 1), Position("A2", 1, value=2), Position("A2", 1, type="swap")]
+    rows = [Position("A00", 1), Position("A1", 1), Position("A2"), Position("A2", 1, type="swap")]
     with pytest.raises(InputError) as refusal:
         value_at_risk(PRICES, rows)
     first, second, third = map(str, refusal.value.problems)
     assert first.startswith("Position 1 (A00)") and "Nearest names: A0" in first
-    assert "Position 3" in second and "exactly one" in second
+    assert "Position 3" in second and "amount is missing" in second
     assert "Position 4" in third and "swap" in third
 
 

@@ -64,9 +64,14 @@ def _findings_in(market: MarketData, history: History) -> Iterator[QualityFindin
     has_sundays = (dates.day_of_week == 6).any()
     for column in np.flatnonzero(suspect):
         name, own = factors.names[column], history.adjusted_levels[:, column]
-        if market.describe(name).kind not in RETURN_KINDS:
-            yield from calendars.check_weekends(name, dates, own) if has_sundays else ()
-            yield from values.check_values(name, dates, own, factors.roles[column])
+        real = (
+            slice(None)
+            if history.filled is None
+            else np.append(~history.filled[:, column], False) | np.append(False, ~history.filled[:, column])
+        )
+        if market.describe(name).kind not in RETURN_KINDS and len(own := own[real]) >= 3:
+            yield from calendars.check_weekends(name, dates[real], own) if has_sundays else ()
+            yield from values.check_values(name, dates[real], own, factors.roles[column])
     yield from calendars.check_spacing(factors.names[0], dates) if len(factors) == 1 else ()
     if history.frequency is Frequency.DAILY:
         yield from calendars.check_lags(factors.names, changes)
