@@ -31,6 +31,29 @@ _NUMBER_OR_SERIES = message("A number, such as 12%, or the name of a series.")
 
 
 @dataclass(frozen=True)
+class GivenLine:
+    """What a row was before a match or a proxy replaced its series, by which two days' rows are told to be one.
+
+    A match replaces only the `symbol`. A proxy's row has lost the other fields too.
+    """
+
+    symbol: str
+    is_proxied: bool = False
+    type: str = "asset"
+    quantity: float | None = None
+    multiplier: float | None = None
+    face: float | None = None
+    maturity: date | None = None
+    days: float | None = None
+    coupon: float | None = None
+    frequency: float | None = None
+
+
+# The columns that a GivenLine keeps for a proxy's row.
+PROXIED_COLUMNS = ("type", "quantity", "multiplier", "face", "maturity", "days", "coupon", "frequency")
+
+
+@dataclass(frozen=True)
 class Position:
     """One holding: a row of a positions file, with its columns as fields.
 
@@ -79,7 +102,7 @@ class Position:
     multiplier : float, optional
         Units in one contract; 1 by default.
     proxy : str, optional
-        A series whose changes stand in for its own, where it has no prices.
+        A series whose changes stand in for its own on the dates that it lacks, or if it has no prices.
     isin : str, optional
         Helps to find its series.
     price, stated_value : float, optional
@@ -91,6 +114,8 @@ class Position:
         The date of the statement.
     tags : mapping of str to str, optional
         Any other text about it by heading, such as {"Sector": "Energy"}. Risk can be split by each.
+    given : GivenLine, optional
+        In a result's portfolio, what the row was before a match or a proxy replaced its series.
     place : Message, optional
         Where the row came from, such as "book.csv, line 4", for messages.
 
@@ -309,6 +334,7 @@ class Position:
         None, PositionColumn(message("Date of the statement"), "date", "fecha del estado")
     )
     tags: Mapping[str, str] = field(default_factory=dict, hash=False)
+    given: GivenLine | None = field(default=None, compare=False)
     place: Message | None = field(default=None, compare=False, repr=False)
 
     @property

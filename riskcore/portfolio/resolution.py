@@ -13,7 +13,7 @@ import pandas as pd
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import Context
-from riskcore.instruments.position import SIZES, Position
+from riskcore.instruments.position import PROXIED_COLUMNS, SIZES, GivenLine, Position
 from riskcore.instruments.quote import Quote
 from riskcore.market.currencies import currency_code
 from riskcore.market.data import MarketData, SeriesKind
@@ -170,15 +170,16 @@ class Resolution:
             row = replace(row, stated_on=self.day)
         if "series" not in kind.columns:
             return self._cash(row)
+        row = replace(row, proxy=choice.proxy) if choice.proxy else row
         if choice.series and (
             self._is_known(choice.series, kind.takes_curve)
             or not self._is_known(row.series, kind.takes_curve)
         ):
-            return replace(row, series=choice.series, name=row.label)
+            return replace(
+                row, series=choice.series, name=row.label, given=row.given or GivenLine(row.symbol)
+            )
         if self._is_known(row.series, kind.takes_curve) or not (row.series or row.isin or row.name):
             return row
-        if proxy := choice.proxy or row.proxy:
-            return self._by_proxy(row, number, proxy)
         code = currency_code(row.currency)
         found = (
             self._only_curve(row)
@@ -186,7 +187,9 @@ class Resolution:
             else self._finder.sure(row.series, row.isin, row.name, code)
         )
         if found:
-            return replace(row, series=found, name=row.label)
+            return replace(row, series=found, name=row.label, given=row.given or GivenLine(row.symbol))
+        if row.proxy:
+            return self._by_proxy(row, number, row.proxy)
         if kind.takes_curve:
             rates = (name for name in self.market.names if self.market.describe(name).kind is SeriesKind.RATE)
             suggestions = [*(curve.name for curve in self._context.curves), *rates]
@@ -257,6 +260,7 @@ class Resolution:
             fx=row.fx,
             currency=row.currency,
             tags=row.tags,
+            given=GivenLine(row.symbol, True, **{name: getattr(row, name) for name in PROXIED_COLUMNS}),
             place=row.place,
         )
         if row.quantity is None:
@@ -277,7 +281,7 @@ class Resolution:
         matched, proxied = dict[str, None](), dict[str, None]()
         for row, outcome in zip(self.rows, self._matched, strict=True):
             if isinstance(outcome, Position) and outcome.series and outcome.series != row.series:
-                is_proxy = outcome.series == (self._choice(row).proxy or row.proxy)
+                is_proxy = outcome.proxy is None and outcome.series == (self._choice(row).proxy or row.proxy)
                 (proxied if is_proxy else matched)[f"{row.symbol} → {outcome.series}"] = None
         if matched:
             yield note("Matched to their series: {matches}.", matches=list(matched))

@@ -187,12 +187,15 @@ def _restated(row: Position, ratio: float) -> Position:
     if ratio == 1:
         return row
     return replace(
-        row, quantity=row.quantity and row.quantity * ratio, strike=row.strike and row.strike / ratio
+        row,
+        quantity=row.quantity and row.quantity * ratio,
+        strike=row.strike and row.strike / ratio,
+        price=row.price and row.price / ratio,
     )
 
 
 def restated(valuation: Valuation, ratios: Mapping[str, float]) -> Portfolio:
-    """The same holdings in prices that were divided by `ratios`: quantities × ratio, and strikes ÷ ratio."""
+    """The same holdings in prices that were divided by `ratios`: quantities × ratio, strikes and prices ÷ ratio."""
     rows = map(_restated, valuation.portfolio.positions, _row_ratios(valuation, ratios))
     return replace(valuation.portfolio, positions=tuple(rows))
 

@@ -15,6 +15,7 @@ from riskcore.engine.inputs import Progress
 from riskcore.engine.rolling import RollingInputs
 from riskcore.errors import InputError
 from riskcore.review.maturities import is_dated, with_days_fixed
+from riskcore.review.repricing import as_priced
 from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
 from riskcore.review.splits import find_rescaling, restated
 from riskcore.text import Message, Note, note
@@ -98,6 +99,10 @@ def _with_stored_positions(
     The positions keep the terms that they had on the run's date, so no later maturity or split rewrites them.
     """
     run_date, valuation = then.prepared.window.dates[-1].date(), then.prepared.holdings.valuation
+    valuation, held = (
+        replace(valuation, portfolio=as_priced(valuation)),
+        as_priced(today.prepared.holdings.valuation),
+    )
     until_run = today.settings.change(as_of=run_date)
     # After the run its strikes are the ones that were really held. Its own data serves if a series has gone.
     after_run = today.settings.change(as_of=today.result.as_of, strikes="fixed")
@@ -106,7 +111,7 @@ def _with_stored_positions(
         with suppress(InputError):
             scales = find_rescaling(then.prepared, market, settings.as_of or run_date).scales
             portfolio = restated(valuation, scales)
-            if not parts and portfolio == today.portfolio and not any(map(is_dated, portfolio.positions)):
+            if not parts and portfolio == held and not any(map(is_dated, portfolio.positions)):
                 return None
             if market is today.market and settings is until_run and dates[0].date() >= run_date:
                 continue

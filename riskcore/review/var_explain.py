@@ -21,6 +21,7 @@ from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review import roll_forward
 from riskcore.review.contributions import contributions
 from riskcore.review.maturities import has_matured
+from riskcore.review.repricing import Rows, as_priced, repricings, security
 from riskcore.review.roll_forward import Trade
 from riskcore.review.runs import RunInputs
 from riskcore.review.splits import carry_over, find_rescaling
@@ -89,7 +90,8 @@ def explain_change(
 
     With VaR_0 the earlier figure and VaR_k the one after step k, that step's part is VaR_k − VaR_{k−1}, so
     the parts add up to the whole change. The steps are settings, revised prices, market levels, volatility
-    and correlation, time, and trades. The parts depend on that order, which is this project's own.
+    and correlation, time, the rows' own prices and marks, and trades.
+    The parts depend on that order, which is this project's own.
 
     With `stored_var`, a figure that this release computes differently counts as a change of method.
     What should be said about splits is added to `notes`.
@@ -139,7 +141,10 @@ def _steps(
     """Each part with the result after it, or None while nothing is held. It adds to `trades` and `notes`."""
     then, now, method = earlier.result.as_of, today.result.as_of, today.method
     settings = today.settings.change(as_of=then)
-    step = RunInputs(earlier.market, roll_forward.labelled(earlier.portfolio), settings, method)
+    first, held = (
+        roll_forward.labelled(as_priced(one.prepared.holdings.valuation)) for one in (earlier, today)
+    )
+    step = RunInputs(earlier.market, first, settings, method)
     if (earlier.settings.change(as_of=then), earlier.method) != (settings, method):
         yield "settings", step.result
 
@@ -150,47 +155,80 @@ def _steps(
             yield "settings", redrawn.result
             step = redrawn
 
-    untraded = None
-    for part in ("time", "trades"):
-        # Without today's price a row cannot be carried to today, so it leaves first: matured, or else sold.
-        positions = step.portfolio.positions
+    still_held = set(map(security, (*held.positions, *held.left_out)))
+    for part in ("time", "settings", "trades"):
+        # Without today's price a row cannot be carried to today, so it leaves first: matured, priced in
+        # another way from now on, or else sold.
+        positions, left_out = step.portfolio.positions, step.portfolio.left_out
         gone = {
             row
             for row in _unpriced(step.prepared, today)
-            if part == "trades" or has_matured(positions[row], now, (now - then).days)
+            if part == "trades"
+            or (part == "time" and has_matured(positions[row], now, (now - then).days))
+            or (part == "settings" and security(positions[row]) in still_held)
         }
         if not gone:
             continue
         if part == "trades":
             trades += roll_forward.trades(step.prepared.holdings.only(list(gone)), None)
+        elif part == "settings":
+            left_out += tuple(positions[row] for row in sorted(gone))
         rows = tuple(row for number, row in enumerate(positions) if number not in gone)
         if not rows:
-            trades += roll_forward.trades(None, today.prepared.holdings)
             yield part, None
-            yield "trades", today.result
+            yield from _last_steps(
+                None, tuple(roll_forward.aged(left_out, held, then, now)), today, held, trades
+            )
             return
-        step = replace(step, portfolio=replace(step.portfolio, positions=rows))
+        step = replace(step, portfolio=replace(step.portfolio, positions=rows, left_out=left_out))
         yield part, step.result
 
     if (old := _as_told_today(step, today, notes)) is not step.prepared:
         yield "revisions", assess(old, method)
 
-    portfolio = roll_forward.untraded(old.holdings, today.portfolio)
+    portfolio = roll_forward.untraded(old.holdings, held)
     window = _window_today(old, today)
     holdings = Holdings.at(replace(old.holdings.valuation, portfolio=portfolio), window.levels[-1])
     yield "levels", assess(replace(old, holdings=holdings), method)
     yield "volatility", assess(ForecastInputs(holdings, window, today.settings), method)
 
-    rows = tuple(roll_forward.aged(portfolio, today.portfolio, then, now))
+    rows, left_out = (
+        tuple(roll_forward.aged(one, held, then, now)) for one in (portfolio.positions, portfolio.left_out)
+    )
+    untraded: Holdings | None = holdings
     if not rows:
+        untraded = None
         yield "time", None
-    elif all(row.days is None and row.maturity is None for row in portfolio.positions):
-        untraded = holdings
-    else:
+    elif rows != portfolio.positions or any(
+        line.days is not None or line.maturity for line in map(roll_forward.stated_line, rows)
+    ):
         step = RunInputs(today.market, replace(portfolio, positions=rows), settings.change(as_of=now), method)
         untraded = step.prepared.holdings
         yield "time", step.result
+    yield from _last_steps(untraded, left_out, today, held, trades)
 
+
+def _last_steps(
+    untraded: Holdings | None, left_out: Rows, today: RunInputs, held: Portfolio, trades: list[Trade]
+) -> Iterator[tuple[str, RiskResult | None]]:
+    """From the earlier positions on today's data to today's own: first their prices and marks, and then trades."""
+    portfolio = untraded.valuation.portfolio if untraded else held
+    settings = today.settings.change(as_of=today.result.as_of)
+    for part, rows in repricings(portfolio.positions if untraded else (), left_out, held):
+        if not rows:
+            untraded = None
+            yield part, None
+            continue
+        step = RunInputs(
+            today.market,
+            replace(portfolio, positions=rows, curves=held.curves or portfolio.curves),
+            settings,
+            today.method,
+        )
+        # Rows that cannot be valued together leave the difference with the trades.
+        with suppress(InputError):
+            result, untraded = step.result, step.prepared.holdings
+            yield part, result
     trades += roll_forward.trades(untraded, today.prepared.holdings)
     yield "trades", today.result
 
