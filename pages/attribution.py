@@ -11,30 +11,35 @@ from pages.common.text import escape, show_answer, show_notes
 from pages.parts.attribution import try_a_trade
 from riskcore.analytics.attribution import Components, best_hedges, components, incremental
 from riskcore.analytics.attribution.incremental import MAX_RESIZED
-from riskcore.analytics.attribution.parts import SPLITS
+from riskcore.analytics.attribution.parts import groupings_of
 from riskcore.methods import METHODS
 from riskcore.present import attribution as present
 from riskcore.present.common.sentences import basis, method_name
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 
+MAX_BUTTONS = 5
+
 
 def render() -> None:
-    """The Attribution page: component VaR and ES by position, book or risk factor."""
+    """The Attribution page: component VaR and ES by position, book, tag or risk factor."""
     st.title(_("Attribution"))
     top = st.container()
-    books = results.outstanding().books
-    left, middle, right = st.columns([3, 2, 3])
+    left, middle, right = st.columns([5, 2, 3])
     with right:
         method = choose_method("attribution-method", list(METHODS), default=state.workspace().headline_method)
+    result = results.risk([method])
+    groupings = results.cached("groupings", lambda: groupings_of(result))
     with left:
-        splits = {name: label for name, label in SPLITS.items() if books or name != "book"}
-        by = choose(_("Split by"), splits, "attribution-by", widget=st.segmented_control)
-    depth, deepest = None, max((book.count("/") + 1 for book in books), default=1)
+        splits = present.split_choices(["position", *groupings, "factor"])
+        if len(splits) <= MAX_BUTTONS:
+            by = choose(_("Split by"), splits, "attribution-by", widget=st.segmented_control)
+        else:
+            by = choose(_("Split by"), splits, "attribution-by")
+    depth, deepest = None, max(map(len, groupings["book"].paths)) if "book" in groupings else 1
     if by == "book" and deepest > 1:
         with middle:
             depth = choose(_("Levels of books"), range(1, deepest + 1), "attribution-depth")
-    result = results.risk([method])
     with results.progress_bar(_("Splitting the VaR…")) as progress:
         split = results.cached(
             "components", lambda: components(result, by=by, depth=depth, progress=progress), method, by, depth
@@ -64,7 +69,7 @@ def contributions(result: RiskResult, split: Components) -> None:
         label_visibility="collapsed",
     )
     show_chart(present.components_chart(split, result, measure), "components")
-    show_table(present.components_table(split, result), f"components_by_{split.by}")
+    show_table(present.components_table(split, result), f"components_by_{present.file_word(split.by)}")
     marginal = (
         _(
             "**Exposure** is the P&L for a change of 1 in the factor, that is of 100%. **Marginal** is the "
@@ -92,7 +97,9 @@ def incremental_risk(result: RiskResult, split: Components) -> None:
     show_answer(present.incremental_headline(frame, split, result), "incremental")
     if len(frame):
         show_chart(present.incremental_chart(frame, split, result), "incremental")
-        show_table(present.incremental_table(frame, split, result), f"incremental_by_{split.by}")
+        show_table(
+            present.incremental_table(frame, split, result), f"incremental_by_{present.file_word(split.by)}"
+        )
     st.caption(
         _(
             "Incremental VaR is the VaR today less the VaR with that part closed, or with that factor held "

@@ -1,23 +1,49 @@
 """The sentences, charts and tables that say where the risk comes from."""
 
+import re
 from collections.abc import Iterable
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from riskcore.analytics.attribution import Components, WhatIf
-from riskcore.analytics.attribution.parts import SPLITS
+from riskcore.portfolio.grouping import group_label, split_label
 from riskcore.present.common import style
 from riskcore.present.common.bars import largest_and_rest, signed_bars
 from riskcore.present.common.sentences import amount, method_name, terms, with_unit
-from riskcore.present.common.table import Table
+from riskcore.present.common.table import Column, Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, message
 
 
-def part_names(labels: Iterable[str]) -> list[str]:
-    """The labels of a split's parts, with a name for the positions that are in no book."""
-    return [label or _("(no book)") for label in labels]
+def part_names(labels: Iterable[str], by: str) -> list[str]:
+    """The labels of a split's parts, with a name for the positions that are in no group."""
+    return [str(group_label(by, label)) for label in labels]
+
+
+def split_heading(by: str, others: Iterable[str]) -> str:
+    """The heading over a split's parts. A tag's is told apart from the table's `others`, such as Value."""
+    label = str(split_label(by))
+    return _("{heading} (tag)", heading=label) if label in others else label
+
+
+def split_choices(keys: Iterable[str]) -> dict[str, str]:
+    """The label of each split, for a list to choose from."""
+    choices: dict[str, str] = {}
+    for key in keys:
+        choices[key] = split_heading(key, choices.values())
+    return choices
+
+
+def file_word(by: str) -> str:
+    """A split's key as part of a file's name."""
+    return "_".join(re.findall(r"[^\W_]+", by.lower()))[:40] or "tag"
+
+
+def parts_table(by: str, names: list[str], *columns: Column, emphasis: tuple[int, ...] = ()) -> Table:
+    """A table with a row for each of a split's parts."""
+    heading = split_heading(by, [column[0] for column in columns])
+    return Table.of((heading, names), *columns, emphasis=emphasis)
 
 
 def components_headline(split: Components, result: RiskResult) -> Message:
@@ -25,7 +51,7 @@ def components_headline(split: Components, result: RiskResult) -> Message:
     frame, currency = split.frame, result.portfolio.currency
     if split.var <= 0 or frame["var_share"].isna().all():
         return message("At {terms}, the portfolio has **no loss to split**.", terms=terms(result))
-    names = part_names(frame.index)
+    names = part_names(frame.index, split.by)
     facts = {"name": names[0], "terms": terms(result), "var": amount(split.var, currency)}
     if len(frame) == 1:
         return message("All of the VaR of {var} ({terms}) comes from **{name}**.", **facts)
@@ -51,7 +77,7 @@ def components_chart(split: Components, result: RiskResult, measure: str = "var"
         if measure == "var"
         else _("Component ES, {terms}", terms=terms(result))
     )
-    amounts = split.frame[measure].set_axis(part_names(split.frame.index))
+    amounts = split.frame[measure].set_axis(part_names(split.frame.index, split.by))
     names, sizes = largest_and_rest(amounts.sort_values(ascending=False, kind="stable"))
     colours = (style.method_colour(split.method), style.GAIN)
     return signed_bars(names, sizes, with_unit(title, result.portfolio.currency), colours)
@@ -70,8 +96,9 @@ def components_table(split: Components, result: RiskResult) -> Table:
         if by_factor
         else (with_unit(_("Value"), currency), column("size", result.value), "money")
     )
-    return Table.of(
-        (str(SPLITS[split.by]), [*part_names(frame.index), _("Total")]),
+    return parts_table(
+        split.by,
+        [*part_names(frame.index, split.by), _("Total")],
         size,
         (with_unit(_("Component VaR"), currency), column("var", split.var), "money"),
         (_("% of VaR"), column("var_share", whole), ".1%"),
@@ -90,7 +117,7 @@ def incremental_headline(frame: pd.DataFrame, split: Components, result: RiskRes
     currency = result.portfolio.currency
     return message(
         "Without **{name}**, the VaR ({terms}) would fall the most: by **{saved}**, from {before} to {after}.",
-        name=part_names(frame.index)[0],
+        name=part_names(frame.index, split.by)[0],
         terms=terms(result),
         saved=amount(frame["var"].iloc[0], currency),
         before=amount(split.var, currency),
@@ -102,14 +129,15 @@ def incremental_chart(frame: pd.DataFrame, split: Components, result: RiskResult
     """Bars of incremental VaR: how far the VaR would fall without each part."""
     title = with_unit(_("Incremental VaR, {terms}", terms=terms(result)), result.portfolio.currency)
     colours = (style.method_colour(split.method), style.GAIN)
-    return signed_bars(part_names(frame.index), frame["var"].tolist(), title, colours)
+    return signed_bars(part_names(frame.index, split.by), frame["var"].tolist(), title, colours)
 
 
 def incremental_table(frame: pd.DataFrame, split: Components, result: RiskResult) -> Table:
     """Each part's incremental VaR and ES, and the portfolio's without it."""
     currency = result.portfolio.currency
-    return Table.of(
-        (str(SPLITS[split.by]), part_names(frame.index)),
+    return parts_table(
+        split.by,
+        part_names(frame.index, split.by),
         (with_unit(_("Incremental VaR"), currency), frame["var"], "money"),
         (with_unit(_("VaR without it"), currency), frame["var_without"], "money"),
         (with_unit(_("Incremental ES"), currency), frame["es"], "money"),

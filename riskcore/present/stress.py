@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from riskcore.analytics.attribution.parts import SPLITS
 from riskcore.analytics.stress import Scenario, StressOutcome, StressTest
 from riskcore.analytics.stress.breakdown import factor_moves, pnl_by
 from riskcore.analytics.stress.outcome import times_var
@@ -14,7 +13,7 @@ from riskcore.analytics.stress.reverse import ReverseStress
 from riskcore.analytics.stress.scenario import UNITS
 from riskcore.analytics.stress.stressed_var import StressedVar
 from riskcore.market.factors import ROLE_LABELS, Role
-from riskcore.present.attribution import changed_components_chart, part_names
+from riskcore.present.attribution import changed_components_chart, part_names, parts_table
 from riskcore.present.common import style
 from riskcore.present.common.bars import MAX_BARS, largest_and_rest, signed_bars
 from riskcore.present.common.sentences import amount, method_name, share_heading, terms, with_unit
@@ -95,10 +94,10 @@ def stress_chart(test: StressTest, most: int = MAX_BARS) -> go.Figure:
 
 
 def breakdown_chart(outcome: StressOutcome, result: RiskResult, by: str = "position") -> go.Figure:
-    """Bars of one scenario's P&L, split `by` a key of SPLITS."""
+    """Bars of one scenario's P&L, split `by` position or the key of a grouping."""
     pnl = pnl_by(result, outcome, by)["pnl"]
     pnl = pnl[pnl != 0] if pnl.any() else pnl
-    return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index))), result, with_var=False)
+    return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index, by))), result, with_var=False)
 
 
 def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: bool) -> go.Figure:
@@ -121,7 +120,7 @@ def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: 
 def breakdown_table(
     outcome: StressOutcome, result: RiskResult, by: str = "position", most: int | None = None
 ) -> Table:
-    """One scenario's values and P&L, split `by` a key of SPLITS.
+    """One scenario's values and P&L, split `by` position or the key of a grouping.
 
     With `most`, only the largest losses and gains have their own row.
     """
@@ -131,8 +130,9 @@ def breakdown_table(
         rest = frame[~shown].sum().to_frame(_("{count} others", count=len(frame) - most)).T
         frame = pd.concat([frame[shown], rest])
     values, pnl = np.append(frame["value"], result.value), np.append(frame["pnl"], outcome.pnl)
-    return Table.of(
-        (str(SPLITS[by]), [*part_names(frame.index), _("Total")]),
+    return parts_table(
+        by,
+        [*part_names(frame.index, by), _("Total")],
         (with_unit(_("Value today"), currency), values, "money"),
         (with_unit(_("Value in the scenario"), currency), values + pnl, "money"),
         (with_unit(_("P&L"), currency), pnl, "money"),

@@ -1,6 +1,6 @@
 """The daily review: how much can be lost, the limits, what changed, and whether the figure can be trusted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
@@ -13,13 +13,15 @@ from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.methods import METHODS
+from riskcore.portfolio.coverage import BookCoverage
 from riskcore.review import track_record
 from riskcore.review.append_prices import correction_notes, downgrade_accepted_warnings
 from riskcore.review.contributions import Contributor, StressLoss, largest_contributors, worst_stress
-from riskcore.review.limits import LimitUse, check_limits, worst_first
-from riskcore.review.maturities import outstanding
+from riskcore.review.limits import LimitUse, check_limits, limit_warnings, worst_first
+from riskcore.review.maturities import has_matured, outstanding
 from riskcore.review.realised_pnl import rerun_pnl, settle
 from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
+from riskcore.review.statement_check import StatementCheck
 from riskcore.review.track_record import TrackRecord
 from riskcore.review.var_explain import VarExplain, explain_change
 from riskcore.review.workspace import Workspace
@@ -39,6 +41,7 @@ class Figures:
     `base` is the value that percentages are of. `trend` holds the latest VaRs, ending with this one.
     `dating` is the one of the `notes` that says why the figures are not of the latest close, if they are not.
     `breach_since` is the first of the unbroken series of earlier runs in which the worst limit was breached.
+    `statement` is there if the positions state prices or values, and `coverage` if lines were left out.
     """
 
     name: str
@@ -64,6 +67,8 @@ class Figures:
     dating: Note | None
     notes: tuple[Note, ...]
     breach_since: date | None = None
+    statement: StatementCheck | None = None
+    coverage: BookCoverage | None = None
 
     @property
     def horizon(self) -> Message:
@@ -95,7 +100,7 @@ class Figures:
         own = [
             use
             for use in self.limits
-            if (use.limit.book, use.limit.measure) == (None, "var") and use.limit.has_terms_of(self.settings)
+            if (use.limit.group, use.limit.measure) == (None, "var") and use.limit.has_terms_of(self.settings)
         ]
         return min(own, key=lambda use: use.allowed, default=None)
 
@@ -109,11 +114,13 @@ class Figures:
         """How far the VaR can be trusted: green, yellow or red.
 
         Only a red traffic light is red. Green needs a green light, a backtest whose other tests raise no
-        doubt, no exception in the latest period and no warning. Anything else, or no backtest, is yellow.
+        doubt, no exception in the latest period, no warning, no gap to the statement and no line left out.
+        Anything else, or no backtest, is yellow.
         """
         if (track := self.track) is None:
             return "yellow"
-        if track.zone == "green" and (track.verdict != "trusted" or track.last_is_exception or self.warnings):
+        doubts = self.warnings or self.coverage or (self.statement and not self.statement.agrees)
+        if track.zone == "green" and (track.verdict != "trusted" or track.last_is_exception or doubts):
             return "yellow"
         return track.zone
 
@@ -173,9 +180,9 @@ def build_review(
     change = _change(inputs, past, notes)
     notes += downgrade_accepted_warnings(result.notes, workspace)
     notes += correction_notes(workspace, market)
-    matured_books = held.books.keys() - inputs.portfolio.books.keys()
-    limits = check_limits(result, workspace.limits, workspace.warn_from, matured_books)
-    notes += _unchecked(limits, result)
+    matured = [row for row in held.on(result.as_of).positions if has_matured(row, result.as_of)]
+    limits = check_limits(result, workspace.limits, workspace.warn_from, matured)
+    notes += limit_warnings(limits, result)
     outcomes = settle(past, inputs) if past else {}
     if again := [outcomes[run.id].ends for run in runs if run.outcome and run.id in outcomes]:
         notes.append(note("Corrected prices change the stored P&L of {dates}.", dates=again))
@@ -205,6 +212,8 @@ def build_review(
         stress_notes=stress_notes,
         dating=dating,
         notes=tuple(notes),
+        statement=StatementCheck.of(result.reconciliation),
+        coverage=result.coverage if result.coverage.left_out else None,
         inputs=inputs,
         timeline=timeline,
         backtest=backtest,
@@ -272,22 +281,6 @@ def _dating_note(inputs: RunInputs, today: date, is_sample: bool) -> Note | None
         as_of=as_of,
         days=(today - as_of).days,
     )
-
-
-def _unchecked(limits: tuple[LimitUse, ...], result: RiskResult) -> Iterator[Note]:
-    for limit in (use.limit for use in limits if use.used is None):
-        if limit.book is not None and limit.book not in result.portfolio.books:
-            yield warning(
-                "No position is in the book {book}, so its limit was not checked. "
-                "If the book was renamed, move the limit.",
-                book=limit.book,
-            )
-        else:
-            yield warning(
-                "A limit was not checked: its VaR at {confidence:level} over {horizon} cannot be computed.",
-                confidence=limit.confidence,
-                horizon=result.inputs.window.frequency.span(limit.horizon),
-            )
 
 
 def _reconstructed(

@@ -1,19 +1,21 @@
-"""Limits on the VaR or the ES of the whole portfolio or of a book, and how much of each is used."""
+"""Limits on the VaR or the ES of the whole portfolio, a book or a tag's value, and how much of each is used."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from riskcore.engine.method import MethodResult
 from riskcore.errors import InputError
+from riskcore.instruments.position import Position
+from riskcore.portfolio.grouping import Grouping, group_label, groupings, identity, rows_in, split_label
 from riskcore.risk.result import RiskResult, assess
 from riskcore.settings import Settings
-from riskcore.text import message
+from riskcore.text import Message, Note, message, warning
 
 DEFAULT_WARN_FROM = 0.8
 MEASURES = {"var": message("VaR"), "es": message("ES")}
-# From best to worst. A limit is unchecked when its book is gone or its figure cannot be computed.
+# From best to worst. A limit is unchecked when its group is gone or its figure cannot be computed.
 STATUS_LABELS = {
     "fine": message("Fine"),
     "unchecked": message("Not checked"),
@@ -24,8 +26,9 @@ STATUS_LABELS = {
 
 @dataclass(frozen=True)
 class Limit:
-    """The most that the `measure` of a `book` may be; without a book, of the whole portfolio.
+    """The most that the `measure` of a `book` or a `tag` may be; with neither, of the whole portfolio.
 
+    `tag` is a heading and a value, such as ("Sector", "Energy") or ("currency", "USD").
     `amount` is in the base currency or, with `is_share`, a fraction of the whole portfolio's value.
     A limit keeps its own confidence and horizon, so that trying other settings cannot hide a breach.
     """
@@ -36,6 +39,7 @@ class Limit:
     is_share: bool = field(default=False, kw_only=True)
     confidence: float = field(default=0.99, kw_only=True)
     horizon: int = field(default=1, kw_only=True)
+    tag: tuple[str, str] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not 0 < self.amount <= 1e18:
@@ -43,15 +47,39 @@ class Limit:
         if self.measure not in MEASURES:
             raise InputError("A limit is on var or es, not on “{measure}”.", measure=self.measure)
         Settings(confidence=self.confidence, horizon=self.horizon)
+        if self.tag is not None:
+            is_pair = isinstance(self.tag, tuple | list) and len(self.tag) == 2
+            if not (is_pair and all(isinstance(text, str) and text.strip() for text in self.tag)):
+                raise InputError("A limit's tag is a heading and a value, such as Sector and Energy.")
+            if self.book is not None:
+                raise InputError("A limit is on a book or on a tag, not on both.")
+            object.__setattr__(self, "tag", tuple(self.tag))
+
+    @property
+    def group(self) -> tuple[str, str] | None:
+        """The grouping's key and the group that is limited; None for the whole portfolio."""
+        return self.tag if self.book is None else ("book", self.book)
+
+    @property
+    def scope(self) -> Message | str:
+        """What the limit is on, in words: Total, a book, or Sector = Energy."""
+        if self.tag is None:
+            return self.book or message("Total")
+        return message("{heading} = {value}", heading=split_label(self.tag[0]), value=group_label(*self.tag))
+
+    @property
+    def order(self) -> tuple[tuple[str, ...], list[str]]:
+        """Sorts the whole portfolio first, then each book before those inside it, then the tags."""
+        return self.tag or (), (self.book or "").split("/")
 
     def has_terms_of(self, settings: Settings) -> bool:
         """Whether the limit is at these settings' confidence and horizon."""
         return (self.confidence, self.horizon) == (settings.confidence, settings.horizon)
 
     @property
-    def subject(self) -> tuple[str | None, str, float, int]:
+    def subject(self) -> tuple[tuple[str, str] | None, str, float, int]:
         """What is limited, whatever the amount."""
-        return self.book, self.measure, self.confidence, self.horizon
+        return self.group and identity(*self.group), self.measure, self.confidence, self.horizon
 
 
 @dataclass(frozen=True)
@@ -82,35 +110,36 @@ def check_warn_from(share: float) -> float:
 
 
 def with_limit(limits: Iterable[Limit], new: Limit) -> tuple[Limit, ...]:
-    """The limits, with `new` in place of any on the same book, measure and terms."""
-    return (new, *(old for old in limits if replace(old, amount=new.amount, is_share=new.is_share) != new))
+    """The limits, with `new` in place of any on the same group, measure and terms."""
+    return (new, *(old for old in limits if old.subject != new.subject))
 
 
 def check_limits(
     result: RiskResult,
     limits: Iterable[Limit],
     warn_from: float = DEFAULT_WARN_FROM,
-    matured_books: Collection[str] = (),
+    matured: Sequence[Position] = (),
 ) -> tuple[LimitUse, ...]:
     """Each limit's utilisation by the result's first method, the whole portfolio first.
 
-    A book is measured stand-alone. A limit is breached when used > allowed, and warns from
-    used ≥ `warn_from` × allowed. The `matured_books` had only rows that were set aside, and use nothing.
+    A group is measured stand-alone. A limit is breached when used > allowed, and warns from
+    used ≥ `warn_from` × allowed. One whose rows have all `matured`, and were set aside, uses nothing.
     """
-    headline, settings, books = result.results[0], result.settings, result.portfolio.books
+    headline, settings = result.results[0], result.settings
+    valued, gone, left_out = (
+        _members(result, rows) for rows in (result.portfolio.positions, matured, result.portfolio.left_out)
+    )
     base = result.gross_value if result.percent_is_of_gross else result.value
 
     @cache
-    def figures(book: str | None, confidence: float, horizon: int) -> MethodResult | None:
+    def figures(rows: tuple[int, ...], confidence: float, horizon: int) -> MethodResult | None:
         inputs = result.inputs
         if confidence != settings.confidence:
             inputs = inputs.change(confidence=confidence, normal_factor=None)
         if horizon != settings.horizon:
             inputs = inputs.change(horizon=horizon)
-        if book is not None:
-            if book not in books:
-                return None
-            inputs = inputs.only(books[book])
+        if rows:
+            inputs = inputs.only(rows)
         if inputs is result.inputs:
             return headline
         try:
@@ -120,15 +149,61 @@ def check_limits(
 
     def use(limit: Limit) -> LimitUse:
         allowed = limit.amount * (base if limit.is_share else 1)
-        if limit.book in matured_books:
+        rows = valued(limit)
+        if not rows and gone(limit) and not left_out(limit):
             return LimitUse(limit, allowed, 0.0, "fine")
-        if (found := figures(limit.book, limit.confidence, limit.horizon)) is None:
+        if (limit.group and not rows) or (found := figures(rows, limit.confidence, limit.horizon)) is None:
             return LimitUse(limit, allowed, None, "unchecked")
         used = float(getattr(found, limit.measure))
         status = "breach" if used > allowed else "warning" if used >= warn_from * allowed > 0 else "fine"
         return LimitUse(limit, allowed, used, status)
 
-    return tuple(map(use, sorted(limits, key=lambda limit: (limit.book or "").split("/"))))
+    return tuple(map(use, sorted(limits, key=lambda limit: limit.order)))
+
+
+def limit_warnings(uses: Iterable[LimitUse], result: RiskResult) -> Iterator[Note]:
+    """Why a limit was not checked, or was checked without some of its group."""
+    portfolio = result.portfolio
+    valued, left_out = _members(result, portfolio.positions), _members(result, portfolio.left_out)
+    for use in uses:
+        limit = use.limit
+        if missing := [portfolio.left_out[row].label for row in left_out(limit)]:
+            yield warning(
+                "The limit on {name} does not count these lines, which cannot be priced: {lines}.",
+                name=limit.scope,
+                lines=missing,
+            )
+        if use.used is not None or (missing and not valued(limit)):
+            continue
+        if limit.book is not None and not valued(limit):
+            yield warning(
+                "No position is in the book {book}, so its limit was not checked. "
+                "If the book was renamed, move the limit.",
+                book=limit.book,
+            )
+        elif limit.tag and not valued(limit):
+            yield warning(
+                "No position has {name}, so its limit was not checked. "
+                "If the column or the value was renamed, move the limit.",
+                name=limit.scope,
+            )
+        else:
+            yield warning(
+                "A limit was not checked: its VaR at {confidence:level} over {horizon} cannot be computed.",
+                confidence=limit.confidence,
+                horizon=result.inputs.window.frequency.span(limit.horizon),
+            )
+
+
+def _members(result: RiskResult, rows: Sequence[Position]) -> Callable[[Limit], tuple[int, ...]]:
+    """A function that gives those of `rows` that are in a limit's group."""
+
+    @cache
+    def found() -> dict[str, Grouping]:
+        market = result.inputs.holdings.valuation.context.market
+        return groupings(replace(result.portfolio, positions=tuple(rows)), market) if rows else {}
+
+    return lambda limit: rows_in(found(), *limit.group) if limit.group else ()
 
 
 def worst_first(uses: Iterable[LimitUse]) -> list[LimitUse]:

@@ -34,6 +34,13 @@ def test_every_flag_and_a_saved_set(command, tmp_path, mexico):
     assert file.read_bytes() == saved
 
 
+def test_the_pnl_is_split_by_a_grouping(command):
+    content = command("stress", "--sample", "mixed", "--method", "delta-normal", "--by", "Type", "--json")[1]
+    worst = content["scenarios"][0]
+    assert content["by"] == "type" and {"asset", "bond"} <= worst["groups"].keys()
+    assert sum(worst["groups"].values()) == pytest.approx(worst["pnl"])
+
+
 def test_help(command, capsys):
     with pytest.raises(SystemExit):
         command("stress", "--help")
@@ -45,6 +52,7 @@ def test_help(command, capsys):
     [
         (["--shock", "ALFA=-10%"], "ALFA-A"),
         (["--shock", "ALFA-A=-10"], "with its unit"),
+        (["--by", "Sector"], "position, book, currency, type, not by “Sector”"),
         (["--spread"], "needs at least one --shock"),
         (["--replay", "2008-09-12:2008-10-27"], "does not cover"),
         (["--replay", "2008"], "two dates"),

@@ -64,7 +64,7 @@ def _limit(selection: BacktestSelection, as_share: bool) -> tuple[float | None, 
         (
             limit
             for limit in (() if selection.is_supplied else state.workspace().limits)
-            if (limit.book, limit.measure) == (None, "var")
+            if (limit.group, limit.measure) == (None, "var")
             and limit.has_terms_of(selection.backtest.settings)
             and (not limit.is_share or backtest_charts.has_shares(selection.result))
         ),

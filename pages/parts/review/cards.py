@@ -92,7 +92,7 @@ def _sparkline(review: Figures, description: str) -> str:
 
 def _limit_bars(rows: tuple[AnswerRow, ...], warn_from: float) -> str:
     if not rows:
-        return _text(_("Choose Limits, above, to cap the risk of the whole portfolio or of a book."))
+        return _text(_("Choose Limits, above, to cap the risk of the whole portfolio, a book or a sector."))
     scale = min(max(1.0, *(row.size for row in rows)), 2.0)
     marks = "".join(f'<u style="left:{at / scale:.1%}"></u>' for at in (warn_from, 1) if at < scale)
     bars = "".join(

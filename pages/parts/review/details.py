@@ -101,4 +101,4 @@ def _limits(review: Figures) -> None:
     st.markdown(say(review_sentences.limits_sentence(review)))
     if review.limits:
         show_table(review_tables.limits_table(review), "limits")
-        st.caption(_("A book is measured on its own, so the books need not add up to the total."))
+        st.caption(_("A book or a tag's value is measured on its own, so they need not add up to the total."))

@@ -8,7 +8,10 @@ import streamlit as st
 from pages.common import results, state
 from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
+from riskcore.analytics.attribution.parts import groupings_of
 from riskcore.methods import METHODS
+from riskcore.portfolio.grouping import group_label
+from riskcore.present.attribution import split_choices
 from riskcore.present.common.sentences import terms, with_unit
 from riskcore.present.review.sentences import limit_name
 from riskcore.review.daily import Review
@@ -20,7 +23,7 @@ COLUMNS = 4
 
 
 def show_limits_editor(review: Review) -> None:
-    """Show a field for the limit on the total and on each book, with its present risk."""
+    """Show a field for the limit on the total and on each book, and for any on a tag, with its present risk."""
     st.markdown(
         say(
             "**Limits on the VaR at {terms}.** Type an amount, or clear one to remove it. The VaR is now {var:money}.",
@@ -31,10 +34,10 @@ def show_limits_editor(review: Review) -> None:
     limits, books = state.workspace().limits, review.result.portfolio.books
     offered = [None, *sorted(books, key=lambda book: book.count("/"))[:MAX_BOOKS_OFFERED]]
     # A place is a limit without its amount.
-    places = dict.fromkeys(_new(1, book) for book in offered) | {
+    places = dict.fromkeys(_new(1, "book", book) for book in offered) | {
         replace(one, amount=1): one for one in limits
     }
-    ordered = sorted(places, key=lambda place: (place.book or "").split("/"))
+    ordered = sorted(places, key=lambda place: place.order)
     uses = results.cached(
         "limit-places", lambda: check_limits(review.result, ordered), review.method, *ordered
     )
@@ -50,11 +53,12 @@ def show_limits_editor(review: Review) -> None:
     fold(_("More options"), "limit-options", partial(_more_options, review), ":material/tune:")
 
 
-def _new(amount: float, book: str | None, measure: str = "var", is_share: bool = False) -> Limit:
+def _new(amount: float, by: str, group: str | None, measure: str = "var", is_share: bool = False) -> Limit:
     settings = state.settings()
     return Limit(
         amount,
-        book,
+        group if by == "book" else None,
+        tag=(by, group) if group and by != "book" else None,
         measure=measure,
         is_share=is_share,
         confidence=settings.confidence,
@@ -105,11 +109,15 @@ def _more_options(review: Review) -> None:
             format_func=labels.__getitem__,
         )
     st.markdown(say("**Another limit**, at {terms}", terms=terms(review)))
+    groupings = results.cached("groupings", lambda: groupings_of(review.result))
+    by, kinds = "book", split_choices(dict.fromkeys(["book", *groupings]))
+    if len(kinds) > 1:
+        by = choose(_("Limit on"), kinds, "limit-by", width=300)
+    names = groupings[by].groups if by in groupings else {}
+    groups = ({"": _("Total")} if by == "book" else {}) | {one: group_label(by, one) for one in names}
     columns = st.columns([3, 2, 3, 3, 2], vertical_alignment="bottom")
     with columns[0]:
-        book = choose(
-            _("Book"), {"": _("Total")} | {one: one for one in review.result.portfolio.books}, "limit-book"
-        )
+        group = choose(escape(kinds[by]), groups, "limit-book" if by == "book" else f"limit-group-{by}")
     with columns[1]:
         measure = choose(_("Measure"), MEASURES, "limit-measure")
     with columns[2]:
@@ -120,7 +128,7 @@ def _more_options(review: Review) -> None:
 
     def add() -> None:
         typed = state.kept("limit-amount") or 0.0
-        limit = _new(typed / (100 if is_share else 1), book or None, measure, is_share)
+        limit = _new(typed / (100 if is_share else 1), by, group or None, measure, is_share)
         state.update(limits=with_limit(state.workspace().limits, limit))
 
     columns[4].button(_("Add"), on_click=callback(add), disabled=amount is None, width="stretch")

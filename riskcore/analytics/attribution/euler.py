@@ -24,11 +24,11 @@ ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """A VaR and ES split into the components of positions, books or factors.
+    """A VaR and ES split into the components of positions, groups of them, or factors.
 
-    `frame` has a row a part, largest component VaR first. Positions without a book are under "". Its `var`
-    and `es` add up to this object's, and `var_share` and `es_share` to 1. `size` is the part's value, or a
-    factor's exposure; `marginal_var` and `marginal_es` are the change for 1 more of that size.
+    `frame` has a row a part, largest component VaR first. Positions without a book, or the tag, are
+    under "". Its `var` and `es` add up to this object's, and `var_share` and `es_share` to 1. `size` is the
+    part's value, or a factor's exposure; `marginal_var` and `marginal_es` are the change for 1 more of that size.
     """
 
     method: str
@@ -59,8 +59,9 @@ def components(
         From `value_at_risk`.
     method : str, optional
         Whose figures to split; computed if `result` lacks them. Without it, the first method's.
-    by : {"position", "book", "factor"}
-        What the parts are.
+    by : str
+        What the parts are: "position", "book", "factor", "currency", "type", or a tag's heading in any case,
+        such as "Sector". "tag:factor" is a tag that has one of the first three as its heading.
     depth : int, optional
         Cuts nested books to so many levels.
     progress : callable, optional
@@ -88,7 +89,7 @@ def components(
     >>> riskcore.components(result).frame["var_share"].round(3).to_dict()
     {'ALFA-A': 0.886, 'CEMEX-B': 0.114}
     """
-    parts.check_split(by)
+    by, grouping = parts.split_of(result, by)
     figures, inputs = parts.figures_of(result, method), result.inputs
     totals, rounding = np.array([figures.var, figures.es]), ROUNDING * result.gross_value
     by_factor = by == "factor"
@@ -110,9 +111,12 @@ def components(
             )
         )
     columns = np.vstack([sizes, parts.summing_to(split, totals)])
-    if by == "book":
-        books = parts.book_rows(result.portfolio, depth)
-        labels, columns = tuple(books), np.array([columns[:, rows].sum(axis=1) for rows in books.values()]).T
+    if grouping:
+        groups = grouping.partition(depth)
+        labels, columns = (
+            tuple(groups),
+            np.array([columns[:, rows].sum(axis=1) for rows in groups.values()]).T,
+        )
     frame = pd.DataFrame(columns.T, index=pd.Index(labels, dtype=object), columns=["size", "var", "es"])
     for name, total in zip(("var", "es"), totals, strict=True):
         frame[f"{name}_share"] = frame[name] / total if abs(total) > rounding else np.nan

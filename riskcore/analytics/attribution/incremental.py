@@ -38,9 +38,10 @@ def incremental(
             without[place] = parts.measures(frozen, figures.method)
             progress((place + 1) / len(labels))
     else:
+        grouping = parts.split_of(result, split.by)[1]
         members = (
-            parts.book_rows(result.portfolio, split.depth)
-            if split.by == "book"
+            grouping.partition(split.depth)
+            if grouping
             else {label: [row] for row, label in enumerate(result.portfolio.labels)}
         )
         groups = [members[label] for label in labels]

@@ -8,20 +8,21 @@ import numpy as np
 from riskcore.arrays import Floats, Integers
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.method import MethodResult
-from riskcore.errors import InputError
 from riskcore.methods import METHODS
-from riskcore.portfolio.portfolio import Portfolio
+from riskcore.portfolio.grouping import Grouping, find_split, worth_offering
 from riskcore.risk.result import RiskResult, assess
-from riskcore.text import message
-
-SPLITS = {"position": message("Position"), "book": message("Book"), "factor": message("Risk factor")}
-NO_BOOK = ""
 
 
-def check_split(by: str) -> None:
-    """Raise InputError unless `by` is position, book or factor."""
-    if by not in SPLITS:
-        raise InputError("Risk is split by one of {choices}, not by “{by}”.", choices=list(SPLITS), by=by)
+def split_of(
+    result: RiskResult, by: str, others: Sequence[str] = ("position", "factor")
+) -> tuple[str, Grouping | None]:
+    """The key that `by` means for a result's portfolio, and its grouping unless it is one of the `others`."""
+    return find_split(by, result.portfolio, result.inputs.holdings.valuation.context.market, others)
+
+
+def groupings_of(result: RiskResult) -> dict[str, Grouping]:
+    """The groupings of a result's portfolio that are worth offering, by key."""
+    return worth_offering(result.portfolio, result.inputs.holdings.valuation.context.market)
 
 
 def figures_of(result: RiskResult, method: str | None) -> MethodResult:
@@ -35,20 +36,6 @@ def measures(inputs: ForecastInputs, method: str) -> Floats:
     """A method's VaR and ES, as an array of two."""
     figures = METHODS[method].forecast(inputs)
     return np.array([figures.var, figures.es])
-
-
-def book_rows(portfolio: Portfolio, depth: int | None = None) -> dict[str, list[int]]:
-    """The rows of the positions by book. Each is in exactly one: its own, cut to `depth` levels, or NO_BOOK."""
-    own = [NO_BOOK] * len(portfolio.positions)
-    # A book comes after its parent, so the deepest one wins.
-    for book, rows in portfolio.books.items():
-        if depth is None or book.count("/") < depth:
-            for row in rows:
-                own[row] = book
-    members: dict[str, list[int]] = {}
-    for row, book in enumerate(own):
-        members.setdefault(book, []).append(row)
-    return members
 
 
 def with_positions_scaled(

@@ -1,22 +1,22 @@
-"""What happened in a scenario: to each position, book and factor."""
+"""What happened in a scenario: to each position, group and factor."""
 
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.attribution.parts import book_rows
+from riskcore.analytics.attribution.parts import split_of
 from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.market.factors import Role
 from riskcore.risk.result import RiskResult
 
 
 def pnl_by(result: RiskResult, outcome: StressOutcome, by: str = "position") -> pd.DataFrame:
-    """The `value` today and the `pnl` of each position or book, largest loss first."""
+    """The `value` today and the `pnl` of each position, or of each group `by` book or tag, largest loss first."""
     columns = {"value": result.inputs.holdings.values, "pnl": outcome.position_pnl}
     frame = pd.DataFrame(columns, index=result.portfolio.labels)
-    if by == "book":
-        books = book_rows(result.portfolio)
-        sums = {name: [values[rows].sum() for rows in books.values()] for name, values in columns.items()}
-        frame = pd.DataFrame(sums, index=list(books))
+    if grouping := split_of(result, by, ["position"])[1]:
+        groups = grouping.partition()
+        sums = {name: [values[rows].sum() for rows in groups.values()] for name, values in columns.items()}
+        frame = pd.DataFrame(sums, index=list(groups))
     return frame.sort_values("pnl", kind="stable")
 
 

@@ -130,7 +130,12 @@ def _print(review: Review, stored: Run, past_date: Note | None) -> None:
     leading = [entry for entry in (review.new_terms, past_date) if entry]
     print_notes(leading)
     behind = review_sentences.behind_sentence(review.change, review.currency) if review.change else None
-    details = (behind, review_sentences.latest_pnl_sentence(review), review_sentences.light_sentence(review))
+    details = (
+        behind,
+        review_sentences.latest_pnl_sentence(review),
+        review_sentences.light_sentence(review),
+        review_sentences.statement_sentence(review),
+    )
     for sentence in (*review_sentences.summary(review), *filter(None, details)):
         print_sentence(sentence)
     print_sentence(review_sentences.history_sentence(review))
@@ -154,6 +159,7 @@ def _content(review: Review, stored: Run) -> dict[str, Any]:
         "warnings": review.warnings,
         "limits": [
             {key: getattr(use.limit, key) for key in ("book", "measure", "confidence", "horizon")}
+            | {"tag": use.limit.tag and dict(zip(("heading", "value"), use.limit.tag, strict=True))}
             | {"limit": use.allowed, "used": use.used, "status": use.status}
             for use in review.limits
         ],

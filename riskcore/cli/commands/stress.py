@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from riskcore.analytics.attribution.parts import split_of
 from riskcore.analytics.stress import (
     Scenario,
     StressOutcome,
@@ -11,7 +12,7 @@ from riskcore.analytics.stress import (
     load_scenarios,
     run_scenario,
 )
-from riskcore.analytics.stress.breakdown import factor_moves
+from riskcore.analytics.stress.breakdown import factor_moves, pnl_by
 from riskcore.analytics.stress.outcome import times_var
 from riskcore.analytics.stress.reverse import ReverseStress, reverse_stress
 from riskcore.analytics.stress.scenario import CLASSES, MAX_NAME_LENGTH, Shock, added
@@ -52,6 +53,12 @@ def add_arguments(parser: Parser) -> None:
     )
     add("--scenario-file", action="append", default=[], metavar="FILE", help=_("repeatable: saved scenarios"))
     add("--save-scenarios", metavar="FILE", help=_("write your scenarios to a new file"))
+    add(
+        "--by",
+        metavar="NAME",
+        default="position",
+        help=_("split the P&L by book, currency, type or a tag, such as Sector"),
+    )
     add("--worst", metavar="N", type=number, help=_("list the ten worst stretches of N periods"))
     add("--loss", metavar="AMOUNT", type=number, help=_("find the most plausible scenario that loses this"))
     add("--volatility-times", metavar="M", type=number, help=_("the VaR with volatilities multiplied by M"))
@@ -73,6 +80,7 @@ def run(arguments: Arguments) -> int:
     """Revalue the portfolio under the standard scenarios and the user's, and print the losses."""
     market, portfolio, settings = read_inputs(arguments)
     result = value_at_risk(market, portfolio, arguments.method or DEFAULT_METHODS[0], settings=settings)
+    by = split_of(result, arguments.by, ["position"])[0]
     history, typed = historical.whole_history(result), _typed_scenarios(arguments, result)
     # What was typed must run. A saved scenario may be for another portfolio, and is left out with a warning.
     own = [run_scenario(result, scenario, history) for scenario in typed]
@@ -100,11 +108,12 @@ def run(arguments: Arguments) -> int:
             "horizon": settings.horizon,
             "frequency": history.frequency.value,
             "results": [{"method": one.method, "var": one.var, "es": one.es} for one in result.results],
-            "scenarios": [_outcome_json(one, result) for one in test.outcomes],
+            "by": by,
+            "scenarios": [_outcome_json(one, result, by) for one in test.outcomes],
             "stressed_var": year and _var_json(year),
             "pushed_var": pushed and _var_json(pushed),
-            "worst_periods": [_outcome_json(one, result) for one in worst],
-            "reverse": found and _reverse_json(found, result),
+            "worst_periods": [_outcome_json(one, result, by) for one in worst],
+            "reverse": found and _reverse_json(found, result, by),
         }
         print_json(content, notes)
         return 0
@@ -113,14 +122,14 @@ def run(arguments: Arguments) -> int:
     print_table(present.stress_table(test))
     for outcome in own or [test.worst]:
         print_sentence(present.outcome_headline(outcome, result))
-        print_table(present.breakdown_table(outcome, result, most=MAX_ROWS_PRINTED))
+        print_table(present.breakdown_table(outcome, result, by, MAX_ROWS_PRINTED))
     if worst:
         print_table(present.outcomes_table(worst, result))
     if found:
         print_sentence(present.reverse_headline(found, result))
         print_sentence(present.plausibility(found, result))
         print_table(present.moves_table(found.outcome, result))
-        print_table(present.breakdown_table(found.outcome, result, most=MAX_ROWS_PRINTED))
+        print_table(present.breakdown_table(found.outcome, result, by, MAX_ROWS_PRINTED))
     for figures in filter(None, (year, pushed)):
         print_sentence(present.stressed_var_headline(figures))
     print_notes(notes)
@@ -170,7 +179,7 @@ def _save(scenarios: tuple[Scenario, ...], path: str) -> None:
         ) from None
 
 
-def _outcome_json(outcome: StressOutcome, result: RiskResult) -> dict[str, Any]:
+def _outcome_json(outcome: StressOutcome, result: RiskResult, by: str) -> dict[str, Any]:
     moves = factor_moves(result, outcome)
     return {
         "key": outcome.key,
@@ -181,6 +190,7 @@ def _outcome_json(outcome: StressOutcome, result: RiskResult) -> dict[str, Any]:
         "pnl": outcome.pnl,
         "times_var": times_var(result, outcome.pnl),
         "positions": dict(zip(result.portfolio.labels, outcome.position_pnl.tolist(), strict=True)),
+        "groups": None if by == "position" else pnl_by(result, outcome, by)["pnl"].to_dict(),
         "moves": [
             {"factor": name, unit: move}
             for name, unit, move in zip(moves.index, moves["unit"], moves["move"], strict=True)
@@ -188,8 +198,8 @@ def _outcome_json(outcome: StressOutcome, result: RiskResult) -> dict[str, Any]:
     }
 
 
-def _reverse_json(found: ReverseStress, result: RiskResult) -> dict[str, Any]:
-    return _outcome_json(found.outcome, result) | {
+def _reverse_json(found: ReverseStress, result: RiskResult, by: str) -> dict[str, Any]:
+    return _outcome_json(found.outcome, result, by) | {
         "distance": found.distance,
         "times": found.times,
         "periods": found.periods,

@@ -135,7 +135,8 @@ def _change(review: Figures) -> Answer:
 
 def _trust(review: Figures) -> Answer:
     verdict = {"green": _("Yes"), "yellow": _("With care"), "red": _("No")}[review.trust_level]
-    lines, foot = (*_backtest_checks(review), _data_check(review)), str(sentences.history_sentence(review))
+    lines = (*_backtest_checks(review), *_statement_checks(review), _data_check(review))
+    foot = str(sentences.history_sentence(review))
     return Answer(_("Can the figure be trusted?"), verdict, review.trust_level, lines=lines, foot=foot)
 
 
@@ -150,9 +151,21 @@ def _backtest_checks(review: Figures) -> Iterator[AnswerLine]:
         yield AnswerLine(str(track.reasons[0]), "yellow")
 
 
+def _statement_checks(review: Figures) -> Iterator[AnswerLine]:
+    if review.statement:
+        yield AnswerLine(
+            str(sentences.statement_sentence(review)), "green" if review.statement.agrees else "yellow"
+        )
+    if review.coverage:
+        yield AnswerLine(str(review.coverage.sentence), "yellow")
+
+
 def _data_check(review: Figures) -> AnswerLine:
-    if len(warnings := review.warnings) > 1:
-        several = _("{count} warnings; see below. {first}", count=len(warnings), first=warnings[0])
+    # The share covered has a line of its own.
+    covered = review.coverage and review.coverage.sentence
+    warnings = [one for one in review.warnings if not covered or one.template != covered.template]
+    if len(warnings) > 1:
+        several = _("{count} warnings; see below. {first}", count=len(review.warnings), first=warnings[0])
         return AnswerLine(several, "yellow")
     if warnings:
         return AnswerLine(str(warnings[0]), "yellow")

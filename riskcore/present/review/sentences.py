@@ -8,7 +8,7 @@ from riskcore.review.daily import Figures
 from riskcore.review.limits import MEASURES, Limit, worst_first
 from riskcore.review.track_record import TrackRecord
 from riskcore.review.var_explain import VarExplain
-from riskcore.text import Message, _, formats, message, plural
+from riskcore.text import Message, formats, message, plural
 
 TIMELINE_CAPTION = message(
     "Each bar is a loss, on its own date, against the VaR made before it; one that crosses it is an exception."
@@ -52,11 +52,11 @@ def loss_sentence(review: Figures) -> Message:
 
 
 def limit_name(limit: Limit, review: Figures) -> str:
-    """A limit's label: its book, with the measure and terms where they are not those of the review's VaR."""
+    """A limit's label: its book or tag, with the measure and terms where they are not those of the review's VaR."""
     details = [] if limit.measure == "var" else [str(MEASURES[limit.measure])]
     if not limit.has_terms_of(review.settings):
         details += [formats.level(limit.confidence), str(review.frequency.span(limit.horizon))]
-    name = limit.book or _("Total")
+    name = str(limit.scope)
     return f"{name} ({', '.join(details)})" if details else name
 
 
@@ -182,6 +182,10 @@ def trust_sentence(review: Figures) -> Message:
             track.exceptions,
             **_light(review, track),
         )
+    if review.statement and not review.statement.agrees:
+        return message("The backtest is green, but **our values do not agree with the statement's**.")
+    if review.coverage:
+        return message("The backtest is green, but **part of the book is left out**.")
     if track.verdict == "unproven" and not count:
         return message("The backtest is green, but its record is too thin to prove the model.")
     if track.verdict != "trusted" and not count:
@@ -193,6 +197,34 @@ def trust_sentence(review: Figures) -> Message:
             count,
         )
     return message("The backtest is green and the data raises no warning.")
+
+
+def statement_sentence(review: Figures) -> Message | None:
+    """Whether our values agree with the statement's; None if the positions state none."""
+    if (check := review.statement) is None:
+        return None
+    totals = {
+        "ours": amount(check.value, review.currency),
+        "stated": amount(check.stated_value, "", check.value),
+    }
+    if check.differing:
+        return plural(
+            "Does not agree with the statement in {count} line: {names}.",
+            "Does not agree with the statement in {count} lines: {names}.",
+            len(check.differing),
+            names=list(check.differing),
+        )
+    if not check.agrees:
+        return message("Does not agree with the statement: {ours} against its {stated}.", **totals)
+    if not (check.value or check.stated_value):
+        return message("Agrees with the statement's prices.")
+    # Lines with a proxy, or that state nothing, are in the portfolio's value and not in these totals.
+    return plural(
+        "Agrees with the statement in the {count} line compared: {ours} against its {stated}.",
+        "Agrees with the statement in the {count} lines compared: {ours} against its {stated}.",
+        check.compared,
+        **totals,
+    )
 
 
 def latest_pnl_sentence(review: Figures) -> Message | None:

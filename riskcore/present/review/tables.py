@@ -18,7 +18,10 @@ def limits_table(review: Figures) -> Table:
         for limit in (use.limit for use in uses)
     ]
     return Table.of(
-        (_("Book"), [use.limit.book or _("Total") for use in uses]),
+        (
+            _("Limit on") if any(use.limit.tag for use in uses) else _("Book"),
+            [str(use.limit.scope) for use in uses],
+        ),
         (_("Measure"), measures),
         (
             with_unit(_("Risk"), review.currency),
