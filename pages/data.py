@@ -8,6 +8,7 @@ from pages.common import navigation, results, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose_many, kept_input, tabs
 from pages.common.text import escape, say, show_answer, show_error, show_notes
+from pages.parts.data import downloads as data_downloads
 from pages.parts.data import files as data_files
 from pages.parts.data import positions as data_positions
 from pages.parts.data import quality as data_quality
@@ -35,6 +36,7 @@ def render() -> None:
         data_statement.show_uploader()
     with st.container():
         data_files.show_waiting()
+        data_downloads.show_downloads()
         used = series_used() or market.names
     with answer:
         show_answer(summary(used))

@@ -7,6 +7,7 @@ from hypothesis import settings
 from riskcore.cli import main
 from riskcore.locations import SAMPLE_FOLDER
 from riskcore.present.common import style
+from tests.sources.fakes import FakeServices, forbid_connections
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -17,6 +18,20 @@ style.VALIDATE = True
 def private_home(tmp_path, monkeypatch):
     """No test may touch the user's own store."""
     monkeypatch.setenv("RISKCORE_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(autouse=True)
+def no_network(monkeypatch):
+    """No test may reach another computer, or use the user's own token."""
+    forbid_connections(monkeypatch.setattr)
+    for variable in ("BANXICO_TOKEN", "RISKCORE_DOWNLOADS"):
+        monkeypatch.delenv(variable, raising=False)
+
+
+@pytest.fixture
+def services(monkeypatch, tmp_path):
+    """Made-up data services in place of the real ones."""
+    return FakeServices().install(monkeypatch.setattr, tmp_path / "yfinance")
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ BAD_INPUT = 2
 # Each has its module in `commands/`, imported only when it is used.
 COMMANDS = {
     "app": message("Open the dashboard."),
+    "fetch": message("Download prices, exchange rates and yields."),
     "inspect": message("Show what was read from some files."),
     "var": message("Compute VaR and expected shortfall."),
     "backtest": message("Test past forecasts against what happened."),

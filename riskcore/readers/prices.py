@@ -21,6 +21,7 @@ from riskcore.readers.series.closes import find_closes
 from riskcore.readers.series.merge import merge
 from riskcore.readers.series.names import name_from_file
 from riskcore.readers.series.read_result import Reading
+from riskcore.readers.services import read_service_file
 from riskcore.readers.tables.date_index import dated_body
 from riskcore.readers.tables.layouts import ExtractedTable, RawSeries, column_label, extract
 from riskcore.readers.tables.locate import TableBody, find_date_column, locate
@@ -72,7 +73,8 @@ def read_upload(upload: Upload) -> tuple[Reading, ...]:
     skipped: list[Note] = []
     for file in files:
         try:
-            readings += _read_document(open_document(file), upload.options)
+            stated = read_service_file(file)
+            readings += [stated] if stated else _read_document(open_document(file), upload.options)
         except NoTableError as refusal:
             if len(files) == 1:
                 raise

@@ -81,7 +81,7 @@ def show_waiting() -> None:
                 errors[number] = error
         if not errors:
             state.keep(WAITING, ())
-            state.attempt(lambda: _use(_with_files(state.workspace(), waiting)))
+            state.attempt(lambda: use(_with_files(state.workspace(), waiting)))
             st.rerun()
     for number, refusal in errors.items():
         with st.container(border=True):
@@ -120,19 +120,29 @@ def _with_option(upload: Upload, option: str, value: Any) -> Upload:
     return replace(upload, options=replace(upload.options, **{option: value}))
 
 
+def without_sample(workspace: Workspace) -> Workspace:
+    """The workspace ready for the user's own prices: a sample goes, and what the user has entered stays."""
+    if not workspace.sample:
+        return workspace
+    sample = SAMPLES[workspace.sample]
+    return Workspace(
+        settings=workspace.settings.change(as_of=None),
+        portfolio=None if workspace.portfolio == sample.portfolio() else workspace.portfolio,
+        total=workspace.total,
+        currency="" if workspace.currency == sample.currency else workspace.currency,
+    )
+
+
 def _with_files(workspace: Workspace, uploads: tuple[Upload, ...]) -> Workspace:
-    """New files join the user's own, and replace a sample's; positions that the user has entered stay."""
-    if workspace.sample:
-        own = None if workspace.portfolio == SAMPLES[workspace.sample].portfolio() else workspace.portfolio
-        workspace = Workspace(
-            settings=workspace.settings.change(as_of=None), portfolio=own, total=workspace.total
-        )
+    """New files join the user's own, and replace a sample's."""
+    workspace = without_sample(workspace)
     return replace(
         workspace, uploads=tuple({one.digest: one for one in (*workspace.uploads, *uploads)}.values())
     )
 
 
-def _use(workspace: Workspace) -> None:
+def use(workspace: Workspace) -> None:
+    """Open a workspace with other files, provided that they can be read together."""
     results.market(workspace)
     state.replace_workspace(workspace)
 
@@ -149,11 +159,11 @@ def show_files() -> None:
     reading = readings[choose(_("Inside it"), inside, "shown-member") if len(inside) > 1 else 0]
 
     def change(option: str, value: object) -> None:
-        _use(replace(workspace, uploads=(*before, _with_option(upload, option, value), *after)))
+        use(replace(workspace, uploads=(*before, _with_option(upload, option, value), *after)))
 
     def remove() -> None:
         if before or after:
-            _use(replace(workspace, uploads=before + after))
+            use(replace(workspace, uploads=before + after))
         else:
             state.replace_workspace(
                 replace(Workspace.from_sample(DEFAULT_SAMPLE), settings=workspace.settings)

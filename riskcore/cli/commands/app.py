@@ -7,7 +7,7 @@ import sys
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.errors import InputError
 from riskcore.locations import APP_FOLDER
-from riskcore.review.storage.location import SHARED_VARIABLE, is_loopback
+from riskcore.review.storage.location import DOWNLOADS_VARIABLE, SHARED_VARIABLE, is_loopback
 from riskcore.text import _
 
 SHARED_UPLOAD_MEGABYTES = 25
@@ -23,6 +23,11 @@ def add_arguments(parser: Parser) -> None:
         "--shared", action="store_true", help=_("serve a class over the network, with the store switched off")
     )
     add("--address", help=_("the address to listen on; 127.0.0.1, or with --shared all of them"))
+    add(
+        "--downloads",
+        metavar="on|off",
+        help=_("whether prices can be downloaded; with --shared, off by default"),
+    )
 
 
 def streamlit_flags(arguments: Arguments) -> list[str]:
@@ -53,6 +58,10 @@ def streamlit_flags(arguments: Arguments) -> list[str]:
 def run(arguments: Arguments) -> int:
     """Hand the process over to Streamlit's server."""
     flags = streamlit_flags(arguments)
+    if arguments.downloads:
+        if arguments.downloads not in ("on", "off"):
+            raise InputError("--downloads must be on or off.")
+        os.environ[DOWNLOADS_VARIABLE] = arguments.downloads
     from streamlit import net_util
     from streamlit.web import cli
 

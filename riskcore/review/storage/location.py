@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 HOME_VARIABLE, SHARED_VARIABLE = "RISKCORE_HOME", "RISKCORE_SHARED"
+DOWNLOADS_VARIABLE = "RISKCORE_DOWNLOADS"
 
 
 def store_path() -> Path:
