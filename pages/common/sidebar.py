@@ -133,7 +133,7 @@ def _departures(preset: str) -> None:
         return
     if found := preset_warning(preset, state.settings(), len(window.changes), window.frequency):
         summary, reasons = found
-        st.warning(say(summary))
+        st.caption(f":material/warning: {say(summary)}")
         with st.expander(_("Departures from the rule"), type="compact"):
             for methods, text in reasons:
                 st.caption(f"**{escape(methods)}:** {say(text)}")

@@ -71,7 +71,16 @@ def show_notes(notes: Iterable[Note], already_shown: Sequence[Note] = ()) -> Non
             st.warning("  \n".join(map(escape, shown)), icon=":material/warning:")
         if folded:
             label = plural("{count} note on these figures", "{count} notes on these figures", len(folded))
-            with st.expander(str(label), icon=":material/info:", type="compact"):
+            if more := len(warnings[MAX_OPEN_WARNINGS:]):
+                label = plural(
+                    "{count} more warning, among {notes}",
+                    "{count} more warnings, among {notes}",
+                    more,
+                    notes=label,
+                )
+            with st.expander(
+                str(label), icon=":material/warning:" if more else ":material/info:", type="compact"
+            ):
                 st.markdown(
                     bullets(_("Warning: {text}", text=one) if one.is_warning else one for one in folded)
                 )

@@ -249,13 +249,13 @@ def assess(
 
     results, failures = run_methods(methods, forecast, progress, skip_failures=skip_failures)
     own_notes = notes_by_method((METHODS[result.method], result.notes) for result in results)
-    notes = [*inputs.window.notes, *failures, *own_notes]
     first = METHODS[results[0].method]
 
     def var_of(other: ForecastInputs) -> float:
         return forecast(first, no_progress, other).var
 
-    notes += [*_factor_notes(inputs.settings), *time_decay_notes(inputs, results[0].var, var_of)]
+    of_time = time_decay_notes(inputs, results[0].var, var_of)
+    notes = [*inputs.window.notes, *of_time, *failures, *own_notes, *_factor_notes(inputs.settings)]
     return RiskResult(tuple(results), tuple(notes), inputs)
 
 

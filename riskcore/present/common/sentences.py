@@ -88,10 +88,11 @@ def plain(sentence: Message) -> str:
 def basis(result: RiskResult) -> Message:
     """The value, the valuation date and the window that the figures rest on, in words."""
     window = result.inputs.window
-    return message(
+    text = message(
         "Value {value} on {as_of}. Based on {span} of history, since {first}.",
         value=amount(result.value, result.portfolio.currency),
         as_of=result.as_of,
         span=window.frequency.span(len(window.dates) - 1),
         first=window.dates[0],
     )
+    return message("{text} Time decay is included.", text=text) if result.inputs.ageing_days else text
