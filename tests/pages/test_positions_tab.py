@@ -77,6 +77,15 @@ def test_a_page_says_its_coverage_once_and_first(route):
     assert "the portfolio will lose" not in text_of(app)
 
 
+def test_bonds_take_their_curve_all_at_once():
+    bills = [Position(f"T{days}", 10, type="bill", face=100, days=days, price=99) for days in (30, 60)]
+    yields = as_upload((PRICES[["ACME"]] / 25).set_axis(["CETES 91"], axis=1))
+    book = holding(*bills)
+    app = open_tab(replace(book, uploads=(*book.uploads, yields)))
+    # 1,000 / (1 + 4% × 30/360) + 1,000 / (1 + 4% × 60/360)
+    assert "worth 1,990.06" in select(app, "Price all 2 bills and bonds from (USD)", "CETES 91")
+
+
 def test_a_missing_rate_is_named_and_found_among_the_series():
     app = open_tab(holding(ACME, Position(type="cash", amount=2000, currency="MXN")))
     assert "The exchange rate from MXN to USD is missing" in text_of(app)

@@ -62,6 +62,13 @@ CASES = {
         {"HorizonRule": 2},
         {"horizon_rule": "square-root"},
     ),
+    "contracts": (
+        PRICES,
+        [Position("A0", 10, multiplier=100), Position("A1", -3, type="future", multiplier=50, fx="A2")],
+        {"revaluation": "linear"},
+        {},
+        {},
+    ),
     "singular": (PRICES[["A0"]].assign(flat=3.0, twin=PRICES["A0"] * 2), None, {"horizon": 3}, {}, {}),
     "one": (simulated_prices(days=180, assets=1), None, {"decay": 0.01}, {}, {}),
 }

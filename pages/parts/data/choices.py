@@ -1,5 +1,6 @@
 """Changing what was chosen for a symbol, and the controls that do it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -8,9 +9,8 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.inputs import bound_choice, callback
-from pages.common.text import say
+from pages.common.text import escape, say
 from riskcore.curves.curve import find_curves
-from riskcore.instruments import INSTRUMENTS
 from riskcore.market.currencies import KNOWN_CURRENCIES
 from riskcore.market.data import SeriesKind
 from riskcore.portfolio.portfolio import LineChoice
@@ -69,8 +69,15 @@ def show_controls(held: HeldSymbol, key: str) -> None:
         if held.needs_series:
             for number, name in enumerate(held.suggestions[:3]):
                 accept = callback(partial(match, name))
-                st.button(say("It is {series}", series=name), f"{key}-is-{number}", on_click=accept)
-            names = list(dict.fromkeys([*held.suggestions, *_series_for(held)]))
+                label = (
+                    say("Use {series}", series=name)
+                    if held.takes_curve
+                    else say("It is {series}", series=name)
+                )
+                st.button(label, f"{key}-is-{number}", on_click=accept)
+            names = list(
+                dict.fromkeys([*held.suggestions, *(_curves_and_yields() if held.takes_curve else _prices())])
+            )
             offer = partial(bound_choice, index=None, placeholder=_("Choose…"), width=210)
             matched = choice.series if choice.series in names else None
             offer(_("Match to a series"), names, matched, match, f"{key}-match")
@@ -81,9 +88,37 @@ def show_controls(held: HeldSymbol, key: str) -> None:
                     "Its stated value moves as this series does, such as an index. Its own risk is left out."
                 )
                 offer(_("Give it a proxy"), prices, proxy, stand_in, f"{key}-proxy", help=hint)
-        is_left_out = choice.leave_out and held.series is None
+        is_left_out = choice.leave_out and held.series in (None, held.symbol)
         if (held.unpriced or held.needs_series) and not is_left_out:
             st.button(_("Leave it out"), f"{key}-leave", on_click=callback(partial(leave_out, [held])))
+
+
+def show_common_curve(symbols: Iterable[HeldSymbol]) -> None:
+    """For the bills and bonds of each currency that lack a curve, one list that gives it to them all."""
+    by_currency = defaultdict(list)
+    for held in symbols:
+        if held.takes_curve and held.needs_series:
+            by_currency[held.rows[0].currency or results.currency()].append(held.choice)
+
+    def match(own: list[LineChoice], name: str | None) -> None:
+        save(replace(one, series=name, proxy=None) for one in own)
+
+    for code, own in by_currency.items():
+        if len(own) > 1 and (names := _curves_and_yields()):
+            label = say("Price all {count} bills and bonds from", count=len(own)) + (
+                f" ({escape(code)})" if code else ""
+            )
+            store = partial(match, own)
+            bound_choice(
+                label,
+                names,
+                None,
+                store,
+                f"common-curve-{code}",
+                index=None,
+                placeholder=_("Choose…"),
+                width=420,
+            )
 
 
 def _prices() -> list[str]:
@@ -91,10 +126,7 @@ def _prices() -> list[str]:
     return [name for name in market.names if market.describe(name).kind not in unheld]
 
 
-def _series_for(held: HeldSymbol) -> list[str]:
-    """A bond may be priced from a curve or a yield. Held as an asset, nothing can."""
-    if not any(row.type in INSTRUMENTS and INSTRUMENTS[row.type].takes_curve for row in held.rows):
-        return _prices()
+def _curves_and_yields() -> list[str]:
     market = results.market()
     rates = [name for name in market.names if market.describe(name).kind is SeriesKind.RATE]
     return [*(curve.name for curve in find_curves(market, results.portfolio().curves)), *rates]

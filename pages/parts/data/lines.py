@@ -47,6 +47,7 @@ def show_unpriced() -> None:
     for code, own in by_currency.items():
         with st.container(border=True):
             currencies.show_missing_rate(str(code), lines.by_symbol(resolution, own))
+    choices.show_common_curve(others)
     for held in _some_of(others):
         with st.container(border=True, gap="xsmall"):
             _show_symbol(held, resolution.converter.base or results.currency())
@@ -119,6 +120,8 @@ def _show_settled(symbols: list[HeldSymbol]) -> None:
             width=210,
         )
         _show_forget(held, "settled")
+    if held.unpriced and not held.choice.series:
+        st.caption(escape(" ".join(held.reasons[:2])))
     if held.rows:
         choices.show_controls(held, "settled")
     if len(left_out := [one for one in symbols if one.choice.leave_out]) > 1:

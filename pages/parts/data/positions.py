@@ -64,7 +64,7 @@ def _hold(positions: tuple[Position, ...]) -> None:
 
 
 def show_positions() -> None:
-    """The answer and any questions first; then the editor, the currencies, and how the file was understood."""
+    """The answer and any questions first; then how the file was understood, the currencies, and the editor."""
     positions = _positions()
     try:
         holdings = results.inputs().holdings
@@ -84,10 +84,10 @@ def show_positions() -> None:
             currencies.show_suffix_question()
             lines.show_settled()
         statement.show_reading()
+    with st.container():
+        if positions:
+            currencies.show_base_currency(holdings)
     _show_editor(positions)
-    if positions:
-        st.subheader(_("Currencies"))
-        currencies.show_base_currency(holdings)
 
 
 def _show_editor(positions: tuple[Position, ...]) -> None:

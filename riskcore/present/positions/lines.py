@@ -43,7 +43,20 @@ class HeldSymbol:
     @property
     def reasons(self) -> list[str]:
         """Why its rows cannot be priced, each reason once."""
-        return list(dict.fromkeys(str(line.reason) for line in self.unpriced))
+        return list(dict.fromkeys(map(self._reason, self.unpriced)))
+
+    def _reason(self, line: UnpricedLine) -> str:
+        if not line.lacks_series or self.proxy:
+            return str(line.reason)
+        # Its own reason lists series, and here those are offered beside it.
+        if self.takes_curve:
+            return _("It needs the curve or the yield that prices it.")
+        return _("No series is surely this one.") if line.suggestions else _("No series is loaded for it.")
+
+    @property
+    def takes_curve(self) -> bool:
+        """Whether it is priced from a curve or a yield, as a bill or a bond is."""
+        return any(row.type in INSTRUMENTS and INSTRUMENTS[row.type].takes_curve for row in self.rows)
 
     @property
     def suggestions(self) -> list[str]:
@@ -168,7 +181,7 @@ def unpriced_sentence(count: int, of: int) -> Message:
 
 def size_in_words(held: HeldSymbol, currency: str) -> str:
     """What a symbol's rows say that they are worth, and how many they are if several."""
-    worth = _("no stated value") if math.isnan(held.worth) else amount(held.worth, currency)
+    worth = _("no stated value") if math.isnan(held.worth) else amount(held.worth, currency, beside=1000)
     return _("{worth}, in {count} lines", worth=worth, count=len(held.rows)) if len(held.rows) > 1 else worth
 
 

@@ -44,6 +44,11 @@ def loss_sentence(review: Figures) -> Message:
         "horizon": review.horizon,
         "var": amount(review.var, review.currency),
     }
+    if review.coverage:
+        return message(
+            "For the lines that could be priced, the VaR at {confidence:level} confidence over {horizon} is **{var}**.",
+            **facts,
+        )
     if review.var <= 0:
         return message("With {confidence:level} confidence, we **lose nothing** over {horizon}.", **facts)
     return message(
