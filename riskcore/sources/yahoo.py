@@ -141,8 +141,9 @@ def yahoo_spelling(text: str, currency: str | None = None, isin: str | None = No
         country = _HOME_MARKETS.get(main_unit(currency)[0])
     else:
         country = "MX" if re.search(r"[^*]\*$", text) else "US"
-    # A company's name is no symbol.
-    if country not in _SUFFIXES or not re.fullmatch(r"[A-Z0-9&*./-]{1,12}( [A-Z0-9*-]{1,4})?", text):
+    # A name or an amount is no symbol, and must not be sent.
+    is_symbol = re.fullmatch(r"[A-Z0-9&*./-]{1,12}( ([A-Z0-9*-]{1,3}|ISHRS))?", text)
+    if country not in _SUFFIXES or not is_symbol or re.fullmatch(r"-?\d*\.\d+", text):
         return None
     root = re.sub(r"[ ./]", "" if country == "MX" else "-", text.replace("*", "").strip(" ./"))
     return (root.zfill(4) if country == "HK" else root) + _SUFFIXES[country]

@@ -18,7 +18,7 @@ VOD,VODAFONE GROUP PLC,9000,GBP,
 """
 
 
-def test_from_holdings_alone_to_a_var_in_five_clicks(browser, services, tmp_path):
+def test_from_holdings_alone_to_a_var_in_four_clicks(browser, services, tmp_path):
     (export := tmp_path / "holdings.csv").write_text(EXPORT)
     downloader = Downloader(Workspace(portfolio=read_positions(export)), open_client())
     downloader.get_for_positions()
@@ -26,8 +26,7 @@ def test_from_holdings_alone_to_a_var_in_five_clicks(browser, services, tmp_path
     expected = value_at_risk(workspace.market(), workspace.portfolio)
     with serving(tmp_path / "server", command=(sys.executable, "-m", "tests.sources.fakes")) as server:
         visitor = Visitor(browser, server.url).open()
-        # The menu takes two of the clicks.
-        visitor.go("Data", "Prices and positions")
+        visitor.click("Use your own files", "link")
         visitor.upload("Positions file", export)
         visitor.click("Get all that the positions need").sees("8 series were downloaded")
         visitor.click("See the VaR", "link").sees(f"{formats.money(expected.var)} USD")

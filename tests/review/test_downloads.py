@@ -1,6 +1,7 @@
 """From positions to all that they need, the daily update, and what must never leave or be stored."""
 
 import logging
+from dataclasses import replace
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
@@ -13,7 +14,9 @@ from riskcore.portfolio.resolution import resolution_of
 from riskcore.readers import Upload
 from riskcore.review.downloads.configuration import configuration_path, downloads_allowed, open_client
 from riskcore.review.downloads.download import Downloader
+from riskcore.review.storage.location import store_path
 from riskcore.review.storage.workspace_file import export_workspace, import_workspace
+from riskcore.review.storage.workspaces import WorkspaceStore
 from riskcore.review.workspace import Workspace
 from tests.sources.fakes import TOKEN, walk
 
@@ -127,9 +130,15 @@ def test_an_update_asks_for_the_last_days_and_equals_a_whole_download(services):
 
 def test_the_users_own_series_is_continued_only_by_the_same_thing(services):
     own = pd.DataFrame({"AAPL": services.prices("AAPL")[0].round(2), "MSFT": services.prices("SPY")[0]})
+    # On its legal dates, the TRM is a day behind the download.
+    own["TRM"] = walk("TRM", 4100, 0.006).shift().bfill()
     services.time = LATER
     download = downloaded(Workspace(uploads=(Upload("mine.csv", own.to_csv(index_label="date").encode()),)))
-    assert download.workspace.market().frame.count().to_dict() == {"AAPL": len(own) + 5, "MSFT": len(own)}
+    assert download.workspace.market().frame.count().to_dict() == {
+        "AAPL": len(own) + 5,
+        "MSFT": len(own),
+        "TRM": len(own),
+    }
     assert "does not match the last values of MSFT" in str(download.problems)
 
 
@@ -162,3 +171,26 @@ def test_fetch_does_not_write_over_another_file(services, command, tmp_path):
     (mine := tmp_path / "mine.csv").write_text("date,A\n")
     assert "would be lost" in command("fetch", "AAPL", "--output", mine)[2]
     assert mine.read_text() == "date,A\n" and not services.requests
+
+
+def test_daily_adds_the_new_days_to_a_workspace_and_goes_on_when_offline(
+    services, command, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("BANXICO_TOKEN", TOKEN)
+    book = replace(holding(Position("AAPL", 10), currency="MXN"), name="Fund", method="delta-normal")
+    WorkspaceStore(store_path()).create(downloaded(book).workspace)
+    daily = ("daily", "--workspace", "Fund", "--fetch", "--json")
+    services.time = LATER
+    status, review, _errors = command(*daily, "--output", tmp_path / "review.html")
+    assert (status, review["as_of"]) == (0, "2025-06-27")
+    assert review["value"] == pytest.approx(
+        10 * (walk("AAPL", 200) * walk("SF43718", 19.0, 0.004))["2025-06-27"]
+    )
+    saved = WorkspaceStore(store_path()).load("Fund").workspace
+    assert len(saved.uploads) == 1 and saved.market().frame.index[-1] == pd.Timestamp("2025-06-27")
+    written = b"".join(file.read_bytes() for file in tmp_path.rglob("*") if file.is_file())
+    assert TOKEN not in f"{review}{saved}{written!r}{saved.uploads[0].content!r}"
+
+    services.faults[""] = requests.ConnectionError()
+    status, review, _errors = command(*daily)
+    assert (status, review["as_of"]) == (0, "2025-06-27") and "could not be reached" in str(review["notes"])

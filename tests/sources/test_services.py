@@ -206,6 +206,8 @@ def test_a_download_that_was_changed_is_refused_rather_than_read_without_its_cur
         (("SAN", "EUR", "ES0113900J37"), "SAN.MC"),
         (("SAN", "EUR"), None),
         (("^MXX", "MXN"), "^MXX"),
+        (("Futures Cash",), None),
+        (("15678.89",), None),
         (("My private fund, class 2",), None),
     ],
 )

@@ -70,7 +70,7 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
     base = base or (Workspace.from_sample(arguments.sample) if arguments.sample else Workspace())
     settings, options = read_settings(arguments, base.settings), reading_options(arguments)
     uploads = (*base.uploads, *(Upload.of(file, **options) for file in arguments.files))
-    if not uploads:
+    if not (uploads or getattr(arguments, "fetch", False)):
         raise InputError(
             "Give at least one file of prices, or try --sample {name}.", name=next(iter(SAMPLES))
         )

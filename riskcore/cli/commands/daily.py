@@ -15,6 +15,7 @@ from riskcore.cli.arguments.review import (
     undated,
     with_review_options,
 )
+from riskcore.cli.commands.fetch import with_new_days
 from riskcore.cli.commands.history import add_store
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table, statement_json
 from riskcore.errors import InputError
@@ -43,6 +44,9 @@ def add_arguments(parser: Parser) -> None:
     add_store(parser)
     add = parser.add_argument_group(_("review")).add_argument
     add("--workspace", metavar="NAME", help=_("a saved workspace; files and --positions are saved into it"))
+    add(
+        "--fetch", action="store_true", help=_("first download the new days, and whatever the positions lack")
+    )
     add("--limit", metavar="AMOUNT", type=number, help=_("a limit on the whole portfolio's VaR"))
     add("--output", metavar="FILE", type=Path, help=_("also write the report: .html, .pdf or .xlsx"))
     add("--strict", action="store_true", help=_("exit 2 if the prices are stale or a limit was not checked"))
@@ -67,7 +71,9 @@ def run(arguments: Arguments) -> int:
     workspace, past_date = as_it_was(workspace, market, store, arguments) if saved else (workspace, None)
     review = build_review(market, workspace, store.past(workspace.name))
     review = replace(review, notes=(*filter(None, [past_date]), *notes, *review.notes))
-    if saved and (arguments.files or arguments.positions or arguments.match or arguments.proxy):
+    if saved and (
+        arguments.fetch or arguments.files or arguments.positions or arguments.match or arguments.proxy
+    ):
         # A past date's positions must not replace today's, nor those converted to another currency their own.
         is_converted = bool(saved.workspace.currency) and workspace.currency != saved.workspace.currency
         names = (
@@ -123,6 +129,9 @@ def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[W
             accepted=kept.accepted,
             corrections=kept.corrections,
         )
+    if arguments.fetch:
+        workspace, fetched = with_new_days(workspace, read)
+        notes += fetched
     return with_review_options(workspace, arguments, arguments.sample or DEFAULT_NAME), notes
 
 

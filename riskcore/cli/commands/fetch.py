@@ -96,6 +96,7 @@ def with_new_days(workspace: Workspace, read: Read) -> tuple[Workspace, list[Not
             download.problems or message("Give --positions or --workspace, to say what to download.")
         )
     notes = [*map(warning, download.problems), note(download.summary), *download.notes]
+    # The valuation date is the command's to set.
     return replace(download.workspace, settings=workspace.settings), notes
 
 

@@ -14,8 +14,6 @@ from riskcore.text import Note, note, warning
 NOISE = 1e-5
 # The scale is read from the first few shared dates, so that one corrected price does not set it.
 DATES_FOR_SCALE = 3
-# Two vendors' closes or fixings of one thing are about this near.
-SAME_SERIES = 0.01
 
 
 def continued(old: Quotes, new: Quotes) -> Quotes | None:
@@ -50,9 +48,14 @@ def continued(old: Quotes, new: Quotes) -> Quotes | None:
 
 
 def is_same_series(own: pd.Series, new: Quotes) -> bool:
-    """Whether a download agrees with the user's own series on the dates that they share."""
+    """Whether a download agrees with the user's own series on the dates that they share.
+
+    Prices may be rounded differently. An official rate must be the same, or it is another fixing or, like a
+    TRM on its legal dates, a day out.
+    """
+    within = SAME_SCALE if new.source == "yahoo" else NOISE
     gaps = ((theirs / own - 1).abs().dropna() for theirs in (new.values, _closes(new)))
-    return any(len(gap) >= DATES_FOR_SCALE and gap.median() < SAME_SERIES for gap in gaps)
+    return any(len(gap) >= DATES_FOR_SCALE and gap.median() < within for gap in gaps)
 
 
 def _closes(series: Quotes) -> pd.Series:
