@@ -100,7 +100,7 @@ def find_split(
     found = groupings(portfolio, market)
     if (key := find_key(str(by), [*others, *found])) is None:
         # Written out, since a message cuts a list short.
-        choices = ", ".join([*others, *found])
+        choices = ", ".join(dict.fromkeys(["position", "book", *others, *found]))
         raise InputError("Risk is split by one of {choices}, not by “{by}”.", choices=choices, by=by)
     return key, found.get(key)
 

@@ -47,7 +47,7 @@ def test_a_heading_takes_no_other_splits_place():
     assert components(result, by="pais").by == "País"
     assert components_table(components(result, by="value"), result).frame.columns.is_unique
     with pytest.raises(
-        InputError, match=r"book, Sector, tag:factor, País, Value, currency, type, not by “Se”"
+        InputError, match=r"factor, Sector, tag:factor, País, Value, currency, type, not by “Se”"
     ):
         components(result, by="Se")
 
