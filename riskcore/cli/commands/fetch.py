@@ -125,9 +125,12 @@ def _workspace(arguments: Arguments) -> Workspace:
 
 def _start(text: str | None) -> date:
     try:
-        return date.fromisoformat(text) if text else DEFAULT_START
+        start = date.fromisoformat(text) if text else DEFAULT_START
     except ValueError:
         raise InputError("“{text}” is not a date. Write it as 2024-12-31.", text=text) from None
+    if start > date.today():
+        raise InputError("--start is in the future. Give an earlier date.")
+    return start
 
 
 def _progress(name: str, done: int, total: int) -> None:
