@@ -50,6 +50,8 @@ _FRED_COUNTRIES = (
 )
 _FRED_COUNTRIES += ", IN INR, KO KRW, SF ZAR, SD SEK, NO NOK, DN DKK, SI SGD, TA TWD, TH THB, MA MYR"
 _FRED = dict(entry.split() for entry in _FRED_COUNTRIES.split(", "))
+# Other codes are also shares, as COP and NOK are, so a series of that name must have been read as an exchange rate.
+_NEVER_TICKERS = frozenset(("USD", "EUR", "GBP", "JPY", "CHF", "MXN", "BRL", "UDI", "UVR"))
 MAX_RATES_IN_CROSS = 3
 
 
@@ -74,7 +76,7 @@ def currency_pairs(market: MarketData) -> dict[str, Pair]:
         if info.kind in (SeriesKind.RATE, *RETURN_KINDS):
             continue
         is_rate, code = info.kind is SeriesKind.EXCHANGE_RATE, currency_code(name)
-        if code in KNOWN_CURRENCIES and info.currency:
+        if info.currency and code in (KNOWN_CURRENCIES if is_rate else _NEVER_TICKERS):
             pairs[name] = (str(code), info.currency)
         elif pair := ("EUR", name) if name in per_euro else _pair_in(name, is_rate):
             pairs[name] = (pair[1], pair[0]) if info.is_inverted else pair

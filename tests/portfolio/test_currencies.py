@@ -185,3 +185,8 @@ def test_another_base_currency_is_one_choice():
     with pytest.raises(InputError, match="from MXN to JPY"):
         in_currency(pesos, market, "JPY")
     assert in_currency(pesos, market, "pesos") == replace(pesos, currency="pesos")
+
+
+def test_a_share_named_like_a_currency_is_no_exchange_rate():
+    market = MarketData.from_frame(PRICES[["FUND"]].assign(COP=BP))
+    assert currency_pairs(apply_remedy(market, Remedy("currency", "COP", text="USD"))) == {}
