@@ -67,7 +67,8 @@ def choose_diagnostics() -> tuple[Diagnostics, date]:
             return found, dates[dates < found.changes.index[0]][-1]
         portfolio = results.outstanding()
         history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)[1]
-        return diagnose_portfolio(market, portfolio, settings), history.dates[0]
+        found = diagnose_portfolio(market, portfolio, settings)
+        return found, history.dates[history.dates < found.changes.index[0]][-1]
 
     return results.cached("diagnostics", diagnose, name, period)
 

@@ -12,6 +12,7 @@ from pages.parts.data import downloads as data_downloads
 from pages.parts.data import files as data_files
 from pages.parts.data import positions as data_positions
 from pages.parts.data import quality as data_quality
+from pages.parts.data import short_series as data_short_series
 from pages.parts.data import statement as data_statement
 from riskcore.errors import InputError
 from riskcore.locations import SAMPLE_FOLDER
@@ -65,7 +66,7 @@ def summary(used: tuple[str, ...]) -> str:
         if sample
         else say("Your data has **{count} series**, from {first} to {last}.", **facts)
     )
-    if findings := len(data_quality.current_findings(used)[0]):
+    if findings := len(data_quality.current_findings(used)[0]) + len(data_short_series.needing_a_look()):
         doubtful = plural(
             "**{count} point** needs a look, under Quality.",
             "**{count} points** need a look, under Quality.",
@@ -119,8 +120,9 @@ def series(used: tuple[str, ...]) -> None:
     priced = all(market.describe(name).kind in (SeriesKind.PRICE, SeriesKind.EXCHANGE_RATE) for name in names)
     with right:
         rebased = priced and len(names) > 1 and kept_input(st.toggle, _("Start all at 100"), "rebased", True)
-    show_chart(series_chart(market, names, rebased), "series")
-    show_table(coverage_table(market, used), "series")
+    filling = data_short_series.current_filling()
+    show_chart(series_chart(market, names, rebased, filling), "series")
+    show_table(coverage_table(market, used, filling), "series")
     download_table(Table.of_frame(market.frame, _("Date")), "prices", _("Download all the series as read"))
 
 

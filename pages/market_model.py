@@ -11,6 +11,7 @@ from pages.parts import market_model as market_tabs
 from riskcore.analytics.equity import returns
 from riskcore.analytics.equity.market_model import MarketModel, market_model
 from riskcore.errors import InputError
+from riskcore.present.common.filled import with_filled_share
 from riskcore.present.equity import sentences
 from riskcore.text import _
 
@@ -37,7 +38,8 @@ def render() -> None:
     else:
         with answer:
             show_answer(sentences.beta_sentence(fitted))
-            st.caption(escape(sentences.sample_sentence(fitted.replay)))
+            sample = sentences.sample_sentence(fitted.replay)
+            st.caption(escape(with_filled_share(sample, fitted.replay.filled_share)))
             if state.kept("market-index") != index and not returns.is_named_as_index(index):
                 st.caption(
                     say(

@@ -11,10 +11,11 @@ from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.derivations import show_ewma_working, show_working
 from riskcore.engine.random_scenarios import NormalScenarios
 from riskcore.estimators.decay import half_life
+from riskcore.market.filling import share_note
 from riskcore.present import covariance as charts
 from riskcore.present.common import style
+from riskcore.present.common.filled import shaded
 from riskcore.present.common.table import Table
-from riskcore.risk.prepare import value_on_history
 from riskcore.risk.result import RiskResult
 from riskcore.settings import SETTINGS
 from riskcore.text import Message, _, message
@@ -42,6 +43,8 @@ def render() -> None:
             + (_(", λ = {decay}", decay=settings.decay) if "ewma" in settings.covariance else ""),
         )
     )
+    if result.filled_share:
+        st.caption(escape(share_note(result.filled_share)))
     show_notes(result.notes)
     tabs(
         "matrices-section",
@@ -177,9 +180,7 @@ def ewma(result: RiskResult) -> None:
         )
     )
     name = choose(_("Risk factor"), factors.names, "ewma-factor")
-    history = results.cached(
-        "history", lambda: value_on_history(results.market(), results.outstanding(), settings)[1]
-    )
+    history = results.whole_history()
     window = min(len(result.inputs.changes), max(len(history.changes) // 2, 2))
     scale, unit = charts.change_unit(factors, name)
     paths = (
@@ -191,7 +192,11 @@ def ewma(result: RiskResult) -> None:
     title = _("Volatility over {span}", span=history.frequency.span(1)) + f" ({unit})"
     left, right = st.columns([2, 1])
     with left:
-        show_chart(charts.volatility_chart(paths, title), "volatility")
+        figure = charts.volatility_chart(paths, title)
+        if history.filled is not None:
+            filled = history.dates[1:][history.filled[:, factors.column[name]]]
+            figure = shaded(figure, paths.index, paths.index.isin(filled), _("Shaded: filled in"))
+        show_chart(figure, "volatility")
         st.caption(_("Each point uses the {count} changes up to its date.", count=window))
         download_table(Table.of_frame(paths, _("Date")), "volatility_over_time")
     with right:

@@ -69,6 +69,7 @@ def overview(test: StressTest) -> None:
             )
         )
     show_table(present.stress_table(test), "stress_scenarios")
+    stress_history.show_skipped(test.skipped_crises)
     outcomes = {f"{one.kind}:{one.key}": one for one in test.outcomes}
     names = {key: one.name for key, one in outcomes.items()}
     show_outcome(

@@ -15,6 +15,7 @@ from riskcore.engine.inputs import ForecastInputs, Progress
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
+from riskcore.market.history import History
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.portfolio.coverage import BookCoverage
 from riskcore.portfolio.portfolio import Portfolio
@@ -23,7 +24,7 @@ from riskcore.present.positions.lines import open_lines
 from riskcore.readers import Reading, Upload, read_upload
 from riskcore.review import maturities
 from riskcore.review.workspace import Workspace
-from riskcore.risk.prepare import prepare
+from riskcore.risk.prepare import prepare, value_on_history
 from riskcore.risk.result import RiskResult, assess
 from riskcore.text import _, plural
 
@@ -120,6 +121,11 @@ def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashabl
 def inputs() -> ForecastInputs:
     """What every VaR method starts from: the valued positions and the window of factor changes."""
     return cached("inputs", lambda: prepare(market(), outstanding(), state.settings()))
+
+
+def whole_history() -> History:
+    """The history of the portfolio's factors on every date up to the valuation date, filled in as the settings say."""
+    return cached("history", lambda: value_on_history(market(), outstanding(), state.settings())[1])
 
 
 def risk(methods: Iterable[str] = DEFAULT_METHODS) -> RiskResult:

@@ -1,7 +1,7 @@
 """Do the changes behave as the textbook methods assume: normal, of steady volatility, and independent?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,14 +16,15 @@ from riskcore.engine.measures import sample_measures
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factors, Role, Rule
+from riskcore.market.filling import NOTABLE_SHARE
 from riskcore.market.frequency import Frequency
-from riskcore.market.history import align
+from riskcore.market.history import History, align
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.portfolio.valuation import change_rule
 from riskcore.risk.prepare import value_on_history
 from riskcore.settings import DEFAULT_WINDOW, Settings
-from riskcore.text import Message, Note, message
+from riskcore.text import Message, Note, message, warning
 
 MIN_CHANGES = 20
 LAGS_SHOWN, LAGS_TESTED = 20, 10
@@ -50,7 +51,8 @@ class VarianceRatio:
 class Diagnostics:
     """Statistics and tests of the distribution and the serial dependence of `changes`, one a period.
 
-    `unit` is money for a P&L, share for returns and rates, or else level.
+    `unit` is money for a P&L, share for returns and rates, or else level. `filled_shares` has, for each change, the
+    share of the risk that was filled in.
     """
 
     changes: pd.Series
@@ -58,6 +60,7 @@ class Diagnostics:
     frequency: Frequency = Frequency.DAILY
     unit: str = "share"
     notes: tuple[Note, ...] = ()
+    filled_shares: Floats = field(default_factory=lambda: np.zeros(1), repr=False)
 
     def __post_init__(self) -> None:
         if self.count < MIN_CHANGES:
@@ -238,13 +241,33 @@ def ljung_box(autocorrelations: Floats, count: int) -> float:
 def diagnose_portfolio(market: MarketData, portfolio: Portfolio, settings: Settings) -> Diagnostics:
     """The diagnostics of the P&L of today's positions under each change in the window."""
     valuation, history = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
-    inputs = ForecastInputs(
-        Holdings.at(valuation, history.levels[-1]), history, settings.change(time_decay=False)
-    )
+    holdings, history = Holdings.at(valuation, history.levels[-1]), _mostly_real(history)
+    inputs = ForecastInputs(holdings, history, settings.change(time_decay=False))
     pnl = pd.Series(inputs.pnl(history.changes), history.dates[1:])
     # A perfect hedge leaves only rounding errors, which have a shape of their own.
     pnl = pnl.where(pnl.abs() > ROUNDING * np.abs(inputs.holdings.values).sum(), 0.0)
-    return Diagnostics(pnl, settings, history.frequency, "money", history.notes)
+    return Diagnostics(pnl, settings, history.frequency, "money", history.notes, history.filled_shares)
+
+
+def _mostly_real(history: History) -> History:
+    """The longest stretch with little filled in. Random draws would pass the tests whatever the real series do."""
+    is_real = history.filled_shares <= NOTABLE_SHARE
+    if is_real.all():
+        return history
+    stretches = np.flatnonzero(np.diff(is_real.astype(int), prepend=0, append=0)).reshape(-1, 2).tolist()
+    start, stop = max(stretches, key=lambda ends: ends[1] - ends[0], default=(0, 0))
+    why = warning(
+        "Filled-in changes are no evidence, so only {count} of the {total} are tested: those in which at most "
+        "{share:level} of the risk was filled in.",
+        count=stop - start,
+        total=len(is_real),
+        share=NOTABLE_SHARE,
+    )
+    if stop - start < MIN_CHANGES:
+        raise InputError([why, message("That is too few. Test one series at a time.")])
+    whole = set(map(str, history.filling_notes[-1:]))
+    notes = (why, *(entry for entry in history.notes if str(entry) not in whole))
+    return history.rows(start, stop + 1).with_notes(notes)
 
 
 def diagnose_series(market: MarketData, name: str, settings: Settings) -> Diagnostics:

@@ -144,6 +144,10 @@ class Backtest:
         The number of changes behind each forecast; None for a VaR made elsewhere.
     notes : tuple of Note
         What was dropped, filled or assumed.
+    filled_share : float
+        The mean share of a forecast's risk that rests on filled-in data. No P&L does.
+    left_out : Series or None
+        For the dates whose test leaves positions out for want of real prices, their share of the risk.
 
     Examples
     --------
@@ -159,6 +163,8 @@ class Backtest:
     frequency: Frequency
     window: int | None
     notes: tuple[Note, ...]
+    filled_share: float = 0.0
+    left_out: pd.Series | None = None
 
     def __getitem__(self, method: str) -> MethodBacktest:
         return {result.method: result for result in self.results}[method]
@@ -170,6 +176,11 @@ class Backtest:
     def horizon(self) -> Message:
         """The horizon of each forecast in words, such as 10 days."""
         return self.frequency.span(self.settings.horizon)
+
+    @property
+    def left_out_share(self) -> float:
+        """The share of the risk that is left out of the test, on the mean date."""
+        return 0.0 if self.left_out is None else float(self.left_out.sum()) / self.results[0].observations
 
     def periods(self, count: int) -> Message:
         """`count` forecasts in words: 250 days, or 25 periods of 10 days."""

@@ -184,8 +184,14 @@ def assess_rolling(
         *failures,
         *notes_by_method((method, forecasts.notes) for method, forecasts in outcomes),
     )
+    left_out = None
+    if rolling.left_out is not None:
+        left_out = (
+            rolling.left_out.reindex(history.dates[rolling.origins]).set_axis(history.dates[ends]).dropna()
+        )
+    records = tuple(record(*outcome) for outcome in outcomes)
     return Backtest(
-        tuple(record(*outcome) for outcome in outcomes), settings, history.frequency, rolling.window, notes
+        records, settings, history.frequency, rolling.window, notes, rolling.filled_share, left_out
     )
 
 

@@ -7,16 +7,15 @@ change. The filling of each month's forecasts is fitted only to the dates before
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from riskcore.arrays import Booleans
 from riskcore.engine.rolling import RollingInputs
+from riskcore.market.filling import NOTABLE_SHARE, share_note
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
 from riskcore.market.proxies import MIN_FITTED
 from riskcore.text import message, note, warning
-
-# Where a larger share of the risk is untested on the mean date, the note is a warning.
-NOTABLE_SHARE = 0.1
 
 
 def without_look_ahead(rolling: RollingInputs) -> RollingInputs:
@@ -43,23 +42,32 @@ def without_look_ahead(rolling: RollingInputs) -> RollingInputs:
             refills[int(first), int(last)] = _refilled(
                 history, offset, first - rolling.window, last + 1, int(count)
             )
-    untested = float(((~is_tested) @ filling.weights).mean())
+    shares, weights = (~is_tested) @ filling.weights, is_tested * filling.weights
+    untested, is_partial = float(shares.mean()), ~held.all(axis=1)
+    filled = 1 - (counts[origins + offset] - counts[origins + offset - rolling.window]) / rolling.window
+    filled_share = float((weights * filled).sum() / (weights.sum() or 1))
+    # The history's last note on its filling has the share of all its dates, and not that of the forecasts.
+    whole = str(share_note(history.filled_share))
+    notes = [entry for entry in history.notes if str(entry) != whole]
+    notes += [share_note(filled_share)] if filled_share else []
     labels = rolling.holdings.valuation.portfolio.labels
     left_out = (warning if untested > NOTABLE_SHARE else note)(
         message(
             "A filled-in P&L is no evidence, so the backtest leaves out {names} wherever a series has no prices of its "
             "own, or too few to fit: on {count} of {total} dates, and on average {share:percent} of the risk.",
             names=[labels[row] for row in np.flatnonzero(~held.all(axis=0))],
-            count=int((~held.all(axis=1)).sum()),
+            count=int(is_partial.sum()),
             total=len(origins),
             share=untested,
         )
     )
     return replace(
         rolling,
-        history=history if held.all() else history.with_notes((*history.notes, left_out)),
+        history=history.with_notes((*notes, left_out) if is_partial.any() else tuple(notes)),
         holdings=replace(rolling.holdings, quantities=rolling.holdings.quantities * held),
         refills=refills,
+        filled_share=filled_share,
+        left_out=pd.Series(shares, history.dates[origins])[is_partial] if is_partial.any() else None,
     )
 
 

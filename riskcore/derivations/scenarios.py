@@ -106,6 +106,18 @@ def past_changes_step(result: RiskResult, simulation: Simulation) -> Step:
         ),
         changes_table(result, simulation, columns, changes[sample_rows(simulation)[0]]),
         left_out(len(columns), len(window.factors)),
+        _filled_remark(result, followed, periods),
+    )
+
+
+def _filled_remark(result: RiskResult, row: int, periods: int) -> Message | None:
+    """Which factors had no real change over the followed `periods` from a `row` of the window; None if all had."""
+    window = result.inputs.window
+    if window.filled is None or not (filled := window.filled[row : row + periods].any(axis=0)).any():
+        return None
+    return message(
+        "On that date, the change of {names} was not observed: it was filled in from a proxy.",
+        names=[window.factors.names[column] for column in np.flatnonzero(filled)],
     )
 
 

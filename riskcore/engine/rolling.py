@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from riskcore.arrays import Floats, Integers, as_slice, batches
@@ -44,6 +45,10 @@ class RollingInputs:
     progress: Progress = field(default=no_progress, repr=False)
     # By first and last origin, the history that a run of forecasts sees instead: one that is filled in differently.
     refills: Mapping[tuple[int, int], History] = field(default_factory=dict, repr=False)
+    # The mean share of a forecast's risk that rests on filled-in data.
+    filled_share: float = 0.0
+    # By the date of each forecast that leaves positions out for want of real prices, their share of the risk.
+    left_out: pd.Series | None = field(default=None, repr=False)
     # What several methods need, computed by the first.
     shared: dict[object, Any] = field(default_factory=dict, repr=False)
     # The same for what depends on the history alone.

@@ -8,6 +8,8 @@ from datetime import date
 from functools import cached_property
 from typing import ClassVar, Self
 
+import numpy as np
+
 from riskcore.arrays import Floats
 from riskcore.curves.cash_flows import CashFlows
 from riskcore.curves.curve import Curve, choose_curve, find_curves
@@ -41,9 +43,15 @@ class Context:
         return self._named[text]
 
     def levels_on(self, factors: Factors, day: date) -> Floats:
-        """The factors' levels on the last date up to `day` that they share."""
+        """The factors' levels on the last date up to `day` that they share. One that has ended keeps its last."""
         if (factors, day) not in self._levels:
-            self._levels[factors, day] = align(self.market, factors, as_of=day, last_changes=1).levels[-1]
+            later = self.market.frame.loc[str(min(day, self.as_of)) :, list(factors.names)]
+            ended, levels = later.isna().all().to_numpy(), np.empty(len(factors))
+            for columns in (np.flatnonzero(~ended), *np.flatnonzero(ended)[:, None]):
+                if len(columns):
+                    part = factors.subset(columns)
+                    levels[columns] = align(self.market, part, as_of=day, last_changes=1).levels[-1]
+            self._levels[factors, day] = levels
         return self._levels[factors, day]
 
     @cached_property

@@ -1,8 +1,9 @@
 """Series of unequal length: which dates of a late or an ended series are filled in, so that the rest keep theirs."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -95,6 +96,20 @@ class Filling:
         """The share of the risk that rests on filled-in data, where these of a stretch's changes are."""
         return float(missing.mean(axis=0) @ self.weights)
 
+    def weighed(self, exposures: Floats) -> "Filling":
+        """The same filling, with the weights of other exposures to its factors."""
+        amounts = dict(zip(self.factors.names, exposures.tolist(), strict=True))
+        return replace(self, weights=_weights(self.factors, self.levels, amounts))
+
+    def continued(self, name: str) -> pd.Series:
+        """A series' levels where they are filled in, joined to its first and last real ones; NaN between those."""
+        column = self.factors.column[name]
+        own, path = self.levels[:, column], self.final[0][:, column]
+        first, last = np.flatnonzero(~np.isnan(own))[[0, -1]]
+        path = path + own[last] - path[last] if self._is_absolute[column] else path * own[last] / path[last]
+        rows = np.arange(len(own))
+        return pd.Series(np.where((rows <= first) | (rows >= last), path, np.nan), self.dates)
+
     def notes(self, missing: Booleans) -> Iterator[Note]:
         """What was filled in within a stretch of the dates, how, and how much rests on it."""
         fits = {fit.series: fit for fit in self.final[1]}
@@ -119,10 +134,25 @@ class Filling:
             yield note(
                 "Some series start late, and their earlier changes were filled in: {series}.", series=late
             )
-        rests = message(
-            "{share:percent} of the risk rests on filled-in data.", share=(share := self.share(missing))
-        )
-        yield (warning if share > NOTABLE_SHARE else note)(rests)
+        yield share_note(self.share(missing))
+
+
+class FillPlan(NamedTuple):
+    """The `rows` to use and their `filling`; without one, they are those that all the series share.
+
+    `refused_share` is the weight of the series that start too late for any earlier date to be filled in, or 0.
+    """
+
+    rows: Integers
+    filling: Filling | None = None
+    notes: tuple[Note, ...] = ()
+    refused_share: float = 0.0
+
+
+def share_note(share: float) -> Note:
+    """How much of a result's risk rests on filled-in data: a warning, if that is notable."""
+    rests = message("{share:percent} of the risk rests on filled-in data.", share=share)
+    return warning(rests) if share > NOTABLE_SHARE else note(rests)
 
 
 def describe_fit(fit: ProxyFit) -> Message:
@@ -142,11 +172,8 @@ def plan_filling(
     values: Floats,
     rule: FillRule,
     wanted: int | None,
-) -> tuple[Integers, Filling | None, list[Note]]:
-    """For `values` (T, F) in the factors' units: the rows to use, their filling, and why it stops where it does.
-
-    Without a filling, the rows are those that all the series share. `wanted` is how many changes are needed.
-    """
+) -> FillPlan:
+    """What to fill in among `values` (T, F), in the factors' units. `wanted` is how many changes are needed."""
     present = ~np.isnan(values)
     shared = np.flatnonzero(present.all(axis=1))
     is_long = wanted is not None and len(shared) > wanted
@@ -155,7 +182,7 @@ def plan_filling(
         or (is_long and shared[-1] == len(dates) - 1)
         or len(shared) == len(dates)
     ):
-        return shared, None, []
+        return FillPlan(shared)
     first, last = present.argmax(axis=0), len(dates) - 1 - present[::-1].argmax(axis=0)
     may_fill = np.array([name in rule.names for name in factors.names])
     periods = (dates[last] - dates[first]).days.to_numpy() / np.maximum(present.sum(axis=0) - 1, 1)
@@ -173,14 +200,15 @@ def plan_filling(
         ]
     )
     if not ended.any() and (is_long or rule.exposures is None or first.max() - reach.min() < MIN_GAINED):
-        return shared, None, []
-    notes, start = [], first.max()
+        return FillPlan(shared)
+    notes, start, refused = tuple[Note, ...](), first.max(), 0.0
     weights: Floats = np.zeros(len(factors))
     if rule.exposures:
-        weights = _weights(factors, values, last, rule.exposures)
+        latest = dict(zip(factors.names, values[last, np.arange(len(factors))].tolist(), strict=True))
+        weights = _weights(factors, values, rule.exposures(latest))
         guessed = ended & [name not in proxies for name in factors.names]
         if weights[guessed].sum() > MAX_INVENTED:
-            notes.append(_too_much(factors, guessed, weights))
+            notes = (_too_much(factors, guessed, weights),)
             ended, guessed = ended & ~guessed, np.zeros_like(guessed)
         starts = (
             row
@@ -188,14 +216,14 @@ def plan_filling(
             if may_fill[reach > row].all() and weights[guessed | (reach > row)].sum() <= MAX_INVENTED
         )
         start = next(starts, start)
+        if start > reach.min() + MIN_GAINED and may_fill[reach >= start].all():
+            refused = float(weights[guessed | (reach >= start)].sum())
     rows = np.arange(len(dates))[:, None]
     alive = (rows >= first) & ((rows <= last) | ~ended)
     is_traded = (present & alive).any(axis=1)
     for levels in proxies.values():
         is_traded |= ~alive.any(axis=1) & ~np.isnan(levels)
     kept = np.flatnonzero((present | ~alive).all(axis=1) & is_traded & (rows[:, 0] >= start))
-    if start > reach.min() + MIN_GAINED and (wanted is None or len(kept) <= wanted) and rule.exposures:
-        notes.append(_too_much(factors, reach >= start, weights, is_warning=wanted is not None))
     gaps = np.flatnonzero(~present[kept].all(axis=0))
     frequency = Frequency.of(dates[kept])
     # A monthly series cannot be filled in by the day.
@@ -203,12 +231,13 @@ def plan_filling(
         present[kept, own].any() and Frequency.of(dates[present[:, own]]) is frequency for own in gaps
     )
     if not len(gaps) or not fits_calendar or (not ended.any() and len(kept) - len(shared) < MIN_GAINED):
-        return shared, None, notes
+        return FillPlan(shared, None, notes, refused if fits_calendar else 0.0)
     named = {
         name: (rule.proxies[name], np.diff(pd.Series(levels).ffill().to_numpy()[kept]))
         for name, levels in proxies.items()
     }
-    return kept, Filling(dates[kept], values[kept], factors, weights, named, rule.exposures is None), notes
+    filling = Filling(dates[kept], values[kept], factors, weights, named, rule.exposures is None)
+    return FillPlan(kept, filling, notes, refused)
 
 
 def _levels_of(market: MarketData, name: str, dates: pd.DatetimeIndex) -> Floats:
@@ -221,14 +250,8 @@ def _levels_of(market: MarketData, name: str, dates: pd.DatetimeIndex) -> Floats
     return np.log(values.where(values > 0).to_numpy())
 
 
-def _weights(
-    factors: Factors,
-    values: Floats,
-    last: Integers,
-    exposures: Callable[[Mapping[str, float]], Mapping[str, float]],
-) -> Floats:
+def _weights(factors: Factors, values: Floats, amounts: Mapping[str, float]) -> Floats:
     """Each factor's share of the sum of |exposure| × volatility. One with few changes takes the others' median."""
-    amounts = exposures(dict(zip(factors.names, values[last, np.arange(len(factors))].tolist(), strict=True)))
     volatilities = np.full(len(factors), np.nan)
     with np.errstate(all="ignore"):
         for column, (own, rule) in enumerate(zip(values.T, factors.rules, strict=True)):
@@ -240,12 +263,11 @@ def _weights(
     return risks / risks.sum() if risks.sum() > 0 else np.full(len(factors), 1 / len(factors))
 
 
-def _too_much(factors: Factors, lacking: Booleans, weights: Floats, *, is_warning: bool = True) -> Note:
+def _too_much(factors: Factors, lacking: Booleans, weights: Floats) -> Note:
     columns = sorted(np.flatnonzero(lacking), key=lambda column: -weights[column])
-    text = message(
+    return warning(
         "The missing dates of {names} were not filled in, since those series hold {share:.0%} of the risk and too "
         "much would be invented. Load more of their history, or name a proxy for them.",
         names=[factors.names[column] for column in columns],
         share=float(weights[lacking].sum()),
     )
-    return warning(text) if is_warning else note(text)

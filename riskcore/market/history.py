@@ -14,7 +14,7 @@ from riskcore.errors import InputError
 from riskcore.market.closes import in_last_shares, split_ratios
 from riskcore.market.data import RETURN_KINDS, MarketData, dates_of
 from riskcore.market.factors import Factors, Role, Rule
-from riskcore.market.filling import Filling, FillRule, plan_filling
+from riskcore.market.filling import Filling, FillPlan, FillRule, plan_filling
 from riskcore.market.frequency import Frequency
 from riskcore.market.units import MAX_LEVEL, cumulate_returns, out_of_range, percent_columns
 from riskcore.text import Note, message, note, plural, warning
@@ -29,7 +29,8 @@ class History:
     """The aligned history of some risk factors: `levels` has one row a date and one column a factor, no gaps.
 
     Holdings are valued at `levels`. Where those are closes, which fall on each dividend, changes come from
-    `adjusted`: the adjusted series, scaled to end at the last close.
+    `adjusted`: the adjusted series, scaled to end at the last close. With `is_filling_refused`, it starts where it
+    does because too much of any earlier date would be invented.
     """
 
     dates: pd.DatetimeIndex
@@ -39,6 +40,7 @@ class History:
     notes: tuple[Note, ...] = ()
     adjusted: Floats | None = None
     filling: Filling | None = None
+    is_filling_refused: bool = False
 
     @cached_property
     def filled(self) -> Booleans | None:
@@ -53,6 +55,35 @@ class History:
     def filled_share(self) -> float:
         """The share of the risk that rests on filled-in changes."""
         return self.filling.share(self.filled) if self.filling and self.filled is not None else 0.0
+
+    @property
+    def filled_shares(self) -> Floats:
+        """For each of the `changes`, the share of the risk that was filled in."""
+        if self.filling is None or self.filled is None:
+            return np.zeros(len(self.dates) - 1)
+        return self.filled @ self.filling.weights
+
+    @property
+    def filling_notes(self) -> tuple[Note, ...]:
+        """What was filled in on these dates, how, and how much rests on it."""
+        if self.filling is None or self.filled is None or self.filling.is_flat:
+            return ()
+        return tuple(self.filling.notes(self.filled))
+
+    @property
+    def real_levels(self) -> Floats:
+        """The `adjusted_levels` as the data has them: NaN where filled in, and not scaled by any filled-in move."""
+        if self.filling is None:
+            return self.adjusted_levels
+        first = int(self.filling.dates.searchsorted(self.dates[0]))
+        real, final = (
+            one[first : first + len(self.dates)] for one in (self.filling.levels, self.filling.final[0])
+        )
+        is_kept = self.adjusted_levels == final
+        scales = np.divide(
+            self.adjusted_levels[-1], final[-1], np.ones(len(self.factors)), where=~is_kept[-1]
+        )
+        return np.where(self.filling.missing.any(axis=0), real * scales, self.adjusted_levels)
 
     @property
     def adjusted_levels(self) -> Floats:
@@ -116,14 +147,16 @@ def align(
         values[listed] = pd.DataFrame(values[listed]).ffill(limit=carry_forward).to_numpy()
     usable = ~np.isnan(values) if carry_forward else present
     kept: Integers = np.flatnonzero(usable.all(axis=1))
-    filling, fill_notes = None, list[Note]()
     if not usable.any(axis=0).all():
         raise _too_little_history(factors, dates, present, 0)
     in_percent, unit_notes = percent_columns(market if market.legacy else known, factors)
     units = np.where(in_percent, 100.0, 1.0)
+    plan = FillPlan(kept)
     if fill and len(kept) < len(dates):
-        kept, filling, fill_notes = plan_filling(known, factors, dates, values / units, fill, last_changes)
-    if len(kept) < 3:
+        plan = plan_filling(known, factors, dates, values / units, fill, last_changes)
+    kept, filling = plan.rows, plan.filling
+    # A realised P&L needs only its two prices, which may be a new listing's first.
+    if len(kept) < (2 if fill and fill.exposures is None else 3):
         raise _too_little_history(factors, dates, present, len(kept))
     if filling:
         # A date that a series lacks only for starting late, or for having ended, is not its fault.
@@ -148,20 +181,23 @@ def align(
     notes = (
         *known.notes_about(factors.names),
         *unit_notes,
-        *fill_notes,
+        *plan.notes,
         *_calendar_notes(
             factors,
             dates[span],
             present[span],
             usable[span],
             kept[0] - span.start,
-            fill is None or (last_changes is not None and not fill_notes),
+            fill is None or last_changes is not None,
+            plan.refused_share,
         ),
         *_date_notes(dates[kept], dates[listed][-1], as_of, ending),
     )
-    history = History(dates[kept], levels, factors, Frequency.of(dates[kept]), notes, filling=filling)
-    if filling and history.filled is not None and not filling.is_flat:
-        history = history.with_notes((*notes, *filling.notes(history.filled)))
+    history = History(
+        dates[kept], levels, factors, Frequency.of(dates[kept]), notes, None, filling, plan.refused_share > 0
+    )
+    if filling:
+        history = history.with_notes((*notes, *history.filling_notes))
     if known.closes is not None:
         history = _at_closes(history, known, known.closes.columns, every_close)
     return _at_real_levels(history, filling, known) if filling and every_close else history
@@ -290,6 +326,7 @@ def _calendar_notes(
     usable: Booleans,
     first_kept: int,
     warn_of_cut: bool,
+    refused_share: float,
 ) -> Iterator[Note]:
     if present.all():
         return
@@ -302,13 +339,19 @@ def _calendar_notes(
     early = np.arange(len(dates)) < first_kept
     if (before := early & present.any(axis=1)).any():
         is_costly = warn_of_cut and before.sum() > MAX_DROPPED_SHARE * (~early & complete).sum()
-        yield (warning if is_costly else note)(
-            message(
-                "The history starts on {first}, since earlier dates have no value for {names}.",
-                first=dates[first_kept],
-                names=series_lacking(~usable[before]),
-            )
+        text = message(
+            "The history starts on {first}, since earlier dates have no value for {names}.",
+            first=dates[first_kept],
+            names=series_lacking(~usable[before]),
         )
+        if refused_share:
+            text = message(
+                "{text} With {share:.0%} of the risk lacking, too much would be invented by filling them in. "
+                "Load more history, or name a proxy.",
+                text=text,
+                share=refused_share,
+            )
+        yield warning(text) if is_costly else note(text)
     if (dropped := ~early & ~complete & present.any(axis=1)).any():
         # Each such date joins two periods' moves into one change.
         yield (warning if dropped.sum() > MAX_DROPPED_SHARE * (~early & complete).sum() else note)(

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from riskcore.analytics.stress import Scenario, StressOutcome, StressTest
 from riskcore.analytics.stress.breakdown import factor_moves, pnl_by
+from riskcore.analytics.stress.historical import CRISES, SkippedCrisis
 from riskcore.analytics.stress.outcome import times_var
 from riskcore.analytics.stress.reverse import ReverseStress
 from riskcore.analytics.stress.scenario import UNITS
@@ -16,6 +17,7 @@ from riskcore.market.factors import ROLE_LABELS, Role
 from riskcore.present.attribution import changed_components_chart, part_names, parts_table
 from riskcore.present.common import style
 from riskcore.present.common.bars import MAX_BARS, largest_and_rest, signed_bars
+from riskcore.present.common.filled import filled_columns, scenario_bars, with_filled_share
 from riskcore.present.common.sentences import amount, method_name, share_heading, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
@@ -26,17 +28,47 @@ def stress_headline(test: StressTest) -> Message:
     """The worst scenario's loss, against the VaR, in words."""
     if test.worst.pnl >= 0:
         return message("The portfolio **loses in none** of the {count} scenarios.", count=len(test.outcomes))
-    return message(
+    text = message(
         "The worst of {count} scenarios is “{name}”: a loss of **{loss}**, {scale}.",
         count=len(test.outcomes),
         name=test.worst.name,
         loss=amount(-test.worst.pnl, test.result.portfolio.currency),
         scale=_scale(test.result, test.worst.pnl),
     )
+    return with_filled_share(text, test.worst.filled_share)
+
+
+def skipped_lines(skipped: Sequence[SkippedCrisis]) -> list[str]:
+    """The crises that cannot be replayed, by name: one line for each reason."""
+    return [
+        _(
+            "Because {reason}: {names}.",
+            reason=reason,
+            names="; ".join(str(CRISES[key].label) for key in keys),
+        )
+        for reason, keys in _by_reason(skipped).items()
+    ]
+
+
+def skipped_sentence(skipped: Sequence[SkippedCrisis]) -> Message:
+    """The crises that cannot be replayed, by key, and why, on one line."""
+    groups = (f"{', '.join(keys)} ({reason})" for reason, keys in _by_reason(skipped).items())
+    return message("Crises that cannot be replayed: {crises}.", crises="; ".join(groups))
+
+
+def _by_reason(skipped: Sequence[SkippedCrisis]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for crisis in skipped:
+        groups.setdefault(str(crisis.reason), []).append(crisis.key)
+    return groups
 
 
 def outcome_headline(outcome: StressOutcome, result: RiskResult) -> Message:
     """One scenario's P&L and the position that loses most, in words."""
+    return with_filled_share(_outcome_sentence(outcome, result), outcome.filled_share)
+
+
+def _outcome_sentence(outcome: StressOutcome, result: RiskResult) -> Message:
     size = amount(abs(outcome.pnl), result.portfolio.currency)
     if abs(outcome.pnl) <= 1e-12 * result.gross_value:
         return message("“{name}” leaves the portfolio's value **unchanged**.", name=outcome.name)
@@ -84,37 +116,42 @@ def outcomes_table(outcomes: Sequence[StressOutcome], result: RiskResult) -> Tab
                 for one in outcomes
             ],
         ),
+        *filled_columns([one.filled_share for one in outcomes]),
     )
 
 
 def stress_chart(test: StressTest, most: int = MAX_BARS) -> go.Figure:
     """The `most` worst scenarios, with a line at the VaR."""
-    shown = test.outcomes[:most]
-    return _pnl_bars([str(one.name) for one in shown], [one.pnl for one in shown], test.result, with_var=True)
+    shown, result = test.outcomes[:most], test.result
+    return scenario_bars(
+        [str(one.name) for one in shown],
+        [one.pnl for one in shown],
+        [one.filled_share for one in shown],
+        with_unit(_("P&L"), result.portfolio.currency),
+        **_var_line(result),
+    )
 
 
 def breakdown_chart(outcome: StressOutcome, result: RiskResult, by: str = "position") -> go.Figure:
     """Bars of one scenario's P&L, split `by` position or the key of a grouping."""
     pnl = pnl_by(result, outcome, by)["pnl"]
     pnl = pnl[pnl != 0] if pnl.any() else pnl
-    return _pnl_bars(*largest_and_rest(pnl.set_axis(part_names(pnl.index, by))), result, with_var=False)
+    names, amounts = largest_and_rest(pnl.set_axis(part_names(pnl.index, by)))
+    return signed_bars(
+        names, amounts, with_unit(_("P&L"), result.portfolio.currency), (style.GAIN, style.LOSS)
+    )
 
 
-def _pnl_bars(names: list[str], pnl: list[float], result: RiskResult, with_var: bool) -> go.Figure:
-    title = with_unit(_("P&L"), result.portfolio.currency)
-    if not with_var or result.var <= 0:
-        return signed_bars(names, pnl, title, (style.GAIN, style.LOSS))
+def _var_line(result: RiskResult) -> style.Spec:
+    if result.var <= 0:
+        return {}
     colour = style.method_colour(result.results[0].method)
     label = {"x": -result.var, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
-    return signed_bars(
-        names,
-        pnl,
-        title,
-        (style.GAIN, style.LOSS),
-        reaching=-result.var,
-        shapes=[style.vertical_line(-result.var, {"color": colour, "dash": "dash", "width": 2})],
-        annotations=[label | {"text": f"{_('VaR')}, {terms(result)}", "font": {"color": colour}}],
-    )
+    return {
+        "reaching": -result.var,
+        "shapes": [style.vertical_line(-result.var, {"color": colour, "dash": "dash", "width": 2})],
+        "annotations": [label | {"text": f"{_('VaR')}, {terms(result)}", "font": {"color": colour}}],
+    }
 
 
 def breakdown_table(
@@ -174,6 +211,10 @@ def describe(scenario: Scenario) -> str:
 
 def stressed_var_headline(figures: StressedVar) -> Message:
     """The stressed VaR beside today's by the same method, in words."""
+    return with_filled_share(_stressed_var_sentence(figures), figures.stressed.filled_share)
+
+
+def _stressed_var_sentence(figures: StressedVar) -> Message:
     currency = figures.usual.portfolio.currency
     facts = {
         "terms": terms(figures.usual),
@@ -219,11 +260,12 @@ def reverse_headline(found: ReverseStress, result: RiskResult) -> Message:
     """The moves that lead the most plausible scenario with a given loss, in words."""
     moves = factor_moves(result, found.outcome)
     leading = moves.iloc[list(found.leading)]
-    return message(
+    text = message(
         "The most plausible way to lose **{loss}** is led by **{moves}**.",
         loss=amount(-found.outcome.pnl, result.portfolio.currency),
         moves=[_move(name, round(row["move"], 1), row["unit"]) for name, row in leading.iterrows()],
     )
+    return with_filled_share(text, result.filled_share)
 
 
 def _move(name: object, size: float, unit: str) -> str:

@@ -134,6 +134,9 @@ def stress_section(subject: ReportInputs) -> Iterator[Block]:
     yield Text.of(stress.stress_headline(test), kind="lead")
     yield _bar_chart(_("Worst stress results"), stress.stress_chart(test, 10))
     yield Listing(_("Every scenario"), stress.stress_table(test), 40)
+    if skipped := test.skipped_crises:
+        count = _("Crises that cannot be replayed: {count}", count=len(skipped))
+        yield Text.of(f"{count}.", *stress.skipped_lines(skipped), kind="remark")
     title = _("By position in “{name}”", name=test.worst.name)
     yield Listing(title, stress.breakdown_table(test.worst, result), 12)
     yield from subject.new_notes(test.notes)
@@ -207,7 +210,9 @@ def notes_section(subject: ReportInputs) -> Iterator[Block]:
     yield Listing(_("Positions"), held)
     yield Listing(
         _("The series loaded"),
-        market_data.coverage_table(review.inputs.market, result.inputs.factors.names),
+        market_data.coverage_table(
+            review.inputs.market, result.inputs.factors.names, result.inputs.window.filling
+        ),
         15,
     )
 

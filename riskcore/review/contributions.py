@@ -27,10 +27,11 @@ class Contributor:
 
 @dataclass(frozen=True)
 class StressLoss:
-    """A stress scenario's name and the portfolio's P&L under it."""
+    """A stress scenario's name and the portfolio's P&L under it, and the share that rests on filled-in data."""
 
     label: Message
     pnl: float
+    filled_share: float = 0.0
 
 
 def contributions(result: RiskResult) -> pd.Series:
@@ -59,4 +60,6 @@ def worst_stress(
         test = standard_stress(result, scenarios)
     except InputError as error:
         return (), tuple(map(note, error.problems))
-    return tuple(StressLoss(one.name, one.pnl) for one in test.outcomes[:MAX_SCENARIOS]), test.notes
+    return tuple(
+        StressLoss(one.name, one.pnl, one.filled_share) for one in test.outcomes[:MAX_SCENARIOS]
+    ), test.notes

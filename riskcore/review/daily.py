@@ -42,6 +42,7 @@ class Figures:
     `dating` is the one of the `notes` that says why the figures are not of the latest close, if they are not.
     `breach_since` is the first of the unbroken series of earlier runs in which the worst limit was breached.
     `statement` is there if the positions state prices or values, and `coverage` if lines were left out.
+    `filled_share` is the share of the risk that rests on filled-in data.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Figures:
     breach_since: date | None = None
     statement: StatementCheck | None = None
     coverage: BookCoverage | None = None
+    filled_share: float = 0.0
 
     @property
     def horizon(self) -> Message:
@@ -214,6 +216,7 @@ def build_review(
         notes=tuple(notes),
         statement=StatementCheck.of(result.reconciliation),
         coverage=result.coverage if result.coverage.left_out else None,
+        filled_share=result.filled_share,
         inputs=inputs,
         timeline=timeline,
         backtest=backtest,

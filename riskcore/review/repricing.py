@@ -17,13 +17,16 @@ Rows = tuple[Position, ...]
 def as_priced(valuation: Valuation) -> Portfolio:
     """A day's portfolio, to be priced in the same way on other data.
 
-    Implied volatilities are written out, and no row may be matched anew, given a proxy or left out.
+    Implied volatilities are written out, and no row may be matched anew, given a proxy or left out. A proxy
+    stays only where it may fill in a series that starts late or has ended.
     """
-    rows = []
+    frame = valuation.context.market.until(valuation.context.as_of).frame
+    rows, short = [], set(frame.columns[frame.iloc[[0, -1]].isna().any()])
     for row, instrument in zip(valuation.portfolio.positions, valuation.instruments, strict=True):
         if instrument.has_optionality and row.volatility is None:
             row = replace(row, volatility=instrument.fixed_volatility)
-        rows.append(replace(row, proxy=None) if row.proxy else row)
+        fills = any(factor.name in short for factor in instrument.factors[:1])
+        rows.append(replace(row, proxy=None) if row.proxy and not fills else row)
     return replace(valuation.portfolio, positions=tuple(rows), choices=(), leave_out_unpriced=False)
 
 
@@ -35,12 +38,21 @@ def security(row: Position) -> Hashable:
     return (row.given or row).symbol, *(getattr(line, column) for column in _CONTRACT)
 
 
+def with_proxies_of(rows: Rows, now: Portfolio) -> Rows:
+    """The earlier `rows`, with their short histories filled in from the proxies that `now` names."""
+    proxies = {security(row): row.proxy for row in now.positions}
+    wanted = (proxies.get(security(row), row.proxy) for row in rows)
+    return tuple(
+        row if one == row.proxy else replace(row, proxy=one) for row, one in zip(rows, wanted, strict=True)
+    )
+
+
 def repricings(rows: Rows, left_out: Rows, now: Portfolio) -> Iterator[tuple[str, Rows]]:
     """The earlier `rows` brought to the way `now` prices them, in steps: each one's part, and the rows after it.
 
     `left_out` are the earlier lines that had no price, and `now` comes from `as_priced`.
     """
-    if (moved := _priced_another_way(rows, left_out, now)) != rows:
+    if (moved := with_proxies_of(_priced_another_way(rows, left_out, now), now)) != rows:
         yield "settings", (rows := moved)
     if (moved := _marked(_proxies_revalued(rows, now), now, ("rate", "foreign_rate"))) != rows:
         yield "levels", (rows := moved)

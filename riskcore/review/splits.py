@@ -18,6 +18,7 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.instruments.position import Position
 from riskcore.market.data import RETURN_KINDS, MarketData
 from riskcore.market.factors import Factors, Role
+from riskcore.market.filling import FillRule
 from riskcore.market.history import History, align
 from riskcore.market.quality.values import SPLIT_RATIOS
 from riskcore.portfolio.portfolio import Portfolio
@@ -71,6 +72,7 @@ def find_rescaling(
     """Compare a run's prices with `market`'s up to `until`: those of `factors`, or else all that it still has.
 
     `now` is the portfolio held at `until`. Its quantities confirm the splits that prices alone leave in doubt.
+    Filled-in levels are never compared, and a series that has ended stays at its last price.
     """
     old, start = then.window, then.window.dates[-1]
     prices = {
@@ -87,13 +89,14 @@ def find_rescaling(
         as_of=until,
         carry_forward=then.settings.carry_forward,
         last_changes=int((market.frame.index > start).sum()) + _CONTEXT,
+        fill=None if then.settings.short_history == "cut" else FillRule(factors.column),
     )
     names = [name for name in factors.names if name in prices]
     shared, levels = old.dates.intersection(new.dates), new.adjusted_levels.copy()
     if shared.empty or not names:
         return PriceRescaling(new, levels, {}, {}, frozenset())
     own, stored = [factors.column[name] for name in names], [old.factors.column[name] for name in names]
-    before = old.adjusted_levels[old.dates.get_indexer(shared)][:, stored]
+    before = old.real_levels[old.dates.get_indexer(shared)][:, stored]
     usual = _usual_ratios(before, levels[new.dates.get_indexer(shared)][:, own])
     levels[:, own] *= usual
     resized = _resized(then.holdings.valuation, now) if now else {}
@@ -115,13 +118,16 @@ def find_rescaling(
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _usual_ratios(old: Floats, new: Floats) -> Floats:
-    """By column, the factor between two versions of the same prices.
+    """By column, the factor between two versions of the same prices. `old` is NaN where it was filled in.
 
     An adjustment rescales every date, and a correction only a few: hence the median. One that stops short of
     the last date is of an earlier event, which the run's quantities already allowed for.
     """
     ratios = old / new
     usual = np.median(ratios, axis=0)
+    for column in np.flatnonzero(np.isnan(old).any(axis=0)):
+        real = ratios[~np.isnan(old[:, column]), column]
+        usual[column], ratios[-1, column] = (np.median(real), real[-1]) if len(real) else (1.0, 1.0)
     reaches_last = np.abs(np.log(ratios[-1] / usual)) < np.abs(np.log(ratios[-1]))
     return np.where(reaches_last & (np.abs(usual - 1) > _EXACT), usual, 1.0)
 

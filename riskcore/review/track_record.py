@@ -80,6 +80,13 @@ def reconstruct(
                 wanted.difference(done),
                 stood_in + len(dates) - len(done),
             )
+    if rolling.left_out is not None and (count := wanted.isin(rolling.left_out.index).sum()):
+        notes.append(
+            note(
+                "Past dates reconstructed without the positions that had no prices of their own then: {count}.",
+                count=int(count),
+            )
+        )
     if stood_in:
         notes.append(
             note(

@@ -16,12 +16,13 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.history import History, align
+from riskcore.portfolio.fill_rule import fill_rule
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review import roll_forward
 from riskcore.review.contributions import contributions
 from riskcore.review.maturities import has_matured
-from riskcore.review.repricing import Rows, as_priced, repricings, security
+from riskcore.review.repricing import Rows, as_priced, repricings, security, with_proxies_of
 from riskcore.review.roll_forward import Trade
 from riskcore.review.runs import RunInputs
 from riskcore.review.splits import carry_over, find_rescaling
@@ -148,12 +149,16 @@ def _steps(
     if (earlier.settings.change(as_of=then), earlier.method) != (settings, method):
         yield "settings", step.result
 
-    if step.portfolio.curves != today.portfolio.curves:
-        # A curve is a way of pricing. One that the earlier data cannot build stays with the trades.
-        with suppress(InputError):
-            redrawn = replace(step, portfolio=replace(step.portfolio, curves=today.portfolio.curves))
-            yield "settings", redrawn.result
-            step = redrawn
+    # A curve or a proxy is a way of pricing. One that the earlier data lacks waits for a later step.
+    for change in (
+        lambda one: replace(one, curves=today.portfolio.curves),
+        lambda one: replace(one, positions=with_proxies_of(one.positions, held)),
+    ):
+        if (changed := change(step.portfolio)) != step.portfolio:
+            with suppress(InputError):
+                redrawn = replace(step, portfolio=changed)
+                yield "settings", redrawn.result
+                step = redrawn
 
     still_held = set(map(security, (*held.positions, *held.left_out)))
     for part in ("time", "settings", "trades"):
@@ -240,13 +245,14 @@ def _window_today(old: ForecastInputs, today: RunInputs) -> History:
         as_of=today.result.as_of,
         carry_forward=today.settings.carry_forward,
         last_changes=today.settings.window or DEFAULT_WINDOW,
+        fill=fill_rule(old.holdings.valuation, today.settings),
     )
 
 
 def _unpriced(old: ForecastInputs, today: RunInputs) -> list[int]:
-    """The positions that depend on a series with no value today."""
+    """The positions that depend on a series with no value today. One that has ended and is still held has its last."""
     recent = today.market.until(today.result.as_of).frame.iloc[-1 - today.settings.carry_forward :]
-    missing = set(old.factors.names) - set(recent.columns[recent.notna().any()])
+    missing = set(old.factors.names) - {*recent.columns[recent.notna().any()], *today.prepared.factors.names}
     if not missing:
         return []
     valuation = old.holdings.valuation
@@ -275,7 +281,7 @@ def _as_told_today(step: RunInputs, today: RunInputs, notes: list[Note]) -> Fore
 
 
 def _is_revised(old: History, market: MarketData, portfolio: Portfolio, settings: Settings) -> bool:
-    """Whether `market` tells the earlier window differently. A download that starts later does not."""
+    """Whether `market` tells the earlier window differently. A download that starts later, or a refit, does not."""
     try:
         new = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)[1]
     except InputError:
@@ -286,4 +292,4 @@ def _is_revised(old: History, market: MarketData, portfolio: Portfolio, settings
     if set(new.factors.names) != set(old.factors.names):
         return True
     columns = [old.factors.column[name] for name in new.factors.names]
-    return not np.array_equal(new.adjusted_levels, old.adjusted_levels[-count:, columns])
+    return not np.array_equal(new.real_levels, old.real_levels[-count:, columns], equal_nan=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from riskcore.arrays import Floats
 from riskcore.engine.measures import normal_factors, sample_measures
 from riskcore.engine.method import Simulation
 from riskcore.errors import InputError
@@ -70,6 +71,16 @@ def worst_scenarios(result: RiskResult, method: str, count: int = 10) -> pd.Data
         },
         index=ranks,
     )
+
+
+def filled_shares(result: RiskResult, method: str) -> Floats:
+    """For each of a method's scenarios, the share of the risk that was filled in. Undated ones have the window's."""
+    simulation, window = simulation_of(result, method), result.inputs.window
+    if simulation.dates is None or window.filled is None:
+        return np.full(len(simulation.pnl), result.filled_share)
+    ends = window.dates.get_indexer(simulation.dates)
+    periods = min(int(ends.min()), result.settings.horizon)
+    return np.convolve(window.filled_shares, np.ones(periods) / periods, "valid")[ends - periods]
 
 
 def var_against(result: RiskResult, setting: str, values: Iterable[float]) -> pd.DataFrame:

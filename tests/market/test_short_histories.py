@@ -8,6 +8,17 @@ import pytest
 from pytest import approx
 
 from riskcore import MarketData, Portfolio, Position, run_backtest, standard_stress, value_at_risk
+from riskcore.analytics.attribution.trades import ProposedTrade, what_if
+from riskcore.analytics.diagnostics import diagnose_portfolio
+from riskcore.analytics.stress.historical import CRISES, whole_history
+from riskcore.analytics.stress.stressed_var import worst_year
+from riskcore.present.backtest.charts import pnl_against_var
+from riskcore.present.common.sentences import basis
+from riskcore.present.market_data import series_chart
+from riskcore.present.stress import stress_chart
+from riskcore.reports.excel_model.model import live_model
+from riskcore.reports.static_charts.layout import picture
+from riskcore.risk.scenario_views import filled_shares
 from tests.instruments.books import as_market, market_frame
 
 NAMES = ["A", "B", "C", "D", "NEW"]
@@ -152,3 +163,62 @@ def test_a_backtests_forecast_is_near_that_days_var_and_ignores_last():
     assert latest["var"].to_numpy() == approx(days["var"].to_numpy()[-70:])
     then = risk(table[:-1], book, "delta-normal", window=300, covariance="equal")
     assert days["var"].iloc[-1] == approx(then.var, rel=0.01)
+
+
+def words(figure):
+    return " ".join(getattr(mark, "text", "") for mark in picture(figure, 500, 300).marks)
+
+
+def test_each_outcome_says_how_much_of_it_was_filled_in():
+    result = risk(cut(whole(own=0.004), slice(None, 800)), horizon=2, horizon_rule="overlapping")
+    test, history = standard_stress(result), whole_history(result)
+    shares, weight = {one.key: one.filled_share for one in test.outcomes}, history.filling.weights[4]
+    dates = whole().loc["2022-01-04":"2022-10-12"].index
+    assert (shares["prices-20"], shares["covid"]) == (0, approx(weight)) and weight == approx(0.2, rel=0.15)
+    assert shares["rate-rises"] == approx(weight * (dates <= whole().index[800]).mean())
+    assert worst_year(result, history).stressed.filled_share > 0.5 * weight
+    assert filled_shares(result, "historical")[399:402] == approx([weight, weight / 2, 0])
+    assert "* COVID" in words(stress_chart(test, 20)) and "rests on filled-in data" in str(basis(result))
+    assert "were filled in" in said(live_model(result), warnings=False)
+
+
+@pytest.mark.parametrize(
+    ("table", "settings", "reason"),
+    [
+        (cut(whole(), slice(-60)), {"short_history": "cut"}, "there are no values of NEW before 10 Oct 2022"),
+        (cut(whole(), slice(-60), *NAMES[1:]), {}, "too much would be invented"),
+        (whole().resample("ME").last(), {}, "the data is monthly"),
+        (whole(300), {}, "the data starts on 8 Nov 2021"),
+    ],
+)
+def test_a_crisis_that_cannot_be_replayed_is_listed_with_the_reason(table, settings, reason):
+    test = standard_stress(result := risk(table, **settings))
+    skipped = {one.key: str(one.reason) for one in test.skipped_crises}
+    assert reason in skipped["covid"] and skipped["tariffs"].startswith("the history ends on")
+    assert {*skipped, *(one.key for one in test.outcomes if one.kind == "crisis")} == set(CRISES)
+    assert (said(result, False) + said(test, False)).count("The history starts on") <= 1
+
+
+def test_charts_mark_what_was_filled_in_or_left_out():
+    table = cut(cut(whole(400), slice(300)), slice(-40, None), "A")
+    backtest = run_backtest(table, BOOK, "delta-normal", window=250)
+    is_whole = np.isclose(backtest.results[0].days["value"], 500)
+    assert backtest.left_out.index.equals(backtest.results[0].days.index[~is_whole])
+    assert 0 < backtest.filled_share < 0.2 and "positions left out" in words(pnl_against_var(backtest))
+    filling = risk(table).inputs.window.filling
+    real, filled = series_chart(MarketData.from_frame(table), ["A"], False, filling).data
+    assert filled.name == "A, filled in" and filled.y[-41] == approx(real.y[-1]) and np.isnan(filled.y[-42])
+
+
+def test_assumptions_are_not_tested_on_invented_changes():
+    result = risk(table := cut(whole(), slice(-60)))
+    found = diagnose_portfolio(MarketData.from_frame(table), BOOK, result.settings)
+    assert found.values == approx(100 * table.pct_change()[-59:].sum(axis=1).to_numpy())
+    assert "only 59 of the 500 are tested" in said(found)
+
+
+def test_a_trade_changes_the_share_that_is_filled_in():
+    table = cut(whole(), slice(-60))
+    after = what_if(risk(table), ProposedTrade("NEW", 200)).after
+    held = Portfolio.from_values(dict.fromkeys(NAMES, 100.0) | {"NEW": 300.0})
+    assert (after.var, after.filled_share) == approx((risk(table, held).var, risk(table, held).filled_share))

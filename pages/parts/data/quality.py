@@ -11,6 +11,12 @@ from pages.common.figures import download_table
 from pages.common.inputs import ANY_DATE, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
 from pages.parts.data.choices import currency_labels
+from pages.parts.data.short_series import (
+    current_filling,
+    current_short_series,
+    needing_a_look,
+    show_short_series,
+)
 from riskcore.errors import InputError
 from riskcore.market.currencies import currency_code
 from riskcore.market.data import KIND_LABELS, RETURN_KINDS, MarketData, SeriesKind
@@ -34,7 +40,11 @@ def current_findings(used: tuple[str, ...]) -> tuple[list[QualityFinding], list[
         return from_reading + findings(market)
 
     own, others, in_use = list[QualityFinding](), list[QualityFinding](), set(used)
+    # A series in use that has ended is listed with the short ones.
+    ended = {one.name for one in current_short_series() if one.has_ended}
     for finding in results.cached_for_data("findings", find):
+        if finding.kind == "last-date" and ended.intersection(finding.note.series):
+            continue
         (own if in_use.intersection(finding.note.series or used) else others).append(finding)
     return own, others
 
@@ -43,7 +53,9 @@ def show_quality(used: tuple[str, ...]) -> None:
     """The Quality tab: remedies applied, findings, and the dates that the series in use share."""
     market, (own, others) = results.market(), current_findings(used)
     _show_applied(market)
-    if not own:
+    if short := needing_a_look():
+        show_short_series()
+    elif not own:
         st.success(
             _("No doubtful values or dates were found in the series in use."), icon=":material/check_circle:"
         )
@@ -52,6 +64,8 @@ def show_quality(used: tuple[str, ...]) -> None:
         label = _("In series that the portfolio does not use: {count}", count=len(others))
         fold(label, "other-findings", lambda: _show_findings(others, "other_findings"))
     _show_alignment(market, used)
+    if not short and current_short_series():
+        fold(_("Series that start later than others"), "short-series", show_short_series)
     fold(_("Change a series yourself"), "own-remedy", lambda: _show_own_remedy(market), ":material/build:")
 
 
@@ -124,8 +138,17 @@ def _show_applied(market: MarketData) -> None:
 def _show_alignment(market: MarketData, used: tuple[str, ...]) -> None:
     st.subheader(_("Dates in common"))
     common, listed = alignment(market, used)
+    filling = current_filling()
     st.markdown(
         say(
+            "The series that the portfolio uses all have a value on {common} of their {listed} dates. With what is "
+            "filled in, **{count}** can be used.",
+            common=common,
+            listed=listed,
+            count=min(len(filling.dates), listed),
+        )
+        if filling
+        else say(
             "The series that the portfolio uses all have a value on **{common}** of their {listed} dates. "
             "The first tab shows which series cost the rest.",
             common=common,

@@ -1,5 +1,6 @@
 """Stress scenarios taken from the history."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -8,6 +9,7 @@ import streamlit as st
 from pages.common import results
 from pages.common.figures import show_table
 from pages.common.inputs import choose, kept_input
+from pages.common.text import bullets
 from pages.parts.stress.outcome import show_outcome
 from pages.parts.stress.scenarios import offer_to_save
 from riskcore.analytics.stress import Scenario, StressOutcome, historical
@@ -25,11 +27,11 @@ def replays(result: RiskResult, history: History) -> None:
         "worst": _("The worst periods"),
         "adverse": _("Worst moves at once"),
     }
+    show_skipped(historical.skipped_crises(result, history) if len(history.factors) else ())
     match choose(_("Replay"), kinds, "replay-kind", widget=st.segmented_control):
         case "crisis":
             key = choose(_("Crisis"), crises, "replay-crisis", default="covid", width=400)
             show_outcome(historical.replay_crisis(result, history, key), result)
-            st.caption(_("Only the crises that your data covers are offered."))
         case "dates":
             _any_dates(result, history)
         case "worst":
@@ -46,6 +48,14 @@ def replays(result: RiskResult, history: History) -> None:
                 results.cached("adverse", lambda: historical.worst_moves(result, history, periods), periods),
                 result,
             )
+
+
+def show_skipped(skipped: Sequence[historical.SkippedCrisis]) -> None:
+    """The named crises that cannot be replayed, and why, in a fold."""
+    if skipped:
+        label = _("Crises that cannot be replayed: {count}", count=len(skipped))
+        with st.expander(label, icon=":material/history:", type="compact"):
+            st.markdown(bullets(present.skipped_lines(skipped)))
 
 
 def _any_dates(result: RiskResult, history: History) -> None:

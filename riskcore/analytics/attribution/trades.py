@@ -9,10 +9,11 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError, nearest_names
 from riskcore.instruments.position import Position
 from riskcore.market.data import SeriesKind
+from riskcore.market.filling import share_note
 from riskcore.portfolio.valuation import MAX_AMOUNT
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
-from riskcore.text import Note, warning
+from riskcore.text import Note, note, warning
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,17 @@ def what_if(result: RiskResult, trade: ProposedTrade) -> WhatIf:
     traded = _with_new(result, trade) if trade.is_new else _with_more(result, trade)
     after = assess(traded, methods, skip_failures=True)
     notes = [entry for entry in after.notes if str(entry) not in set(map(str, result.notes))]
-    if traded.window.dates.equals(result.inputs.window.dates):
+    has_same_dates = traded.window.dates.equals(result.inputs.window.dates)
+    if has_same_dates and not (trade.is_new and result.filled_share):
         return WhatIf(result, after, tuple(notes))
     before = assess(traded.only(range(len(result.portfolio.positions))), methods, skip_failures=True)
+    if has_same_dates:
+        refitted = note(
+            "With {name} among the possible proxies, short series are filled in anew. Both figures use that "
+            "filling, so the one before the trade may differ from the VaR shown elsewhere.",
+            name=trade.name,
+        )
+        return WhatIf(before, after, (refitted, *notes))
     other_dates = warning(
         "{name} lacks some of the portfolio's dates. Both figures use the dates they share, so the one "
         "before the trade may differ from the VaR shown elsewhere.",
@@ -75,7 +84,11 @@ def _with_more(result: RiskResult, trade: ProposedTrade) -> ForecastInputs:
         )
     quantities = np.array(holdings.quantities)
     quantities[row] += trade.amount / price
-    return replace(result.inputs, holdings=replace(holdings, quantities=quantities))
+    holdings, window = replace(holdings, quantities=quantities), result.inputs.window
+    if window.filling and window.filled is not None:
+        window = replace(window, filling=window.filling.weighed(holdings.exposures))
+        window = window.with_notes((*window.notes, share_note(window.filled_share)))
+    return replace(result.inputs, holdings=holdings, window=window)
 
 
 def _with_new(result: RiskResult, trade: ProposedTrade) -> ForecastInputs:

@@ -1,7 +1,7 @@
 """Today's positions replayed over the dates that they share with an index or other factors."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +13,13 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Role
+from riskcore.market.filling import NOTABLE_SHARE
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import MIN_NET_SHARE
 from riskcore.settings import DEFAULT_WINDOW
-from riskcore.text import Note, note, warning
+from riskcore.text import Note, message, note, warning
 
 _INDEX_NAME = re.compile(
     r"^\^|[ií]nd(ex|ice)|(?<![a-z])(ipc|mxx|colcap|ibex|ibov|bovespa|ipsa|merval|s&p|sp ?500|spx|spy|gspc"
@@ -46,6 +47,7 @@ class Replay:
     is_rate: Booleans
     is_priced: Booleans
     notes: tuple[Note, ...]
+    filled_share: float = 0.0
 
     @property
     def values(self) -> Floats:
@@ -156,8 +158,22 @@ def replay(inputs: ForecastInputs, market: MarketData | None = None, names: Sequ
         np.diff(levels, axis=0) / np.where(is_rate, 1.0, levels[:-1]),
         is_rate,
         np.array(is_priced),
-        history.notes,
+        (*history.notes, *_filling_caveats(history, names)),
+        history.filled_share,
     )
+
+
+def _filling_caveats(history: History, regressors: Sequence[str]) -> Iterator[Note]:
+    if history.filled is None:
+        return
+    names = [history.factors.names[column] for column in np.flatnonzero(history.filled.any(axis=0))]
+    text = message(
+        "The returns of {names} are partly filled in, so their betas, alphas and mean returns partly repeat a "
+        "proxy's, and are less certain than they look.",
+        names=names,
+    )
+    is_grave = history.filled_share > NOTABLE_SHARE or not set(names).isdisjoint(regressors)
+    yield warning(text) if is_grave else note(text)
 
 
 def _pnl_after_decay(holdings: Holdings, changes: Floats) -> Floats:
@@ -200,4 +216,4 @@ def _history_with(inputs: ForecastInputs, market: MarketData, names: Sequence[st
             last=joint.dates[-1],
         )
         notes.insert(0, make(shared))
-    return History(joint.dates, joint.levels, joint.factors, joint.frequency, tuple(notes))
+    return joint.with_notes(tuple(notes))

@@ -11,6 +11,7 @@ from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import Scenario
 from riskcore.arrays import Floats, batches
 from riskcore.errors import InputError
+from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
 from riskcore.risk.prepare import value_on_history
 from riskcore.risk.result import RiskResult
@@ -27,6 +28,14 @@ class Crisis:
     label: Message
     start: date
     end: date
+
+
+@dataclass(frozen=True)
+class SkippedCrisis:
+    """The `key` of one of CRISES that cannot be replayed, and the `reason`, as a clause."""
+
+    key: str
+    reason: Message
 
 
 CRISES = {
@@ -114,6 +123,42 @@ def covered_crises(history: History) -> list[str]:
     ]
 
 
+def skipped_crises(result: RiskResult, history: History) -> tuple[SkippedCrisis, ...]:
+    """The crises that the history does not cover, each with why."""
+    market, covered = result.inputs.holdings.valuation.context.market, covered_crises(history)
+    known = market.until(result.settings.as_of) if result.settings.as_of else market
+    present = known.frame[list(history.factors.names)].notna()
+    firsts, lasts = present.idxmax(), present.iloc[::-1].idxmax()
+    first, last = history.dates[0], history.dates[-1]
+    late = {"names": list(firsts.index[firsts >= firsts[firsts <= first].max()]), "first": first}
+
+    def why(crisis: Crisis) -> Message:
+        start, end = pd.Timestamp(crisis.start), pd.Timestamp(crisis.end)
+        if end > lasts.max():
+            return message("the history ends on {last}", last=last)
+        if end > last:
+            return message(
+                "there are no values of {names} after {last}",
+                names=list(lasts.index[lasts == lasts.min()]),
+                last=last,
+            )
+        if start < firsts.min():
+            return message("the data starts on {first}", first=firsts.min())
+        if start < first and history.is_filling_refused:
+            return message(
+                "there are no values of {names} before {first}, and too much would be invented", **late
+            )
+        if start < first:
+            if start >= firsts.max():
+                return message("the history starts on {first}", first=first)
+            return message("there are no values of {names} before {first}", **late)
+        if history.frequency is not Frequency.DAILY:
+            return message("the data is {frequency}", frequency=history.frequency.label)
+        return message("the series share no date near its start or its end")
+
+    return tuple(SkippedCrisis(key, why(crisis)) for key, crisis in CRISES.items() if key not in covered)
+
+
 def replay_crisis(result: RiskResult, history: History, key: str) -> StressOutcome:
     """Today's portfolio under the changes of one of CRISES."""
     crisis = CRISES[key]
@@ -150,9 +195,17 @@ def worst_moves(result: RiskResult, history: History, periods: int) -> StressOut
     for part in batches(count, count):
         chosen = np.eye(part.stop - part.start, count, part.start)
         alone[1:, part] = [holdings.pnl(chosen * moves) for moves in extremes[1:]]
-    levels = history.factors.shock(holdings.levels, extremes[alone.argmin(axis=0), np.arange(count)])
+    worst, columns = alone.argmin(axis=0), np.arange(count)
+    levels, share = history.factors.shock(holdings.levels, extremes[worst, columns]), 0.0
+    if history.filling and history.filled is not None:
+        starts = np.where(worst == 1, changes.argmin(axis=0), changes.argmax(axis=0))
+        share = history.filling.share(
+            history.filled[starts + np.arange(periods)[:, None], columns] & (worst > 0)
+        )
     name = message("Every factor's worst {span} at once", span=history.frequency.span(periods))
-    return StressOutcome.at(result, levels, f"adverse-{periods}", "adverse", name)
+    return replace(
+        StressOutcome.at(result, levels, f"adverse-{periods}", "adverse", name), filled_share=share
+    )
 
 
 def changes_over(history: History, periods: int) -> Floats:
@@ -183,4 +236,5 @@ def _between(
     start, end = history.dates[first].date(), history.dates[last].date()
     levels = history.factors.shock(result.inputs.holdings.levels, changes)
     outcome = StressOutcome.at(result, levels, key, kind, name)
-    return replace(outcome, start=start, end=end, scenario=Scenario(key, start=start, end=end))
+    scenario, share = Scenario(key, start=start, end=end), history.rows(first, last + 1).filled_share
+    return replace(outcome, start=start, end=end, scenario=scenario, filled_share=share)

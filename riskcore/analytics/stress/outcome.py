@@ -19,6 +19,7 @@ class StressOutcome:
 
     `key` names the scenario in any language. `kind` is own, shock, crisis, worst, adverse or reverse.
     A replay has the `start` and `end` that were used; `scenario` is there if it can be saved as one.
+    `filled_share` is the share of the risk whose moves rest on filled-in data.
     """
 
     key: str
@@ -30,6 +31,7 @@ class StressOutcome:
     end: date | None = None
     scenario: Scenario | None = None
     notes: tuple[Note, ...] = ()
+    filled_share: float = 0.0
 
     @property
     def pnl(self) -> float:

@@ -29,11 +29,15 @@ SELL_OFF_NAME = message("Local market sell-off")
 
 @dataclass(frozen=True, eq=False)
 class StressTest:
-    """A stress test: the `outcomes` of its scenarios from the largest loss, beside the VaR in `result`."""
+    """A stress test: the `outcomes` of its scenarios from the largest loss, beside the VaR in `result`.
+
+    `skipped_crises` are the named crises that the history does not allow, each with the reason.
+    """
 
     result: RiskResult
     outcomes: tuple[StressOutcome, ...]
     notes: tuple[Note, ...]
+    skipped_crises: tuple[historical.SkippedCrisis, ...] = ()
 
     @property
     def worst(self) -> StressOutcome:
@@ -44,7 +48,8 @@ class StressTest:
 def run_scenario(result: RiskResult, scenario: Scenario, history: History | None = None) -> StressOutcome:
     """The outcome of one scenario; InputError if it does not fit the data. `history` saves aligning again."""
     if scenario.shocks:
-        return apply_shocks(result, scenario)
+        # A spread shock follows the window's covariance.
+        return replace(apply_shocks(result, scenario), filled_share=result.filled_share * scenario.spread)
     return historical.replay(result, history or historical.whole_history(result), scenario)
 
 
@@ -90,7 +95,8 @@ def standard_stress(
         *((name, partial(_standard, result, one, name)) for name, one in _standard_scenarios(result)),
         *(_from_history(result, history) if history else ()),
     ]
-    known = set(map(str, result.notes))
+    # Each outcome has its own filled-in share, so that of the whole history is not wanted.
+    known = set(map(str, (*result.notes, *(history.filling_notes[-1:] if history else ()))))
     outcomes, notes = [], [entry for entry in (history.notes if history else ()) if str(entry) not in known]
     for name, task in tasks:
         try:
@@ -104,7 +110,8 @@ def standard_stress(
         ]
     if not outcomes:
         raise InputError("The portfolio depends on no series, so there is nothing to stress.")
-    return StressTest(result, tuple(sorted(outcomes, key=lambda outcome: outcome.pnl)), tuple(notes))
+    skipped = historical.skipped_crises(result, history) if history and len(history.factors) else ()
+    return StressTest(result, tuple(sorted(outcomes, key=lambda outcome: outcome.pnl)), tuple(notes), skipped)
 
 
 def classes_held(result: RiskResult) -> list[str]:

@@ -116,6 +116,8 @@ def _as_json(backtest: Backtest) -> dict[str, Any]:
         "horizon": backtest.settings.horizon,
         "frequency": backtest.frequency.value,
         "window": backtest.window,
+        "filled_share": backtest.filled_share,
+        "left_out_share": backtest.left_out_share,
         "results": [_method_json(backtest, *ranks[result.method]) for result in backtest.results],
     }
 

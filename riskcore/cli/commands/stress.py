@@ -108,8 +108,13 @@ def run(arguments: Arguments) -> int:
             "horizon": settings.horizon,
             "frequency": history.frequency.value,
             "results": [{"method": one.method, "var": one.var, "es": one.es} for one in result.results],
+            "filled_share": result.filled_share,
             "by": by,
             "scenarios": [_outcome_json(one, result, by) for one in test.outcomes],
+            "skipped_crises": [
+                {"key": one.key, "name": historical.CRISES[one.key].label, "reason": one.reason}
+                for one in test.skipped_crises
+            ],
             "stressed_var": year and _var_json(year),
             "pushed_var": pushed and _var_json(pushed),
             "worst_periods": [_outcome_json(one, result, by) for one in worst],
@@ -120,6 +125,8 @@ def run(arguments: Arguments) -> int:
     print_sentence(present.stress_headline(test))
     print_sentence(basis(result))
     print_table(present.stress_table(test))
+    if test.skipped_crises:
+        print_sentence(present.skipped_sentence(test.skipped_crises))
     for outcome in own or [test.worst]:
         print_sentence(present.outcome_headline(outcome, result))
         print_table(present.breakdown_table(outcome, result, by, MAX_ROWS_PRINTED))
@@ -188,6 +195,7 @@ def _outcome_json(outcome: StressOutcome, result: RiskResult, by: str) -> dict[s
         "start": outcome.start,
         "end": outcome.end,
         "pnl": outcome.pnl,
+        "filled_share": outcome.filled_share,
         "times_var": times_var(result, outcome.pnl),
         "positions": dict(zip(result.portfolio.labels, outcome.position_pnl.tolist(), strict=True)),
         "groups": None if by == "position" else pnl_by(result, outcome, by)["pnl"].to_dict(),
@@ -200,6 +208,7 @@ def _outcome_json(outcome: StressOutcome, result: RiskResult, by: str) -> dict[s
 
 def _reverse_json(found: ReverseStress, result: RiskResult, by: str) -> dict[str, Any]:
     return _outcome_json(found.outcome, result, by) | {
+        "filled_share": result.filled_share,
         "distance": found.distance,
         "times": found.times,
         "periods": found.periods,
@@ -213,6 +222,7 @@ def _var_json(figures: StressedVar) -> dict[str, Any]:
         "end": figures.end,
         "var": figures.stressed.var,
         "es": figures.stressed.es,
+        "filled_share": figures.stressed.filled_share,
         "usual_var": figures.usual.var,
         "usual_es": figures.usual.es,
         "positions": figures.stressed_parts.frame["var"].to_dict(),

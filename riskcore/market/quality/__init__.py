@@ -10,6 +10,7 @@ import pandas as pd
 
 from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind, dates_of
 from riskcore.market.factors import Role, Rule
+from riskcore.market.filling import Filling
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
 from riskcore.market.quality import calendars, values
@@ -80,15 +81,18 @@ def _findings_in(market: MarketData, history: History) -> Iterator[QualityFindin
         yield from calendars.check_frequencies({name: Frequency.of(own) for name, own in own_dates.items()})
 
 
-def coverage(market: MarketData, used: tuple[str, ...]) -> pd.DataFrame:
+def coverage(market: MarketData, used: tuple[str, ...], filling: Filling | None = None) -> pd.DataFrame:
     """Each series' span, frequency and count of observations, one row a series.
 
-    `dates_lost` counts the dates that the `used` series lose for want of that one alone.
+    `dates_lost` counts the dates that the `used` series lose for want of that one alone, and that the
+    `filling` does not give back.
     """
     frame = market.frame
     present = frame.notna().to_numpy()
     is_used = frame.columns.isin(used)
     lacks_one = (~present[:, is_used]).sum(axis=1) == 1
+    if filling:
+        lacks_one &= ~frame.index.isin(filling.dates)
     lost = (~present[lacks_one & present[:, is_used].any(axis=1)]).sum(axis=0)
     first, last = present.argmax(axis=0), len(frame) - 1 - present[::-1].argmax(axis=0)
     columns = {

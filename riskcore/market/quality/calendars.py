@@ -56,7 +56,7 @@ def check_last_date(
     if (latest - last).days > max(4, 1.5 * 365 / frequency.periods_per_year):
         text = warning(
             "{name} ends on {last}, and other series go on to {latest}. A portfolio that uses it is valued "
-            "as of the earlier date.",
+            "as of the earlier date, unless its later changes are filled in from a proxy.",
             name=name,
             last=last,
             latest=latest,

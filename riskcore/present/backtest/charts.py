@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS, rolling_traffic_light, traffic_light
 from riskcore.present.common import style
+from riskcore.present.common.filled import shaded
 from riskcore.present.common.sentences import with_unit
 from riskcore.text import _
 
@@ -76,7 +77,8 @@ def pnl_against_var(
         if as_share
         else _money_axis(title, currency, var)
     )
-    return style.chart(traces, x=style.DATE_AXIS, y=axis, height=height, hovermode="x unified")
+    figure = style.chart(traces, x=style.DATE_AXIS, y=axis, height=height, hovermode="x unified")
+    return _with_left_out(figure, backtest)
 
 
 def methods_against_pnl(backtest: Backtest, currency: str = "", height: int = 400) -> go.Figure:
@@ -94,13 +96,22 @@ def methods_against_pnl(backtest: Backtest, currency: str = "", height: int = 40
         confidence=backtest.settings.confidence,
         horizon=backtest.horizon,
     )
-    return style.chart(
+    figure = style.chart(
         [_pnl_trace(dates, days["pnl"].to_numpy()), *lines],
         x=style.DATE_AXIS,
         y=_money_axis(title, currency, days["var"].to_numpy()),
         height=height,
         hovermode="x unified",
     )
+    return _with_left_out(figure, backtest)
+
+
+def _with_left_out(figure: go.Figure, backtest: Backtest) -> go.Figure:
+    if backtest.left_out is None:
+        return figure
+    dates = backtest.results[0].days.index
+    label = _("Shaded: positions left out, up to {share:percent} of the risk", share=backtest.left_out.max())
+    return shaded(figure, dates, dates.isin(backtest.left_out.index), label)
 
 
 def traffic_light_chart(backtest: Backtest, method: str | None = None, height: int = 320) -> go.Figure:

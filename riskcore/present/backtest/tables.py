@@ -9,6 +9,7 @@ from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.stats.coverage import HypothesisTest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS, rolling_traffic_light
 from riskcore.backtest.verdict import STATUS_LABELS, weigh_evidence
+from riskcore.present.common.filled import with_filled_share
 from riskcore.present.common.sentences import amount, with_unit
 from riskcore.present.common.table import Column, Table
 from riskcore.text import Message, _, message
@@ -27,12 +28,19 @@ def tested_period(backtest: Backtest) -> Message:
     facts = {"periods": backtest.periods(len(dates)), "first": dates[0], "last": dates[-1]}
     if backtest.window is None:
         return message("Tested on {periods}, from {first} to {last}.", **facts)
-    return message(
+    text = message(
         "Tested on {periods}, from {first} to {last}. Each forecast uses only the {window} before it. "
         "This replays today's positions, so it can differ from the daily review; History has the stored record.",
         **facts,
         window=backtest.frequency.span(backtest.window),
     )
+    if backtest.left_out is not None:
+        text = message(
+            "{text} Positions without prices of their own are left out on {count} of the dates.",
+            text=text,
+            count=len(backtest.left_out),
+        )
+    return with_filled_share(text, backtest.filled_share)
 
 
 def in_plain_words(test: HypothesisTest) -> str:

@@ -1,6 +1,7 @@
 """The phrases that give a figure its unit, confidence and horizon, the same everywhere."""
 
 from riskcore.methods import METHODS
+from riskcore.present.common.filled import with_filled_share
 from riskcore.review.daily import Figures
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats, message
@@ -95,4 +96,5 @@ def basis(result: RiskResult) -> Message:
         span=window.frequency.span(len(window.dates) - 1),
         first=window.dates[0],
     )
+    text = with_filled_share(text, result.filled_share)
     return message("{text} Time decay is included.", text=text) if result.inputs.ageing_days else text

@@ -7,6 +7,7 @@ from datetime import date
 from riskcore.analytics.diagnostics import Diagnostics
 from riskcore.backtest.stats.coverage import HypothesisTest
 from riskcore.engine.measures import MIN_IN_TAIL, tail_size
+from riskcore.present.common.filled import with_filled_share
 from riskcore.text import Message, formats, message
 
 # On fewer changes, finding nothing shows little.
@@ -48,11 +49,12 @@ def basis(diagnostics: Diagnostics, since: date) -> Message:
         "last": diagnostics.changes.index[-1],
     }
     if diagnostics.unit == "money":
-        return message(
+        text = message(
             "The P&L of today's positions under each of {count} changes over {period}, with prices from "
             "{first} to {last}.",
             **facts,
         )
+        return with_filled_share(text, float(diagnostics.filled_shares.mean()))
     return message(
         "The {count} changes of {name} over {period}, with data from {first} to {last}.",
         name=diagnostics.changes.name,

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from riskcore.analytics.diagnostics import Diagnostics
 from riskcore.present.common import style
+from riskcore.present.common.filled import shaded
 from riskcore.present.common.sentences import with_unit
 from riskcore.present.common.table import Table
 from riskcore.text import _
@@ -49,7 +50,10 @@ def changes_chart(diagnostics: Diagnostics, currency: str = "", height: int = 32
     axis = {"title": change_title(diagnostics, currency), "hoverformat": hover}
     if diagnostics.unit == "share":
         axis["tickformat"] = ".3~%"
-    return style.chart([line], x=style.DATE_AXIS, y=axis, height=height)
+    figure = style.chart([line], x=style.DATE_AXIS, y=axis, height=height)
+    return shaded(
+        figure, diagnostics.changes.index, diagnostics.filled_shares > 0, _("Shaded: partly filled in")
+    )
 
 
 def correlogram(diagnostics: Diagnostics, of: str, height: int = 320) -> go.Figure:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from riskcore.market.frequency import Frequency
 from riskcore.present.common import style
 from riskcore.present.common.bars import signed_bars
+from riskcore.present.common.filled import scenario_bars
 from riskcore.present.common.sentences import terms, with_unit
 from riskcore.review.daily import Figures, Review
 from riskcore.review.var_explain import PART_LABELS, VarExplain
@@ -132,4 +133,5 @@ def contributors_chart(review: Figures) -> go.Figure:
 def stress_chart(review: Figures) -> go.Figure:
     """Bars of the P&L in the worst stress scenarios."""
     names, pnl = [str(row.label) for row in review.stress], [row.pnl for row in review.stress]
-    return signed_bars(names, pnl, with_unit(_("P&L"), review.currency), (style.GAIN, style.LOSS))
+    shares = [row.filled_share for row in review.stress]
+    return scenario_bars(names, pnl, shares, with_unit(_("P&L"), review.currency))

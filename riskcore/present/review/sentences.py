@@ -3,6 +3,8 @@
 import math
 
 from riskcore.backtest.traffic_light import ZONE_LABELS
+from riskcore.market.filling import NOTABLE_SHARE
+from riskcore.present.common.filled import with_filled_share
 from riskcore.present.common.sentences import amount, method_name
 from riskcore.review.daily import Figures
 from riskcore.review.limits import MEASURES, Limit, worst_first
@@ -191,6 +193,11 @@ def trust_sentence(review: Figures) -> Message:
         return message("The backtest is green, but **our values do not agree with the statement's**.")
     if review.coverage:
         return message("The backtest is green, but **part of the book is left out**.")
+    if review.filled_share > NOTABLE_SHARE:
+        return message(
+            "The backtest is green, but **{share:.0%} of the risk rests on filled-in data**.",
+            share=review.filled_share,
+        )
     if track.verdict == "unproven" and not count:
         return message("The backtest is green, but its record is too thin to prove the model.")
     if track.verdict != "trusted" and not count:
@@ -286,12 +293,13 @@ def history_sentence(review: Figures) -> Message:
 
 def basis_sentence(review: Figures) -> Message:
     """The review's date, the portfolio's value and the method."""
-    return message(
+    text = message(
         "As of {as_of}. Value {value}. Method: {method}.",
         as_of=review.as_of,
         value=amount(review.value, review.currency),
         method=method_name(review.method),
     )
+    return with_filled_share(text, review.filled_share)
 
 
 def trend_sentence(review: Figures) -> Message | None:

@@ -2,6 +2,7 @@
 
 import math
 
+from riskcore.present.common.filled import filled_columns
 from riskcore.present.common.sentences import share_heading, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.review.daily import Figures, Review
@@ -91,6 +92,7 @@ def stress_table(review: Figures) -> Table:
         (_("Scenario"), [str(row.label) for row in review.stress]),
         (with_unit(_("P&L"), review.currency), [row.pnl for row in review.stress], "money"),
         (share_heading(review), [review.share(row.pnl) for row in review.stress], "percent"),
+        *filled_columns([row.filled_share for row in review.stress]),
     )
 
 

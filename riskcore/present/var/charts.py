@@ -48,10 +48,13 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
     if figures.volatility > width / 4:
         traces.append(_normal_curve(figures, edges, colour) | {"hovertemplate": hover})
     marks = [(_("VaR"), figures.var, "solid", 1.0), (_("ES"), figures.es, "dot", 1.12)]
+    title = with_unit(_("P&L over {horizon}", horizon=result.horizon), result.portfolio.currency)
+    if result.filled_share:
+        title = _("{title} · {share:percent} filled in", title=title, share=result.filled_share)
     return style.chart(
         traces,
         x={
-            "title": with_unit(_("P&L over {horizon}", horizon=result.horizon), result.portfolio.currency),
+            "title": title,
             "range": [edges[0], edges[-1]],
             "automargin": False,
         },

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from riskcore.present.common.filled import filled_columns
 from riskcore.present.common.sentences import method_name, share_heading, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.diversification import Diversification
 from riskcore.risk.result import RiskResult
-from riskcore.risk.scenario_views import normal_reading, simulation_of, worst_scenarios
+from riskcore.risk.scenario_views import filled_shares, normal_reading, simulation_of, worst_scenarios
 from riskcore.text import _
 
 
@@ -36,6 +37,7 @@ def worst_table(result: RiskResult, method: str, count: int) -> Table:
         (share_heading(result), map(result.share, worst["pnl"]), "percent"),
         (_("Position that lost most"), worst["worst_position"]),
         (with_unit(_("Its P&L"), currency), worst["worst_position_pnl"], "money"),
+        *filled_columns(filled_shares(result, method)[worst["scenario"] - 1].tolist()),
         (_("Remark"), [_("Sets the VaR") if sets else "" for sets in worst["sets_var"]]),
         emphasis=tuple(np.flatnonzero(worst["sets_var"]).tolist()),
     )

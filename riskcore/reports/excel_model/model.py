@@ -88,7 +88,7 @@ class LiveModel:
 
 def live_model(result: RiskResult) -> LiveModel:
     """Cut a result down to what fits in the workbook, with a note on all that is left out or replaced."""
-    inputs, notes = result.inputs, list(result.coverage.notes())
+    inputs, notes = result.inputs, [*result.coverage.notes(), *result.inputs.window.filling_notes]
     settings, window, labels = inputs.settings, inputs.window, result.portfolio.labels
     rows = _rows_that_fit(inputs.holdings)
     if len(rows) < len(labels):
