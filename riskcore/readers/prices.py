@@ -100,7 +100,7 @@ def _read_document(document: OpenedFile, options: ReadOptions) -> list[Reading]:
     if options.sheet is None and len(document.sheets) > 1:
         chosen = readings[0].understood.sheet
         text = note(
-            "{file}: the sheet {sheet} was read, and not {others}. Choose with --sheet; * reads them all.",
+            "{file}: the sheet {sheet} was read, and not {others}. Choose with --sheet; * reads all the visible ones.",
             file=document.name,
             sheet=chosen,
             others=[sheet for sheet in document.sheets if sheet != chosen],
@@ -179,7 +179,7 @@ def _starts_body(grid: Grid, whole: TableBody, reader: NumberReader, number: int
     cells = grid.columns[number].take(np.arange(whole.header + 1, grid.height)).sample()
     dates = [cell for cell in cells if is_date(cell, is_date_heading(heading))]
     are_dates = len(dates) >= max(1, 0.6 * len(cells)) and len(set(dates)) >= 0.9 * len(dates)
-    if is_other_date_heading(heading) or not are_dates:
+    if is_other_date_heading(heading) or not are_dates or _is_sparse(grid, whole, number):
         return False
     # Two columns of dates side by side describe the same rows.
     return (
@@ -187,6 +187,14 @@ def _starts_body(grid: Grid, whole: TableBody, reader: NumberReader, number: int
         or not heading
         or heading == grid.row(whole.header)[whole.date_column or 0]
     )
+
+
+def _is_sparse(grid: Grid, whole: TableBody, number: int) -> bool:
+    """Whether dates mark only some rows, as those of dividends do. A short history is one unbroken run."""
+    dated, beside = (
+        np.flatnonzero(grid.columns[one].filled[whole.header + 1 :]) for one in (number, number + 1)
+    )
+    return 2 * len(dated) < max(int(np.ptp(dated)) + 1, len(beside))
 
 
 def _options_used(

@@ -10,10 +10,20 @@ from riskcore.market.data import MarketData
 from riskcore.market.remedies import Remedy, apply_remedies
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.portfolio.portfolio import Portfolio, equal_weights
-from riskcore.readers import Reading, Upload, merge, read_upload
+from riskcore.readers import (
+    AmbiguityError,
+    PositionsReading,
+    Reading,
+    ReadingChoices,
+    Upload,
+    merge,
+    read_upload,
+    understand_positions,
+)
 from riskcore.review.limits import DEFAULT_WARN_FROM, Limit, check_warn_from
 from riskcore.samples import find_sample
 from riskcore.settings import MODEL_VERSION, Settings
+from riskcore.text import warning
 
 MAX_NAME_LENGTH = 100
 
@@ -49,6 +59,7 @@ class Workspace:
     `method` is the one that the daily review and the limits go by; without it, the first default one.
     `accepted` names the files whose changes to past values the user has been shown.
     `corrections` remembers those changes whose earlier file is no longer kept.
+    `positions_file` is the last one given, and `reading_choices` the corrections that every such file is read with.
     """
 
     name: str = ""
@@ -65,6 +76,8 @@ class Workspace:
     method: str | None = None
     accepted: tuple[str, ...] = ()
     corrections: tuple[Correction, ...] = ()
+    positions_file: Upload | None = None
+    reading_choices: ReadingChoices = field(default_factory=ReadingChoices)
 
     def __post_init__(self) -> None:
         check_warn_from(self.warn_from)
@@ -103,7 +116,40 @@ class Workspace:
         kept = replace(
             portfolio, curves=portfolio.curves or earlier.curves, choices=portfolio.choices or earlier.choices
         )
-        return replace(self, portfolio=kept)
+        is_foreign = self.currency and portfolio.currency not in ("", self.currency)
+        if is_foreign and (valued := [row.label for row in kept.positions if row.value is not None]):
+            doubt = warning(
+                "The file gives these only as values in {own}, and they are taken as {base}: {positions}. Make "
+                "{own} the base currency before loading it.",
+                own=portfolio.currency,
+                base=self.currency,
+                positions=valued,
+            )
+            kept = replace(kept, notes=(*kept.notes, doubt))
+        return replace(self, portfolio=kept, positions_file=None)
+
+    def with_positions_file(self, upload: Upload, choices: ReadingChoices | None = None) -> "Workspace":
+        """The workspace with the positions of a file, read with `choices` or else with the saved ones."""
+        choices = self.reading_choices if choices is None else choices
+        upload, reading = self.read_like_last(upload, choices)
+        return replace(self.with_positions(reading.portfolio), positions_file=upload, reading_choices=choices)
+
+    def read_like_last(self, upload: Upload, choices: ReadingChoices) -> tuple[Upload, PositionsReading]:
+        """A positions file's reading, and the file with the last one's sheet and answers where they apply.
+
+        An answer about decimals or dates carries over only to a file that has the same doubt and headings.
+        """
+        reading, last = understand_positions(upload, choices), self.positions_file
+        if last is None:
+            return upload, reading
+        if upload.options.sheet is None and last.options.sheet in reading.sheets:
+            return self.read_like_last(Upload.of(upload, sheet=last.options.sheet), choices)
+        doubt = reading.outcome
+        if isinstance(doubt, AmbiguityError) and not getattr(upload.options, doubt.option):
+            answer = getattr(last.options, doubt.option)
+            if answer and understand_positions(last, choices).headings == reading.headings:
+                return self.read_like_last(Upload.of(upload, **{doubt.option: answer}), choices)
+        return upload, reading
 
     def held(self, market: MarketData) -> Portfolio:
         """The positions, or equal weights where there are none, with the workspace's total and currency."""

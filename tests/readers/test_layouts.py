@@ -3,9 +3,10 @@
 # One line a layout reads best.
 # ruff: noqa: E501
 
+import pandas as pd
 import pytest
 
-from riskcore.readers import Upload, read_upload
+from riskcore.readers import Upload, read_market, read_upload
 
 A = {"2024-01-12": 10.5, "2024-01-15": 11.25, "2024-01-16": 10.75}
 B = {"2024-01-12": 1200.5, "2024-01-15": 1190.25, "2024-01-16": 1210.0}
@@ -124,3 +125,12 @@ def test_giving_back_the_guesses_changes_nothing(layout):
     (reading,) = read_upload(Upload("X.csv", text.encode()))
     (again,) = read_upload(Upload("X.csv", text.encode(), reading.understood))
     assert contents(again.market) == expected
+
+
+def test_a_sparse_column_of_dates_starts_no_table():
+    days = pd.bdate_range("2024-01-01", periods=20)
+    rows = (
+        f"{day:%F},{10 + n},{f'{days[n - 1]:%F}' * (n % 8 == 3)},{50 + n}\n" for n, day in enumerate(days)
+    )
+    market = read_market(Upload("f.csv", ("Date,A,Last news,B\n" + "".join(rows)).encode()))
+    assert market.frame["B"].tolist() == list(range(50, 70))

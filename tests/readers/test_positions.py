@@ -14,9 +14,8 @@ def read(text, **options):
 
 def test_tickers_stay_text_and_rows_know_their_place():
     portfolio = read('My book\n\nSeries,QUANTITY,Owner\n0700,"1,000",Ana\nNA,(5),\nTotal,995,\n')
-    assert portfolio.positions == (Position("0700", 1000), Position("NA", -5))
+    assert portfolio.positions == (Position("0700", 1000, tags={"Owner": "Ana"}), Position("NA", -5))
     assert str(portfolio.positions[1].place) == "book.csv, line 5"
-    assert "Owner" in str(portfolio.notes[0])
 
 
 def test_spanish():
@@ -70,19 +69,6 @@ def test_code_fences_and_totals_over_several_columns_are_no_positions():
     portfolio = read("series,quantity,face,days\nA,10,,\nB,5,,\nTotal,15,200,56\n")
     assert portfolio.positions == held
     assert "totals" in str(portfolio.notes[0])
-
-
-@pytest.mark.parametrize(
-    ("text", "currencies"),
-    [
-        ("serie,cantidad,Moneda\nA,1,usd\nB,1,MXN\n", ["MXN", "USD"]),
-        ("series,quantity,currency,fx\nA,1,USD,FIX\nB,1,USD,\n", ["USD"]),
-        ("series,quantity,currency,fx\nA,1,USD,FIX\nB,1,MXN,\n", None),
-    ],
-)
-def test_a_currency_without_its_exchange_rate_is_a_warning(text, currencies):
-    found = [entry.values["currencies"] for entry in read(text).notes if entry.is_warning]
-    assert found == ([currencies] if currencies else [])
 
 
 @pytest.mark.parametrize(

@@ -1,45 +1,164 @@
 """Uploading a positions file, and seeing and changing how it was understood."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import streamlit as st
 
 from pages.common import state
-from pages.common.inputs import callback
-from pages.common.text import escape
+from pages.common.cache import shared
+from pages.common.inputs import bound_choice, callback, fold
+from pages.common.text import escape, say, show_error
 from pages.common.uploads import file_input
-from riskcore.readers import AmbiguityError, Upload, read_positions
-from riskcore.text import _
+from riskcore.errors import InputError
+from riskcore.present.common.table import Table
+from riskcore.present.positions.reading import columns_table, reading_sentences, rows_table
+from riskcore.readers import AmbiguityError, PositionsReading, ReadingChoices, Upload, understand_positions
+from riskcore.readers.positions.reading import COLUMN_MEANINGS, ROW_MEANINGS
+from riskcore.text import Message, _
 
-AMBIGUOUS = "ambiguous-positions"
+# A file that cannot be read yet waits here with its choices, and the workspace stays as it was.
+WAITING, FOLD = "waiting-positions", "positions-reading"
+MAX_ROWS_SHOWN = 2_000
+ROW_HEIGHT, MAX_HEIGHT = 35, 390
 
 
 def show_uploader() -> None:
-    """The upload box for a positions file, with any question about how to read it."""
+    """The upload box for a positions file."""
     file_input(
         _("Positions file (optional)"),
         "positions-file",
-        lambda uploads: _load(uploads[0]),
-        help=_("One row a position. The columns series and quantity are enough."),
+        lambda uploads: _load(uploads[0], state.workspace().reading_choices),
+        help=_(
+            "Your broker's or custodian's export as it is, or a table with the columns series and quantity."
+        ),
     )
-    if asking := state.kept(AMBIGUOUS):
-        upload, ambiguity = asking
-        st.info(escape(ambiguity.question), icon=":material/help:")
-        for value, label in ambiguity.choices.items():
-            answered = Upload.of(upload, **{ambiguity.option: value})
-            st.button(escape(label), f"positions-answer-{value}", on_click=callback(partial(_load, answered)))
+    if waiting := state.kept(WAITING):
+        _show_obstacle(*waiting)
 
 
 def show_reading() -> None:
-    """How the positions file was understood."""
-
-
-def _load(upload: Upload) -> None:
-    state.keep(AMBIGUOUS, None)
-    try:
-        loaded = read_positions(upload)
-    except AmbiguityError as ambiguity:
-        state.keep(AMBIGUOUS, (upload, ambiguity))
+    """A sentence on how the positions file was understood, and a fold in which to change that."""
+    workspace = state.workspace()
+    if state.kept(WAITING) or workspace.positions_file is None or workspace.portfolio is None:
+        if waiting := state.kept(WAITING):
+            _show_fold(*waiting)
         return
-    state.update(portfolio=state.workspace().with_positions(loaded).portfolio)
+    upload, choices = workspace.positions_file, workspace.reading_choices
+    reading = _reading(upload, choices)
+    if not isinstance(reading.outcome, InputError):
+        st.markdown(" ".join(map(escape, reading_sentences(upload.name, reading))))
+    _show_fold(upload, choices)
+
+
+def _reading(upload: Upload, choices: ReadingChoices) -> PositionsReading:
+    key = ("positions-reading", upload.digest, repr(choices))
+    return shared.get(key, lambda: understand_positions(upload, choices))
+
+
+def _load(upload: Upload, choices: ReadingChoices) -> None:
     state.keep("data-section", 1)
+    state.keep(f"{FOLD}-turn", state.kept(f"{FOLD}-turn", 0) + 1)
+    try:
+        loaded = state.workspace().with_positions_file(upload, choices)
+    except InputError as error:
+        state.keep(WAITING, (state.workspace().read_like_last(upload, choices)[0], choices))
+        state.keep(FOLD, state.kept(FOLD, False) or not isinstance(error, AmbiguityError))
+        return
+    state.keep(WAITING, None)
+    state.replace_workspace(loaded)
+
+
+def _show_obstacle(upload: Upload, choices: ReadingChoices) -> None:
+    reading = _reading(upload, choices)
+    if isinstance(doubt := reading.outcome, AmbiguityError):
+        st.info(escape(doubt.question), icon=":material/help:")
+        for value, label in doubt.choices.items():
+            answer = partial(_load, Upload.of(upload, **{doubt.option: value}), choices)
+            st.button(escape(label), f"positions-answer-{value}", on_click=callback(answer))
+    elif isinstance(reading.outcome, InputError):
+        show_error(reading.outcome)
+        if reading.columns:
+            st.caption(
+                _(
+                    "Your positions are unchanged. Under Positions, you can say what its columns and rows mean."
+                )
+            )
+    st.button(_("Discard this file"), on_click=partial(state.keep, WAITING, None), type="tertiary")
+
+
+def _show_fold(upload: Upload, choices: ReadingChoices) -> None:
+    reading = _reading(upload, choices)
+    if reading.columns or reading.sheets:
+        label = say("How {file} was understood", file=upload.name)
+        fold(label, FOLD, partial(_show_choices, upload, choices, reading))
+
+
+def _show_choices(upload: Upload, choices: ReadingChoices, reading: PositionsReading) -> None:
+    st.caption(_("Change any entry under “Read as”. Your choices are kept for the next file."))
+    held, outcome = state.workspace().portfolio, reading.outcome
+    if held and not isinstance(outcome, InputError) and held.positions != outcome.positions:
+        st.caption(
+            _(
+                "The positions have been edited since. A change here reads the file again, without those edits."
+            )
+        )
+    if len(reading.sheets) > 1:
+        bound_choice(
+            _("Sheet"),
+            reading.sheets,
+            upload.options.sheet,
+            lambda sheet: _load(Upload.of(upload, sheet=sheet), choices),
+            "positions-sheet",
+            placeholder=_("Found automatically"),
+            width=300,
+        )
+
+    def change(later: ReadingChoices) -> None:
+        _load(upload, choices.updated(later))
+
+    if reading.columns:
+        headings = reading.headings
+        _edit(
+            "columns",
+            columns_table(reading),
+            headings,
+            COLUMN_MEANINGS,
+            lambda new: change(ReadingChoices(new)),
+        )
+    if reading.rows:
+        texts = tuple(row.text for row in reading.rows)
+        _edit("rows", rows_table(reading), texts, ROW_MEANINGS, lambda new: change(ReadingChoices(rows=new)))
+    if choices.columns or choices.rows:
+        st.button(_("Forget my choices"), on_click=callback(partial(_load, upload, ReadingChoices())))
+
+
+def _edit(
+    name: str,
+    table: Table,
+    texts: tuple[str, ...],
+    meanings: Mapping[str, Message],
+    change: Callable[[dict[str, str]], None],
+) -> None:
+    """A grid in which only “Read as” can be changed. It is drawn anew after each change."""
+    key, heading = f"{FOLD}-{name}-{state.kept(f'{FOLD}-turn', 0)}:{state.locale()}", _("Read as")
+    by_label = {str(label): meaning for meaning, label in meanings.items()}
+    frame = table.frame
+    if len(frame) > MAX_ROWS_SHOWN:
+        # A choice goes by the row's text, so it reaches the rows that repeat it.
+        frame = frame.drop_duplicates(list(frame.columns[1:]))
+
+    def store() -> None:
+        edits = st.session_state[key]["edited_rows"].items()
+        chosen = {texts[frame.index[int(row)]]: by_label.get(cells.get(heading)) for row, cells in edits}
+        change({text: meaning for text, meaning in chosen.items() if meaning})
+
+    st.data_editor(
+        frame,
+        key=key,
+        hide_index=True,
+        height=min(ROW_HEIGHT * (len(frame) + 1) + 3, MAX_HEIGHT),
+        disabled=[column for column in frame.columns if column != heading],
+        column_config={heading: st.column_config.SelectboxColumn(options=list(by_label), required=True)},
+        on_change=callback(store),
+    )

@@ -12,7 +12,7 @@ from pages.common.text import escape, say, show_error, show_notes
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
 from riskcore.present.common.table import Table
-from riskcore.readers import AmbiguityError, Upload, read_positions
+from riskcore.readers import AmbiguityError, Upload
 from riskcore.review.append_prices import Addition, add_prices
 from riskcore.review.maturities import outstanding
 from riskcore.review.workspace import Workspace
@@ -50,7 +50,7 @@ def show_prices_panel(close: Callable[[], None]) -> None:
             _show_preview(addition)
             has_prices = not addition.changes_nothing
         if positions:
-            st.markdown(say("The positions of **{file}** will replace yours.", file=positions[0]))
+            st.markdown(say("The positions of **{file}** will replace yours.", file=positions.name))
             # They may name series that arrive with the prices that are waiting.
             workspace, market = _with_pending_files(), addition.market if addition else results.market()
             prepare(
@@ -77,7 +77,9 @@ def show_prices_panel(close: Callable[[], None]) -> None:
 
 
 def _hold_positions(uploads: list[Upload]) -> None:
-    state.keep(POSITIONS, (uploads[0].name, read_positions(uploads[0])))
+    # A file that cannot be read is refused at once, and does not wait.
+    state.workspace().with_positions_file(uploads[0])
+    state.keep(POSITIONS, uploads[0])
 
 
 def _with_pending_files() -> Workspace:
@@ -85,7 +87,7 @@ def _with_pending_files() -> Workspace:
     if waiting := state.kept(WAITING):
         addition = add_prices(workspace, waiting, results.readings)
         workspace = workspace if addition.changes_nothing else addition.workspace
-    return workspace.with_positions(positions[1]) if (positions := state.kept(POSITIONS)) else workspace
+    return workspace.with_positions_file(positions) if (positions := state.kept(POSITIONS)) else workspace
 
 
 def _discard() -> None:

@@ -5,9 +5,11 @@ from dataclasses import fields
 from typing import Any
 
 from riskcore.cli.arguments.parser import Arguments, Parser, number
+from riskcore.errors import InputError, nearest_names
 from riskcore.portfolio.portfolio import Portfolio
-from riskcore.readers import OPTION_CHOICES, ReadOptions, read_positions
+from riskcore.readers import OPTION_CHOICES, ReadingChoices, ReadOptions, Upload, understand_positions
 from riskcore.readers.common.options import POSITIONS_FLAGS, chosen_value, flag, spelled
+from riskcore.review.workspace import Workspace
 from riskcore.text import _
 
 _FOR_POSITIONS = ("decimal", "date_order")
@@ -30,7 +32,7 @@ def add_reading(parser: Parser, positions: bool = True) -> None:
         metavar = metavar or "|".join(spelled(option, choice) for choice in OPTION_CHOICES[option])
         group.add_argument(flag(option, prefix), metavar=metavar, help=explanation, type=type)
 
-    add("sheet", _("the sheet of a workbook; * reads them all"), "NAME")
+    add("sheet", _("the sheet of a workbook; * reads all the visible ones"), "NAME")
     add("encoding", _("the encoding of a text file, such as utf-8 or cp1252"), "NAME")
     add("separator", _("what separates the fields"))
     add("decimal", _("the decimal mark"))
@@ -46,6 +48,22 @@ def add_reading(parser: Parser, positions: bool = True) -> None:
     if positions:
         add("decimal", _("the decimal mark of the positions file"), prefix=POSITIONS_FLAGS)
         add("date_order", _("the order of the dates in the positions file"), prefix=POSITIONS_FLAGS)
+        add("sheet", _("the sheet of the positions file"), "NAME", POSITIONS_FLAGS)
+        for option, metavar, explanation in (
+            (
+                "column",
+                "HEADING=MEANING",
+                _("repeatable: what a column of the positions file means, such as quantity, tag or ignored"),
+            ),
+            (
+                "row",
+                "SYMBOL=TYPE",
+                _("repeatable: what a row of the positions file is, such as cash or ignored"),
+            ),
+        ):
+            group.add_argument(
+                flag(option, POSITIONS_FLAGS), action="append", metavar=metavar, help=explanation
+            )
 
 
 def reading_options(arguments: Arguments) -> dict[str, Any]:
@@ -53,11 +71,56 @@ def reading_options(arguments: Arguments) -> dict[str, Any]:
     return {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
 
 
-def read_positions_file(arguments: Arguments) -> Portfolio:
-    """The portfolio in --positions. It has flags of its own, so that settling a doubt in it changes no price."""
+def positions_upload(arguments: Arguments) -> Upload:
+    """The file in --positions. It has flags of its own, so that settling a doubt in it changes no price."""
     options = {
         option: chosen_value(option, given, POSITIONS_FLAGS)
         for option in _FOR_POSITIONS
         if (given := getattr(arguments, f"positions_{option}")) is not None
     }
-    return read_positions(arguments.positions, **options)
+    return Upload.of(arguments.positions, sheet=arguments.positions_sheet, **options)
+
+
+def reading_choices(arguments: Arguments, upload: Upload, saved: ReadingChoices) -> ReadingChoices:
+    """The `saved` choices with those of the flags, each of which must fit something in the file."""
+    given = ReadingChoices(_pairs(arguments.positions_column), _pairs(arguments.positions_row))
+    choices = saved.updated(given)
+    if given.columns or given.rows:
+        reading = understand_positions(upload, choices)
+        headings = [heading.casefold() for heading in reading.headings]
+        texts = [row.text for row in reading.rows]
+        unknown = [
+            (text, reading.headings) for text in given.columns if headings and text.casefold() not in headings
+        ]
+        for text, known in unknown + [
+            (text, tuple(texts)) for text in given.rows if texts and text not in texts
+        ]:
+            raise InputError(
+                "{file} has no column or row “{text}”. The nearest are {nearest}.",
+                file=upload.name,
+                text=text,
+                nearest=nearest_names(text, known),
+            )
+    return choices
+
+
+def _pairs(texts: list[str] | None) -> dict[str, str]:
+    # A symbol may hold the sign itself, as MXN=X does.
+    parts = [text.rpartition("=") for text in texts or ()]
+    return {
+        (name or meaning).strip(): meaning.strip().lower() if name else "" for name, _sign, meaning in parts
+    }
+
+
+def with_positions_file(workspace: Workspace, arguments: Arguments) -> Workspace:
+    """The workspace with the positions in --positions, read with its saved choices and the flags."""
+    upload = positions_upload(arguments)
+    return workspace.with_positions_file(
+        upload, reading_choices(arguments, upload, workspace.reading_choices)
+    )
+
+
+def read_positions_file(arguments: Arguments) -> Portfolio:
+    """The portfolio in --positions, read as the flags say."""
+    upload = positions_upload(arguments)
+    return understand_positions(upload, reading_choices(arguments, upload, ReadingChoices())).portfolio

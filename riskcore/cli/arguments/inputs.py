@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from riskcore.cli.arguments.files import add_reading, read_positions_file, reading_options
+from riskcore.cli.arguments.files import add_reading, reading_options, with_positions_file
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.errors import InputError, nearest_names
 from riskcore.market.data import MarketData
@@ -85,7 +85,7 @@ def read_workspace(arguments: Arguments, base: Workspace | None = None) -> Works
             else replace(workspace, currency=arguments.currency)
         )
     if arguments.positions:
-        workspace = workspace.with_positions(read_positions_file(arguments))
+        workspace = with_positions_file(workspace, arguments)
     portfolio = workspace.portfolio and _with_choices(workspace.portfolio, arguments)
     return replace(
         workspace, portfolio=portfolio, total=workspace.total if arguments.value is None else arguments.value

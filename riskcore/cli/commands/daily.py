@@ -81,7 +81,11 @@ def run(arguments: Arguments) -> int:
             "sample",
             "accepted",
             "corrections",
-            *(() if past_date or (is_converted and not arguments.positions) else ("portfolio", "total")),
+            *(
+                ()
+                if past_date or (is_converted and not arguments.positions)
+                else ("portfolio", "total", "positions_file", "reading_choices")
+            ),
         )
         brought = {name: getattr(workspace, name) for name in names}
         if brought.get("portfolio"):

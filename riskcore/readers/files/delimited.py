@@ -84,6 +84,9 @@ def _guess_separator(name: str, lines: list[str]) -> str:
     enough = max(0.6 * max(support.values()), 0.3 * len(figures), 1)
     found = [separator for separator, count in support.items() if count >= enough]
     if found and found[0] != ",":
+        # Commas in numbers and names cut the lines unevenly, however much the pieces look like values.
+        if _evenness(figures, ",") < 0.7 < _evenness(figures, found[0]):
+            found = [separator for separator in found if separator != ","]
         return max(found, key=lambda separator: _share_of_values(figures, separator))
     spaced = sum(len(_fields(line, " ")) > 1 for line in figures) > len(figures) / 2
     rival = "," if found else _NO_SEPARATOR
@@ -94,6 +97,12 @@ def _guess_separator(name: str, lines: list[str]) -> str:
     ):
         return " "
     return _NO_SEPARATOR if not found or _is_one_column(name, lines, figures) else ","
+
+
+def _evenness(lines: list[str], separator: str) -> float:
+    """The share of the lines that are split at all which have the commonest number of fields."""
+    widths = [width for line in lines if (width := len(_fields(line, separator))) > 1]
+    return max(map(widths.count, widths), default=0) / max(len(widths), 1)
 
 
 def _share_of_values(lines: list[str], separator: str) -> float:

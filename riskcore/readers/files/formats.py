@@ -168,12 +168,17 @@ def open_document(upload: Upload) -> OpenedFile:
     return OpenedFile(name, {None: partial(_text, name, content, upload.options)})
 
 
-def read_single(upload: Upload, interpret: Callable[[Grid], Result]) -> Result:
-    """What `interpret` makes of the first sheet that has its kind of table."""
+def open_single(upload: Upload) -> OpenedFile:
+    """The one document in an upload, which may be an archive of it."""
     files = unpack(upload)
     if len(files) > 1:
         raise InputError("{file} holds several files. Give only the one with the table.", file=upload.name)
-    document = open_document(files[0])
+    return open_document(files[0])
+
+
+def read_single(upload: Upload, interpret: Callable[[Grid], Result]) -> Result:
+    """What `interpret` makes of the first sheet that has its kind of table."""
+    document = open_single(upload)
 
     def with_note(grid: Grid) -> Result:
         if upload.options.sheet is None and len(document.sheets) > 1:

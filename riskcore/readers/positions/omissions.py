@@ -1,0 +1,173 @@
+"""The notes on what a reading left out or assumed."""
+
+from dataclasses import dataclass
+
+from riskcore.instruments.position import COLUMNS, SIZES
+from riskcore.readers.common.grid import Grid
+from riskcore.readers.positions.columns import Layout
+from riskcore.readers.positions.phrases import is_cash
+from riskcore.readers.positions.reading import ReadingChoices
+from riskcore.readers.positions.rows import (
+    BY_CHOICE,
+    EMPTY,
+    LOT,
+    REMARK,
+    TITLE,
+    TOTAL,
+    UNSIZED,
+    Line,
+    find_lines,
+    held,
+)
+from riskcore.readers.positions.trades import is_side_table, is_trades
+from riskcore.text import Note, note, warning
+
+
+@dataclass(frozen=True, eq=False)
+class Omissions:
+    """A file's sheets, the tables that were read with their lines, and those that were `passed_over`."""
+
+    file: str
+    sheets: tuple[str, ...]
+    is_sheet_chosen: bool
+    layouts: list[Layout]
+    lines: list[Line]
+    passed_over: list[Layout]
+    choices: ReadingChoices
+
+    def notes(self) -> list[Note]:
+        """The notes on sheets, columns, rows and tables, in that order."""
+        grids = list(dict.fromkeys(layout.table.grid for layout in self.layouts))
+        for grid in grids:
+            left_out = [line for line in self.lines if line.layout.table.grid is grid]
+            grid.note_remarks(line.row for line in left_out if line.left_out in (TOTAL, REMARK, TITLE))
+        notes = [one for grid in grids for one in grid.notes]
+        notes[:0] = [*self._sheet_notes(grids), *self._column_notes()]
+
+        def texts(reason: object) -> list[str]:
+            return list(dict.fromkeys(line.text for line in self.lines if line.left_out == reason))
+
+        if lots := [str(line.number) for line in self.lines if line.left_out == LOT]:
+            notes.append(
+                note(
+                    "{file}: lots that repeat their holding were left out: lines {lines}.",
+                    file=self.file,
+                    lines=lots,
+                )
+            )
+        if names := texts(EMPTY):
+            notes.append(note("{file}: nothing is held of {names}.", file=self.file, names=names))
+        if names := texts(BY_CHOICE):
+            notes.append(note("{file}: left out, as you chose: {names}.", file=self.file, names=names))
+        if names := texts(UNSIZED):
+            notes.append(
+                warning(
+                    "{file}: left out for lack of a quantity, value or weight: {names}.",
+                    file=self.file,
+                    names=names,
+                )
+            )
+        cash = [
+            line.text for line in held(self.lines) if line.position.type == "cash" and not line.layout.is_own
+        ]
+        if cash:
+            notes.append(
+                note("{file}: read as cash: {names}.", file=self.file, names=list(dict.fromkeys(cash)))
+            )
+        return notes + self._table_notes(grids)
+
+    def _table_notes(self, grids: list[Grid]) -> list[Note]:
+        """The tables that were not read. One that lists holdings, and does not just repeat them, is a warning."""
+        notes, lines = [], []
+        sizes = {(line.text, line.cells.get("quantity")) for line in self.lines}
+        texts = {line.text for line in self.lines}
+        for layout in self.passed_over:
+            table = layout.table
+            if table.grid not in grids or not table.rows:
+                continue
+            is_held = layout.has_holdings and not (is_trades(layout) or is_side_table(table))
+            rows = held(find_lines(layout, self.choices, None)) if is_held else []
+            if "quantity" in layout.columns and any(
+                (one.text, one.cells.get("quantity")) not in sizes for one in rows
+            ):
+                notes.append(
+                    warning(
+                        "{place}: this table was not read, since it repeats holdings of another. If it is another "
+                        "account, give both tables the same headings.",
+                        place=table.grid.place(table.header),
+                    )
+                )
+            elif any(one.text not in texts and not is_cash(one.text) for one in rows) and not table.marks:
+                notes.append(
+                    warning(
+                        "{place}: this table was not read, since it has no quantities. If it lists further "
+                        "holdings, give both tables the same headings.",
+                        place=table.grid.place(table.header),
+                    )
+                )
+            else:
+                lines.append(table.grid.line(table.header))
+        if lines:
+            starts = [str(line) for line in sorted(lines)]
+            notes.append(
+                note(
+                    "{file}: the other tables were not read. They start on lines {lines}.",
+                    file=grids[0].name,
+                    lines=starts,
+                )
+            )
+        return notes
+
+    def _sheet_notes(self, grids: list[Grid]) -> list[Note]:
+        read = [str(grid.sheet) for grid in grids]
+        others = [sheet for sheet in self.sheets if sheet not in read]
+        notes = []
+        if len(read) > 1:
+            notes.append(
+                note(
+                    "{file}: the holdings of these sheets were read together: {sheets}.",
+                    file=self.file,
+                    sheets=read,
+                )
+            )
+        if others and not self.is_sheet_chosen:
+            notes.append(
+                note(
+                    "{file}: the sheet {sheet} was read, and not {others}.",
+                    file=self.file,
+                    sheet=read,
+                    others=others,
+                )
+            )
+        return notes
+
+    def _column_notes(self) -> list[Note]:
+        first, notes = self.layouts[0], []
+        unused = list(
+            dict.fromkeys(one.table.labels[column] for one in self.layouts for column in one.unused)
+        )
+        if unused and first.is_own:
+            notes.append(
+                note(
+                    "{file}: these columns were not used: {columns}. The known ones are {known}.",
+                    file=self.file,
+                    columns=unused,
+                    known=", ".join(COLUMNS),
+                )
+            )
+        elif unused:
+            notes.append(
+                note("{file}: these columns were not used: {columns}.", file=self.file, columns=unused)
+            )
+        size = next(name for name in SIZES if name in first.columns)
+        if first.table.header < 0 and first.columns[size] not in first.chosen:
+            notes.append(
+                warning(
+                    "{file} has no headings, so its numbers were read as “{meaning}”. If that is wrong, add "
+                    "headings, or say what column {column} means.",
+                    file=self.file,
+                    meaning=size,
+                    column=first.heading(size),
+                )
+            )
+        return notes
