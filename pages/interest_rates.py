@@ -6,7 +6,7 @@ import streamlit as st
 from pages.common import navigation, results, shell, state
 from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import callback, choose, fold, kept_input, tabs
-from pages.common.text import say, show_answer, show_error, show_notes
+from pages.common.text import say, show_answer, show_error, show_filled_share, show_notes
 from pages.parts.derivations import show_mapping_working
 from pages.parts.rates import curve as rates_curve
 from pages.parts.rates import gap as rates_gap
@@ -76,6 +76,7 @@ def summary() -> RateRisk | None:
         st.caption(
             _("Longs and shorts nearly cancel, so a duration of the net value would mislead. Use the DV01.")
         )
+    show_filled_share(inputs.window.filled_share)
     show_notes(inputs.window.notes)
     return risk
 

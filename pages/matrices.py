@@ -7,11 +7,10 @@ import streamlit as st
 from pages.common import results, shell
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import choose, tabs
-from pages.common.text import escape, say, show_answer, show_notes
+from pages.common.text import escape, say, show_answer, show_filled_share, show_notes
 from pages.parts.derivations import show_ewma_working, show_working
 from riskcore.engine.random_scenarios import NormalScenarios
 from riskcore.estimators.decay import half_life
-from riskcore.market.filling import share_note
 from riskcore.present import covariance as charts
 from riskcore.present.common import style
 from riskcore.present.common.filled import shaded
@@ -43,8 +42,7 @@ def render() -> None:
             + (_(", λ = {decay}", decay=settings.decay) if "ewma" in settings.covariance else ""),
         )
     )
-    if result.filled_share:
-        st.caption(escape(share_note(result.filled_share)))
+    show_filled_share(result.filled_share)
     show_notes(result.notes)
     tabs(
         "matrices-section",

@@ -6,7 +6,7 @@ import streamlit as st
 from pages.common import navigation, results, shell
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose_method, tabs
-from pages.common.text import say, show_answer, show_notes
+from pages.common.text import say, show_answer, show_filled_share, show_notes
 from riskcore.analytics.exposure import by_book, by_currency
 from riskcore.learn.glossary import define
 from riskcore.methods import DEFAULT_METHODS, METHODS
@@ -39,6 +39,7 @@ def render() -> None:
     ).standalone
     with answer:
         show_answer(summary(result, standalone))
+        show_filled_share(result.filled_share)
     show_notes(result.notes)
     sections = {
         _("By position"): lambda: positions(result, method, standalone),

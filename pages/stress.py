@@ -7,7 +7,7 @@ import streamlit as st
 from pages.common import results, shell, state
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose, kept_input, number_box, tabs
-from pages.common.text import escape, say, show_answer, show_notes
+from pages.common.text import escape, say, show_answer, show_filled_share, show_notes
 from pages.parts.stress import history as stress_history
 from pages.parts.stress import scenarios as stress_scenarios
 from pages.parts.stress.outcome import show_outcome
@@ -31,6 +31,7 @@ def render() -> None:
     history = results.cached("whole-history", lambda: whole_history(result))
     test = results.cached("stress", lambda: standard_stress(result, scenarios, history), method, scenarios)
     show_answer(present.stress_headline(test))
+    show_filled_share(test.worst.filled_share)
     st.caption(
         escape(
             _(
@@ -43,7 +44,7 @@ def render() -> None:
             )
         )
     )
-    show_notes((*test.notes, *result.notes))
+    show_notes((*result.notes, *test.notes))
     tabs(
         "stress-section",
         {
@@ -88,6 +89,7 @@ def stressed_var(result: RiskResult, history: History) -> None:
     else:
         figures = scaled_var(result)
     show_answer(present.stressed_var_headline(figures), "stressed")
+    show_filled_share(figures.stressed.filled_share)
     show_notes(figures.notes)
     show_chart(present.stressed_var_chart(figures), "stressed")
     show_table(present.stressed_var_table(figures), "stressed_var")

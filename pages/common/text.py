@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.common import state
 from riskcore.errors import InputError
+from riskcore.market.filling import share_note
 from riskcore.text import Message, Note, _, plural
 
 MAX_PROBLEMS = 30
@@ -36,6 +37,12 @@ def show_answer(sentence: str | Message, key: str = "answer") -> None:
     """The plain sentence that a page leads with. A string must come from `say`."""
     with st.container(key=f"answer-{key}"):
         st.markdown(sentence if isinstance(sentence, str) else say(sentence))
+
+
+def show_filled_share(share: float) -> None:
+    """Under an answer, how much of its risk rests on filled-in data, if any does."""
+    if share:
+        st.caption(escape(share_note(share)))
 
 
 def bullets(items: Iterable[object]) -> str:

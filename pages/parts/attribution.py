@@ -5,7 +5,7 @@ import streamlit as st
 from pages.common import results
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose, kept_input, number_box
-from pages.common.text import show_answer, show_notes
+from pages.common.text import show_answer, show_filled_share, show_notes
 from riskcore.analytics.attribution import Components, ProposedTrade, WhatIf, components, what_if
 from riskcore.market.data import SeriesKind
 from riskcore.present import attribution as present
@@ -25,6 +25,7 @@ def try_a_trade(result: RiskResult) -> None:
     with st.spinner(_("Recomputing the VaR…")):
         trial, before, after = results.cached("what-if", compute, result.results[0].method, trade)
     show_answer(present.what_if_headline(trial), "trade")
+    show_filled_share(trial.after.filled_share)
     show_notes(trial.notes)
     show_chart(present.what_if_chart(before, after, result), "what-if")
     show_table(present.what_if_table(trial), "what_if")

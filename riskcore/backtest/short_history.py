@@ -43,7 +43,7 @@ def without_look_ahead(rolling: RollingInputs) -> RollingInputs:
                 history, offset, first - rolling.window, last + 1, int(count)
             )
     shares, weights = (~is_tested) @ filling.weights, is_tested * filling.weights
-    untested, is_partial = float(shares.mean()), ~held.all(axis=1)
+    untested, is_partial = float(shares.mean()), np.asarray(~held.all(axis=1))
     filled = 1 - (counts[origins + offset] - counts[origins + offset - rolling.window]) / rolling.window
     filled_share = float((weights * filled).sum() / (weights.sum() or 1))
     # The history's last note on its filling has the share of all its dates, and not that of the forecasts.
@@ -67,7 +67,7 @@ def without_look_ahead(rolling: RollingInputs) -> RollingInputs:
         holdings=replace(rolling.holdings, quantities=rolling.holdings.quantities * held),
         refills=refills,
         filled_share=filled_share,
-        left_out=pd.Series(shares, history.dates[origins])[is_partial] if is_partial.any() else None,
+        left_out=pd.Series(shares, history.dates[origins]).loc[is_partial] if is_partial.any() else None,
     )
 
 

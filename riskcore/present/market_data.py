@@ -14,7 +14,7 @@ from riskcore.present.common import style
 from riskcore.present.common.table import Table
 from riskcore.text import Message, _, message
 
-_DASHES = ("solid", "dash", "dot", "dashdot")
+_DASHES = ("solid", "dash", "longdash", "dashdot")
 
 
 def kind_name(market: MarketData, name: str) -> str:
@@ -46,12 +46,10 @@ def short_series_sentence(series: ShortSeries) -> Message:
     """When a short series starts or ends, and how it is filled in, if it is."""
     facts = {"name": series.name, "count": series.count, "total": series.total}
     span = (
-        message(
-            "**{name}** ended on {last}, and has {count} of the {total} dates.", **facts, last=series.last
-        )
+        message("{name} ended on {last}, and has {count} of the {total} dates.", **facts, last=series.last)
         if series.has_ended
         else message(
-            "**{name}** starts on {first}, and has {count} of the {total} dates.", **facts, first=series.first
+            "{name} starts on {first}, and has {count} of the {total} dates.", **facts, first=series.first
         )
     )
     if series.fit is None:

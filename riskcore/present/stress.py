@@ -17,7 +17,7 @@ from riskcore.market.factors import ROLE_LABELS, Role
 from riskcore.present.attribution import changed_components_chart, part_names, parts_table
 from riskcore.present.common import style
 from riskcore.present.common.bars import MAX_BARS, largest_and_rest, signed_bars
-from riskcore.present.common.filled import filled_columns, scenario_bars, with_filled_share
+from riskcore.present.common.filled import filled_columns, scenario_bars
 from riskcore.present.common.sentences import amount, method_name, share_heading, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
@@ -28,14 +28,13 @@ def stress_headline(test: StressTest) -> Message:
     """The worst scenario's loss, against the VaR, in words."""
     if test.worst.pnl >= 0:
         return message("The portfolio **loses in none** of the {count} scenarios.", count=len(test.outcomes))
-    text = message(
+    return message(
         "The worst of {count} scenarios is “{name}”: a loss of **{loss}**, {scale}.",
         count=len(test.outcomes),
         name=test.worst.name,
         loss=amount(-test.worst.pnl, test.result.portfolio.currency),
         scale=_scale(test.result, test.worst.pnl),
     )
-    return with_filled_share(text, test.worst.filled_share)
 
 
 def skipped_lines(skipped: Sequence[SkippedCrisis]) -> list[str]:
@@ -65,10 +64,6 @@ def _by_reason(skipped: Sequence[SkippedCrisis]) -> dict[str, list[str]]:
 
 def outcome_headline(outcome: StressOutcome, result: RiskResult) -> Message:
     """One scenario's P&L and the position that loses most, in words."""
-    return with_filled_share(_outcome_sentence(outcome, result), outcome.filled_share)
-
-
-def _outcome_sentence(outcome: StressOutcome, result: RiskResult) -> Message:
     size = amount(abs(outcome.pnl), result.portfolio.currency)
     if abs(outcome.pnl) <= 1e-12 * result.gross_value:
         return message("“{name}” leaves the portfolio's value **unchanged**.", name=outcome.name)
@@ -211,10 +206,6 @@ def describe(scenario: Scenario) -> str:
 
 def stressed_var_headline(figures: StressedVar) -> Message:
     """The stressed VaR beside today's by the same method, in words."""
-    return with_filled_share(_stressed_var_sentence(figures), figures.stressed.filled_share)
-
-
-def _stressed_var_sentence(figures: StressedVar) -> Message:
     currency = figures.usual.portfolio.currency
     facts = {
         "terms": terms(figures.usual),
@@ -260,12 +251,11 @@ def reverse_headline(found: ReverseStress, result: RiskResult) -> Message:
     """The moves that lead the most plausible scenario with a given loss, in words."""
     moves = factor_moves(result, found.outcome)
     leading = moves.iloc[list(found.leading)]
-    text = message(
+    return message(
         "The most plausible way to lose **{loss}** is led by **{moves}**.",
         loss=amount(-found.outcome.pnl, result.portfolio.currency),
         moves=[_move(name, round(row["move"], 1), row["unit"]) for name, row in leading.iterrows()],
     )
-    return with_filled_share(text, result.filled_share)
 
 
 def _move(name: object, size: float, unit: str) -> str:

@@ -14,6 +14,7 @@ from riskcore.backtest.verdict import judge
 from riskcore.engine.inputs import Progress, no_progress
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
+from riskcore.market.filling import share_note
 from riskcore.methods import METHODS
 from riskcore.present import attribution, market_data, stress
 from riskcore.present.backtest import charts as backtest_charts
@@ -132,6 +133,8 @@ def stress_section(subject: ReportInputs) -> Iterator[Block]:
     result = subject.review.result
     test = standard_stress(result, subject.workspace.scenarios)
     yield Text.of(stress.stress_headline(test), kind="lead")
+    if share := test.worst.filled_share:
+        yield Text.of(share_note(share), kind="remark")
     yield _bar_chart(_("Worst stress results"), stress.stress_chart(test, 10))
     yield Listing(_("Every scenario"), stress.stress_table(test), 40)
     if skipped := test.skipped_crises:
@@ -148,6 +151,8 @@ def assumptions_section(subject: ReportInputs) -> Iterator[Block]:
     diagnostics = diagnose_portfolio(inputs.market, inputs.portfolio, inputs.settings)
     findings = diagnostics_sentences.findings(diagnostics)
     yield Text.of(diagnostics_sentences.conclusion(diagnostics), kind="lead")
+    if share := float(diagnostics.filled_shares.mean()):
+        yield Text.of(share_note(share), kind="remark")
     tiles = (
         Tile(
             str(one.question),

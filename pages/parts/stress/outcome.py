@@ -5,7 +5,7 @@ import streamlit as st
 from pages.common import results
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose
-from pages.common.text import escape, show_answer, show_notes
+from pages.common.text import escape, show_answer, show_filled_share, show_notes
 from riskcore.analytics.attribution.parts import groupings_of
 from riskcore.analytics.stress import StressOutcome
 from riskcore.present import stress as present
@@ -18,6 +18,7 @@ def show_outcome(outcome: StressOutcome, result: RiskResult, *, with_answer: boo
     """A scenario's P&L by position, book or tag, or the move of each factor in it."""
     if with_answer:
         show_answer(present.outcome_headline(outcome, result), "outcome")
+    show_filled_share(outcome.filled_share)
     if outcome.scenario:
         st.caption(escape(present.describe(outcome.scenario)))
     show_notes(outcome.notes)

@@ -11,6 +11,7 @@ from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import Scenario
 from riskcore.arrays import Floats, batches
 from riskcore.errors import InputError
+from riskcore.market.data import dates_of
 from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
 from riskcore.risk.prepare import value_on_history
@@ -127,10 +128,11 @@ def skipped_crises(result: RiskResult, history: History) -> tuple[SkippedCrisis,
     """The crises that the history does not cover, each with why."""
     market, covered = result.inputs.holdings.valuation.context.market, covered_crises(history)
     known = market.until(result.settings.as_of) if result.settings.as_of else market
-    present = known.frame[list(history.factors.names)].notna()
-    firsts, lasts = present.idxmax(), present.iloc[::-1].idxmax()
+    names, dates = pd.Index(history.factors.names), dates_of(known.frame)
+    present = known.frame[names].notna().to_numpy()
+    firsts, lasts = dates[present.argmax(axis=0)], dates[-1 - present[::-1].argmax(axis=0)]
     first, last = history.dates[0], history.dates[-1]
-    late = {"names": list(firsts.index[firsts >= firsts[firsts <= first].max()]), "first": first}
+    late = {"names": list(names[firsts >= firsts[firsts <= first].max()]), "first": first}
 
     def why(crisis: Crisis) -> Message:
         start, end = pd.Timestamp(crisis.start), pd.Timestamp(crisis.end)
@@ -139,7 +141,7 @@ def skipped_crises(result: RiskResult, history: History) -> tuple[SkippedCrisis,
         if end > last:
             return message(
                 "there are no values of {names} after {last}",
-                names=list(lasts.index[lasts == lasts.min()]),
+                names=list(names[lasts == lasts.min()]),
                 last=last,
             )
         if start < firsts.min():

@@ -11,7 +11,7 @@ Hasofer and Lind (1974), Exact and Invariant Second-Moment Code Format, Journal 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,7 +67,9 @@ def reverse_stress(result: RiskResult, loss: float, history: History | None = No
     by_factor = factor_pnl(inputs.holdings, changes[None])[0]
     leading = tuple(int(column) for column in np.argsort(by_factor)[:3] if by_factor[column] < 0)
     name = message("The most plausible way to lose {loss:money}", loss=loss)
-    outcome = StressOutcome.at(result, levels, "reverse", "reverse", name)
+    outcome = replace(
+        StressOutcome.at(result, levels, "reverse", "reverse", name), filled_share=result.filled_share
+    )
     if history is None or horizon >= len(history.dates):
         return ReverseStress(outcome, distance, leading, None, None)
     pnl = inputs.holdings.pnl(history.changes_over(horizon))

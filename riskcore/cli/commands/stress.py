@@ -22,6 +22,7 @@ from riskcore.cli.arguments.inputs import add_inputs, read_inputs
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.errors import InputError
+from riskcore.market.filling import share_note
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.present import stress as present
 from riskcore.present.common.sentences import basis
@@ -129,18 +130,26 @@ def run(arguments: Arguments) -> int:
         print_sentence(present.skipped_sentence(test.skipped_crises))
     for outcome in own or [test.worst]:
         print_sentence(present.outcome_headline(outcome, result))
+        _print_filled_share(outcome.filled_share)
         print_table(present.breakdown_table(outcome, result, by, MAX_ROWS_PRINTED))
     if worst:
         print_table(present.outcomes_table(worst, result))
     if found:
         print_sentence(present.reverse_headline(found, result))
         print_sentence(present.plausibility(found, result))
+        _print_filled_share(found.outcome.filled_share)
         print_table(present.moves_table(found.outcome, result))
         print_table(present.breakdown_table(found.outcome, result, by, MAX_ROWS_PRINTED))
     for figures in filter(None, (year, pushed)):
         print_sentence(present.stressed_var_headline(figures))
+        _print_filled_share(figures.stressed.filled_share)
     print_notes(notes)
     return 0
+
+
+def _print_filled_share(share: float) -> None:
+    if share:
+        print_sentence(share_note(share))
 
 
 def _typed_scenarios(arguments: Arguments, result: RiskResult) -> list[Scenario]:
@@ -208,7 +217,6 @@ def _outcome_json(outcome: StressOutcome, result: RiskResult, by: str) -> dict[s
 
 def _reverse_json(found: ReverseStress, result: RiskResult, by: str) -> dict[str, Any]:
     return _outcome_json(found.outcome, result, by) | {
-        "filled_share": result.filled_share,
         "distance": found.distance,
         "times": found.times,
         "periods": found.periods,

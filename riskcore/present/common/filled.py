@@ -15,7 +15,7 @@ from riskcore.text import Message, _, message
 
 
 def with_filled_share(text: Message, share: float) -> Message:
-    """A sentence, followed by the share of the risk that rests on filled-in data if any does."""
+    """A sentence without bold marks, followed by the share of the risk that rests on filled-in data if any does."""
     return message("{text} {more}", text=text, more=share_note(share)) if share else text
 
 
