@@ -91,10 +91,12 @@ def test_a_trade_gives_the_risk_of_the_new_portfolio(trade, after):
     assert not trial.notes
 
 
-def test_a_series_with_less_history_changes_both_sides():
+def test_a_series_with_less_history_changes_both_sides_only_if_cut():
     prices = PRICES.copy()
     prices.iloc[:300, 3] = np.nan
-    trial = what_if(risk("historical", prices=prices), ProposedTrade("A3", 0, is_new=True))
+    usual, trade = risk("historical", prices=prices), ProposedTrade("A3", 0, is_new=True)
+    assert what_if(usual, trade).after.var == pytest.approx(usual.var)
+    trial = what_if(risk("historical", prices=prices, short_history="cut"), trade)
     assert trial.before.var == pytest.approx(trial.after.var)
     assert trial.before.var == pytest.approx(risk("historical", prices=PRICES.iloc[300:]).var)
     assert trial.notes[0].is_warning
