@@ -246,6 +246,25 @@ def test_our_layout_is_taken_at_its_word():
     ]
 
 
+def test_tickers_that_spell_a_total_or_a_currency():
+    portfolio = read("Ticker,Name,Shares,Weight\nA,Acme,1,9\nSUM,Summit Works,2,9\n")
+    assert fields(portfolio, "series") == [("A",), ("SUM",)]
+    assert fields(read("Asset,Weight\nUS Dollar,0.5\nEUR,0.5\n"), "type") == [("asset",), ("asset",)]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [("Ticker,Amount,Price\nA,5,20\n", "as money"), ("Ticker,Value (000s)\nA,5\n", "thousands")],
+)
+def test_a_size_in_doubt_is_a_warning(text, doubt):
+    assert doubt in warnings(read(text))
+
+
+def test_headings_alone_are_refused():
+    with pytest.raises(InputError, match="no positions"):
+        read("Symbol,Quantity,Price\n")
+
+
 def test_sheets_of_different_holdings_are_read_together():
     head = ["Ticker", "Quantity", "Value"]
     sheets = {"Shares": [head, ["A", 1, 5]], "Funds": [head, ["B", 2, 6]], "Last year": [head, ["A", 9, 5]]}

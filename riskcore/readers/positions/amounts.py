@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from riskcore.instruments.position import SIZES, Position
 from riskcore.market.currencies import HUNDREDTHS, currency_code, main_unit
-from riskcore.readers.positions.columns import Layout
+from riskcore.readers.positions.columns import ColumnLayout
 from riskcore.readers.positions.phrases import currency_in, currency_named
 from riskcore.readers.positions.rows import EMPTY, UNSIZED, Line, held
 from riskcore.readers.positions.securities import is_near, value_ratio, worth
@@ -16,7 +16,7 @@ _CONTRACT_SIZES = (1, 5, 10, 20, 25, 50, 100, 250, 500, 1000)
 _SAME_CURRENCY = 0.01
 
 
-def settle_amounts(lines: list[Line], layout: Layout, account: str | None) -> str | None:
+def settle_amounts(lines: list[Line], layout: ColumnLayout, account: str | None) -> str | None:
     """Settle every line of a table, and return the one currency of its values, if it tells."""
     lines = held(lines)
     priced = [line for line in lines if line.position.price is not None]
@@ -128,7 +128,7 @@ def _with_value_currency(row: Position, common: str | None, is_common: bool, acc
     return replace(row, currency=own, value_currency=valued)
 
 
-def _give_multipliers(lines: list[Line], layout: Layout) -> None:
+def _give_multipliers(lines: list[Line], layout: ColumnLayout) -> None:
     assumed, single = [], []
     for line in lines:
         row = line.position

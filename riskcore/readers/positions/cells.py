@@ -15,7 +15,7 @@ from riskcore.readers.cells.date_cells import DateColumn, order_in
 from riskcore.readers.cells.number_cells import NumberReader, is_error, is_number
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import AmbiguityError, ReadOptions, flag
-from riskcore.readers.positions.columns import NUMBERS, TAG_MARK, Layout, side_of
+from riskcore.readers.positions.columns import NUMBERS, TAG_MARK, ColumnLayout, side_of
 from riskcore.readers.positions.headings import words
 from riskcore.readers.positions.rows import TOTAL, Line, held
 from riskcore.readers.positions.tables import is_empty, is_figure
@@ -35,7 +35,7 @@ _WHOLE_IN_PERCENT = (20, 200)
 _LARGEST_COUPON = 0.25
 
 
-def read_cells(lines: list[Line], layout: Layout, options: ReadOptions, order: str | None) -> None:
+def read_cells(lines: list[Line], layout: ColumnLayout, options: ReadOptions, order: str | None) -> None:
     """Give each line its position as written. Raises one InputError for all the cells that cannot be read."""
     table, problems = layout.table, _broken_rows(held(lines), layout)
     broken = {row for row, _problem in problems}
@@ -80,7 +80,7 @@ def read_cells(lines: list[Line], layout: Layout, options: ReadOptions, order: s
         line.position = Position(value=number_at(layout, line.row, layout.columns["value"], reader))
 
 
-def number_reader(layout: Layout, rows: np.ndarray, options: ReadOptions) -> NumberReader:
+def number_reader(layout: ColumnLayout, rows: np.ndarray, options: ReadOptions) -> NumberReader:
     """A reader of these rows, for which a statement's figures have lost their units, such as the p of pence."""
     grid = layout.table.grid
     numeric = [column for name, column in layout.columns.items() if name in NUMBERS]
@@ -93,7 +93,7 @@ def number_reader(layout: Layout, rows: np.ndarray, options: ReadOptions) -> Num
     return NumberReader(grid, rows, numeric + layout.unused, options.decimal)
 
 
-def number_at(layout: Layout, row: int, column: int, like: NumberReader | None = None) -> float | None:
+def number_at(layout: ColumnLayout, row: int, column: int, like: NumberReader | None = None) -> float | None:
     """One cell as a number, read `like` some others; None if it is none, or if its decimal mark is in doubt."""
     grid = replace(layout.table.grid, notes=[])
     mark = next(iter(like.marks)) if like and len(like.marks) == 1 else None
@@ -108,7 +108,7 @@ def _is_text(cell: str) -> bool:
     return not is_empty(cell) and not is_error(cell)
 
 
-def _broken_rows(lines: list[Line], layout: Layout) -> Problems:
+def _broken_rows(lines: list[Line], layout: ColumnLayout) -> Problems:
     table, is_strict = layout.table, layout.is_own or layout.is_plain
     grid, rows = table.grid, np.array([line.row for line in lines], dtype=int)
     width = max((column + 1 for column, heading in enumerate(table.headings) if heading), default=0)
@@ -130,7 +130,7 @@ def _is_needed(line: Line, name: str) -> bool:
     return name == "multiplier" or name == next((size for size in SIZES if size in line.cells), None)
 
 
-def _fatal(faults: Problems, lines: list[Line], layout: Layout, name: str, column: int) -> Problems:
+def _fatal(faults: Problems, lines: list[Line], layout: ColumnLayout, name: str, column: int) -> Problems:
     if not faults or (layout.is_own and (name != "stated_on" or layout.heading(name) == name)):
         return faults
     needed = {line.row for line in lines if _is_needed(line, name)}
@@ -155,7 +155,7 @@ def _words(name: str, lines: list[Line]) -> list[Cell]:
     return [text and meanings.get(fold(text), text.lower()) for text in texts]
 
 
-def _numbers(reader: NumberReader, layout: Layout, name: str, problems: Problems) -> list[Cell]:
+def _numbers(reader: NumberReader, layout: ColumnLayout, name: str, problems: Problems) -> list[Cell]:
     column, heading = layout.columns[name], layout.heading(name)
     numbers, cells = reader.read(column), reader.grid.columns[column]
     # A cell's own percent sign, typed or from its format, rules over the heading's unit.
@@ -185,7 +185,7 @@ def _numbers(reader: NumberReader, layout: Layout, name: str, problems: Problems
     return values
 
 
-def _unit_of_shares(layout: Layout, name: str, values: np.ndarray, headed: int) -> int:
+def _unit_of_shares(layout: ColumnLayout, name: str, values: np.ndarray, headed: int) -> int:
     """What bare weights or coupons are divided by. In our own layout, the size of a number never decides."""
     grid, heading, total = layout.table.grid, layout.heading(name), float(np.nansum(values))
     is_size = name == "weight" and (
@@ -235,7 +235,12 @@ def _no_percentage(name: str, place: Message, heading: str, text: str) -> Messag
 
 
 def _dates(
-    layout: Layout, name: str, lines: list[Line], options: ReadOptions, order: str | None, problems: Problems
+    layout: ColumnLayout,
+    name: str,
+    lines: list[Line],
+    options: ReadOptions,
+    order: str | None,
+    problems: Problems,
 ) -> list[Cell]:
     grid, heading = layout.table.grid, layout.heading(name)
     cells = DateColumn.of(grid, grid.columns[layout.columns[name]])

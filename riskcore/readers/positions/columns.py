@@ -18,6 +18,7 @@ from riskcore.readers.positions.tables import NAMING, HoldingsTable, is_figure
 
 NUMBERS = (*columns_of("number", "share", "rate"), "notional")
 TICKER = re.compile(r"[A-Z^][A-Z0-9&]{0,9}([-./ =][A-Z0-9]{1,4}){0,2}\*?")
+BRACKETED = re.compile(r"\((?:[A-Z]+:)?([A-Z][A-Z0-9.]{0,6})\)$")
 _TERMS = {"face", "days", "maturity", "coupon", "strike", "volatility"}
 _IDENTIFIER = re.compile(r"\b(id|conid|isin|cusip|sedol|wkn|figi|cnpj|number|time|hora|zeit)\b")
 _ACCOUNT_TYPES = {"cash", "margin", "short", "financing"}
@@ -30,7 +31,7 @@ TAG_MARK = " (tag)"
 
 
 @dataclass(eq=False)
-class Layout:
+class ColumnLayout:
     """A table with the column of each meaning, and the columns that are `tags`.
 
     A table in our own layout, `is_own`, is taken at its word. `chosen` has the columns that the user decided.
@@ -46,6 +47,15 @@ class Layout:
     def is_plain(self) -> bool:
         """Whether it is a bare list, with one size and no price to check a guess against."""
         return sum(name in self.columns for name in (*SIZES, "price")) == 1
+
+    @cached_property
+    def has_bracketed_tickers(self) -> bool:
+        """Whether its names end in a ticker each, as “Acme Fund (ACMEX)”, and not in a remark that they share."""
+        names = set(self.table.written[self.columns["name"]]) if "name" in self.columns else set()
+        found = [
+            match[1] for name in names if (match := BRACKETED.search(name)) and not currency_named(match[1])
+        ]
+        return len(set(found)) == len(found) > max(1, len(names) / 2)
 
     @property
     def has_holdings(self) -> bool:
@@ -76,10 +86,10 @@ class Layout:
         ]
 
 
-def find_layout(table: HoldingsTable, choices: ReadingChoices) -> Layout:
+def find_layout(table: HoldingsTable, choices: ReadingChoices) -> ColumnLayout:
     """The meaning of each column. The user's choices come first."""
     labels = [label.casefold() for label in table.labels]
-    layout = Layout(table, _is_own(table))
+    layout = ColumnLayout(table, _is_own(table))
     for heading, meaning in choices.columns.items():
         if heading.casefold() in labels:
             layout.chosen[column := labels.index(heading.casefold())] = meaning
@@ -94,7 +104,7 @@ def find_layout(table: HoldingsTable, choices: ReadingChoices) -> Layout:
     return layout
 
 
-def check_headings(layout: Layout) -> None:
+def check_headings(layout: ColumnLayout) -> None:
     """Refuse two columns with one heading, where nothing says which of them is meant."""
     table = layout.table
     for name, column in layout.columns.items() if layout.is_own or layout.is_plain else ():
@@ -180,7 +190,7 @@ def _issuer_column(table: HoldingsTable) -> int | None:
     return issuer if is_issue or not table.written[column] else None
 
 
-def _assign_own(layout: Layout) -> None:
+def _assign_own(layout: ColumnLayout) -> None:
     table, columns = layout.table, layout.columns
     for name, column in _own_columns(table).items():
         if column not in layout.chosen:
@@ -192,7 +202,7 @@ def _assign_own(layout: Layout) -> None:
         columns["series"] = columns.pop("name")
 
 
-def _assign_statement(layout: Layout) -> None:
+def _assign_statement(layout: ColumnLayout) -> None:
     table, columns = layout.table, layout.columns
     free = [column for column in range(table.marks, len(table.headings)) if column not in layout.chosen]
     headings = list(table.headings)
@@ -264,7 +274,7 @@ def side_of(cell: str) -> str | None:
     return words("side").get(fold(cell)) or more.get(fold(cell))
 
 
-def _assign_by_content(layout: Layout, free: list[int]) -> None:
+def _assign_by_content(layout: ColumnLayout, free: list[int]) -> None:
     table, columns = layout.table, layout.columns
     for column in (column for column in layout.unused if column in free):
         if mostly(table, column, ISIN.fullmatch):
@@ -297,7 +307,7 @@ def _bare_size(cells: list[str]) -> str:
     return "weight" if "%" in cells[0] or abs(total - 1) < 0.02 or abs(total - 100) < 0.5 else "quantity"
 
 
-def _settle_currencies(layout: Layout, free: list[int]) -> None:
+def _settle_currencies(layout: ColumnLayout, free: list[int]) -> None:
     """Of two columns of currencies, the one that varies is the holdings' and the other the account's."""
     table, columns = layout.table, layout.columns
     if columns.get("currency") not in free:
@@ -321,7 +331,7 @@ def _settle_currencies(layout: Layout, free: list[int]) -> None:
             columns.setdefault("value_currency", other)
 
 
-def _settle_sizes(layout: Layout, free: list[int]) -> None:
+def _settle_sizes(layout: ColumnLayout, free: list[int]) -> None:
     """Beside a price and a value, “Amount” is the quantity. So is a face value, where nothing else is."""
     table, columns = layout.table, layout.columns
     if "quantity" in columns:
@@ -338,7 +348,7 @@ def _settle_sizes(layout: Layout, free: list[int]) -> None:
         columns["quantity"] = columns.pop("face")
 
 
-def _is_tag(layout: Layout, column: int) -> bool:
+def _is_tag(layout: ColumnLayout, column: int) -> bool:
     table, heading = layout.table, layout.table.headings[column]
     if not heading or not table.written[column] or table.labels[column].startswith("#"):
         return False
@@ -347,6 +357,8 @@ def _is_tag(layout: Layout, column: int) -> bool:
     if column in layout.columns.values():
         # A class of asset says more than the type that is drawn from it.
         return not layout.is_own and layout.columns.get("type") == column and heading not in COLUMNS
+    if not layout.is_own and re.search(r"\b(currency|ccy)\b", spaced(heading)):
+        return False
     if _IDENTIFIER.search(spaced(heading)) or heading.endswith("#"):
         return False
     if not layout.is_own and meanings(heading).keys() & {

@@ -56,10 +56,12 @@ _IN_STATEMENTS = {
     "notional": "notional value, notional, nocional, valor nocional, nominalwert, market exposure",
     "face": "par value, face value, par, face, nominal, nominale, valor nominal, principal, face amount, "
     "par amount, nennwert, nominal value, current face",
-    "currency": "price currency, trading currency, instrument currency, local currency, currency, ccy, moneda, "
+    "currency": "price currency, market price currency, local ccy, trading currency, instrument currency, "
+    "local currency, currency, ccy, moneda, "
     "divisa, moeda, devise, wahrung, waehrung, valuta, munt, currency primary, market currency, "
     "valuation currency, mercado de divisas, marktwahrung, kurswahrung",
-    "value_currency": "value currency, base currency, account currency, reporting currency, moneda base",
+    "value_currency": "value currency, market value currency, base currency, base ccy, account currency, "
+    " reporting currency, moneda base",
     "book": "account name, account nickname, account, account number, account id, client account id, account no, "
     "account name number, acct, portfolio, portfolio name, portfolio id, cuenta, numero de cuenta, contrato, "
     "conta, carteira, compte, portefeuille, depot, depotnummer, konto, rekening, fund ticker, fund, fondo",
@@ -87,10 +89,11 @@ _BY_WORD = {
     "quantity": "quantity|qty|shares|units|cantidad|titulos|acciones|quantidade|qtde?|quantite|anzahl|stuck|aantal",
     "price": "price|precio|preco|cours|kurs|koers",
     "value": "market value|mkt val\\w*|current value|valor (de )?mercado|valuacion|valorisation|kurswert|marktwert",
-    "weight": "weight|peso|ponderacion|poids|gewichtung",
+    "weight": "^percent (of|del?|do|du|des|van)( \\w+){1,3}$|weight|peso|ponderacion|poids|gewichtung",
     "series": "ticker|symbol|simbolo",
     "isin": "isin",
-    "name": "(security|instrument|investment|asset|holding|scheme) (name|desc\\w*)|nombre del? \\w+",
+    "book": "(account|plan|portfolio) (name|number|code)",
+    "name": "(security|instrument|investment|asset|holding|scheme) (name|desc\\w*)|your \\w+s|nombre del? \\w+",
 }
 _NOT_CURRENT = re.compile(
     r"\b(prior|previous|prev|beginning|initial|opening|open|start\w*|cost\w*|paid|purchase\w*|buy\w*|bought|sold|"

@@ -1,10 +1,11 @@
 """The notes on what a reading left out or assumed."""
 
+import re
 from dataclasses import dataclass
 
 from riskcore.instruments.position import COLUMNS, SIZES
 from riskcore.readers.common.grid import Grid
-from riskcore.readers.positions.columns import Layout
+from riskcore.readers.positions.columns import ColumnLayout
 from riskcore.readers.positions.phrases import is_cash
 from riskcore.readers.positions.reading import ReadingChoices
 from riskcore.readers.positions.rows import (
@@ -22,6 +23,8 @@ from riskcore.readers.positions.rows import (
 from riskcore.readers.positions.trades import is_side_table, is_trades
 from riskcore.text import Note, note, warning
 
+_SCALED = re.compile(r"(?i)000|\b(thousands?|millions?|miles|millones|milhares|milliers|tsd|mio|mm|mdp)\b")
+
 
 @dataclass(frozen=True, eq=False)
 class Omissions:
@@ -30,9 +33,9 @@ class Omissions:
     file: str
     sheets: tuple[str, ...]
     is_sheet_chosen: bool
-    layouts: list[Layout]
+    layouts: list[ColumnLayout]
     lines: list[Line]
-    passed_over: list[Layout]
+    passed_over: list[ColumnLayout]
     choices: ReadingChoices
 
     def notes(self) -> list[Note]:
@@ -160,6 +163,23 @@ class Omissions:
                 note("{file}: these columns were not used: {columns}.", file=self.file, columns=unused)
             )
         size = next(name for name in SIZES if name in first.columns)
+        if _SCALED.search(first.heading(size)):
+            notes.append(
+                warning(
+                    "{file}: {column} seems to be in thousands or millions, and was read as it is written.",
+                    file=self.file,
+                    column=first.heading(size),
+                )
+            )
+        is_amount = first.heading(size).lower() == "amount" and first.columns[size] not in first.chosen
+        if size == "amount" and is_amount and "price" in first.columns and not first.is_own:
+            notes.append(
+                warning(
+                    "{file}: {column} is read as money. If it counts shares, say that it is the quantity.",
+                    file=self.file,
+                    column=first.heading(size),
+                )
+            )
         if first.table.header < 0 and first.columns[size] not in first.chosen:
             notes.append(
                 warning(

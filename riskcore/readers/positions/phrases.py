@@ -18,7 +18,7 @@ _NAMED_TOTAL = re.compile(
 _CASH = (
     "cash|efectivo|efec|caja|liquidez|liquidites?|liquiditat|liquidity|especes|caixa|dinheiro|bargeld|barmittel|"
     "kasse|kontostand|guthaben|verrechnungskonto|contanten|geldrekening|liquide|saldo|sweep|pending|tesoreria|"
-    "disponible|disponibilidades|bancos|chequera|reportos?|money market|mmkt|mmf|geldmarkt|fdic|deposits?|"
+    "disponible|disponibilidades|chequera|reportos?|money market|mmkt|mmf|geldmarkt|fdic|deposits?|"
     "net other assets|other assets|net current assets|receivables?|payables?"
 )
 _BESIDE_CASH = (
@@ -91,4 +91,6 @@ def class_of(text: str) -> str | None:
     """The type of position that a class of asset or a section's title suggests."""
     words = spaced(text)
     found = [kind for kind, pattern in _CLASSES.items() if re.search(rf"\b({pattern})\b", words)]
+    if "cash" in found and "bond" in found and not re.search("money market|reporto", words):
+        found.remove("cash")
     return found[0] if found and len(words.split()) <= 7 else None

@@ -5,7 +5,7 @@ from itertools import accumulate, takewhile
 
 from riskcore.errors import InputError
 from riskcore.readers.cells.date_cells import is_date
-from riskcore.readers.positions.columns import Layout
+from riskcore.readers.positions.columns import ColumnLayout
 from riskcore.readers.positions.headings import spaced
 from riskcore.readers.positions.phrases import class_of, currency_named, is_cash, mentions_cash
 from riskcore.readers.positions.rows import LOT, TITLE, TOTAL, Line, held
@@ -17,7 +17,7 @@ _ROUNDING = 1e-4
 _MAX_RUN = 2_000
 
 
-def leave_out_repeats(lines: list[Line], layout: Layout) -> None:
+def leave_out_repeats(lines: list[Line], layout: ColumnLayout) -> None:
     """Leave out what would be counted twice. Raises InputError for a holding that has no name."""
     lines = held(lines)
     is_lot = [spaced(line.cells.get("lot", "")) in ("lot", "lots", "lote") for line in lines]
@@ -48,7 +48,7 @@ def _size(line: Line) -> float:
     return worth(line.position) or line.position.weight or 0.0
 
 
-def _leave_out_sums(lines: list[Line], layout: Layout) -> None:
+def _leave_out_sums(lines: list[Line], layout: ColumnLayout) -> None:
     is_counted = "quantity" in layout.columns
     for number, line in enumerate(lines):
         row, nameless = line.position, _is_nameless(line)
@@ -101,7 +101,7 @@ def _adds_up(line: Line, run: list[Line], least: int) -> int:
     )
 
 
-def _leave_out_lots(lines: list[Line], layout: Layout) -> None:
+def _leave_out_lots(lines: list[Line], layout: ColumnLayout) -> None:
     doubted, number = [], 0
     while number < len(lines):
         line, end = lines[number], number + 1
@@ -156,7 +156,7 @@ def _shape(line: Line) -> tuple[bool, ...]:
     return (first[:1].isspace(), *map(is_empty, cells))
 
 
-def check_total(lines: list[Line], layout: Layout) -> None:
+def check_total(lines: list[Line], layout: ColumnLayout) -> None:
     """Warn if the lines do not add up to the table's own totals, as when one was missed or counted twice."""
     totals = [line.position.value for line in lines if line.left_out == TOTAL and line.position.value]
     rows = [replace(line.position, amount=None) for line in held(lines)]

@@ -9,7 +9,7 @@ from riskcore.market.guessing.words import fold
 from riskcore.market.symbols import ISIN
 from riskcore.readers.cells.number_cells import is_error, is_number
 from riskcore.readers.common.grid import shortened
-from riskcore.readers.positions.columns import NUMBERS, TICKER, Layout
+from riskcore.readers.positions.columns import NUMBERS, TICKER, ColumnLayout
 from riskcore.readers.positions.headings import spaced
 from riskcore.readers.positions.phrases import class_of, is_total
 from riskcore.readers.positions.reading import IGNORED, ReadingChoices, RowReading
@@ -22,7 +22,7 @@ LOT, EMPTY = message("A lot of the holding above"), message("Nothing is held")
 UNSIZED, BY_CHOICE = message("It has no quantity, value or weight"), message("Your choice")
 _OWN_TOTAL = re.compile(r"((sub|gran|grand) ?)?total(es)?( .*)?|suma?")
 _ACCOUNT = re.compile(
-    r"\b(account|acct|cuenta|contrato|conta|compte|depot|konto|rekening|ira|isa|sipp)\b|\d{4}"
+    r"\b(account|acct|cuenta|contrato|conta|compte|depot|konto|rekening|ira|isa|sipp|plan)\b|\d{4}"
 )
 
 
@@ -34,7 +34,7 @@ class Line:
     come from the titles above it.
     """
 
-    layout: Layout
+    layout: ColumnLayout
     row: int
     cells: dict[str, str]
     text: str
@@ -73,7 +73,7 @@ def held(lines: list[Line]) -> list[Line]:
     return [line for line in lines if line.left_out is None]
 
 
-def find_lines(layout: Layout, choices: ReadingChoices, order: str | None) -> list[Line]:
+def find_lines(layout: ColumnLayout, choices: ReadingChoices, order: str | None) -> list[Line]:
     """A Line for each row, with those that are plainly not holdings left out."""
     table, lines = layout.table, []
     for row in table.rows:
@@ -99,7 +99,7 @@ def find_lines(layout: Layout, choices: ReadingChoices, order: str | None) -> li
     return lines
 
 
-def _says(name: str, cell: str, layout: Layout) -> bool:
+def _says(name: str, cell: str, layout: ColumnLayout) -> bool:
     # NA is a ticker, so only dashes mean nothing where a name is expected.
     if name in ("series", "name", "book", "issue"):
         return bool(cell.strip("-–— ")) and (layout.is_own or cell.lower() not in ("n/a", "null", "nan"))
@@ -171,12 +171,14 @@ def _is_total(line: Line, written: list[str], is_last: bool) -> bool:
     if not is_total(line.names[0]) or any(map(ISIN.fullmatch, line.names)):
         # A label may spill over the first columns, as in “Total”, “Equities”.
         return is_total(written[0]) and written[0] not in line.names and "quantity" not in cells
-    if "quantity" in cells and "price" in cells:
-        return False
-    return is_last or "quantity" not in cells or fold(line.names[0]) != "total"
+    if "quantity" not in cells:
+        return True
+    # SUM and TOTAL are also tickers, which then have a price or a name of their own.
+    is_ticker = " " not in line.names[0] and len(line.names[0]) <= 5
+    return not ("price" in cells or (is_ticker and (len(line.names) > 1 or not is_last)))
 
 
-def _apply_titles(lines: list[Line], layout: Layout, order: str | None) -> None:
+def _apply_titles(lines: list[Line], layout: ColumnLayout, order: str | None) -> None:
     """A title is a class of asset, a date, an account, or else just a section."""
     table = layout.table
     account, section, day = None, "", None

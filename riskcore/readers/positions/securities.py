@@ -13,7 +13,7 @@ from riskcore.market.symbols import ISIN
 from riskcore.readers.common.grid import shortened
 from riskcore.readers.common.options import ask
 from riskcore.readers.positions.cells import number_at
-from riskcore.readers.positions.columns import TICKER
+from riskcore.readers.positions.columns import BRACKETED, TICKER
 from riskcore.readers.positions.contracts import (
     Contract,
     debt_in,
@@ -83,7 +83,9 @@ def _named(line: Line) -> Position:
         symbol = parts[1] + parts[2]
     isins = (ISIN.search(cells.get(column, "")) for column in ("isin", "series", "identifier", "name"))
     isin = next((found[0] for found in isins if found), None)
-    listed = re.search(r"\([A-Z]+:([A-Z0-9.]+)\)$", name or "")
+    listed = BRACKETED.search(name or "")
+    if listed and not (":" in listed[0] or line.layout.has_bracketed_tickers):
+        listed = None
     symbol = symbol or (listed and listed[1]) or isin or row.isin or cells.get("identifier") or name
     symbol = symbol or cells.get("underlying")
     if name and not line.layout.is_plain:
@@ -110,11 +112,13 @@ def _is_cash(line: Line, hint: str | None) -> bool:
     is_at_par = row.price == 1 or (is_near(unit, 1, 0.0005) and not (hint in ("bill", "bond") and row.price))
     is_unpriced = unit is None or not row.quantity
     if currency_named(texts[0]):
-        # A list of tickers may hold a currency as the series of its exchange rate.
+        # A bare list may hold a currency as the series of its exchange rate.
+        if line.layout.is_plain and hint != "cash" and not any(map(mentions_cash, texts)):
+            return False
         is_said = hint == "cash" or any(map(is_cash, texts)) or any(map(currency_named, texts[1:2]))
         # COP and PEN are also the tickers of companies.
         is_bare = is_unpriced and (len(texts) == 1 or mentions_cash(texts[1]))
-        return is_said or (not line.layout.is_plain and (is_at_par or is_bare))
+        return is_said or is_at_par or is_bare
     if is_cash(texts[0]) or (len(texts) > 1 and is_cash(texts[1]) and not TICKER.fullmatch(symbol)):
         # CASH is also a ticker.
         is_share = (

@@ -11,7 +11,8 @@ from riskcore.readers.files.formats import open_single
 from riskcore.readers.positions.amounts import settle_amounts
 from riskcore.readers.positions.assembly import assemble
 from riskcore.readers.positions.cells import number_at, read_cells
-from riskcore.readers.positions.columns import Layout, check_headings, find_layout
+from riskcore.readers.positions.columns import ColumnLayout, check_headings, find_layout
+from riskcore.readers.positions.headings import meanings
 from riskcore.readers.positions.omissions import Omissions
 from riskcore.readers.positions.phrases import is_cash
 from riskcore.readers.positions.reading import PositionsReading, ReadingChoices
@@ -26,7 +27,7 @@ from riskcore.readers.positions.securities import identify
 from riskcore.readers.positions.tables import check_length, find_tables
 from riskcore.readers.positions.titles import Surroundings
 from riskcore.readers.positions.trades import is_side_table, is_trades, refusal_of_trades
-from riskcore.text import message
+from riskcore.text import Message, message
 
 SECTION_TAG = "Section"
 
@@ -37,10 +38,10 @@ class PositionsReader:
 
     upload: Upload
     choices: ReadingChoices
-    layouts: list[Layout] = field(default_factory=list)
+    layouts: list[ColumnLayout] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
-    _passed_over: list[Layout] = field(default_factory=list)
+    _passed_over: list[ColumnLayout] = field(default_factory=list)
 
     def read(self) -> PositionsReading:
         """The reading, which holds any error instead of raising it."""
@@ -85,9 +86,7 @@ class PositionsReader:
         grids = list(dict.fromkeys(layout.table.grid for layout in found))
         self.lines.sort(key=lambda line: (grids.index(line.layout.table.grid), line.row))
         if not held(self.lines):
-            raise InputError(
-                "{file} has headings but no positions. Add one row a position.", file=document.name
-            )
+            raise InputError(_no_positions(document.name))
         is_chosen = self.upload.options.sheet is not None
         notes = Omissions(
             document.name, self.sheets, is_chosen, self.layouts, self.lines, self._passed_over, self.choices
@@ -102,7 +101,7 @@ class PositionsReader:
             snapshots=snapshots,
         )
 
-    def _holdings_in(self, grid: Grid) -> list[Layout]:
+    def _holdings_in(self, grid: Grid) -> list[ColumnLayout]:
         grid.flag_prefix = POSITIONS_FLAGS
         layouts = [
             find_layout(table, self.choices) for table in find_tables(grid, self.upload.options, self.choices)
@@ -118,6 +117,8 @@ class PositionsReader:
         if trades:
             raise refusal_of_trades(trades[0].table)
         widest = max(layouts, key=lambda layout: len(layout.table.rows), default=None)
+        if widest and not widest.table.rows and sum(map(bool, map(meanings, widest.table.headings))) > 1:
+            raise NoTableError(_no_positions(grid.name))
         top = widest.table.sheet.cells[max(widest.table.header, 0)] if widest else []
         raise NoTableError(
             message(
@@ -129,7 +130,7 @@ class PositionsReader:
             )
         )
 
-    def _adds_holdings(self, layout: Layout, lines: list[Line]) -> bool:
+    def _adds_holdings(self, layout: ColumnLayout, lines: list[Line]) -> bool:
         """Whether a further table has other holdings, and is not another view of those already read."""
         table, first = layout.table, self.layouts[0]
         if is_side_table(table) or layout.is_own != first.is_own:
@@ -150,7 +151,7 @@ class PositionsReader:
         )
 
     def _read_table(
-        self, layout: Layout, lines: list[Line], around: Surroundings, order: str | None
+        self, layout: ColumnLayout, lines: list[Line], around: Surroundings, order: str | None
     ) -> str | None:
         check_length(layout.table)
         check_headings(layout)
@@ -174,7 +175,7 @@ class PositionsReader:
         check_total(lines, layout)
         return settle_amounts(lines, layout, around.currency)
 
-    def _cash_outside(self, layout: Layout, around: Surroundings, currency: str | None) -> list[Line]:
+    def _cash_outside(self, layout: ColumnLayout, around: Surroundings, currency: str | None) -> list[Line]:
         """The balances of cash that a statement gives in a summary, and not among its holdings."""
         lines = []
         books = {line.position.book for line in held(self.lines)}
@@ -194,11 +195,15 @@ class PositionsReader:
         return lines
 
 
+def _no_positions(file: str) -> Message:
+    return message("{file} has headings but no positions. Add one row a position.", file=file)
+
+
 def _account(line: Line) -> str | None:
     return line.cells.get("book") or line.account
 
 
-def _merit(layout: Layout) -> tuple[bool, bool, bool, int]:
+def _merit(layout: ColumnLayout) -> tuple[bool, bool, bool, int]:
     """The fullest account of the holdings comes first."""
     told = sum(name in layout.columns for name in ("value", "price", "currency"))
     return bool(layout.table.rows), not is_side_table(layout.table), "quantity" in layout.columns, told

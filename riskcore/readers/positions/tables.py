@@ -24,7 +24,7 @@ _UNITS = re.compile(r"(?<=\d) ?(p|GB[Xp]|Stk?\.?|Stück|shares|units)$")
 
 
 @dataclass(eq=False)
-class Sheet:
+class TextGrid:
     """A grid with its cells as text, row by row."""
 
     grid: Grid
@@ -47,7 +47,7 @@ class HoldingsTable:
     only say which table and what kind of record a row is.
     """
 
-    sheet: Sheet
+    sheet: TextGrid
     header: int
     headings: list[str]
     rows: list[int] = field(default_factory=list)
@@ -97,7 +97,7 @@ def is_figure(cell: str) -> bool:
 
 def find_tables(grid: Grid, options: ReadOptions, choices: ReadingChoices) -> list[HoldingsTable]:
     """Every table of a grid, in order. Where no headings are known, the one likeliest table."""
-    sheet = Sheet(grid)
+    sheet = TextGrid(grid)
     chosen = {heading.casefold(): meaning for heading, meaning in choices.columns.items()}
     if options.header_row is not None:
         headers = [first_data_row(grid, options) - 1 if options.header_row else -1]
@@ -149,7 +149,7 @@ def _belongs(cells: list[str], table: HoldingsTable) -> bool:
     return not all(re.fullmatch(r"[-–—:=]*|```\w*", cell) for cell in cells)
 
 
-def _is_header(sheet: Sheet, row: int, chosen: Mapping[str, str]) -> bool:
+def _is_header(sheet: TextGrid, row: int, chosen: Mapping[str, str]) -> bool:
     cells = [cell for cell in sheet.cells[row] if not is_empty(cell)]
     if len(cells) < 2:
         return False
@@ -184,7 +184,7 @@ def _meanings(cell: str, chosen: Mapping[str, str]) -> set[str]:
     return {*meanings(cell), *(own_meaning(cell) or ())[:1]}
 
 
-def _likeliest_header(sheet: Sheet) -> list[int]:
+def _likeliest_header(sheet: TextGrid) -> list[int]:
     """The first of the widest rows at the top; -1 if that has figures, and so is no row of headings."""
     widths = [sum(map(bool, cells)) for cells in sheet.cells[:MAX_TITLE_ROWS]]
     if max(widths, default=0) < 2:

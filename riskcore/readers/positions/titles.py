@@ -8,7 +8,7 @@ from functools import cached_property
 from riskcore.readers.cells.date_cells import NO_DATE, ORDERS, readings
 from riskcore.readers.positions.headings import spaced
 from riskcore.readers.positions.phrases import currency_in, currency_named
-from riskcore.readers.positions.tables import Sheet, is_figure
+from riskcore.readers.positions.tables import TextGrid, is_figure
 
 _MONTH = r"[^\W\d_]{3,10}\.?"
 DATE = re.compile(
@@ -63,7 +63,7 @@ def stated_day(lines: list[str], order: str | None) -> date | None:
 class Surroundings:
     """A sheet's text outside the `used` rows of holdings."""
 
-    sheet: Sheet
+    sheet: TextGrid
     used: frozenset[int]
 
     @cached_property

@@ -4,7 +4,7 @@ import re
 
 from riskcore.readers.cells.date_cells import is_date
 from riskcore.readers.common.options import NoTableError
-from riskcore.readers.positions.columns import Layout, mostly, side_of
+from riskcore.readers.positions.columns import ColumnLayout, mostly, side_of
 from riskcore.readers.positions.headings import spaced
 from riskcore.readers.positions.tables import HoldingsTable
 from riskcore.text import message
@@ -58,7 +58,7 @@ def is_side_table(table: HoldingsTable) -> bool:
     return bool(_OTHER_CAPTION.search(spaced(table.caption[-100:])))
 
 
-def is_trades(layout: Layout) -> bool:
+def is_trades(layout: ColumnLayout) -> bool:
     """Whether the rows are purchases, sales and the like. A column that the user decided is no evidence."""
     table = layout.table
     headings = {
@@ -91,7 +91,7 @@ def _is_dated(table: HoldingsTable, column: int, heading: str) -> bool:
     )
 
 
-def _holds_actions(layout: Layout, column: int, heading: str) -> bool:
+def _holds_actions(layout: ColumnLayout, column: int, heading: str) -> bool:
     table = layout.table
     if _OPINION.search(heading) or column in (layout.columns.get("series"), layout.columns.get("book")):
         return False
@@ -113,7 +113,7 @@ def _holds_actions(layout: Layout, column: int, heading: str) -> bool:
     )
 
 
-def _goes_both_ways(layout: Layout, column: int) -> bool:
+def _goes_both_ways(layout: ColumnLayout, column: int) -> bool:
     named = next(
         (layout.columns[name] for name in ("series", "isin", "name") if name in layout.columns), None
     )
