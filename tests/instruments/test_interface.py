@@ -13,7 +13,11 @@ from riskcore.market.factors import Role
 from riskcore.risk.prepare import prepare
 from tests.instruments.books import BOOK, as_market, market_frame
 
-HELD = (*BOOK, Position(type="cash", quantity=5, fx="USD"), Position("SHARE", 2, type="future", multiplier=10))
+HELD = (
+    *BOOK,
+    Position(type="cash", quantity=5, fx="USD"),
+    Position("SHARE", 2, type="future", multiplier=10),
+)
 HOLDINGS = prepare(as_market(market_frame()), HELD, Settings()).holdings
 VALUATION, LEVELS = HOLDINGS.valuation, HOLDINGS.levels
 ROWS = pytest.mark.parametrize("row", range(len(HELD)))
@@ -43,9 +47,7 @@ def test_its_legs_add_up_to_its_price_and_its_tenors_are_its_rates(row):
 def test_later_it_is_the_same_contract_with_fewer_days(row):
     shorter = [replace(one, days=one.days - 10) if one is HELD[row] else one for one in HELD]
     holdings = prepare(as_market(market_frame()), shorter, Settings()).holdings
-    assert price_after(row, 10) == approx(
-        (holdings.values / holdings.quantities / holdings.unit_values)[row]
-    )
+    assert price_after(row, 10) == approx((holdings.values / holdings.quantities / holdings.unit_values)[row])
 
 
 def test_after_maturity_it_is_what_it_paid():
