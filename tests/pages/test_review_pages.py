@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 from riskcore import Portfolio, Position, Settings, value_at_risk
 from riskcore.locations import APP_FOLDER
 from riskcore.present.review.answers import answers
+from riskcore.readers import Upload
 from riskcore.reports import build_report
 from riskcore.review.limits import Limit
 from riskcore.review.storage.history import RunStore
@@ -261,9 +262,9 @@ def test_new_prices_and_positions_wait_until_they_are_accepted():
         desk(PRICES.iloc[:-1]),
         review_panel="prices",
         todays_prices=(as_upload(new, "new.csv"),),
-        todays_waiting_positions=("book.csv", traded := Portfolio.from_quantities({"A0": 5})),
+        todays_waiting_positions=Upload("book.csv", b"series,quantity\nA0,5\n"),
     )
     assert app.session_state["workspace"] == desk(PRICES.iloc[:-1])
     assert "change 1 past value: A0 on 30 Dec 2024" in text_of(app) and "As of 30 Dec 2024" in text_of(app)
     assert "As of 31 Dec 2024" in text_of(press(app, "Accept these prices and positions"))
-    assert app.session_state["workspace"].portfolio == traded
+    assert app.session_state["workspace"].portfolio == Portfolio.from_quantities({"A0": 5})
