@@ -1,6 +1,7 @@
 """A first row, typed into a grid that has none."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.markets import simulated_prices
 
@@ -59,9 +60,12 @@ def test_the_equal_weights_are_held_only_once_one_of_their_rows_is_edited(visito
     visitor.sees("1 position worth 5,000.00 (Cash: 1)").click("Start again with equal weights")
     type_first_row(visitor.click("Asset", "radio"), "ACME", "7", rows_above=1)
     page = visitor.sees("1 position worth 700.00").click("Start again with equal weights").page
-    page.get_by_test_id("stDataFrame").first.click(position=BLANK_ROW)
+    grid = page.get_by_test_id("stDataFrame").first
+    grid.click(position=BLANK_ROW)
+    # The grid takes the focus some frames after a click, and keys that come earlier are lost.
+    expect(grid.locator("td:focus")).to_have_text("ACME")
     page.keyboard.press("ArrowRight")
-    page.wait_for_timeout(150)
+    expect(grid.locator("td:focus")).to_have_text("100")
     page.keyboard.press("Enter")
     page.locator("#portal").locator("input, textarea").fill("50")
     page.wait_for_timeout(150)
