@@ -151,3 +151,25 @@ def test_a_report_reconciles_with_gaps_first_and_each_sheet_says_its_coverage():
     assert acme[0] == "ACME" and total[3:6] == (10_000, 9_500, -0.05)
     for title in ("Daily review", "Stress", "Reconciliation", "Data notes", "Live model"):
         assert "cover 90.4% of the book" in str(sheets[title])
+
+
+def over_the_peso_sample(text):
+    app = open_tab(Workspace.from_sample("currencies"))
+    box = next(one for one in app.file_uploader if one.label.startswith("Positions file"))
+    box.set_value(("export.csv", text.encode(), "text/csv")).run()
+    assert not app.exception, app.exception[0].stack_trace
+    return app
+
+
+def test_a_statement_loaded_before_its_prices_is_not_in_the_samples_currency_and_keeps_its_reading():
+    app = over_the_peso_sample(
+        "Symbol,Quantity,Price,Market Value\nACME,70,$100.00,$7000.00\nCash,,,$500.00\n"
+    )
+    assert "(7,000.00)" in text_of(app) and "MXN" not in text_of(app)
+    app.session_state["kept"]["waiting-files"] = (as_upload(PRICES),)
+    said = text_of(app.run())
+    assert "2 positions** worth 7,500.00 (" in said and "export.csv was read as 2 positions" in said
+
+
+def test_positions_in_the_samples_own_series_keep_its_currency():
+    assert " MXN (Asset: 1)" in text_of(over_the_peso_sample("series,quantity\nUSDMXN,1000\n"))

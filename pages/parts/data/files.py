@@ -130,6 +130,8 @@ def without_sample(workspace: Workspace) -> Workspace:
         portfolio=None if workspace.portfolio == sample.portfolio() else workspace.portfolio,
         total=workspace.total,
         currency="" if workspace.currency == sample.currency else workspace.currency,
+        positions_file=workspace.positions_file,
+        reading_choices=workspace.reading_choices,
     )
 
 

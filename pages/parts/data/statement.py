@@ -1,20 +1,25 @@
 """Uploading a positions file, and seeing and changing how it was understood."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from pages.common import state
+from pages.common import results, state
 from pages.common.cache import shared
 from pages.common.inputs import bound_choice, callback, fold
 from pages.common.text import escape, say, show_error
 from pages.common.uploads import file_input
+from pages.parts.data.files import without_sample
 from riskcore.errors import InputError
+from riskcore.instruments.position import Position
+from riskcore.portfolio.resolution import resolution_of
 from riskcore.present.common.table import Table
 from riskcore.present.positions.reading import columns_table, reading_sentences, rows_table
 from riskcore.readers import AmbiguityError, PositionsReading, ReadingChoices, Upload, understand_positions
 from riskcore.readers.positions.reading import COLUMN_MEANINGS, ROW_MEANINGS
+from riskcore.review.workspace import Workspace
 from riskcore.text import Message, _
 
 # A file that cannot be read yet waits here with its choices, and the workspace stays as it was.
@@ -60,13 +65,29 @@ def _load(upload: Upload, choices: ReadingChoices) -> None:
     state.keep("data-section", 1)
     state.keep(f"{FOLD}-turn", state.kept(f"{FOLD}-turn", 0) + 1)
     try:
-        loaded = state.workspace().with_positions_file(upload, choices)
+        loaded = _with_file(state.workspace(), upload, choices)
     except InputError as error:
         state.keep(WAITING, (state.workspace().read_like_last(upload, choices)[0], choices))
         state.keep(FOLD, state.kept(FOLD, False) or not isinstance(error, AmbiguityError))
         return
     state.keep(WAITING, None)
     state.replace_workspace(loaded)
+
+
+def _with_file(workspace: Workspace, upload: Upload, choices: ReadingChoices) -> Workspace:
+    """A sample's base currency does not pass to a statement that waits for prices of its own."""
+    loaded = workspace.with_positions_file(upload, choices)
+    if not workspace.sample:
+        return loaded
+    market = results.market()
+    outcomes = resolution_of(loaded.held(market), market).outcomes
+    if all(isinstance(one, Position) for one in outcomes) or any(
+        isinstance(one, Position) and one.series for one in outcomes
+    ):
+        return loaded
+    return replace(workspace, currency=without_sample(workspace).currency).with_positions_file(
+        upload, choices
+    )
 
 
 def _show_obstacle(upload: Upload, choices: ReadingChoices) -> None:
