@@ -131,7 +131,10 @@ class Workspace:
     def with_positions_file(self, upload: Upload, choices: ReadingChoices | None = None) -> "Workspace":
         """The workspace with the positions of a file, read with `choices` or else with the saved ones."""
         choices = self.reading_choices if choices is None else choices
-        upload, reading = self.read_like_last(upload, choices)
+        return self.with_reading(*self.read_like_last(upload, choices), choices)
+
+    def with_reading(self, upload: Upload, reading: PositionsReading, choices: ReadingChoices) -> "Workspace":
+        """The workspace with the positions of a file that has already been read with `choices`."""
         return replace(self.with_positions(reading.portfolio), positions_file=upload, reading_choices=choices)
 
     def read_like_last(self, upload: Upload, choices: ReadingChoices) -> tuple[Upload, PositionsReading]:

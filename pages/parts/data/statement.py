@@ -64,30 +64,25 @@ def _reading(upload: Upload, choices: ReadingChoices) -> PositionsReading:
 def _load(upload: Upload, choices: ReadingChoices) -> None:
     state.keep("data-section", 1)
     state.keep(f"{FOLD}-turn", state.kept(f"{FOLD}-turn", 0) + 1)
-    try:
-        loaded = _with_file(state.workspace(), upload, choices)
-    except InputError as error:
-        state.keep(WAITING, (state.workspace().read_like_last(upload, choices)[0], choices))
-        state.keep(FOLD, state.kept(FOLD, False) or not isinstance(error, AmbiguityError))
+    workspace = state.workspace()
+    upload, reading = workspace.read_like_last(upload, choices)
+    if isinstance(reading.outcome, InputError):
+        state.keep(WAITING, (upload, choices))
+        state.keep(FOLD, state.kept(FOLD, False) or not isinstance(reading.outcome, AmbiguityError))
         return
+    if workspace.sample and _needs_other_prices(workspace.with_positions(reading.outcome)):
+        # The sample's base currency would mislabel the statement's amounts.
+        workspace = replace(workspace, currency=without_sample(workspace).currency)
     state.keep(WAITING, None)
-    state.replace_workspace(loaded)
+    state.replace_workspace(workspace.with_reading(upload, reading, choices))
 
 
-def _with_file(workspace: Workspace, upload: Upload, choices: ReadingChoices) -> Workspace:
-    """A sample's base currency does not pass to a statement that waits for prices of its own."""
-    loaded = workspace.with_positions_file(upload, choices)
-    if not workspace.sample:
-        return loaded
-    market = results.market()
-    outcomes = resolution_of(loaded.held(market), market).outcomes
-    if all(isinstance(one, Position) for one in outcomes) or any(
-        isinstance(one, Position) and one.series for one in outcomes
-    ):
-        return loaded
-    return replace(workspace, currency=without_sample(workspace).currency).with_positions_file(
-        upload, choices
-    )
+def _needs_other_prices(workspace: Workspace) -> bool:
+    """Whether some line cannot be priced, and none finds its series among those loaded."""
+    market = results.market(workspace)
+    outcomes = resolution_of(workspace.held(market), market).outcomes
+    priced = [one for one in outcomes if isinstance(one, Position)]
+    return len(priced) < len(outcomes) and not any(one.series for one in priced)
 
 
 def _show_obstacle(upload: Upload, choices: ReadingChoices) -> None:
