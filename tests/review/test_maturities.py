@@ -92,7 +92,7 @@ def test_an_option_that_is_still_held_does_not_age_in_the_past(store):
     store.add(first := review(rows, MARKET.iloc[:-5]))
     timeline = review(rows, store=store).timeline
     pd.testing.assert_frame_equal(timeline.iloc[:-6], first.timeline.iloc[:-1])
-    assert timeline.index[-6:].equals(MARKET.index[-6:]) and timeline["pnl"].iloc[:-1].notna().all()
+    assert list(timeline.index[-6:]) == list(MARKET.index[-6:]) and timeline["pnl"].iloc[:-1].notna().all()
 
 
 def test_dates_that_only_todays_positions_can_fill_are_counted(store):
