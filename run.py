@@ -59,9 +59,11 @@ def set_up(extra: str = "", environment: Path = ENVIRONMENT, pins: Sequence[str]
 
 
 def run_tests(environment: Path, words: list[str], *always: str) -> int:
-    """Run pytest with `words`, or without any on two processes."""
-    words = words or ["--numprocesses", "2", "--dist", "loadfile"]
-    return subprocess.call([program("python", environment), "-m", "pytest", *always, *words], cwd=ROOT)
+    """Run pytest with `words`, or without any on three processes, since a browser's tests mostly wait."""
+    words = words or ["--numprocesses", "3", "--dist", "loadfile", "--no-loadscope-reorder"]
+    command = [program("python", environment), "-m", "pytest", *always, *words]
+    # The processes already fill the cores, so more threads would only spin.
+    return subprocess.call([*map(str, command)], cwd=ROOT, env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
 
 
 def main(words: list[str]) -> int:

@@ -48,6 +48,15 @@ SAMPLES = {
         ("simulated_shares.csv", "simulated_yield_curve.csv", "peso_exchange_rates.csv"),
         "mixed_positions.csv",
     ),
+    "hedged": Sample(
+        message("A bond hedged by a swap (simulated rates)"),
+        message(
+            "A Bono M hedged by a Funding TIIE swap, Bondes F and a corporate bond. The swap curve and the credit "
+            "spreads are simulated, and the positions are an illustration."
+        ),
+        ("simulated_swap_curve.csv",),
+        "hedged_positions.csv",
+    ),
     "shares": Sample(
         message("Three Mexican shares, 2003"),
         message(

@@ -35,6 +35,11 @@ def read_number(text: str | None, *, is_percent: bool = False) -> float | None:
     return float(digits)
 
 
+def looks_like_thousands(text: str) -> bool:
+    """Whether it is read with three decimals, though in another country its mark would separate thousands."""
+    return bool(re.fullmatch(rf"[+−-]?[1-9]\d{{0,2}}[{formats.separators()[0]}]\d{{3}}", text.strip()))
+
+
 def write_number(value: float | None) -> str:
     """A number in the reader's locale with every digit, so that reading it back gives the same number."""
     if value is None or math.isnan(value):

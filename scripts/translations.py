@@ -22,7 +22,8 @@ SOURCES = (ROOT / "riskcore", ROOT / "pages")
 RELEASES = ROOT / "tests" / "release"
 
 # The functions that take templates, and how many of their first arguments are templates.
-MARKERS = {"_": 1, "message": 1, "note": 1, "warning": 1, "say": 1, "InputError": 1, "plural": 2}
+MARKERS = {"_": 1, "message": 1, "note": 1, "warning": 1, "say": 1, "plural": 2}
+MARKERS |= {"InputError": 1, "AccessError": 1}
 
 
 def fields(template: str) -> set[tuple[str, str | None]]:

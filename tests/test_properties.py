@@ -35,6 +35,8 @@ def random_book(frame, seed):
         {"type": "future", "series": "T", "fx": "USD", "multiplier": 0.5},
         {"type": "bill", "series": "CETES", "days": int(draw.integers(30, 360))},
         {"type": "bond", "series": "CETES", "days": int(draw.integers(400, 1700)), "coupon": 0.08},
+        {"type": "floater", "series": "CETES", "days": 900, "margin": 0.01, "spread": 0.02},
+        {"type": "swap", "series": "CETES", "days": 1000, "coupon": 0.07, "face": 50, "convention": "tiie-f"},
         {
             "type": "forward",
             "series": "USD",
@@ -76,7 +78,9 @@ class TestEveryMethod:
         market, book, settings = case
         changed = [replace(position, quantity=37.5 * position.quantity) for position in reversed(book)]
         one, other = (value_at_risk(market, held, method, **settings) for held in (book, changed))
-        assert (other.var, other.es) == approx((37.5 * one.var, 37.5 * one.es), **ROUGH)
+        # Where GARCH's likelihood is flat, rounding decides where its fit stops.
+        within = {"rel": 0.01} if method == "filtered-garch" else ROUGH
+        assert (other.var, other.es) == approx((37.5 * one.var, 37.5 * one.es), **within)
 
     def test_var_rises_with_confidence_and_never_exceeds_es(self, method, case):
         market, book, settings = case

@@ -5,6 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from riskcore.analytics.rates.factor_tenors import spread_factors
+from riskcore.analytics.rates.legs import held_legs, present_values
 from riskcore.arrays import Floats, sum_by
 from riskcore.market.factors import Role
 from riskcore.methods import METHODS
@@ -56,16 +58,24 @@ def currency_exposures(holdings: Holdings) -> list[tuple[int, str, float]]:
 
 
 def by_position(holdings: Holdings) -> pd.DataFrame:
-    """Quantity, exchange rate, value, and the P&L of `unit_moves` in all prices, currencies, rates and volatilities."""
+    """Quantity, exchange rate, value, and the P&L of `unit_moves` in all prices, currencies, rates and volatilities.
+
+    `spread` is that of a basis point of its credit spread, whether that is a series or a number.
+    """
     valuation, count = holdings.valuation, len(holdings.quantities)
     rows, columns, amounts = holdings.sensitivities
-    pnl = amounts * unit_moves(holdings)[columns]
+    is_spread = np.isin(valuation.factors.names, list(spread_factors(valuation)))
+    pnl = amounts * (unit_moves(holdings) * ~is_spread)[columns]
     roles = np.array(valuation.factors.roles, dtype=object)[columns]
     by_role = {role.value: sum_by(pnl * (roles == role), rows, count) for role in Role}
     # By currency rather than by series, which may be quoted either way round or cancel in a cross rate.
     by_role[Role.EXCHANGE_RATE.value] = np.zeros(count)
     for row, currency, amount in currency_exposures(holdings):
         by_role[Role.EXCHANGE_RATE.value][row] += amount / 100 * (currency != BASE_CURRENCY)
+    by_role["spread"] = np.zeros(count)
+    legs = [leg for leg in held_legs(holdings) if leg.flows.spread is not None]
+    for leg, paid in zip(legs, present_values(legs, holdings), strict=True):
+        by_role["spread"][leg.row] += paid.by_spread * leg.units * 1e-4
     held = {
         "quantity": holdings.quantities,
         "fx_level": [

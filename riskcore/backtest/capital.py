@@ -5,16 +5,19 @@ References
 Basel Committee on Banking Supervision (1996), Amendment to the Capital Accord to Incorporate Market Risks.
 Basel Committee on Banking Supervision (1996), Supervisory Framework for the Use of “Backtesting” in
     Conjunction with the Internal Models Approach to Market Risk Capital Requirements.
+Regulation (EU) No 575/2013, articles 364 and 365, for the stressed VaR of Basel 2.5.
 """
 
 import math
 from dataclasses import dataclass
+from datetime import date
 
 from riskcore.backtest.basel_rules import Departure, var_departures
 from riskcore.backtest.result import Backtest
 from riskcore.backtest.traffic_light import BASEL_DAYS
 from riskcore.errors import InputError
 from riskcore.market.frequency import Frequency
+from riskcore.text import Note
 
 CONFIDENCE = 0.99
 BASE_MULTIPLIER = 3.0
@@ -22,6 +25,17 @@ AVERAGED_DAYS = 60
 HOLDING_DAYS = 10
 # By the number of exceptions; the last also applies to more.
 PLUS_FACTORS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
+
+
+@dataclass(frozen=True)
+class StressedVars:
+    """The 10-day VaR in the year of stress from `start` to `end`: the latest, and the mean of the last 60 days."""
+
+    start: date
+    end: date
+    latest_var: float
+    average_var: float
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,14 @@ class Capital:
     def amount(self) -> float:
         """The charge: max(latest VaR, multiplier × average VaR)."""
         return max(self.latest_var, self.multiplier * self.average_var, 0.0)
+
+    def stressed_amount(self, stressed: StressedVars) -> float:
+        """Basel 2.5's second charge: the same formula and multiplier, on the stressed VaR."""
+        return max(stressed.latest_var, self.multiplier * stressed.average_var, 0.0)
+
+    def total(self, stressed: StressedVars) -> float:
+        """The two charges together."""
+        return self.amount + self.stressed_amount(stressed)
 
 
 def basel_capital(backtest: Backtest, method: str | None = None) -> Capital:

@@ -1,12 +1,13 @@
 """Backtests of our own methods: roll each through the history, and record its exceptions."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from riskcore.arrays import as_slice
+from riskcore.arrays import Integers, as_slice
 from riskcore.backtest.moneyness import at_todays_moneyness, underlyings_of_options
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.short_history import without_look_ahead
@@ -16,8 +17,10 @@ from riskcore.engine.method import Method
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
+from riskcore.market.history import History
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.portfolio.valuation import Valuation
 from riskcore.risk.prepare import MarketLike, PortfolioLike, as_market, as_portfolio, value_on_history
 from riskcore.risk.run_methods import notes_by_method, run_methods
 from riskcore.settings import DEFAULT_WINDOW, Settings
@@ -90,10 +93,53 @@ def is_slow_to_simulate(positions: int, factors: int, forecasts: int) -> bool:
     return max(positions, factors) * forecasts > MAX_SIMULATED
 
 
+@dataclass(frozen=True, eq=False)
+class BacktestPlan:
+    """The dates and window of every forecast in a backtest, before the holdings are valued on them."""
+
+    valuation: Valuation
+    history: History
+    origins: Integers
+    window: int
+    settings: Settings
+
+    @cached_property
+    def rolling(self) -> RollingInputs:
+        """The forecasts' inputs."""
+        valuation, history, notes = self.valuation, self.history, []
+        levels, has_options = history.levels[as_slice(self.origins)], bool(underlyings_of_options(valuation))
+        if has_options and self.settings.strikes == "moneyness":
+            holdings = at_todays_moneyness(valuation, levels, history.levels[-1])
+            notes.append(
+                note(
+                    "On each past date an option has today's moneyness and time to expiry: its strike moves with its "
+                    "underlying, so that the backtest tests the book that is held."
+                )
+            )
+        else:
+            holdings = Holdings.at(valuation, levels)
+            if has_options:
+                notes.append(
+                    note(
+                        "Options keep today's strikes on past dates, when they may have been far in or out of the "
+                        "money. To test the book that is held, keep their moneyness (--strikes moneyness)."
+                    )
+                )
+        history = history.with_notes((*history.notes, *notes))
+        return without_look_ahead(RollingInputs(history, holdings, self.origins, self.window, self.settings))
+
+
 def prepare_rolling(
     market: MarketData, portfolio: Portfolio, settings: Settings, last: int | None = None
 ) -> RollingInputs:
     """The holdings and window of every forecast in a backtest. Its history carries the notes made on the way."""
+    return plan_backtest(market, portfolio, settings, last).rolling
+
+
+def plan_backtest(
+    market: MarketData, portfolio: Portfolio, settings: Settings, last: int | None = None
+) -> BacktestPlan:
+    """The first half of `prepare_rolling`."""
     if last is not None and (last < 1 or last % 1):
         raise InputError("The number of latest forecasts to test must be 1 or more, not {last}.", last=last)
     window, horizon = settings.window or DEFAULT_WINDOW, settings.horizon
@@ -126,26 +172,7 @@ def prepare_rolling(
         notes.append(
             note("Periods of {span} are tested without overlap.", span=history.frequency.span(horizon))
         )
-    levels, has_options = history.levels[as_slice(origins)], bool(underlyings_of_options(valuation))
-    if has_options and settings.strikes == "moneyness":
-        holdings = at_todays_moneyness(valuation, levels, history.levels[-1])
-        notes.append(
-            note(
-                "On each past date an option has today's moneyness and time to expiry: its strike moves with its "
-                "underlying, so that the backtest tests the book that is held."
-            )
-        )
-    else:
-        holdings = Holdings.at(valuation, levels)
-        if has_options:
-            notes.append(
-                note(
-                    "Options keep today's strikes on past dates, when they may have been far in or out of the "
-                    "money. To test the book that is held, keep their moneyness (--strikes moneyness)."
-                )
-            )
-    history = history.with_notes((*history.notes, *notes))
-    return without_look_ahead(RollingInputs(history, holdings, origins, window, settings))
+    return BacktestPlan(valuation, history.with_notes((*history.notes, *notes)), origins, window, settings)
 
 
 def assess_rolling(

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtr
+import scipy
 
 from riskcore.text import message
 
@@ -36,7 +36,7 @@ class TrafficLight:
 
 def traffic_light(exceptions: int, observations: int, confidence: float) -> TrafficLight:
     """The zone of so many exceptions: at 99% over 250 days, green up to 4 and red from 10."""
-    cumulative = bdtr(np.arange(observations + 1), observations, 1 - confidence)
+    cumulative = scipy.special.bdtr(np.arange(observations + 1), observations, 1 - confidence)
     # In a very short sample even no exception passes 95%, and that is no evidence against a model.
     first_yellow, first_red = (
         max(int(first), 1) for first in np.searchsorted(cumulative, [YELLOW_FROM, RED_FROM])

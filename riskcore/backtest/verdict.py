@@ -7,7 +7,7 @@ test's own. The rule that combines them is our own.
 import math
 from dataclasses import dataclass
 
-from scipy.special import bdtri
+import scipy
 
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.stats.coverage import SPREAD_OUT, TOO_FEW, TOO_MANY
@@ -144,11 +144,12 @@ def _caveats(result: MethodBacktest, rejecting: list[Message]) -> list[Message]:
     if rejecting:
         caveats.append(
             message(
-                "Failed: {tests}. That is too little to condemn it, since a right model often fails a test or two.",
+                "Rejects at 5%: {tests}. That is too little to condemn it, since a right model often fails a "
+                "test or two.",
                 tests=rejecting,
             )
         )
-    highest = float(bdtri(result.exceptions, result.observations, 0.05))
+    highest = float(scipy.special.bdtri(result.exceptions, result.observations, 0.05))
     if highest > UNCERTAIN_RATE * (1 - result.confidence):
         caveats.append(
             message(

@@ -2,8 +2,10 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
+from riskcore import start_up
 from riskcore.cli.arguments.parser import Parser, language_asked
 from riskcore.cli.arguments.paths import settle_files
 from riskcore.cli.streams import unfailing_streams
@@ -24,12 +26,16 @@ COMMANDS = {
     "report": message("Write a report as HTML, PDF or Excel."),
     "daily": message("Run the daily review, store it and check the limits."),
     "history": message("List the stored runs."),
+    "overview": message("Show every portfolio's latest review, those needing attention first."),
+    "backup": message("Copy the store, even while it is in use."),
 }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command in `argv`, by default the process's arguments, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        start_up.own_process(is_short_lived="app" not in words)
     with speaking(language_asked(words)), unfailing_streams():
         try:
             return _run(words)
@@ -58,5 +64,7 @@ def _run(words: list[str]) -> int:
     parser = Parser(f"riskcore {name}", str(COMMANDS[name]))
     command.add_arguments(parser)
     arguments = parser.read(words)
-    settle_files(arguments, parser.file_flags)
-    return int(command.run(arguments))
+    # A command may have someone to tell of its failure, even of a wildcard that matches no file.
+    with getattr(command, "telling_of_failure", nullcontext)(arguments):
+        settle_files(arguments, parser.file_flags)
+        return int(command.run(arguments))

@@ -10,6 +10,7 @@ from riskcore.text import Message, message
 
 DAYS_IN_YEAR = 365.0
 BONO_M_DAYS = 182
+TIIE_DAYS = 28
 
 
 @dataclass(frozen=True)
@@ -18,12 +19,20 @@ class Compounding:
 
     With t = days ÷ `year`, the discount factor D at a yield r is, by `formula`: simple 1 ÷ (1 + r·t);
     discount 1 − r·t; continuous exp(−r·t); periodic (1 + r ÷ m)^(−m·t), with m = `per_year`.
+    Where it `is_of_swaps`, its par rates are those of swaps, which pay only once up to `single_payment_days`.
     """
 
     label: Message
     formula: Literal["simple", "discount", "continuous", "periodic"]
     year: float = DAYS_IN_YEAR
     per_year: float = 1.0
+    is_of_swaps: bool = False
+    single_payment_days: float = 0.0
+
+    @property
+    def period(self) -> float:
+        """The days between two compoundings, and so between the coupons of a par bond or swap."""
+        return round(self.year / self.per_year, 9)
 
     def discount(self, rates: Floats, days: Floats) -> Floats:
         """The discount factors D at these yields, for payments so many days away."""
@@ -76,15 +85,26 @@ class Compounding:
         return self.per_year * np.expm1(continuous / self.per_year)
 
 
+def _of_swaps(label: Message, period: float, single_payment_days: float = 0.0) -> Compounding:
+    return Compounding(label, "periodic", 360, 360 / period, True, single_payment_days)
+
+
 COMPOUNDINGS = {
     "simple-360": Compounding(message("simple interest, ACT/360"), "simple", 360),
     "discount-360": Compounding(message("discount rate, ACT/360"), "discount", 360),
     "continuous-365": Compounding(message("continuous compounding, ACT/365"), "continuous"),
+    "continuous-360": Compounding(message("continuous compounding, ACT/360"), "continuous", 360),
     "annual": Compounding(message("annual compounding"), "periodic"),
     "semiannual": Compounding(message("semiannual compounding"), "periodic", per_year=2),
     "bono-m": Compounding(message("compounding every 182 days, ACT/360"), "periodic", 360, 360 / BONO_M_DAYS),
+    "tiie-f": _of_swaps(message("28-day periods, ACT/360 (Funding TIIE swaps)"), TIIE_DAYS),
+    # Eighteen months are at most 550 days, and a holiday may add a few.
+    "ibr": _of_swaps(message("quarterly periods, ACT/360 (IBR swaps)"), DAYS_IN_YEAR / 4, 555),
+    "sofr": _of_swaps(message("annual periods, ACT/360 (SOFR swaps)"), DAYS_IN_YEAR),
+    "estr": _of_swaps(message("annual periods, ACT/360 (€STR swaps)"), DAYS_IN_YEAR),
 }
 CONTINUOUS = COMPOUNDINGS["continuous-365"]
+OVERNIGHT = Compounding(message("daily compounding, ACT/360"), "periodic", 360, 360)
 
 
 def compounded(times_a_year: int) -> Compounding:

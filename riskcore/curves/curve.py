@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from riskcore.curves.compounding import COMPOUNDINGS
-from riskcore.curves.tenor_names import MAX_TENOR_DAYS, Tenor, read_tenor, tenor_days
+from riskcore.curves.tenor_names import MAX_TENOR_DAYS, Tenor, read_overnight, read_tenor, tenor_days
 from riskcore.errors import InputError, nearest_names
 from riskcore.market.data import MarketData, SeriesKind
 from riskcore.text import Message, message
@@ -18,6 +18,20 @@ ANY_CURVE = ("curve", "curva")
 _TREASURY = re.compile(r"^\d[\d.]* (mo|month|yr)\b|^dgs\d|riflgfc|constant maturity", re.IGNORECASE)
 _DISCOUNT = re.compile(r"^[dw]?tb\d|discount basis|bank discount", re.IGNORECASE)
 _ZERO = re.compile(r"zero|spot|cero", re.IGNORECASE)
+_INDEXES = {
+    name: re.compile(rf"(?<![^\W_])({words})(?![^\W\d_])", re.IGNORECASE)
+    for name, words in {
+        "tiie-f": r"f?tiief?|\d+x1",
+        "ibr": "ibr",
+        "sofr": "sofr",
+        "estr": "€str|estr|ester",
+    }.items()
+}
+
+
+def index_named(text: str) -> str | None:
+    """The overnight index that a name mentions, as the key of its swaps' compounding."""
+    return next((name for name, words in _INDEXES.items() if words.search(text)), None)
 
 
 @dataclass(frozen=True)
@@ -46,7 +60,7 @@ class Curve:
     """A yield curve: the series that are its nodes, and how their yields are quoted.
 
     Yields are interpolated linearly between nodes, and are flat beyond the ends. Pass a curve in
-    `Portfolio(curves=...)`, and give its name as the `series` of a bill or a bond.
+    `Portfolio(curves=...)`, and give its name as the `series` of a bill, a bond, a floater or a swap.
 
     Parameters
     ----------
@@ -56,8 +70,10 @@ class Curve:
         In any order; they are kept shortest first.
     kind : {"zero", "par"}
         Zero-coupon yields, or par yields from which zero rates are bootstrapped.
-    compounding : {"simple-360", "discount-360", "continuous-365", "annual", "semiannual", "bono-m"}
-        How the yields are quoted. Par yields need one of the last three.
+    compounding : str
+        How the yields are quoted. For zero yields only: "simple-360", "discount-360", "continuous-365" or
+        "continuous-360". For par bonds too: "annual", "semiannual" or "bono-m". For par swaps too: "tiie-f",
+        "ibr", "sofr" or "estr".
     guessed : bool, default False
         Whether the quoting was only guessed from the names, so that a bill's own convention prevails.
 
@@ -122,7 +138,10 @@ def find_curves(market: MarketData, edited: Sequence[Curve] = ()) -> tuple[Curve
     """
     families: dict[tuple[str, str], dict[str, Tenor]] = defaultdict(dict)
     for name, tenor in _tenors(market):
-        families[tenor.stem.casefold(), "" if tenor.stem else market.describe(name).source][name] = tenor
+        family = families[tenor.stem.casefold(), "" if tenor.stem else market.describe(name).source]
+        # An overnight rate gives way to a node of one day.
+        if read_overnight(name) != tenor or 1 not in tenor_days(list(family.values())):
+            family[name] = tenor
     found: dict[str, Curve] = {}
     for family in families.values():
         days = tenor_days(list(family.values()), months=not market.legacy)
@@ -139,16 +158,24 @@ def find_curves(market: MarketData, edited: Sequence[Curve] = ()) -> tuple[Curve
 
 
 def _tenors(market: MarketData) -> Iterator[tuple[str, Tenor]]:
-    """Where no series is marked as a rate, any that is small enough may be one."""
+    """Where no series is marked as a rate, any that is small enough may be one. Overnight rates come last."""
     rates = [name for name in market.names if market.describe(name).kind is SeriesKind.RATE]
+    overnight = []
     for name in rates or market.names:
         info = market.describe(name)
         own, described = read_tenor(name), read_tenor(info.description)
         # A vendor's code, such as SF43936, ends in a number that is no tenor.
         is_code = own is None or (own.unit is None and described is not None and described.unit is not None)
         tenor = described if is_code else own
-        if tenor and (rates or (info.kind is SeriesKind.PRICE and market.frame[name].abs().max() < 60)):
-            yield name, tenor
+        day = None if tenor or market.legacy or not (rates or index_named(name)) else read_overnight(name)
+        if not (tenor or day):
+            continue
+        if rates or (info.kind is SeriesKind.PRICE and market.frame[name].abs().max() < 60):
+            if tenor:
+                yield name, tenor
+            elif day:
+                overnight.append((name, day))
+    yield from overnight
 
 
 def _guess(name: str, family: dict[str, Tenor], days: list[float], market: MarketData) -> Curve:
@@ -161,6 +188,8 @@ def _guess(name: str, family: dict[str, Tenor], days: list[float], market: Marke
         return curve
     if _ZERO.search(f"{name} {market.describe(first).description}"):
         return replace(curve, compounding="annual")
+    if not market.legacy and (index := index_named(f"{name} {' '.join(family)}")):
+        return replace(curve, kind="par", compounding=index)
     is_treasury = any(_TREASURY.search(text) for text in (first, market.describe(first).description))
     compounding = "bono-m" if "bono" in name.casefold() else "semiannual"
     return replace(curve, kind="par", compounding=compounding, guessed=not is_treasury)

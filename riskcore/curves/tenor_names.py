@@ -1,16 +1,19 @@
-"""The tenor in a series' name: `1 Mo`, `10 Yr`, `CETES 91`, `DGS10`, `Bono a 5 años`, `360`."""
+"""The tenor in a series' name: `1 Mo`, `10 Yr`, `CETES 91`, `DGS10`, `Bono a 5 años`, `TIIE 13x1`, `360`."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from riskcore.curves.compounding import DAYS_IN_YEAR
+from riskcore.curves.compounding import DAYS_IN_YEAR, TIIE_DAYS
+from riskcore.market.guessing.words import OVERNIGHT
 
 MAX_TENOR_DAYS = 101 * DAYS_IN_YEAR
 
 _UNITS = {
     "d|days?|d[ií]as?": 1.0,
     "w|wks?|weeks?|semanas?": 7.0,
+    # A TIIE swap of so many 28-day periods.
+    "x ?1": TIIE_DAYS,
     "m|mos?|mths?|months?|mes|meses": DAYS_IN_YEAR / 12,
     "y|yrs?|years?|a|años?|anos?": DAYS_IN_YEAR,
 }
@@ -43,10 +46,19 @@ def read_tenor(name: str) -> Tenor | None:
     for pattern, unit in (*_WITH_UNIT, (_BARE, None)):
         if found := pattern.search(name):
             number = float(found[1].replace(",", "."))
-            before = re.sub(r"\s+(a|at|de)$", "", name[: found.start()].strip(" _-:"))
-            stem = " ".join(f"{before} {name[found.end() :].strip(' _-:')}".split())
-            return Tenor(stem, number, unit) if 0 < number * (unit or 1) <= MAX_TENOR_DAYS else None
+            return Tenor(_stem(found), number, unit) if 0 < number * (unit or 1) <= MAX_TENOR_DAYS else None
     return None
+
+
+def read_overnight(name: str) -> Tenor | None:
+    """The one day of a name such as `SOFR ON (%)`, or None."""
+    found = OVERNIGHT.search(name)
+    return Tenor(_stem(found), 1.0, 1.0) if found else None
+
+
+def _stem(found: re.Match[str]) -> str:
+    before = re.sub(r"\s+(a|at|de)$", "", found.string[: found.start()].strip(" _-:"))
+    return " ".join(f"{before} {found.string[found.end() :].strip(' _-:')}".split())
 
 
 def tenor_days(tenors: Sequence[Tenor], *, months: bool = True) -> list[float]:

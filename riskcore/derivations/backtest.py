@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from riskcore.backtest.capital import AVERAGED_DAYS, BASE_MULTIPLIER, basel_capital
+from riskcore.backtest.capital import AVERAGED_DAYS, BASE_MULTIPLIER, StressedVars, basel_capital
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.stats.coverage import SIGNIFICANCE, HypothesisTest
 from riskcore.backtest.traffic_light import BASEL_DAYS, RED_FROM, YELLOW_FROM, ZONE_LABELS
@@ -20,7 +20,7 @@ def backtest_steps(backtest: Backtest, method: str) -> list[Step]:
         _traffic_light(record),
         *(_test(record, name) for name in record.tests),
         _quantile_loss(record),
-        *_capital(backtest, method),
+        *capital_steps(backtest, method),
     ]
 
 
@@ -115,7 +115,8 @@ def _quantile_loss(record: MethodBacktest) -> Step:
     )
 
 
-def _capital(backtest: Backtest, method: str) -> Iterator[Step]:
+def capital_steps(backtest: Backtest, method: str, stressed: StressedVars | None = None) -> Iterator[Step]:
+    """The derivation of the Basel capital, with a second line for a `stressed` VaR."""
     try:
         capital = basel_capital(backtest, method)
     except InputError:
@@ -138,4 +139,19 @@ def _capital(backtest: Backtest, method: str) -> Iterator[Step]:
             answer(capital.amount),
         ),
         *(departure.text for departure in capital.departures),
+    )
+    if stressed is None:
+        return
+    multiplied = rf"{tex(capital.multiplier)} \times {term(stressed.average_var)}"
+    charge = capital.stressed_amount(stressed)
+    yield step(
+        message("Stressed VaR"),
+        message(
+            "Basel 2.5 adds the same formula on the stressed VaR: historical simulation on the daily changes from "
+            "{start} to {end}, times √10.",
+            start=stressed.start,
+            end=stressed.end,
+        ),
+        equation("K_s", rf"\max({tex(stressed.latest_var)};\; {multiplied};\; 0)", answer(charge)),
+        equation("K + K_s", f"{tex(capital.amount)} + {term(charge)}", answer(capital.total(stressed))),
     )

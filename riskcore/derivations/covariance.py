@@ -20,7 +20,7 @@ from riskcore.derivations.steps import (
 )
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.estimators.covariance import Weighting, volatilities_and_correlation
-from riskcore.estimators.shrinkage import shrunk_covariance
+from riskcore.estimators.shrinkage import shrinkage_intensity
 from riskcore.present.common.table import Table
 from riskcore.text import Message, _, message
 
@@ -35,7 +35,7 @@ def numbered(inputs: ForecastInputs, columns: Integers) -> list[str]:
 
 def riskiest(inputs: ForecastInputs, most: int = MAX_COLUMNS) -> Integers:
     """The columns of the factors with the largest stand-alone risk."""
-    return largest(inputs.exposures * np.sqrt(np.diag(inputs.covariance)), most)
+    return largest(inputs.exposures * np.sqrt(inputs.sigma.variances), most)
 
 
 def left_out(shown: int, count: int) -> Message | None:
@@ -65,7 +65,7 @@ def covariance_step(inputs: ForecastInputs, columns: Integers) -> Step:
     return step(
         message("Covariance of the changes"),
         *(_given if inputs.given else _estimated)(inputs, first, second),
-        matrix_table(inputs, columns, inputs.covariance[np.ix_(columns, columns)]),
+        matrix_table(inputs, columns, inputs.sigma.part(columns)),
         left_out(len(columns), len(inputs.factors)),
     )
 
@@ -114,7 +114,7 @@ def _estimated(inputs: ForecastInputs, first: int, second: int) -> Iterator[Part
     symbols = rf"\textstyle\sum_t w_t\,{symbols}"
     numbers = added(len(changes), lambda row: product(weighting.weights[row], *centered[row]), most=3)
     if settings.covariance == "shrinkage" and first != second:
-        intensity = shrunk_covariance(inputs.changes)[1]
+        intensity = shrinkage_intensity(inputs.changes)
         yield message(
             "Off the diagonal, Ledoit and Wolf's shrinkage then takes away the share s = {share}, the part "
             "of the correlations that looks like noise.",
@@ -122,14 +122,16 @@ def _estimated(inputs: ForecastInputs, first: int, second: int) -> Iterator[Part
         )
         symbols, numbers = f"(1 - s) {symbols}", rf"{tex(1 - intensity)} \times ({numbers})"
     yield equations(
-        (rf"\Sigma_{{{i},{j}}}", symbols), ("", numbers), ("", tex(inputs.covariance[first, second]))
+        (rf"\Sigma_{{{i},{j}}}", symbols),
+        ("", numbers),
+        ("", tex(inputs.sigma.part(np.array([first, second]))[0, 1])),
     )
 
 
 def cholesky_step(inputs: ForecastInputs) -> Step:
     """How the covariance matrix was factorised, with the first entries worked out."""
-    factor, covariance = inputs.factorisation, inputs.covariance
-    columns = np.arange(min(len(covariance), MAX_COLUMNS))
+    factor, count = inputs.factorisation, len(inputs.factors)
+    columns = np.arange(min(count, MAX_COLUMNS))
     if not factor.is_cholesky:
         kept = factor.matrix[columns, :MAX_COLUMNS]
         return step(
@@ -144,9 +146,10 @@ def cholesky_step(inputs: ForecastInputs) -> Step:
                 (_("Risk factor"), numbered(inputs, columns)),
                 *((str(number), values, "number") for number, values in enumerate(kept.T, 1)),
             ),
-            left_out(len(columns), len(covariance)),
+            left_out(len(columns), count),
         )
-    rows = min(len(covariance), MAX_CHOLESKY_ROWS)
+    rows = min(count, MAX_CHOLESKY_ROWS)
+    covariance = inputs.sigma.part(np.arange(rows))
     return step(
         message("Cholesky factor"),
         message(
@@ -160,9 +163,9 @@ def cholesky_step(inputs: ForecastInputs) -> Step:
                 for column in range(row + 1)
             )
         ),
-        message("The other rows follow the same pattern.") if rows < len(covariance) else None,
+        message("The other rows follow the same pattern.") if rows < count else None,
         matrix_table(inputs, columns, factor.matrix[np.ix_(columns, columns)]),
-        left_out(len(columns), len(covariance)),
+        left_out(len(columns), count),
     )
 
 

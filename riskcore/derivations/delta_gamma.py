@@ -35,7 +35,7 @@ def steps(result: RiskResult, figures: MethodResult) -> Iterator[Step]:
         yield from delta_normal.steps(result, assess(inputs, "delta-normal").results[0])
         return
     curved = np.array([inputs.factors.column[name] for name in working["gamma_factors"]])
-    shown = largest(np.diag(gamma) * np.diag(inputs.covariance)[curved], MAX_COLUMNS)
+    shown = largest(np.diag(gamma) * inputs.sigma.variances[curved], MAX_COLUMNS)
     yield delta_normal.sensitivities_step(inputs, riskiest(inputs))
     yield step(
         message("Curvature"),

@@ -139,7 +139,7 @@ def sensitivities_step(inputs: ForecastInputs, columns: Integers) -> Step:
 
 
 def _absolute_covariance(inputs: ForecastInputs, columns: Integers) -> Step:
-    scales, relative = _scales(inputs)[columns], inputs.covariance[np.ix_(columns, columns)]
+    scales, relative = _scales(inputs)[columns], inputs.sigma.part(columns)
     absolute, other = relative * np.outer(scales, scales), min(len(columns) - 1, 1)
     i, j = columns[0] + 1, columns[other] + 1
     return step(
@@ -160,7 +160,7 @@ def _absolute_covariance(inputs: ForecastInputs, columns: Integers) -> Step:
 
 def _variance(result: RiskResult, figures: MethodResult) -> Step:
     inputs, variance = result.inputs, figures.working_as(LinearWorking)["variance"]
-    exposures, weighted = inputs.exposures, inputs.covariance @ inputs.exposures
+    exposures, weighted = inputs.exposures, inputs.sigma.times(inputs.exposures)
     return step(
         message("Volatility of the portfolio"),
         message(

@@ -19,7 +19,7 @@ def ewma_steps(result: RiskResult, series_name: str) -> list[Step]:
     column, in_use = inputs.factors.column[series_name], result.settings.covariance.startswith("ewma")
     changes = inputs.changes[:, column]
     weighting = Weighting.of(len(changes), result.settings.covariance if in_use else "ewma", decay)
-    variance = float(inputs.covariance[column, column] if in_use else weighting.variance(changes))
+    variance = float(inputs.sigma.variances[column] if in_use else weighting.variance(changes))
     mean = None if weighting.mean_weights is None else float(weighting.mean_weights @ changes)
     deviations, weights = changes - (mean or 0.0), weighting.weights
     newest = np.arange(len(changes))[::-1][:MAX_ROWS]

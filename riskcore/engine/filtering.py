@@ -15,11 +15,12 @@ import numpy as np
 from riskcore.arrays import Floats, Integers, batches, quotient
 from riskcore.engine.confidence_intervals import order_interval, widened, with_interval
 from riskcore.engine.inputs import ForecastInputs
-from riskcore.engine.measures import Tail, rank_weights, sample_measures, thin_tail_notes
+from riskcore.engine.measures import Tail, measures_of_worst, smallest, thin_tail_notes
 from riskcore.engine.method import MethodResult, Simulation
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.engine.tail_pruning import can_prune, pnl_floor, worst_by_floor
 from riskcore.engine.windows import Windows
+from riskcore.engine.worst_outcomes import WorstOutcomes, depth_of, kept_outcomes
 from riskcore.estimators.ewma import Volatility
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.revaluation import PricedBlock
@@ -33,7 +34,7 @@ BUMP = 2.5
 # Filters make many passes over their windows, so a batch should stay in the processor's cache.
 CELLS_IN_BATCH = 16_000
 # The days that are forecast together: few with many factors, where each batch is a large matrix product.
-MIN_DAYS, MAX_DAYS = 64, 256
+MIN_DAYS, MAX_DAYS = 128, 256
 
 
 class FilterWorking(TypedDict):
@@ -98,12 +99,11 @@ class FilteredScenarios:
         parts = batches(dates.shape[1], self.drift.size, 400_000)
         return np.hstack([self.rolling.pnl(self.days, self.changes(dates[:, part])) for part in parts])
 
-    def tail_pnl(self) -> Floats:
-        """The P&L (d, W) of every scenario that could be in the tail. Any other may be infinite."""
+    def tail_pnl(self, depth: int) -> Floats:
+        """The P&L (d, W) of every scenario that could be among the `depth` worst. Any other may be infinite."""
         if not can_prune(self.rolling):
             return self.pnl(np.broadcast_to(np.arange(self.moves.shape[1]), self.moves.shape))
-        floor = pnl_floor(self.rolling.holdings[self.days], self.windows, self.moves, self.multipliers)
-        depth = len(rank_weights(self.moves.shape[1], self.rolling.settings)[0])
+        floor = pnl_floor(self.rolling, self.days, self.windows, self.moves, self.multipliers)
         return worst_by_floor(floor, depth, self.pnl)
 
 
@@ -112,11 +112,13 @@ class Filter:
     """A filtered historical method.
 
     `rescale` takes the portfolio's moves and their sizes, both (D, W). `centered` takes out the mean first.
+    `unread` are settings that have no bearing on its scenarios.
     """
 
     name: str
     rescale: Callable[[Floats, Floats, Settings], Rescaling]
     centered: bool = False
+    unread: tuple[str, ...] = ("confidence",)
 
     def scenarios(self, rolling: RollingInputs, days: slice) -> FilteredScenarios:
         """The rescaled windows of some days."""
@@ -150,11 +152,22 @@ class Filter:
             tuple(entry for one in rescalings for entry in one.notes),
         )
 
+    def worst(
+        self, scenarios: FilteredScenarios, pnl: Floats, depth: int
+    ) -> tuple[WorstOutcomes, Mapping[str, object]]:
+        """Each day's `depth` worst scenarios from their P&L, and what that adds to the last day's working."""
+        return WorstOutcomes(pnl.shape[1], smallest(pnl, depth), notes=scenarios.notes), {}
+
+    def read(self, worst: WorstOutcomes, settings: Settings) -> Forecasts:
+        """Each day's VaR and ES from them."""
+        notes = tuple(thin_tail_notes(worst.count, settings.confidence))
+        return Forecasts(*measures_of_worst(worst.pnl, worst.count, settings), notes)
+
     def measures(self, scenarios: FilteredScenarios, pnl: Floats) -> tuple[Forecasts, Mapping[str, object]]:
-        """Each day's VaR and ES from its scenarios' P&L, and what that adds to the last day's working."""
+        """`worst` and then `read`."""
         settings = scenarios.rolling.settings
-        notes = tuple(thin_tail_notes(pnl.shape[1], settings.confidence))
-        return Forecasts(*sample_measures(pnl, settings), notes), {}
+        worst, working = self.worst(scenarios, pnl, depth_of(pnl.shape[1], settings))
+        return self.read(worst, settings), working
 
     def forecast(self, inputs: ForecastInputs) -> MethodResult:
         """Today's VaR and ES from the rescaled window."""
@@ -174,16 +187,19 @@ class Filter:
 
     def roll(self, rolling: RollingInputs) -> Forecasts:
         """The same for every day of a backtest."""
-        notes: dict[str, Note] = {}
-        var, es = np.empty(len(rolling)), np.empty(len(rolling))
         at_once = 400_000 // (rolling.window * max(len(rolling.history.factors), 1))
-        for days in batches(len(rolling), 1, min(max(at_once, MIN_DAYS), MAX_DAYS)):
-            scenarios = self.scenarios(rolling, days)
-            figures = self.measures(scenarios, scenarios.tail_pnl())[0]
-            var[days], es[days] = figures.var, figures.es
-            notes |= {entry.template: entry for entry in (*scenarios.notes, *figures.notes)}
-            rolling.progress(days.stop / len(rolling))
-        return Forecasts(var, es, tuple(notes.values()))
+
+        def compute(depth: int) -> WorstOutcomes:
+            parts = []
+            for days in batches(len(rolling), 1, min(max(at_once, MIN_DAYS), MAX_DAYS)):
+                scenarios = self.scenarios(rolling, days)
+                parts.append(self.worst(scenarios, scenarios.tail_pnl(depth), depth)[0])
+                rolling.progress(days.stop / len(rolling))
+            return WorstOutcomes.joined(parts)
+
+        worst = kept_outcomes(rolling, self.name, self.unread, compute)
+        forecasts = self.read(worst, rolling.settings)
+        return replace(forecasts, notes=(*worst.notes, *forecasts.notes))
 
 
 def sizes_of(moves: Floats, windows: Windows, slopes: Floats | None) -> Floats:
@@ -202,12 +218,6 @@ def _curvature_slopes(holdings: Holdings, windows: Windows, settings: Settings) 
     if not blocks or settings.revaluation != "full":
         return None
     curved = np.unique(np.concatenate([block.entry_columns for block in blocks]))
-    bumps = BUMP * np.sqrt(windows.mean_squares())
-    slopes: Floats = np.zeros(bumps.shape)
-    for part in batches(len(curved), 2 * slopes.size):
-        columns = curved[part]
-        shocks = np.zeros((len(slopes), len(columns), slopes.shape[1]))
-        shocks[:, np.arange(len(columns)), columns] = bumps[:, columns]
-        up, down = np.split(holdings.pnl(np.concatenate([shocks, -shocks], axis=1)), 2, axis=1)
-        slopes[:, columns] = quotient(up + down, 2 * bumps[:, columns], 0.0)
-    return slopes
+    bumps = np.zeros(windows.means.shape)
+    bumps[:, curved] = BUMP * np.sqrt(windows.of_factors(curved).mean_squares())
+    return quotient(holdings.lone_pnl(np.stack([bumps, -bumps], axis=1)).sum(axis=1), 2 * bumps, 0.0)

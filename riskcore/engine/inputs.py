@@ -9,7 +9,7 @@ import numpy as np
 
 from riskcore.arrays import Floats
 from riskcore.errors import InputError
-from riskcore.estimators.covariance import Weighting, estimate_covariance
+from riskcore.estimators.covariance import Covariance, Weighting
 from riskcore.estimators.factorisation import Factorisation, factorise, factorise_wide
 from riskcore.market.factors import Factors
 from riskcore.market.history import History
@@ -60,11 +60,16 @@ class ForecastInputs:
         return self.window.changes
 
     @property
-    def covariance(self) -> Floats:
-        """Σ: the covariance of the changes over one period."""
+    def sigma(self) -> Covariance:
+        """Σ: the covariance of the changes over one period, for whatever needs only part of it."""
         if self.given:
-            return self.given[0]
-        return self.cached("covariance", lambda: estimate_covariance(self.changes, self.settings))
+            return Covariance.stated(self.given[0])
+        return self.cached("sigma", lambda: Covariance.of(self.changes, self.settings))
+
+    @property
+    def covariance(self) -> Floats:
+        """Σ as a whole matrix, (F, F)."""
+        return self.given[0] if self.given else self.cached("covariance", self.sigma.part)
 
     @cached_property
     def means(self) -> Floats:
@@ -78,16 +83,16 @@ class ForecastInputs:
         """L, with L·Lᵀ the covariance."""
         if self.given:
             return factorise(self.given[0])
-        if len(self.factors) > len(self.changes) and (weighting := self._weighting):
-            return self.cached("factor", lambda: factorise_wide(weighting.weighted(self.changes)))
+        if len(self.factors) > len(self.changes) and self._weighting:
+            return self.cached("factor", lambda: factorise_wide(self.sigma.root))
         return self.cached("factor", lambda: factorise(self.covariance))
 
     @property
     def variance(self) -> float:
-        """xᵀΣx, without the matrix where it can be done without."""
+        """xᵀΣx."""
         if weighting := self._weighting:
             return float(weighting.variance(self.changes @ self.exposures))
-        return float(self.exposures @ self.covariance @ self.exposures)
+        return float(self.exposures @ self.sigma.times(self.exposures))
 
     @property
     def _weighting(self) -> Weighting | None:
@@ -122,7 +127,7 @@ class ForecastInputs:
     def position_pnl(self, changes: Floats) -> Floats:
         """The same by position: (S, F) → (S, P)."""
         if self.settings.revaluation == "linear":
-            return changes @ self.holdings.position_exposures().T + self.decay
+            return changes @ self.holdings.sparse_exposures().T + self.decay
         return self.holdings.position_pnl(changes, self.holdings.valuation.blocks_after(self.ageing_days))
 
     def only(self, rows: Sequence[int]) -> "ForecastInputs":

@@ -54,8 +54,14 @@ def smallest(values: Floats, count: int) -> Floats:
 
 def sample_measures(pnl: Floats, settings: Settings) -> tuple[Floats, Floats]:
     """The VaR and ES of each sample of P&L along the last axis, as positive losses."""
-    var_weights, es_weights = rank_weights(pnl.shape[-1], settings)
-    losses = 0.0 - smallest(pnl, len(var_weights))
+    count = pnl.shape[-1]
+    return measures_of_worst(smallest(pnl, len(rank_weights(count, settings)[0])), count, settings)
+
+
+def measures_of_worst(worst: Floats, count: int, settings: Settings) -> tuple[Floats, Floats]:
+    """The same from enough of the lowest of `count` outcomes, in order."""
+    var_weights, es_weights = rank_weights(count, settings)
+    losses = 0.0 - worst[..., : len(var_weights)]
     var = losses @ var_weights
     return var, np.maximum(losses @ es_weights, var)
 

@@ -1,6 +1,6 @@
 """What a method is, and what it returns."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
@@ -11,6 +11,7 @@ from riskcore.arrays import Floats, Integers
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import Tail
 from riskcore.engine.rolling import Forecasts, RollingInputs
+from riskcore.settings import Settings
 from riskcore.text import Message, Note
 
 Working = TypeVar("Working", bound=Mapping[str, object])
@@ -90,7 +91,9 @@ class Method:
     """A way to forecast VaR and ES, under the name that `--method` takes.
 
     `rolling` must give what `forecast` gives day by day, only faster. `shares_scenarios` says that a position's
-    own figure can be read from the portfolio's scenarios.
+    own figure can be read from the portfolio's scenarios. `estimates_with` names which of the settings
+    "covariance" and "decay" the method reads. `at_confidences` must give the VaR and ES that `forecast` gives at
+    each confidence, only faster.
     """
 
     name: str
@@ -99,6 +102,13 @@ class Method:
     forecast: Callable[[ForecastInputs], MethodResult]
     rolling: Callable[[RollingInputs], Forecasts] | None = None
     shares_scenarios: bool = False
+    estimates_with: tuple[str, ...] = ()
+    at_confidences: Callable[[ForecastInputs, Sequence[float]], list[tuple[float, float]]] | None = None
+
+    def is_moved_by(self, setting: str, settings: Settings) -> bool:
+        """Whether "covariance" or "decay" bears on the figures. λ also acts through an EWMA covariance."""
+        is_ewma = "covariance" in self.estimates_with and settings.covariance.startswith("ewma")
+        return setting in self.estimates_with or (setting == "decay" and is_ewma)
 
     def roll(self, rolling: RollingInputs) -> Forecasts:
         """The forecasts for every day of a backtest."""

@@ -10,9 +10,8 @@ from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.method import MethodResult
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.errors import InputError
-from riskcore.estimators.covariance import Weighting
+from riskcore.estimators.covariance import Covariance, Weighting
 from riskcore.estimators.factorisation import invalidity
-from riskcore.estimators.shrinkage import shrunk_covariance
 from riskcore.text import warning
 
 
@@ -63,7 +62,7 @@ def _variances(rolling: RollingInputs) -> Floats:
     # The intensity of the shrinkage depends on the whole matrix, so each day needs its own.
     variances = np.empty(len(rolling))
     for day, (origin, exposures) in enumerate(zip(rolling.origins, rolling.holdings.exposures, strict=True)):
-        covariance = shrunk_covariance(rolling.history.changes[origin - rolling.window : origin])[0]
-        variances[day] = exposures @ covariance @ exposures
+        sigma = Covariance.of(rolling.history.changes[origin - rolling.window : origin], settings)
+        variances[day] = exposures @ sigma.times(exposures)
         rolling.progress((day + 1) / len(rolling))
     return np.maximum(variances, 0)

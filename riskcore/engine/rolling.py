@@ -98,6 +98,11 @@ class RollingInputs:
             "linear", lambda: self._banded(self.history.changes, self._distinct.exposures, self.window)
         )
 
+    @property
+    def exposures(self) -> Floats:
+        """Each day's exposures, (D, F)."""
+        return np.broadcast_to(self._distinct.exposures, self.holdings.levels.shape)
+
     @cached_property
     def ageing_days(self) -> float:
         """The calendar days that pass in a scenario: none without time decay."""

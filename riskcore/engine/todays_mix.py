@@ -23,17 +23,16 @@ MAX_CORRELATION = 0.95
 def with_todays_mix(
     volatilities: FactorVolatilities, dates: Integers, weights: Floats, horizon: int
 ) -> Windows:
-    """The centred windows of these dates (d, W). `weights` (d, F) are the sizes of the exposures."""
-    rows = volatilities.rows(dates)
-    is_used = np.zeros(len(volatilities.past), dtype=bool)
-    is_used[rows] = True
-    used = np.flatnonzero(is_used)
-    past = volatilities.past[used]
-    standardised = quotient(volatilities.changes[used % len(volatilities.changes)], past, 0.0)
-    windows = Windows.of(standardised, is_used.cumsum()[rows] - 1)
+    """The centred windows of these dates (d, W). `weights` (d, F) are the sizes of the exposures.
+
+    The `volatilities` run from the first of the dates to the last.
+    """
+    windows = Windows.of(volatilities.standardised, volatilities.rows(dates))
     today, moving = volatilities.today(dates)
     weights = weights * moving
-    levels = quotient(windows.dot(past, weights), (today * weights).sum(axis=1, keepdims=True), 1.0)
+    levels = quotient(
+        windows.dot(volatilities.past, weights), (today * weights).sum(axis=1, keepdims=True), 1.0
+    )
     if horizon > 1:
         today = today * np.sqrt(_own_variance_ratios(Windows.of(volatilities.changes, dates), horizon))
     return replace(windows, by_factor=today, by_date=levels).centered()

@@ -36,6 +36,17 @@ class Windows:
         """The same with each factor's mean over each window taken out."""
         return replace(self, means=self.average(self.table, self.by_date) * self.by_factor)
 
+    def of_factors(self, columns: Integers) -> Self:
+        """The same for some of the factors."""
+        table = np.ascontiguousarray(self.table[:, columns])
+        return replace(self, table=table, by_factor=self.by_factor[:, columns], means=self.means[:, columns])
+
+    def of_days(self, days: slice) -> Self:
+        """The same for some of the days."""
+        return type(self)(
+            self.table, self.rows[days], self.by_factor[days], self.by_date[days], self.means[days]
+        )
+
     def average(self, table: Floats, weights: Floats) -> Floats:
         """The mean over each window of `weights` (d, W) × the rows of a table like this one's: (d, F)."""
         band = np.zeros((len(self.rows), len(table)))

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Floats, batches
 from riskcore.errors import InputError
-from riskcore.estimators.covariance import volatilities_and_correlation
+from riskcore.estimators.covariance import Covariance, volatilities_and_correlation
 from riskcore.market.given import GivenMarket
 from riskcore.text import Message, Note, message, note
 
@@ -41,9 +41,14 @@ class Factorisation:
             ),
         )
 
-    def error(self, covariance: Floats) -> float:
-        """The largest entry of |L·Lᵀ − Σ|."""
-        return float(np.abs(self.matrix @ self.matrix.T - covariance).max(initial=0))
+    def error(self, sigma: Covariance) -> float:
+        """The largest entry of |L·Lᵀ − Σ|, a strip of the upper triangle at a time."""
+        every = np.arange(len(sigma))
+        strips = (
+            self.matrix[rows] @ self.matrix[rows.start :].T - sigma.part(every[rows], every[rows.start :])
+            for rows in batches(len(sigma), len(sigma))
+        )
+        return max((float(np.abs(strip).max()) for strip in strips), default=0.0)
 
 
 def factorise(covariance: Floats) -> Factorisation:

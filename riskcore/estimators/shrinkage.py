@@ -11,28 +11,21 @@ Ledoit and Wolf (2004), A Well-Conditioned Estimator for Large-Dimensional Covar
 
 import numpy as np
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Floats, quotient
 
 
-def shrunk_covariance(changes: Floats) -> tuple[Floats, float]:
-    """The sample covariance with every correlation × (1 − δ), and the intensity δ: (W, F) → (F, F)."""
-    centered = changes - changes.mean(axis=0)
-    covariance = centered.T @ centered / (len(changes) - 1)
-    variances = np.diag(covariance).copy()
-    intensity = _intensity(centered, covariance, variances)
-    covariance *= 1 - intensity
-    np.fill_diagonal(covariance, variances)
-    return covariance, intensity
-
-
-def _intensity(centered: Floats, covariance: Floats, variances: Floats) -> float:
-    """The correlations' sampling error over their distance from the identity. Constant series do not count."""
-    count, moving = len(centered), np.count_nonzero(variances)
-    inverses = np.divide(1, variances, out=np.zeros(len(variances)), where=variances > 0)
-    squared_correlations = float(inverses @ np.square(covariance) @ inverses)
+def shrinkage_intensity(changes: Floats) -> float:
+    """δ: the correlations' sampling error over their distance from the identity. Constant series do not count."""
+    centered, count = changes - changes.mean(axis=0), len(changes)
+    norms = np.linalg.norm(centered, axis=0)
+    scaled, moving = quotient(centered, norms, 0.0), np.count_nonzero(norms)
+    # ZᵀZ is R, and ZZᵀ has the same norm. With many series it is the smaller.
+    squared_correlations = float(
+        np.square(scaled.T @ scaled if len(norms) < count else scaled @ scaled.T).sum()
+    )
     distance = squared_correlations - moving
     if moving < 2 or distance <= 0:
         return 0.0
-    lengths = np.square(centered) @ inverses * count / (count - 1)
+    lengths = np.square(scaled).sum(axis=1) * count
     error = (float(np.square(lengths).mean()) - squared_correlations) / count
     return min(max(error / distance, 0.0), 1.0)

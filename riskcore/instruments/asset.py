@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context, Instrument
 from riskcore.instruments.position import Position
-from riskcore.instruments.quote import Quote, Underlying
+from riskcore.instruments.quote import Quote, Underlying, role_of
 from riskcore.market.data import RETURN_KINDS, SeriesKind
 from riskcore.market.factors import Factor, Role
 from riskcore.text import Note, message, warning
@@ -34,7 +34,7 @@ class Asset(Instrument):
             raise InputError(
                 "Its series holds returns, so a quantity has no price. Give a value or a weight."
             )
-        return cls(price, price.role(context.market), SeriesKind.RATE in kinds)
+        return cls(price, role_of(kinds), SeriesKind.RATE in kinds)
 
     @property
     def factors(self) -> tuple[Factor, ...]:

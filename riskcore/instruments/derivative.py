@@ -1,14 +1,14 @@
 """What options and forwards share: an underlying, a strike, an expiry, and two rates to discount with."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Floats, Integers, as_slice
 from riskcore.curves.compounding import CONTINUOUS
 from riskcore.curves.discounting import Discounter, Yields
 from riskcore.errors import InputError
@@ -66,7 +66,7 @@ class Derivative(Instrument):
     @property
     def group(self) -> Hashable:
         rates = (rate if isinstance(rate, Yields) else None for rate in (self.rate, self.foreign_rate))
-        return self.spot, *rates
+        return tuple(power for _name, power in self.spot.powers), *rates
 
 
 def read_derivative(terms: Terms) -> tuple[Quote, Role, float, float, float | Yields, float | Yields]:
@@ -109,44 +109,60 @@ def _rate(terms: Terms, column: str, days: float) -> float | Yields:
 
 
 class ExpiryDiscounts:
-    """The discount factor to each contract's expiry at one of its two rates."""
+    """The discount factor to each contract's expiry at one of its two rates, which depends on N `columns`."""
 
-    def __init__(self, rates: Sequence[float | Yields], days: Floats, names: Sequence[str]) -> None:
+    def __init__(self, rates: Sequence[float | Yields], days: Floats, column: Mapping[str, int]) -> None:
         first = rates[0]
+        nodes = [node.series for node in first.nodes] if isinstance(first, Yields) else []
+        names = [name for name in nodes if name in column]
+        self.columns = np.array([column[name] for name in names], dtype=int)
         self._moving = Discounter(first, days, names) if isinstance(first, Yields) else None
         self._fixed = CONTINUOUS.discount(np.array(0.0 if self._moving else rates), days)
 
     def discounts(self, levels: Floats) -> Floats:
         """The discount factors D: (..., P), or what broadcasts to it."""
-        return self._moving.discounts(levels) if self._moving else self._fixed
+        return self._moving.discounts(levels[..., self.columns]) if self._moving else self._fixed
 
     def gradients(self, levels: Floats) -> Floats:
-        """Their sensitivities, ∂D/∂level: (..., P, G), or what broadcasts to it."""
-        return self._moving.gradients(levels).swapaxes(-1, -2) if self._moving else np.zeros(1)
+        """Their sensitivities, ∂D/∂level: (..., P, N), or what broadcasts to it."""
+        return (
+            self._moving.gradients(levels[..., self.columns]).swapaxes(-1, -2)
+            if self._moving
+            else np.zeros(0)
+        )
 
 
 class DerivativePricer(Pricer):
     """The formula that options and forwards share: price = w₁·S·D_foreign − w₂·K·D.
 
     Its two legs are the present values of the asset and of the strike. A subclass gives their weights.
+    Each contract may have an underlying of its own.
     """
 
+    columns: Integers
+
     def __init__(self, contracts: Sequence[Derivative], names: Sequence[str]) -> None:
+        self.column = column = {name: place for place, name in enumerate(names)}
         self.days = np.array([one.days for one in contracts])
         self.strikes = np.array([one.strike for one in contracts])
-        self.domestic = ExpiryDiscounts([one.rate for one in contracts], self.days, names)
-        self.foreign = ExpiryDiscounts([one.foreign_rate for one in contracts], self.days, names)
-        self._powers = [(names.index(name), power) for name, power in contracts[0].spot.powers]
+        self.domestic = ExpiryDiscounts([one.rate for one in contracts], self.days, column)
+        self.foreign = ExpiryDiscounts([one.foreign_rate for one in contracts], self.days, column)
+        self._spots = np.array([[column[name] for name, _power in one.spot.powers] for one in contracts])
+        self._powers = np.array([power for _name, power in contracts[0].spot.powers])
+        self._terms = [(as_slice(own), power) for own, power in zip(self._spots.T, self._powers, strict=True)]
+        rates = np.append(self.foreign.columns, self.domestic.columns)
+        self.columns = np.hstack([self._spots, np.tile(rates, (len(contracts), 1))])
 
     @property
     def cells(self) -> int:
         return 8 * len(self.days)
 
     def spot(self, levels: Floats) -> Floats:
-        """The underlying's price S, (..., 1)."""
-        spot = np.ones(1)
-        for column, power in self._powers:
-            spot = spot * levels[..., column, None] if power == 1 else spot / levels[..., column, None]
+        """Each underlying's price S, (..., P)."""
+        (columns, power), *others = self._terms
+        spot = levels[..., columns] if power == 1 else 1 / levels[..., columns]
+        for columns, power in others:
+            spot = spot * levels[..., columns] if power == 1 else spot / levels[..., columns]
         return spot
 
     def legs(self, levels: Floats) -> tuple[Floats, Floats]:
@@ -166,9 +182,9 @@ class DerivativePricer(Pricer):
     def gradients(self, levels: Floats) -> Floats:
         asset_pv, strike_pv = self.legs(levels)
         w1, w2 = self.leg_weights(levels, asset_pv, strike_pv)
-        gradients = np.zeros((*asset_pv.shape, levels.shape[-1]))
-        gradients += (w1 * self.spot(levels))[..., None] * self.foreign.gradients(levels)
-        gradients -= (w2 * self.strikes)[..., None] * self.domestic.gradients(levels)
-        for column, power in self._powers:
-            gradients[..., column] += w1 * asset_pv * power / levels[..., column, None]
-        return gradients
+        parts = (
+            (w1 * asset_pv)[..., None] * self._powers / levels[..., self._spots],
+            (w1 * self.spot(levels))[..., None] * self.foreign.gradients(levels),
+            np.broadcast_to(-w2 * self.strikes, asset_pv.shape)[..., None] * self.domestic.gradients(levels),
+        )
+        return np.concatenate(parts, axis=-1)

@@ -1,7 +1,8 @@
-"""What bills and bonds share: known payments, discounted with one yield or a curve."""
+"""What debt and swaps share: known payments, discounted with one yield or a curve."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from riskcore.curves.cash_flows import CashFlows
@@ -23,7 +24,7 @@ class FixedIncome(Instrument):
 
     takes_curve = True
 
-    @property
+    @cached_property
     def factors(self) -> tuple[Factor, ...]:
         return tuple(factor for leg in self.legs for factor in leg.factors)
 
@@ -37,7 +38,7 @@ class FixedIncome(Instrument):
 
     @property
     def rate_tenors(self) -> tuple[tuple[str, float], ...]:
-        return tuple((factor.name, float(leg.days[-1])) for leg in self.legs for factor in leg.factors)
+        return tuple((factor.name, float(leg.days[-1])) for leg in self.legs for factor in leg.rate_factors)
 
     def after(self, days: float) -> Self:
         return replace(self, legs=tuple(leg.after(days) for leg in self.legs))
@@ -48,7 +49,7 @@ class FixedIncome(Instrument):
 
     @property
     def group(self) -> Hashable:
-        return self.legs[0].yields
+        return self.legs[0].group
 
     @classmethod
     def pricer(cls, instruments: Sequence[Self], names: Sequence[str]) -> Pricer:

@@ -96,7 +96,7 @@ class Option(Derivative):
 
     @property
     def group(self) -> Hashable:
-        return super().group, self.volatility if isinstance(self.volatility, str) else None
+        return super().group, isinstance(self.volatility, str)
 
     @classmethod
     def pricer(cls, instruments: Sequence[Self], names: Sequence[str]) -> "OptionPricer":
@@ -127,19 +127,21 @@ def _volatility(terms: Terms) -> float | str:
 
 
 class OptionPricer(DerivativePricer):
-    """The Black-Scholes weights ω·N(ω·d₁) and ω·N(ω·d₂), for options on one underlying."""
+    """The Black-Scholes weights ω·N(ω·d₁) and ω·N(ω·d₂)."""
 
     def __init__(self, options: Sequence[Option], names: Sequence[str]) -> None:
         super().__init__(options, names)
-        first = options[0].volatility
-        self._column = names.index(first) if isinstance(first, str) else None
+        moving = [self.column[one.volatility] for one in options if isinstance(one.volatility, str)]
+        self._moving = np.array(moving) if moving else None
+        if self._moving is not None:
+            self.columns = np.column_stack([self.columns, self._moving])
         self._fixed = np.array([one.volatility for one in options if not isinstance(one.volatility, str)])
         self._signs = np.array([1.0 if one.right == "call" else -1.0 for one in options])
         self._years = self.days / DAYS_IN_YEAR
 
     def volatilities(self, levels: Floats) -> Floats:
         """The implied volatilities σ: (..., P), or what broadcasts to it."""
-        return self._fixed if self._column is None else levels[..., self._column, None]
+        return self._fixed if self._moving is None else levels[..., self._moving]
 
     def leg_weights(self, levels: Floats, asset_pv: Floats, strike_pv: Floats) -> tuple[Floats, Floats]:
         from scipy.special import ndtr
@@ -149,9 +151,31 @@ class OptionPricer(DerivativePricer):
 
     def gradients(self, levels: Floats) -> Floats:
         gradients = super().gradients(levels)
-        if self._column is not None:
-            gradients[..., self._column] += self._vega(levels)
-        return gradients
+        if self._moving is None:
+            return gradients
+        return np.concatenate([gradients, self._vega(levels)[..., None]], axis=-1)
+
+    def total_floor(self, today: Floats, levels: Floats, quantities: Floats) -> Floats:
+        """Where only the spots move, a price lies between its tangent and that + ½·Γ·ΔS², at the largest Γ on the way.
+
+        Γ rises to one peak, where d₁ = −σ√T, and falls beyond it.
+        """
+        if self.columns.shape[1] > len(self._powers) or not self.days.all():
+            return super().total_floor(today, levels, quantities)
+        spot, shocked, carry = self.spot(today), self.spot(levels), self.foreign.discounts(today)
+        asset_pv, strike_pv = self.legs(today)
+        w1, w2 = self.leg_weights(today, asset_pv, strike_pv)
+        peak = strike_pv / carry * np.exp(-1.5 * self._fixed**2 * self._years)
+        steepest = np.clip(
+            peak, np.minimum(shocked.min(axis=-2), spot), np.maximum(shocked.max(axis=-2), spot)
+        )
+        d1, sigma_root_t = self._d1(today, steepest * carry, strike_pv)
+        gamma = carry * np.exp(-(d1**2) / 2) / (np.abs(steepest) * sigma_root_t * math.sqrt(2 * math.pi))
+        value = ((asset_pv * w1 - strike_pv * w2) * quantities).sum(axis=-1, keepdims=True)
+        moves = shocked - spot[..., None, :]
+        floor = moves @ (w1 * carry * quantities)[..., None]
+        floor += np.square(moves, out=moves) @ (gamma / 2 * np.minimum(quantities, 0))[..., None]
+        return value + floor[..., 0]
 
     def greeks(self, levels: Floats) -> dict[str, Floats]:
         """The Greeks of one option: per unit of the underlying, of volatility and of rate, and per year."""

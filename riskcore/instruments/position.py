@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from riskcore.declarations import declarations, declared
 from riskcore.text import Message, message
+from riskcore.text.controls import COLUMN_LABELS
 
 # A `share` is a fraction that people write in percent, and a `rate` is a share or the name of a series.
 ColumnKind: TypeAlias = Literal["name", "series", "choice", "number", "share", "rate", "date"]
@@ -63,7 +64,7 @@ class Position:
     Parameters
     ----------
     series : str, optional
-        The series of its price or of its underlying; for a bill or a bond, a yield or a curve.
+        The series of its price or of its underlying; for debt or a swap, a yield or a curve.
     quantity : float, optional
         Units held.
     value : float, optional
@@ -74,22 +75,32 @@ class Position:
         Its label in results; by default the series.
     book : str, optional
         The book that it belongs to. `Treasury/Rates` puts one book inside another.
-    type : {"asset", "cash", "bill", "bond", "option", "forward", "future"}
+    type : {"asset", "cash", "bill", "bond", "floater", "swap", "option", "forward", "future"}
     fx : str, optional
         The series that gives base currency per unit of its own: `NAME`, `1/NAME`, `A/B` or `A*B`.
         With a `currency` it is found for you.
     face : float, optional
-        Face value of one bill or bond, in its own currency.
+        Face value of one unit of debt, in its own currency. A swap's notional is `quantity` × `face`,
+        and a positive one receives the fixed rate.
     maturity : date, optional
         Maturity or expiry.
     days : float, optional
         Calendar days to maturity, in place of a date.
     coupon : float, optional
-        Annual coupon, as a fraction of the face value.
+        Annual coupon, as a fraction of the face value: a swap's fixed rate, or what a floater's running coupon
+        has paid so far.
     frequency : float, optional
         Coupons a year.
     convention : str, optional
-        How a bill's yield is quoted, or a bond's days are counted.
+        How a bill's yield is quoted, a bond's days are counted, or a floater or a swap pays.
+    issue_date : date, optional
+        When it starts to accrue, which may make its first period short.
+    spread : float or str, optional
+        A credit spread over its yields: an annual fraction, or the name of a series, which is a risk factor.
+    margin : float, optional
+        What a floater's coupon pays over the overnight rate, as an annual fraction.
+    fixing : float or str, optional
+        The overnight rate of the running period: its series, or what it has compounded to, as an annual fraction.
     right : {"call", "put"}, optional
     strike : float, optional
         In the units of the series.
@@ -107,7 +118,8 @@ class Position:
         Helps to find its series.
     price, stated_value : float, optional
         As a statement gives them, to be reconciled with ours. The price is in its own currency; a bond's is
-        clean, for 100 of face value. An option without a `volatility` takes the one that its price implies.
+        clean, for 100 of face value. An option without a `volatility`, or debt without a `spread`, takes the
+        one that its price implies.
     value_currency : str, optional
         That of `stated_value`.
     stated_on : date, optional
@@ -226,7 +238,11 @@ class Position:
         PositionColumn(
             message("Coupon (% a year)"),
             "share",
-            "cupon, coupon rate, tasa cupon, tasa de cupon, tasa del cupon",
+            "cupon, coupon rate, tasa cupon, tasa de cupon, tasa del cupon, fixed rate, tasa fija, cupon vigente",
+            message(
+                "For a swap, the fixed rate, which a positive quantity receives and a negative one pays. "
+                "For a floater, the rate of the running coupon so far."
+            ),
         ),
     )
     frequency: float | None = declared(
@@ -245,6 +261,50 @@ class Position:
     )
     convention: str | None = declared(
         None, PositionColumn(message("Convention"), "choice", "convencion, day count, base")
+    )
+    issue_date: date | None = declared(
+        None,
+        PositionColumn(
+            message("Issue or start date"),
+            "date",
+            "fecha de emision, fecha emision, start date, effective date, fecha de inicio, fecha inicio, "
+            "fecha efectiva, fecha de inicio de vigencia, inicio de vigencia, accrual start date, "
+            "dated date, issued, issue, start, emision, inicio",
+            message("Needed only where the first period is short, or has not begun."),
+        ),
+    )
+    spread: float | str | None = declared(
+        None,
+        PositionColumn(
+            message("Credit spread"),
+            "rate",
+            "sobretasa, credit spread, z spread, discount margin, diferencial, diferencial de credito, "
+            "spread de credito, spread credito, spread crediticio, sobretasa de credito, sobre tasa, zspread",
+            message(
+                "A number, such as 1.5% or 150 bp, or the name of a series, which then counts in the VaR."
+            ),
+        ),
+    )
+    margin: float | None = declared(
+        None,
+        PositionColumn(
+            message("Margin (% a year)"),
+            "share",
+            "margen, quoted margin",
+            message("What the coupon pays over the overnight rate."),
+        ),
+    )
+    fixing: float | str | None = declared(
+        None,
+        PositionColumn(
+            message("Overnight rate so far"),
+            "rate",
+            "fijacion, fixings, overnight rate, tasa de fondeo, tasa devengada",
+            message(
+                "For the running period: the overnight rate's series, or a number. If blank, the curve's "
+                "shortest rate is used."
+            ),
+        ),
     )
     right: str | None = declared(
         None,
@@ -321,7 +381,9 @@ class Position:
             message("Stated price"),
             "number",
             "precio",
-            message("It is compared with ours. For an option without a volatility, it implies one."),
+            message(
+                "It is compared with ours. It implies an option's volatility, or a bond's spread, if blank."
+            ),
         ),
     )
     stated_value: float | None = declared(
@@ -367,6 +429,7 @@ class Position:
 
 
 COLUMNS = declarations(Position, PositionColumn)
+COLUMN_LABELS.update({name: column.label for name, column in COLUMNS.items()})
 # Where a row has several, the first rules.
 SIZES = ("quantity", "value", "amount", "weight")
 # What a statement says about a holding. It may differ from day to day while the holding stays the same.

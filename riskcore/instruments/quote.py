@@ -10,8 +10,10 @@ import pandas as pd
 from riskcore.market.currencies import Powers
 from riskcore.market.data import MarketData, SeriesKind, unknown_series
 from riskcore.market.factors import Factor, Role
+from riskcore.market.names import SeriesNames
 
 MAX_TERMS = 5
+_ONLY_EXCHANGE_RATES = {SeriesKind.EXCHANGE_RATE}
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Quote:
 
     def factors(self, role: Role) -> tuple[Factor, ...]:
         """Its series, as risk factors in that role."""
-        return tuple(Factor(name, role) for name, _power in self.powers)
+        return tuple([Factor(name, role) for name, _power in self.powers])
 
     def kinds(self, market: MarketData) -> set[SeriesKind]:
         """What its series were read as."""
@@ -70,12 +72,17 @@ class Quote:
 
     def role(self, market: MarketData) -> Role:
         """The quote's role as a risk factor: an exchange rate if all its series are, and otherwise a price."""
-        return Role.EXCHANGE_RATE if self.kinds(market) == {SeriesKind.EXCHANGE_RATE} else Role.PRICE
+        return role_of(self.kinds(market))
 
     def __str__(self) -> str:
         above = "*".join(name for name, power in self.powers if power == 1)
         below = "".join(f"/{name}" for name, power in self.powers if power == -1)
         return f"{above or 1}{below}" if below else above
+
+
+def role_of(kinds: set[SeriesKind]) -> Role:
+    """`Quote.role`, from its `kinds`."""
+    return Role.EXCHANGE_RATE if kinds == _ONLY_EXCHANGE_RATES else Role.PRICE
 
 
 def _read_powers(text: str, known: Collection[str], power: int, depth: int = 0) -> Powers | None:
@@ -107,5 +114,4 @@ def find_series(text: str, known: Collection[str]) -> str | None:
     text = text.strip()
     if text in known:
         return text
-    alike = [name for name in known if name.casefold() == text.casefold()]
-    return alike[0] if len(alike) == 1 else None
+    return (known if isinstance(known, SeriesNames) else SeriesNames(known)).in_any_case(text)

@@ -1,37 +1,39 @@
-"""A bond's coupon dates, counted back from its maturity, and how much of the current period has run."""
+"""Coupon periods, counted back from maturity, and the ways of counting their days.
+
+A date is a number of days from the valuation date. A payment due on the valuation date has been made.
+"""
 
 import math
+from calendar import monthrange
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 
 from riskcore.arrays import Floats
-from riskcore.curves.compounding import BONO_M_DAYS
 
 
-def bono_m_schedule(days: float) -> tuple[Floats, float]:
-    """A Bono M's days to each payment, 182 apart, and the share of the current period that has run."""
-    payments = days - BONO_M_DAYS * np.arange(math.ceil(days / BONO_M_DAYS), dtype=float)[::-1]
-    return payments, 1 - payments[0] / BONO_M_DAYS
+def dates_every(period: int, days: float) -> Floats:
+    """The start of the running period, and then each payment: `period` days apart, the last in `days`."""
+    return days - period * np.arange(math.ceil(days / period) + 1, dtype=float)[::-1]
 
 
-def calendar_schedule(as_of: date, days: float, frequency: int, convention: str) -> tuple[Floats, float]:
-    """The days to each coupon paid on one day of the month, and the share of the current period that has run.
-
-    A bond that matures at a month's end pays at month ends. A coupon due on the valuation date has been paid.
-    """
+def calendar_dates(as_of: date, days: float, frequency: int) -> Floats:
+    """The same for payments on one day of the month. What matures at a month's end pays at month ends."""
     maturity = as_of + timedelta(days=math.ceil(days))
-    periods_back = np.arange(math.ceil(days / 360 * frequency) + 2)[::-1]
-    months = np.datetime64(maturity, "M") - periods_back * (12 // frequency)
-    ends = (months + 1).astype("datetime64[D]") - 1
-    dates = (
-        ends if _ends_month(maturity) else np.minimum(months.astype("datetime64[D]") + maturity.day - 1, ends)
-    )
-    away = (dates - np.datetime64(as_of)).astype(float)
-    last = int(np.flatnonzero(away <= 0)[-1])
-    if convention == "30-360":
-        return away[last + 1 :], min(days_30_360(dates[last].item(), as_of) * frequency / 360, 1.0)
-    return away[last + 1 :], float(abs(away[last]) / (away[last + 1] - away[last]))
+    last, step = 12 * maturity.year + maturity.month - 1, 12 // frequency
+    first = last - step * (math.ceil(days / 360 * frequency) + 1)
+    day = 31 if _ends_month(maturity) else maturity.day
+    ordinals = [_day_in(month, day) for month in range(first, last + 1, step)]
+    away = np.array(ordinals, float) - as_of.toordinal()
+    return away[np.count_nonzero(away <= 0) - 1 :]
+
+
+@lru_cache(maxsize=1 << 15)
+def _day_in(months: int, day: int) -> int:
+    """The ordinal of a day of the month so many months after the year 0, or of that month's last day."""
+    year, month = months // 12, months % 12 + 1
+    return date(year, month, min(day, monthrange(year, month)[1])).toordinal()
 
 
 def days_30_360(start: date, end: date) -> int:
@@ -43,6 +45,17 @@ def days_30_360(start: date, end: date) -> int:
     if first == 30:
         second = min(second, 30)
     return 360 * (end.year - start.year) + 30 * (end.month - start.month) + second - first
+
+
+def days_no_leap(start: date, end: date) -> int:
+    """The days between two dates, not counting 29 February."""
+
+    def number(day: date) -> int:
+        return (
+            365 * day.year + date(1, day.month, min(day.day, 28) if day.month == 2 else day.day).toordinal()
+        )
+
+    return number(end) - number(start)
 
 
 def _ends_month(day: date) -> bool:

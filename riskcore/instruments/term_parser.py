@@ -1,5 +1,6 @@
 """Reading and checking the terms that several types of instrument share."""
 
+import re
 from collections.abc import Collection
 from numbers import Real
 
@@ -11,10 +12,10 @@ from riskcore.curves.curve import CURVE_KINDS, Curve, Node
 from riskcore.curves.discounting import Yields
 from riskcore.curves.tenor_names import MAX_TENOR_DAYS
 from riskcore.errors import InputError
-from riskcore.instruments.base import Context
+from riskcore.instruments.base import Context, as_choice
 from riskcore.instruments.position import Position
 from riskcore.instruments.quote import find_series
-from riskcore.market.data import RETURN_KINDS, SeriesKind
+from riskcore.market.data import RETURN_KINDS, SeriesKind, unknown_series
 from riskcore.settings import read_date
 from riskcore.text import Note, message, note, warning
 
@@ -22,6 +23,21 @@ from riskcore.text import Note, message, note, warning
 MAX_EXTRAPOLATION = 1.25
 # Above this, a series that was not read as a rate is more likely a price than a yield in percent.
 MAX_LIKELY_YIELD = 40
+# Where rates are under this, a few basis points are an ordinary rate.
+LOW_RATE = 0.01
+FREQUENCIES = (1, 2, 3, 4, 6, 12)
+_SWAP_CURVE = re.compile(r"swap|\b(ois|irs)\b", re.IGNORECASE)
+
+
+def basis_points_in(text: str) -> str | None:
+    """The number in a text such as “150 bp”, which is therefore no name of a series."""
+    found = re.fullmatch(r"([-+−]?[\d.,]+) ?(bps?|pbs?)", text.strip(), re.IGNORECASE)
+    return found[1] if found else None
+
+
+def is_hundredth_of(rate: float, usual: float) -> bool:
+    """Whether a rate looks like the `usual` one divided by 100 once too often, as 0.083% beside 8%."""
+    return usual > LOW_RATE and usual / 2 < 100 * rate < usual * 2
 
 
 class Terms:
@@ -52,7 +68,7 @@ class Terms:
         if not (isinstance(value, Real) and lowest <= float(value) <= highest):
             raise InputError(
                 "Its “{column}” must be from {lowest:level} to {highest:level} a year, not {value}. "
-                "Write 8% or 0.08, not 8.",
+                "Write 8% with its sign.",
                 column=column,
                 lowest=lowest,
                 highest=highest,
@@ -63,7 +79,7 @@ class Terms:
     def choice(self, column: str, choices: Collection[str]) -> str:
         """The value of a column that must be one of `choices`."""
         value = str(self.given(column))
-        if (chosen := value.strip().casefold().replace("/", "-").replace(" ", "-")) not in choices:
+        if (chosen := as_choice(value)) not in choices:
             raise InputError(
                 "“{value}” is not a choice for {setting}. Use one of {choices}.",
                 value=value,
@@ -90,13 +106,73 @@ class Terms:
             raise InputError("It matures in {days} days, over 100 years. Correct its maturity.", days=days)
         return days
 
-    def yields(self, text: str, own: Compounding, *, overrides_guess: bool = False) -> Yields:
+    def start(self, days: float) -> float | None:
+        """The calendar days to its issue date, negative if that is past. `days` are those to its maturity."""
+        if (issued := read_date(self.position.issue_date)) is None:
+            return None
+        start = float((issued - self.context.as_of).days)
+        if not days - MAX_TENOR_DAYS <= start < days:
+            raise InputError(
+                "Its issue_date, {date}, must be before its maturity, by at most 100 years.", date=issued
+            )
+        return start
+
+    def frequency(self) -> int:
+        """The payments a year, which must be filled in."""
+        if (frequency := self.position.frequency) is None or frequency not in FREQUENCIES:
+            raise InputError(
+                "Its frequency is the number of payments a year, one of {choices}; not {value}.",
+                choices=FREQUENCIES,
+                value=str(frequency),
+            )
+        return int(frequency)
+
+    def rate_series(self, text: str) -> str:
+        """The one series of rates that `text` names."""
+        if (name := find_series(text, self.context.names)) is None:
+            raise unknown_series(text, self.context.names)
+        if self.context.last_values.get(name, 0.0) > MAX_LIKELY_YIELD:
+            raise InputError(
+                "{name} is {last}, too high for a rate in percent. If it is in basis points, end its heading "
+                "with “(bp)”.",
+                name=name,
+                last=self.context.last_values[name],
+            )
+        self._check_is_yield(name)
+        return name
+
+    def yields(
+        self, text: str, own: Compounding, *, overrides_guess: bool = False, prefers_curve: bool = False
+    ) -> Yields:
         """What `text` names: one yield, in the instrument's `own` compounding, or a curve.
 
-        With `overrides_guess`, that compounding also applies to a curve whose quoting was only guessed.
+        With `overrides_guess`, that compounding also applies to a curve whose quoting was only guessed. With
+        `prefers_curve`, a name that both a series and a curve have is the curve's.
         """
+
+        def read() -> tuple[Yields, list[Note]]:
+            terms = Terms(self.position, self.context)
+            return terms._yields(text, own, overrides_guess, prefers_curve), terms.notes
+
+        key = (
+            "yields",
+            text,
+            own.formula,
+            own.year,
+            own.per_year,
+            own.label.template,
+            overrides_guess,
+            prefers_curve,
+        )
+        yields, notes = self.context.cached(key, read)
+        self.notes += notes
+        return yields
+
+    def _yields(self, text: str, own: Compounding, overrides_guess: bool, prefers_curve: bool) -> Yields:
         context = self.context
         name = find_series(text, context.names)
+        if prefers_curve and any(curve.name.casefold() == text.casefold() for curve in context.curves):
+            name = None
         if name and not any(curve.name == text for curve in context.edited_curves):
             self._check_is_yield(name)
             self.notes.append(
@@ -104,9 +180,13 @@ class Terms:
             )
             return Yields((Node(name, 0.0),), own)
         curve = context.curve_named(text)
-        if curve.guessed and overrides_guess:
+        quoted = COMPOUNDINGS[curve.compounding]
+        is_guess = curve.guessed and not quoted.is_of_swaps
+        if is_guess and overrides_guess:
             return self._on_curve(curve, "zero", own)
-        return self._on_curve(curve, curve.kind, COMPOUNDINGS[curve.compounding])
+        if is_guess and own.is_of_swaps and curve.kind == "par" and _SWAP_CURVE.search(curve.name):
+            quoted = own
+        return self._on_curve(curve, curve.kind, quoted)
 
     def _on_curve(self, curve: Curve, kind: str, compounding: Compounding) -> Yields:
         for node in curve.nodes:
@@ -124,12 +204,12 @@ class Terms:
         )
         return Yields(curve.nodes, compounding, kind == "par", curve.name)
 
-    def check_coverage(self, yields: Yields, days: Floats | float) -> None:
-        """Check that the curve has the nodes which payments on these days need."""
+    def check_coverage(self, yields: Yields, days: Floats | float, *, may_outlive: bool = False) -> None:
+        """Check that the curve has the nodes which payments on these days need, unless they `may_outlive` it."""
         if yields.curve is None:
             return
         days, last = np.atleast_1d(days), yields.nodes[-1]
-        if days.max() > MAX_EXTRAPOLATION * last.days:
+        if days.max() > MAX_EXTRAPOLATION * last.days and not may_outlive:
             raise InputError(
                 "It pays in {days:,.0f} days, and the curve {name} ends at {last:,.0f}. "
                 "Add a longer node, or name one yield series instead of the curve.",
@@ -143,6 +223,10 @@ class Terms:
                     "Payments outside the curve {name} take the yield of its nearest node.", name=yields.curve
                 )
             )
+        self.check_data(yields, days)
+
+    def check_data(self, yields: Yields, days: Floats) -> None:
+        """Check that the nodes which payments on these days need have data."""
         if all(node.series in self.context.last_values for node in yields.nodes):
             return
         if missing := [one.name for one in yields.factors(days) if one.name not in self.context.last_values]:

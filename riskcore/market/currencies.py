@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import TypeAlias
 
 from riskcore.market.data import RETURN_KINDS, MarketData, SeriesKind
@@ -55,6 +56,7 @@ _NEVER_TICKERS = frozenset(("USD", "EUR", "GBP", "JPY", "CHF", "MXN", "BRL", "UD
 MAX_RATES_IN_CROSS = 3
 
 
+@lru_cache(maxsize=256)
 def currency_code(text: str | None) -> str | None:
     """The code of a currency as people write it: `usd`, `€`, `GBp`. None where it names none for certain."""
     text = (text or "").strip()

@@ -14,6 +14,8 @@ from riskcore.arrays import Floats
 from riskcore.errors import InputError, nearest_names
 from riskcore.market.closes import complete_closes
 from riskcore.market.guessing.classify import describe_table, guess_again
+from riskcore.market.names import SeriesNames
+from riskcore.market.recent import Recent
 from riskcore.market.series import KIND_LABELS as KIND_LABELS
 from riskcore.market.series import RETURN_KINDS as RETURN_KINDS
 from riskcore.market.series import Clues
@@ -30,6 +32,7 @@ class _Undeclared(str):
 
 
 _PRICE_UNLESS_GUESSED = _Undeclared("price")
+_UNDESCRIBED = SeriesInfo()
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,9 +135,9 @@ class MarketData:
         return market.with_closes(quoted)
 
     @cached_property
-    def names(self) -> tuple[str, ...]:
+    def names(self) -> SeriesNames:
         """The names of the series, in the order of the columns."""
-        return tuple(self.frame.columns.tolist())
+        return SeriesNames(self.frame.columns.tolist())
 
     @cached_property
     def digest(self) -> str:
@@ -156,6 +159,12 @@ class MarketData:
         closes = complete_closes(self.frame, self.closes.loc[:, self.closes.columns.isin(self.names)])
         return pd.concat([self.frame.drop(columns=closes.columns), closes], axis=1)[self.frame.columns]
 
+    @property
+    def last_values(self) -> pd.Series:
+        """Each series' last value; NaN if it has none."""
+        last = self.frame.iloc[-1]
+        return last.fillna(self.frame.loc[:, last.isna()].ffill().iloc[-1])
+
     def with_closes(self, closes: pd.DataFrame) -> "MarketData":
         """The same data with these closes for some of its series. Only those that differ from it are kept."""
         closes = complete_closes(self.frame, closes)
@@ -164,7 +173,7 @@ class MarketData:
 
     def describe(self, name: str) -> SeriesInfo:
         """The kind, unit and source of the series `name`; by default, a price."""
-        return self.info.get(name) or SeriesInfo()
+        return self.info.get(name) or _UNDESCRIBED
 
     def notes_about(self, names: Iterable[str]) -> tuple[Note, ...]:
         """The notes that a result which uses the series `names` must carry."""
@@ -180,17 +189,24 @@ class MarketData:
         known = self.frame if last is None else self.frame.loc[: pd.Timestamp(last)]
         if (count := len(known)) == len(self.frame):
             return self
-        if count not in self._readings:
-            self._readings[count] = guess_again(known, self.info, self.notes, self.dated)
-        info, notes = self._readings[count]
-        read = replace(self, info=info, notes=notes)
-        read._readings[count] = info, notes
-        return read
+
+        def read() -> MarketData:
+            info, notes = guess_again(known, self.info, self.notes, self.dated)
+            market = replace(self, info=info, notes=notes)
+            vars(market)["_dates_read"] = count
+            return market
+
+        return self if count == self._dates_read else self.recent.get(count, read)
 
     @cached_property
-    def _readings(self) -> dict[int, tuple[Mapping[str, SeriesInfo], tuple[Note, ...]]]:
-        """By the number of dates known: one calculation asks for the same reading many times."""
-        return {}
+    def _dates_read(self) -> int:
+        """How many of the dates the kinds and units were guessed from."""
+        return len(self.frame)
+
+    @cached_property
+    def recent(self) -> Recent:
+        """What was lately worked out from this data: one review asks for the same many times."""
+        return Recent()
 
 
 def dates_of(table: pd.DataFrame | pd.Series) -> pd.DatetimeIndex:

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from riskcore.arrays import Floats, Integers
+from riskcore.arrays import Floats, Integers, as_slice
 from riskcore.text import message
 
 
@@ -103,16 +104,22 @@ class Factors:
         """∂level/∂change at zero, which turns ∂value/∂level into a sensitivity to the change."""
         if Rule.ABSOLUTE not in self._columns_by_rule:
             return levels
-        return np.where([rule is Rule.ABSOLUTE for rule in self.rules], 1.0, levels)
+        per_change = levels.astype(float)
+        per_change[..., self._columns_by_rule[Rule.ABSOLUTE]] = 1.0
+        return per_change
 
     @cached_property
-    def _columns_by_rule(self) -> dict[Rule, Integers]:
-        return {rule: np.flatnonzero([own is rule for own in self.rules]) for rule in set(self.rules)}
+    def _columns_by_rule(self) -> dict[Rule, Integers | slice]:
+        return {
+            rule: as_slice(np.flatnonzero([own is rule for own in self.rules])) for rule in set(self.rules)
+        }
 
     def _apply(self, formulas: dict[Rule, _Formula], first: Floats, second: Floats) -> Floats:
         if len(self._columns_by_rule) == 1:
             return formulas[self.rules[0]](first, second)
-        result = np.empty(np.broadcast_shapes(first.shape, second.shape))
+        # A market's table runs down its columns, and crossing that order is slow.
+        order: Literal["C", "F"] = "F" if second.ndim == 2 and second.strides[0] < second.strides[1] else "C"
+        result = np.empty(np.broadcast_shapes(first.shape, second.shape), order=order)
         for rule, columns in self._columns_by_rule.items():
             result[..., columns] = formulas[rule](first[..., columns], second[..., columns])
         return result

@@ -65,6 +65,11 @@ class Symbol:
         return cls(_bare(text), _bare(text))
 
 
+def currency_of_venue(text: str) -> str | None:
+    """The currency of a symbol's market. One of letters and digits alone names none."""
+    return None if text.isalnum() else Symbol.of(text).currency
+
+
 def _bare(text: str) -> str:
     # An index, a future or a currency is not the share of the same letters.
     return "".join(letter for letter in text if letter.isalnum() or letter in "^=")

@@ -102,4 +102,5 @@ METHOD = Method(
     message("Delta-normal, corrected for skewness and kurtosis. Fails when either is large."),
     forecast,
     roll,
+    estimates_with=("covariance",),
 )

@@ -139,10 +139,13 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     if inputs.given and (invalid := invalidity(inputs.covariance)):
         raise InputError(invalid)
     columns, gamma = gamma_matrix(inputs.holdings)
-    joint = np.zeros((len(columns) + 1, len(inputs.factors)))
-    joint[np.arange(len(columns)), columns], joint[-1] = 1, inputs.exposures
-    covariance = joint @ inputs.covariance @ joint.T
-    loss = Quadratic.of(covariance, joint @ inputs.means, gamma, inputs.settings.horizon)
+    sigma, exposures = inputs.sigma, inputs.exposures
+    with_pnl = sigma.times(exposures)
+    covariance = np.block(
+        [[sigma.part(columns), with_pnl[columns, None]], [with_pnl[columns], exposures @ with_pnl]]
+    )
+    means = np.append(inputs.means[columns], exposures @ inputs.means)
+    loss = Quadratic.of(covariance, means, gamma, inputs.settings.horizon)
     loss = replace(loss, constant=loss.constant - inputs.decay.sum())
     var, es = loss.measures(inputs.settings)
     working = GammaWorking(gamma=gamma, gamma_factors=[inputs.factors.names[column] for column in columns])
@@ -183,4 +186,5 @@ METHOD = Method(
     ),
     forecast,
     roll,
+    estimates_with=("covariance",),
 )

@@ -36,4 +36,5 @@ METHOD = Method(
     message("Takes changes as normal and the P&L as linear in them. Quick, but its tails are thin."),
     forecast,
     roll,
+    estimates_with=("covariance",),
 )

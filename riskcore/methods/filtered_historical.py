@@ -84,6 +84,7 @@ EWMA_METHOD = Method(
     message("Rescales past changes to today's EWMA volatility. Simple, but overreacts to a single jump."),
     _EWMA.forecast,
     _EWMA.roll,
+    estimates_with=("decay",),
 )
 GARCH_METHOD = Method(
     _GARCH.name,
@@ -91,4 +92,6 @@ GARCH_METHOD = Method(
     message("Rescales past changes by a fitted GJR-GARCH model. Accurate, but needs a long history."),
     _GARCH.forecast,
     _GARCH.roll,
+    # Only where the model cannot be fitted.
+    estimates_with=("decay",),
 )

@@ -92,4 +92,5 @@ METHOD = Method(
     forecast,
     roll,
     shares_scenarios=True,
+    estimates_with=("covariance",),
 )

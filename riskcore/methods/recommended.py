@@ -13,7 +13,7 @@ Hull and White (1998), Incorporating volatility updating into the historical sim
     value-at-risk, Journal of Risk 1(1).
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypedDict
 
@@ -24,7 +24,7 @@ from riskcore.arrays import Floats, quotient
 from riskcore.engine.confidence_intervals import widened, with_interval
 from riskcore.engine.filtering import Filter, FilteredScenarios, Rescaling, multipliers_of, sizes_of
 from riskcore.engine.inputs import ForecastInputs
-from riskcore.engine.measures import rank_weights, tail_size
+from riskcore.engine.measures import rank_weights, sample_measures, tail_size
 from riskcore.engine.method import Method, MethodResult
 from riskcore.engine.rolling import Forecasts, RollingInputs
 from riskcore.engine.tail_model import (
@@ -36,6 +36,7 @@ from riskcore.engine.tail_model import (
 )
 from riskcore.engine.todays_mix import with_todays_mix
 from riskcore.engine.windows import Windows
+from riskcore.engine.worst_outcomes import WorstOutcomes
 from riskcore.estimators.autocorrelation import variance_ratio
 from riskcore.estimators.ewma import ewma_error
 from riskcore.estimators.factor_volatility import MEMORY, FactorVolatilities
@@ -124,9 +125,11 @@ class RecommendedFilter(Filter):
         }
         return replace(scenarios, multipliers=multipliers, working=working)
 
-    def measures(self, scenarios: FilteredScenarios, pnl: Floats) -> tuple[Forecasts, Mapping[str, object]]:
+    def worst(
+        self, scenarios: FilteredScenarios, pnl: Floats, depth: int
+    ) -> tuple[WorstOutcomes, Mapping[str, object]]:
         """The worst scenario stands for all that lies beyond the data, so the fitted tail takes its place."""
-        sample, working = super().measures(scenarios, pnl)
+        sample, working = super().worst(scenarios, pnl, depth)
         settings, count = scenarios.rolling.settings, pnl.shape[1]
         if settings.model_version == 1:
             return sample, working
@@ -139,39 +142,52 @@ class RecommendedFilter(Filter):
         stretched = scenarios.rolling.pnl(scenarios.days, scenarios.changes(worst, stretches))
         # A move further the same way may lose less, as beyond the far strike of a spread.
         losses = np.maximum.accumulate(np.maximum(0.0 - stretched, loss[:, None]), axis=1)
-        es = sample.es + rank_weights(count, settings)[1][0] * (losses[:, 1:] @ MEAN_WEIGHTS - loss)
         working = StretchWorking(
             tail_shape=float(tail.shape[-1, 0]),
             tail_scale=float(tail.scale[-1, 0]),
             stretches=stretches[-1],
             stretched_losses=losses[-1],
         )
-        if share == 1:
-            return replace(sample, es=np.maximum(es, sample.var)), working
+        return replace(sample, stretched=losses), working
+
+    def read(self, worst: WorstOutcomes, settings: Settings) -> Forecasts:
+        sample, count, losses = super().read(worst, settings), worst.count, worst.stretched
+        if losses is None:
+            return sample
+        es = sample.es + rank_weights(count, settings)[1][0] * (
+            losses[:, 1:] @ MEAN_WEIGHTS + worst.pnl[:, 0]
+        )
+        if tail_size(count, settings.confidence) >= 1:
+            return replace(sample, es=np.maximum(es, sample.var))
         beyond = warning(
             "At {confidence:level} the figure lies beyond the worst of the {count} scenarios, on a fitted tail, "
             "so it is imprecise. A longer window would steady it.",
             confidence=settings.confidence,
             count=count,
         )
-        return Forecasts(losses[:, 0], np.maximum(es, losses[:, 0]), (beyond,)), working
+        return Forecasts(losses[:, 0], np.maximum(es, losses[:, 0]), (beyond,))
 
 
 def _at_todays_mix(plain: FilteredScenarios) -> FilteredScenarios:
     rolling, days = plain.rolling, plain.days
-    exposures = rolling.holdings.exposures[days]
+    exposures = rolling.exposures[days]
     weights = np.abs(exposures) if plain.slopes is None else np.hypot(exposures, plain.slopes)
     if np.count_nonzero(weights.any(axis=0)) < 2:
         return plain
-    volatilities = rolling.cached(
-        "factor volatilities", lambda: FactorVolatilities.of(rolling.history.changes)
-    )
-    windows = with_todays_mix(volatilities, rolling.window_rows(days), weights, rolling.settings.horizon)
+    dates = rolling.window_rows(days)
+
+    def estimate() -> FactorVolatilities:
+        return FactorVolatilities.of(rolling.history.changes[dates[0, 0] : dates[-1, -1] + 1], rolling.window)
+
+    # One day's serve all its variations. A whole backtest's would take four times the memory of its history.
+    is_whole = rolling.window == len(rolling.history.changes)
+    volatilities = rolling.cached("factor volatilities", estimate) if is_whole else estimate()
+    windows = with_todays_mix(volatilities, dates - dates[0, 0], weights, rolling.settings.horizon)
     moves = windows.moves(exposures)
     return replace(plain, windows=windows, moves=moves, sizes=sizes_of(moves, windows, plain.slopes))
 
 
-_FILTER = RecommendedFilter(NAME, rescale, centered=True)
+_FILTER = RecommendedFilter(NAME, rescale, centered=True, unread=("confidence", "decay"))
 
 
 def forecast(inputs: ForecastInputs) -> MethodResult:
@@ -189,6 +205,22 @@ def forecast(inputs: ForecastInputs) -> MethodResult:
     result = replace(result, method=NAME, notes=notes)
     assert result.interval is not None
     return with_interval(result, *widened(result.var, *result.interval, ewma_error(count, FALLBACK_DECAY)))
+
+
+def at_confidences(inputs: ForecastInputs, confidences: Sequence[float]) -> list[tuple[float, float]]:
+    """The VaR and ES at each confidence, from one set of scenarios."""
+    each = [inputs.settings.change(confidence=confidence) for confidence in confidences]
+    if len(inputs.changes) < MIN_CHANGES:
+        simulation = monte_carlo_t.forecast(inputs.change(**FALLBACK)).simulation
+        assert simulation is not None
+        return [(float(var), float(es)) for var, es in (sample_measures(simulation.pnl, one) for one in each)]
+    scenarios = _FILTER.scenarios(RollingInputs.of_one_day(inputs), slice(0, 1))
+    pnl = inputs.pnl(scenarios.changes(np.arange(len(inputs.changes))[None])[0])[None]
+    found = [
+        _FILTER.measures(replace(scenarios, rolling=replace(scenarios.rolling, settings=one)), pnl)[0]
+        for one in each
+    ]
+    return [(float(one.var[0]), float(one.es[0])) for one in found]
 
 
 def roll(rolling: RollingInputs) -> Forecasts:
@@ -235,4 +267,5 @@ METHOD = Method(
     ),
     forecast,
     roll,
+    at_confidences=at_confidences,
 )

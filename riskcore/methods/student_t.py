@@ -47,4 +47,5 @@ METHOD = Method(
     message("Delta-normal with fat tails. Quick, but symmetric, and blind to the curvature of options."),
     forecast,
     roll,
+    estimates_with=("covariance",),
 )

@@ -7,7 +7,7 @@ move until then, taken as √s of the scenario's changes.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,6 @@ import pandas as pd
 from riskcore.arrays import Floats
 from riskcore.curves.compounding import DAYS_IN_YEAR
 from riskcore.instruments.base import Instrument
-from riskcore.instruments.quote import Quote
-from riskcore.market.factors import Factors
 from riskcore.market.frequency import Frequency
 from riskcore.portfolio.revaluation import PricedBlock
 
@@ -36,10 +34,9 @@ def calendar_days(dates: pd.DatetimeIndex, frequency: Frequency, periods: int) -
 class AgedBlock(PricedBlock):
     """Instruments whose scenarios lie `days` ahead, and which live for the share `life` of those days."""
 
-    def __init__(
-        self, rows: Sequence[int], instruments: Sequence[Instrument], fx: Quote, factors: Factors, days: float
-    ) -> None:
-        super().__init__(rows, instruments, fx, factors)
+    def __init__(self, today: PricedBlock, days: float) -> None:
+        vars(self).update(vars(today))
+        instruments = today.instruments
         self.life = min(instruments[0].days_to_settlement / days, 1.0)
         aged = [one.after(days) for one in instruments]
         self._later = type(aged[0]).pricer(aged, self._used.names[: self._own])
@@ -53,6 +50,9 @@ class AgedBlock(PricedBlock):
         later = self._shocked(levels, changes if self.life == 1 else changes * math.sqrt(self.life))
         return self._total(self._later, later, quantities) - self._value_today(levels, quantities)
 
+    def pnl_floor(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        return self._floor(self._later, levels, quantities, changes * math.sqrt(self.life))
+
 
 def aged_blocks(block: PricedBlock, days: float) -> Iterator[AgedBlock]:
     """A block so many days ahead, as one block for each date of settlement within them."""
@@ -60,4 +60,9 @@ def aged_blocks(block: PricedBlock, days: float) -> Iterator[AgedBlock]:
     for row, instrument in zip(block.rows.tolist(), block.instruments, strict=True):
         by_life[min(instrument.days_to_settlement, days)][row] = instrument
     for held in by_life.values():
-        yield AgedBlock(list(held), list(held.values()), block.fx, block.factors, days)
+        own = (
+            PricedBlock(list(held), list(held.values()), block.fx, block.factors)
+            if len(by_life) > 1
+            else block
+        )
+        yield AgedBlock(own, days)

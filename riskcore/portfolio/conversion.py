@@ -12,6 +12,7 @@ from riskcore.instruments.position import Position
 from riskcore.instruments.quote import Quote, find_series
 from riskcore.market.currencies import (
     HUNDREDTHS,
+    INDEXED_UNITS,
     Pair,
     currency_code,
     currency_pairs,
@@ -20,7 +21,7 @@ from riskcore.market.currencies import (
     pair_of,
 )
 from riskcore.market.data import MarketData
-from riskcore.market.symbols import Symbol
+from riskcore.market.symbols import currency_of_venue
 from riskcore.text import Note, message, note, warning
 
 
@@ -96,8 +97,11 @@ class Converter:
         return row
 
 
-def base_of(rows: Sequence[Position], label: str) -> tuple[str | None, list[Note]]:
-    """The base currency's code: the one given, or else that of most rows which no `fx` converts."""
+def base_of(rows: Sequence[Position], label: str, count: int) -> tuple[str | None, list[Note]]:
+    """The base currency's code: the one given, or else that of most rows which no `fx` converts.
+
+    `count` includes the rows that have no currency.
+    """
     if (code := currency_code(label)) and code not in HUNDREDTHS:
         return code, []
     codes = [(main_unit(own)[0], row.fx) for row in rows if (own := currency_code(row.currency))]
@@ -105,6 +109,9 @@ def base_of(rows: Sequence[Position], label: str) -> tuple[str | None, list[Note
     if not bare:
         return None, []
     base = bare.most_common(1)[0][0]
+    if base in INDEXED_UNITS and bare[base] < count:
+        # Beside anything else, a unit of account such as the UDI stands for its country's currency.
+        base = INDEXED_UNITS[base]
     if label:
         return base, [
             warning(
@@ -118,7 +125,7 @@ def base_of(rows: Sequence[Position], label: str) -> tuple[str | None, list[Note
 def with_series_currency(row: Position, converter: Converter) -> Position:
     """The row in the currency of its series, where that is known: declared, or the second of a pair."""
     market = converter.market
-    name = row.series and find_series(row.series, market.info)
+    name = row.series and find_series(row.series, market.names)
     known = market.describe(name).currency if name and not row.fx else ""
     if name and row.currency and name in converter.pairs and not row.fx:
         known = converter.pairs[name][1]
@@ -154,16 +161,12 @@ def suggested_currencies(rows: Sequence[Position], base: str | None) -> dict[str
 
     A ticker with no suffix is taken as a US one only beside others that have one.
     """
-    bare = {
-        str(row.series): Symbol.of(str(row.series)).currency
-        for row in rows
-        if row.series and not row.currency and not row.fx
-    }
-    suffixed = {name: code for name, code in bare.items() if code}
-    plain = {
-        name: "USD" for name in bare.keys() - suffixed.keys() if re.fullmatch(r"[A-Z]{1,5}([.-][A-Z])?", name)
-    }
-    found = suffixed | (plain if suffixed else {})
+    bare = {row.series for row in rows if row.series and not row.currency and not row.fx}
+    suffixed = {name: code for name in bare if (code := currency_of_venue(name))}
+    if not suffixed:
+        return {}
+    plain = {name: "USD" for name in bare - suffixed.keys() if re.fullmatch(r"[A-Z]{1,5}([.-][A-Z])?", name)}
+    found = suffixed | plain
     codes = {*found.values(), *filter(None, [base])}
     return dict(sorted(found.items())) if len(codes) > 1 or codes.intersection(HUNDREDTHS) else {}
 
@@ -193,7 +196,7 @@ def currency_notes(rows: Sequence[Position], converter: Converter) -> Iterator[N
                 right=str(given.inverse) if pair[0] == base else f"{pair[0]}{base}",
             )
     if suggested := suggested_currencies(rows, base):
-        shown = [f"{name} ({code})" for name, code in suggested.items() if Symbol.of(name).currency]
+        shown = [f"{name} ({code})" for name, code in suggested.items() if currency_of_venue(name)]
         yield warning(
             "Are these prices in different currencies? Their suffixes suggest so: {series}. They were added up as "
             "they are. Give each position its currency, and load the exchange rates.",
@@ -203,7 +206,7 @@ def currency_notes(rows: Sequence[Position], converter: Converter) -> Iterator[N
     if doubted := [
         row.label
         for row in in_whole_units
-        if HUNDREDTHS.get(Symbol.of(row.series or "").currency or "") == row.currency
+        if HUNDREDTHS.get(currency_of_venue(row.series or "") or "") == row.currency
     ]:
         yield warning(
             "Is the series of {positions} in hundredths, such as pence? On its market most are. If so, its "

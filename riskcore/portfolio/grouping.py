@@ -97,6 +97,8 @@ def find_split(
     by: str, portfolio: Portfolio, market: MarketData, others: Sequence[str] = ("position",)
 ) -> tuple[str, Grouping | None]:
     """The key that `by` means, with its grouping unless it is one of the `others`. Raises InputError if none."""
+    if by in others and by in RESERVED and by != "book":
+        return by, None
     found = groupings(portfolio, market)
     if (key := find_key(str(by), [*others, *found])) is None:
         # Written out, since a message cuts a list short.

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,12 @@ from riskcore.arrays import Floats, Integers, as_slice, batches, sum_by
 from riskcore.portfolio.ageing import AgedBlock
 from riskcore.portfolio.revaluation import Block, MarginedBlock
 from riskcore.portfolio.valuation import Valuation
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+# Of longs plus shorts, what must have been paid for if the value is to be the base of a percentage.
+MIN_FUNDED_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +53,20 @@ class Holdings:
         """Each position's value in the base currency, (..., P)."""
         return self.valuation.prices(self.levels) * self.quantities
 
+    @cached_property
+    def is_unfunded(self) -> bool:
+        """Whether, on one day, it holds next to nothing but swaps, forwards and futures.
+
+        Its value is then their gain so far, and says nothing of its size.
+        """
+        unfunded, sizes = (
+            np.array([one.is_unfunded for one in self.valuation.instruments]),
+            np.abs(self.values),
+        )
+        return bool(
+            self.quantities[unfunded].any() and sizes[~unfunded].sum() <= MIN_FUNDED_SHARE * sizes.sum()
+        )
+
     @property
     def unit_values(self) -> Floats:
         """The base currency that one of each position gains when its instrument's price rises by 1, (..., P)."""
@@ -66,8 +87,12 @@ class Holdings:
     @cached_property
     def exposures(self) -> Floats:
         """The portfolio's sensitivity to each factor's change, the x of √(xᵀΣx): (..., F)."""
-        _rows, columns, amounts = self.sensitivities
-        return sum_by(amounts, columns, len(self.valuation.factors))
+        count = len(self.valuation.factors)
+        if self.levels.ndim == 1:
+            _rows, columns, amounts = self.sensitivities
+            return sum_by(amounts, columns, count)
+        blocks = (block.exposures(self.levels, self.held_in(block)) for block in self.valuation.blocks)
+        return reduce(np.add, (sum_by(amounts, columns, count) for columns, amounts in blocks))
 
     def position_exposures(self) -> Floats:
         """On one day, each position's sensitivity to each factor's change: (P, F)."""
@@ -75,6 +100,15 @@ class Holdings:
         matrix = np.zeros((len(self.quantities), len(self.valuation.factors)))
         np.add.at(matrix, (rows, columns), amounts)
         return matrix
+
+    def sparse_exposures(self) -> "csr_array":
+        """`position_exposures` as a sparse matrix, which does not grow with positions × factors."""
+        from scipy.sparse import csr_array
+
+        rows, columns, amounts = self.sensitivities
+        return csr_array(
+            (amounts, (rows, columns)), shape=(len(self.quantities), len(self.valuation.factors))
+        )
 
     def linear_pnl(self, change: Floats) -> Floats:
         """On one day, each position's sensitivities × one change of the factors: (F) → (P)."""
@@ -84,10 +118,12 @@ class Holdings:
     def pnl(self, changes: Floats, blocks: Sequence[Block] | None = None) -> Floats:
         """P&L by full revaluation: changes (..., S, F) → (..., S)."""
         pnl = np.zeros(changes.shape[:-1])
-        days = int(np.prod(changes.shape[:-2]))
         for block in self.valuation.blocks if blocks is None else blocks:
-            for part in batches(changes.shape[-2], block.cells * days):
-                pnl[..., part] += block.pnl(self.levels, self.held_in(block), changes[..., part, :])
+            levels, held, count = self.levels, self.held_in(block), changes.shape[-2]
+            # Whole days where they fit, since each batch values its days' holdings again.
+            for days in batches(len(levels), block.cells * count) if levels.ndim > 1 else [slice(None)]:
+                for part in batches(count, block.cells):
+                    pnl[days][..., part] += block.pnl(levels[days], held[days], changes[days][..., part, :])
         return pnl
 
     def position_pnl(self, changes: Floats, blocks: Sequence[Block] | None = None) -> Floats:
@@ -96,6 +132,30 @@ class Holdings:
         for block in self.valuation.blocks if blocks is None else blocks:
             for part in batches(len(changes), block.cells + len(block.rows)):
                 pnl[part, block.rows] = block.position_pnl(self.levels, self.held_in(block), changes[part])
+        return pnl
+
+    def lone_pnl(self, changes: Floats) -> Floats:
+        """The P&L if each factor alone made its change: (D, S, F) → (D, S, F)."""
+        pnl, moving = np.zeros(changes.shape), np.asarray(changes.any(axis=(0, 1)))
+
+        def only(columns: Integers) -> Floats:
+            some = np.zeros(changes.shape)
+            some[..., columns] = changes[..., columns]
+            return some
+
+        for block in self.valuation.blocks:
+            own, alone = block.dependence, []
+            for turn in np.unique(own.rounds[moving[own.columns]]):
+                chosen = (own.rounds == turn) & moving[own.columns]
+                columns, places = np.unique(own.columns[chosen], return_inverse=True)
+                if len(columns) == 1:
+                    alone.append(columns)
+                    continue
+                by_position = block.position_pnl(self.levels, self.held_in(block), only(columns))
+                pnl[..., columns] += sum_by(by_position[..., own.rows[chosen]], places, len(columns))
+            for part in batches(len(alone), changes.size):
+                totals = self.pnl(np.hstack([only(column) for column in alone[part]]), [block])
+                pnl[..., np.concatenate(alone[part])] += np.dstack(np.hsplit(totals, len(alone[part])))
         return pnl
 
     def realised_pnl(

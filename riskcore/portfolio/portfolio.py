@@ -15,7 +15,7 @@ from riskcore.market.data import MarketData, SeriesKind
 from riskcore.text import Note, note
 
 DEFAULT_TOTAL = 1_000_000.0
-MAX_POSITIONS = 20_000
+MAX_POSITIONS = 25_000
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Portfolio:
     Parameters
     ----------
     positions : sequence of Position
-        From 1 to 20,000.
+        From 1 to 25,000.
     total : float, optional
         The amount, in the base currency, that weights are shares of. Without it, 1,000,000.
     currency : str, optional

@@ -38,6 +38,13 @@ CAUSES = {
     "multiplier": message(
         "The price agrees but the value does not. Check the multiplier, or the face value."
     ),
+    "price unit": message(
+        "The stated price seems to be in another unit. That of debt is for 100 of face value, as in 99.75, and "
+        "any other is for one unit."
+    ),
+    "size": message(
+        "The gap is about a power of ten. Check the quantity, the multiplier and the face value."
+    ),
     "currency": message(
         "The gap is about an exchange rate. Check the currency of the position and of its series."
     ),
@@ -238,6 +245,11 @@ def _cause(line: ReconciledLine, holdings: Holdings, converter: Converter) -> st
     rates += [converter.level(code, day) or 0.0 for pair in converter.pairs.values() for code in pair]
     if instrument.quoted_price and not price_agrees and is_near(100, within=2 * NEAR):
         return "hundredths" if ratio > 1 else "whole units"
+    has_price = math.isfinite(line.stated_price)
+    is_power_of_ten = not instrument.quoted_price and is_near(10, 100, 1_000)
+    # The price of debt is a share of its face value, which no exchange rate changes.
+    if is_power_of_ten and has_price and not price_agrees and instrument.cash_flows:
+        return "price unit"
     if price_agrees and is_near(10, 100, 1_000, within=SAME_PRICE * 10):
         return "multiplier"
     if (
@@ -253,6 +265,8 @@ def _cause(line: ReconciledLine, holdings: Holdings, converter: Converter) -> st
         return "split"
     if is_near(*(rate for rate in rates if abs(rate - 1) > LINE_GAP), within=NEAR / 4):
         return "currency"
-    if price_agrees or (not instrument.quoted_price and is_near(10, 100, 1_000)):
+    if price_agrees:
         return "multiplier"
+    if is_power_of_ten:
+        return "price unit" if has_price else "size"
     return "split" if instrument.quoted_price and is_near(*SPLITS[1:], within=NEAR / 2) else "unknown"

@@ -3,6 +3,7 @@
 Resolving a portfolio that is already resolved changes nothing.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -10,6 +11,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from riskcore.curves.curve import index_named
 from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import Context
@@ -20,7 +22,7 @@ from riskcore.market.data import MarketData, SeriesKind
 from riskcore.market.symbols import SeriesFinder
 from riskcore.portfolio.conversion import Converter, base_of, currency_notes, with_series_currency
 from riskcore.portfolio.portfolio import LineChoice, Portfolio
-from riskcore.portfolio.valuation import read_row
+from riskcore.portfolio.valuation import read_row, sizes_of
 from riskcore.text import Message, Note, message, note, warning
 
 
@@ -57,9 +59,10 @@ class Resolution:
     def outcomes(self) -> tuple[Position | UnpricedLine, ...]:
         """For each of the `rows`, the row resolved, or why it cannot be."""
         outcomes: list[Position | UnpricedLine] = []
+        has_currencies = any(info.currency for info in self.market.info.values())
         for number, row in enumerate(self._matched, start=1):
             try:
-                if isinstance(row, Position):
+                if isinstance(row, Position) and (row.currency or has_currencies):
                     row = self.converter.converted(with_series_currency(row, self.converter))
             except InputError as error:
                 row = UnpricedLine(self.rows[number - 1], number, error.problems[0])
@@ -139,16 +142,21 @@ class Resolution:
     def _base(self) -> tuple[str | None, list[Note]]:
         rows = [row for row in self._matched if isinstance(row, Position)]
         declared = [
-            replace(row, currency=own) if not row.currency and (own := self._declared(row)) else row
+            row if row.currency else replace(row, currency=own)
             for row in rows
+            if (own := row.currency or self._declared(row))
         ]
-        return base_of(declared, self.portfolio.currency)
+        return base_of(declared, self.portfolio.currency, len(rows))
 
     def _declared(self, row: Position) -> str:
         return self.market.describe(row.series).currency if row.series else ""
 
     def _choice(self, row: Position) -> LineChoice:
-        return self.portfolio.choice_by_symbol.get(row.symbol, _NO_CHOICE)
+        return (
+            self.portfolio.choice_by_symbol.get(row.symbol, _NO_CHOICE)
+            if self.portfolio.choices
+            else _NO_CHOICE
+        )
 
     @cached_property
     def _matched(self) -> tuple[Position | UnpricedLine, ...]:
@@ -160,14 +168,7 @@ class Resolution:
             row = replace(row, currency=choice.currency)
         if kind is None:
             return row
-        if (
-            kind.has_optionality
-            and row.price is not None
-            and row.volatility is None
-            and row.stated_on is None
-        ):
-            # The price implies a volatility only beside the spot of its own date.
-            row = replace(row, stated_on=self.day)
+        row = kind.completed(row, self.day)
         if "series" not in kind.columns:
             return self._cash(row)
         row = replace(row, proxy=choice.proxy) if choice.proxy else row
@@ -228,7 +229,7 @@ class Resolution:
         return replace(row, series=None, currency=code, name=row.label) if code else row
 
     def _is_known(self, text: str | None, may_be_curve: bool) -> bool:
-        if not text or Quote.find(text, self._context.names):
+        if not text or text in self.market.names or Quote.find(text, self.market.names):
             return bool(text)
         try:
             return may_be_curve and bool(self._context.curve_named(text))
@@ -283,6 +284,7 @@ class Resolution:
             if isinstance(outcome, Position) and outcome.series and outcome.series != row.series:
                 is_proxy = outcome.proxy is None and outcome.series == (self._choice(row).proxy or row.proxy)
                 (proxied if is_proxy else matched)[f"{row.symbol} → {outcome.series}"] = None
+        yield from self._curve_doubts()
         if matched:
             yield note("Matched to their series: {matches}.", matches=list(matched))
         if proxied:
@@ -292,14 +294,37 @@ class Resolution:
                 matches=list(proxied),
             )
 
+    def _curve_doubts(self) -> Iterator[Note]:
+        """Of the rows that were given the only curve, those that had named another index."""
+        doubted: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for row, outcome in zip(self.rows, self._matched, strict=True):
+            if (
+                isinstance(outcome, Position)
+                and outcome.series != row.series
+                and INSTRUMENTS[outcome.type].takes_curve
+                and not self._choice(row).series
+                and (index := index_named(row.symbol))
+            ):
+                curve = self._context.curves[0]
+                if index not in (curve.compounding, index_named(curve.name)):
+                    doubted[row.symbol, curve.name].append(row.label)
+        for (symbol, name), labels in doubted.items():
+            yield warning(
+                "No curve is named {named}, so the only one, {curve}, is used for {positions}. Load its own curve "
+                "or, if this is it, write {curve} in “series”.",
+                named=symbol,
+                curve=name,
+                positions=labels,
+            )
+
 
 _NO_CHOICE = LineChoice("")
 
 
 def _sized(row: Position) -> Position:
     """The row with the one size that rules. A value beside a quantity becomes a check."""
-    given = [size for size in SIZES if getattr(row, size) is not None]
-    if len(given) > 1:
+    if sizes_of(row).count(None) < len(SIZES) - 1:
+        given = [size for size in SIZES if getattr(row, size) is not None]
         if given[0] == "quantity" and row.stated_value is None and given[1] != "weight":
             row = replace(
                 row,

@@ -5,6 +5,7 @@ Shapes: F factors, P positions in the block, S scenarios, and any leading axes f
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from riskcore.instruments.base import Instrument, Pricer
 from riskcore.instruments.quote import Quote
 from riskcore.market.currencies import Powers
 from riskcore.market.factors import Factors, Rule
+from riskcore.portfolio.dependence import Dependence
 
 
 class LevelProducts:
@@ -73,6 +75,10 @@ class Block(ABC):
     def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
         """The first-order sensitivities ∂value/∂change: (..., entries)."""
 
+    def exposures(self, levels: Floats, quantities: Floats) -> tuple[Integers, Floats]:
+        """On many days, columns that may repeat and their sensitivities, not necessarily by position."""
+        return self.entry_columns, self.sensitivities(levels, quantities)
+
     def position_pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         """For changes (..., S, F), the P&L of each position, (..., S, P)."""
         today = levels[..., None, :]
@@ -82,6 +88,11 @@ class Block(ABC):
     def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         """For changes (..., S, F), the P&L of the whole block, (..., S)."""
         return self.position_pnl(levels, quantities, changes).sum(axis=-1)
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        """Which factors each position's P&L depends on."""
+        return Dependence.of(self.entry_rows, self.entry_columns)
 
 
 class ProductBlock(Block):
@@ -157,6 +168,12 @@ class MarginedBlock(Block):
         today = levels[..., None, :]
         return self.gains(today, self.factors.shock(today, changes)) * quantities[..., None, :]
 
+    @cached_property
+    def dependence(self) -> Dependence:
+        return Dependence.of(
+            np.append(self.entry_rows, self._fx.rows), np.append(self.entry_columns, self._fx.columns)
+        )
+
     def gains(self, levels: Floats, later: Floats) -> Floats:
         """What one unit of each gains, in the base currency, when the levels become `later`."""
         return (self._underlyings.prices(later) - self._underlyings.prices(levels)) * self._fx.of(later)
@@ -170,46 +187,86 @@ def is_proportional(product: Powers, factors: Factors) -> bool:
 class PricedBlock(Block):
     """Instruments that share a pricer and an exchange rate."""
 
+    _last_valued: tuple[bytes, Floats] | None = None
+
     def __init__(
         self, rows: Sequence[int], instruments: Sequence[Instrument], fx: Quote, factors: Factors
     ) -> None:
         self.rows, self.instruments, self.fx, self.factors = np.array(rows), instruments, fx, factors
         own = sorted({factors.column[factor.name] for one in instruments for factor in one.factors})
-        self._columns = np.array(own + [factors.column[name] for name, _power in fx.powers], dtype=int)
-        self._used = factors.subset(self._columns)
+        self.columns = np.array(own + [factors.column[name] for name, _power in fx.powers], dtype=int)
+        self._used = factors.subset(self.columns)
         self._own = len(own)
         self._fx_powers = np.array([power for _name, power in fx.powers], dtype=float)
         self._pricer = type(instruments[0]).pricer(instruments, self._used.names[: self._own])
         self.cells = self._pricer.cells
-        self.entry_rows = np.repeat(np.arange(len(rows)), len(self._columns))
-        self.entry_columns = np.tile(self._columns, len(rows))
+        places = np.arange(len(own)) if self._pricer.columns is None else self._pricer.columns
+        parts = (self.columns[places], self.columns[len(own) :])
+        self._entries = np.hstack([np.broadcast_to(part, (len(rows), part.shape[-1])) for part in parts])
+        self.entry_rows = np.repeat(np.arange(len(rows)), self._entries.shape[1])
+        self.entry_columns = self._entries.ravel()
 
     def prices(self, levels: Floats) -> Floats:
-        used = levels[..., self._columns]
+        used = levels[..., self.columns]
         return self._pricer.prices(used[..., : self._own]) * self._fx(used)[..., None]
 
     def sensitivities(self, levels: Floats, quantities: Floats) -> Floats:
         if levels.ndim == 2 and len(parts := batches(len(levels), self.cells + len(self.entry_rows))) > 1:
             return np.concatenate([self.sensitivities(levels[days], quantities[days]) for days in parts])
-        used = levels[..., self._columns]
+        used = levels[..., self.columns]
         own, fx = used[..., : self._own], used[..., None, self._own :]
-        to_fx = self._pricer.prices(own)[..., None] * self._fx_powers / fx
-        gradients = np.concatenate([self._pricer.gradients(own), to_fx], axis=-1)
-        per_change = self._used.level_per_change(used) * self._fx(used)[..., None]
-        return (gradients * per_change[..., None, :] * quantities[..., None]).reshape(*levels.shape[:-1], -1)
+        gradients = self._pricer.gradients(own)
+        if len(self._fx_powers):
+            to_fx = self._pricer.prices(own)[..., None] * self._fx_powers / fx
+            gradients = np.concatenate([gradients, to_fx], axis=-1)
+        per_change = self.factors.level_per_change(levels)[..., self._entries]
+        held = quantities * self._fx(used)[..., None]
+        return (gradients * per_change * held[..., None]).reshape(*levels.shape[:-1], -1)
+
+    def exposures(self, levels: Floats, quantities: Floats) -> tuple[Integers, Floats]:
+        parts = []
+        for days in batches(len(levels), self.cells):
+            used, held = levels[days, self.columns], quantities[days]
+            own, fx = used[:, : self._own], used[:, self._own :]
+            if (gradients := self._pricer.total_gradients(own, held)) is None:
+                return super().exposures(levels, quantities)
+            if len(self._fx_powers):
+                gradients = np.hstack(
+                    [gradients, self._pricer.total(own[:, None], held) * self._fx_powers / fx]
+                )
+            parts.append(gradients * self._used.level_per_change(used) * self._fx(used)[:, None])
+        return self.columns, np.concatenate(parts)
 
     def pnl(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
         return self._total(self._pricer, self._shocked(levels, changes), quantities) - self._value_today(
             levels, quantities
         )
 
+    def pnl_floor(self, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        """A cheap lower bound on `pnl`, from the changes (..., S, C) of its own `columns`."""
+        return self._floor(self._pricer, levels, quantities, changes)
+
+    def _floor(self, pricer: Pricer, levels: Floats, quantities: Floats, changes: Floats) -> Floats:
+        today = levels[..., self.columns]
+        shocked = self._used.shock(today[..., None, :], changes)
+        total = pricer.total_floor(today[..., : self._own], shocked[..., : self._own], quantities)
+        fx = self._fx(shocked)
+        return np.where(fx > 0, total * fx, -np.inf) - self._value_today(levels, quantities)
+
     def _shocked(self, levels: Floats, changes: Floats) -> Floats:
         return self._used.shock(
-            levels[..., None, self._columns], changes[..., self._columns].astype(float, copy=False)
+            levels[..., None, self.columns], changes[..., self.columns].astype(float, copy=False)
         )
 
     def _value_today(self, levels: Floats, quantities: Floats) -> Floats:
-        return self._total(self._pricer, levels[..., None, self._columns], quantities)
+        """The last one day's is kept, since each batch of its scenarios asks for it."""
+        used = levels[..., None, self.columns]
+        if levels.ndim > 1:
+            return self._total(self._pricer, used, quantities)
+        key, last = used.tobytes() + quantities.tobytes(), self._last_valued
+        if last is None or last[0] != key:
+            self._last_valued = last = key, self._total(self._pricer, used, quantities)
+        return last[1]
 
     def _total(self, pricer: Pricer, used: Floats, quantities: Floats) -> Floats:
         return pricer.total(used[..., : self._own], quantities) * self._fx(used)

@@ -3,10 +3,12 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 from numbers import Real
+from operator import attrgetter
 
 import numpy as np
 
@@ -36,6 +38,8 @@ from riskcore.text import Message, Note, message, note, warning
 
 MAX_AMOUNT = 1e18
 MAX_QUANTITY = 1e22
+_UNCONVERTED = Quote()
+sizes_of = attrgetter(*SIZES)
 _TERMS = [column for column in COLUMNS if column not in COMMON_COLUMNS]
 
 
@@ -53,27 +57,52 @@ class Valuation:
     def build(cls, portfolio: Portfolio, context: Context, settings: Settings) -> "Valuation":
         """Read every position's terms against the market. Raises one InputError that lists every bad row."""
         context = replace(context, edited_curves=portfolio.curves)
-        instruments, quotes = [], []
-        problems: list[Message] = []
-        for number, position in enumerate(portfolio.positions, start=1):
-            try:
-                instrument, quote = read_row(position, context)
-                instruments.append(instrument)
-                quotes.append(quote)
-            except InputError as error:
-                problems += [position.locate(problem, number) for problem in error.problems]
-        if problems:
-            raise InputError(problems)
-        factors = _factors(instruments, quotes, context.market, settings)
-        return cls(portfolio, context, tuple(instruments), tuple(quotes), factors)
+        key = (
+            portfolio.positions,
+            portfolio.curves,
+            context.as_of,
+            settings.rate_changes,
+            settings.price_changes,
+        )
+        instruments, fx, factors, blocks = context.market.recent.get(
+            key, lambda: (*_read(portfolio, context, settings), dict[float, tuple[Block, ...]]())
+        )
+        return cls(portfolio, context, instruments, fx, factors)._sharing(blocks)
 
-    @cached_property
+    def resized(self, portfolio: Portfolio) -> "Valuation":
+        """The same instruments for a portfolio that differs only in its rows' sizes and names."""
+        return replace(self, portfolio=portfolio)._sharing(self._blocks_after)
+
+    def with_instruments(self, instruments: tuple[Instrument, ...]) -> "Valuation":
+        """The same with some priced instruments on other terms. The blocks that hold none of those are kept."""
+        changed = [new is not old for new, old in zip(instruments, self.instruments, strict=True)]
+        is_kept = [not any(changed[row] for row in block.rows.tolist()) for block in self.blocks]
+        valuation = replace(self, instruments=instruments)
+        rows = sorted(
+            row
+            for block, kept in zip(self.blocks, is_kept, strict=True)
+            if not kept
+            for row in block.rows.tolist()
+        )
+        return valuation._sharing({0: (*compress(self.blocks, is_kept), *valuation._grouped(rows))})
+
+    def _sharing(self, blocks: dict[float, tuple[Block, ...]]) -> "Valuation":
+        vars(self)["_blocks_after"] = blocks
+        return self
+
+    @property
     def blocks(self) -> tuple[Block, ...]:
         """The positions, grouped so that each group is revalued in one array operation."""
+        if 0 not in self._blocks_after:
+            self._blocks_after[0] = self._grouped(range(len(self.instruments)))
+        return self._blocks_after[0]
+
+    def _grouped(self, numbers: Iterable[int]) -> tuple[Block, ...]:
         products: dict[type[ProductBlock], dict[int, Powers]] = defaultdict(dict)
         priced: dict[tuple[type, Hashable, Quote], dict[int, Instrument]] = defaultdict(dict)
         margined: dict[int, Powers] = {}
-        for row, (instrument, fx) in enumerate(zip(self.instruments, self.fx, strict=True)):
+        for row in numbers:
+            instrument, fx = self.instruments[row], self.fx[row]
             if instrument.is_margined and instrument.underlying:
                 margined[row] = instrument.underlying.price.powers
             elif price := instrument.quoted_price:
@@ -98,6 +127,8 @@ class Valuation:
 
     def blocks_after(self, days: float) -> tuple[Block, ...]:
         """The blocks whose P&L includes the passing of so many calendar days."""
+        if not days:
+            return self.blocks
         if days not in self._blocks_after:
             parts = (aged_blocks(one, days) if isinstance(one, PricedBlock) else [one] for one in self.blocks)
             self._blocks_after[days] = tuple(block for part in parts for block in part)
@@ -105,7 +136,7 @@ class Valuation:
 
     @cached_property
     def _blocks_after(self) -> dict[float, tuple[Block, ...]]:
-        return {0: self.blocks}
+        return {}
 
     def ageing_days(self, history: History, settings: Settings) -> float:
         """The calendar days that the instruments age by in a scenario: none without time decay, or anything to age."""
@@ -176,8 +207,9 @@ class Valuation:
     def _unused_terms(self) -> Iterator[Note]:
         ignored = defaultdict(list)
         for position, instrument in zip(self.portfolio.positions, self.instruments, strict=True):
-            for column in _TERMS:
-                if getattr(position, column) is not None and column not in instrument.columns:
+            unused, values_in = _unused_by(instrument.columns)
+            if (values := values_in(position)).count(None) < len(values):
+                for column in compress(unused, (value is not None for value in values)):
                     ignored[column].append(position.label)
         for column, labels in ignored.items():
             yield warning(
@@ -185,6 +217,30 @@ class Valuation:
                 column=column,
                 labels=labels,
             )
+
+
+@cache
+def _unused_by(columns: tuple[str, ...]) -> tuple[list[str], Callable[[Position], tuple[object, ...]]]:
+    """The terms that a type with these columns does not read, and what gets them from a row in one call."""
+    unused = [column for column in _TERMS if column not in columns]
+    return unused, attrgetter(*unused)
+
+
+def _read(
+    portfolio: Portfolio, context: Context, settings: Settings
+) -> tuple[tuple[Instrument, ...], tuple[Quote, ...], Factors]:
+    instruments, quotes = [], []
+    problems: list[Message] = []
+    for number, position in enumerate(portfolio.positions, start=1):
+        try:
+            instrument, quote = read_row(position, context)
+            instruments.append(instrument)
+            quotes.append(quote)
+        except InputError as error:
+            problems += [position.locate(problem, number) for problem in error.problems]
+    if problems:
+        raise InputError(problems)
+    return tuple(instruments), tuple(quotes), _factors(instruments, quotes, context.market, settings)
 
 
 def read_row(position: Position, context: Context) -> tuple[Instrument, Quote]:
@@ -195,7 +251,9 @@ def read_row(position: Position, context: Context) -> tuple[Instrument, Quote]:
 
 
 def _exchange_rate(position: Position, context: Context) -> Quote:
-    if position.fx and position.fx not in context.names and re.fullmatch(r"[\d.,]+", position.fx):
+    if not position.fx:
+        return _UNCONVERTED
+    if position.fx not in context.names and re.fullmatch(r"[\d.,]+", position.fx):
         raise InputError("Its “fx” must name a series, not a fixed rate. Load that exchange rate's history.")
     quote = Quote.parse(position.fx, context.names)
     for name, _power in quote.powers:
@@ -218,7 +276,7 @@ def _check_row(position: Position) -> None:
             type=position.type,
             types=", ".join(INSTRUMENTS),
         )
-    amounts = [amount for size in SIZES if (amount := getattr(position, size)) is not None]
+    amounts = [amount for amount in sizes_of(position) if amount is not None]
     if not amounts:
         raise InputError("Its amount is missing. Give it as a quantity, a value or a weight.")
     if isinstance(amounts[0], str) or not abs(amounts[0]) <= MAX_AMOUNT:
@@ -242,8 +300,11 @@ def _factors(
 ) -> Factors:
     """The factors in the order of the data, so that no figure depends on the order of the positions."""
     roles: dict[str, set[Role]] = defaultdict(set)
-    for instrument, fx in zip(instruments, quotes, strict=True):
-        for factor in instrument.factors + fx.factors(Role.EXCHANGE_RATE):
+    for own in (
+        *(one.factors for one in instruments),
+        *(fx.factors(Role.EXCHANGE_RATE) for fx in quotes if fx.powers),
+    ):
+        for factor in own:
             roles[factor.name].add(factor.role)
     chosen = {}
     for name in filter(roles.__contains__, market.names):
@@ -253,7 +314,8 @@ def _factors(
                 name=name,
             )
         chosen[name] = Role.EXCHANGE_RATE if Role.EXCHANGE_RATE in roles[name] else roles[name].pop()
-    rules = [change_rule(role, market.describe(name).kind, settings) for name, role in chosen.items()]
+    rule_of = cache(lambda role, kind: change_rule(role, kind, settings))
+    rules = [rule_of(role, market.describe(name).kind) for name, role in chosen.items()]
     return Factors(tuple(chosen), tuple(chosen.values()), tuple(rules))
 
 

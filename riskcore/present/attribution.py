@@ -6,19 +6,22 @@ from collections.abc import Iterable
 import pandas as pd
 import plotly.graph_objects as go
 
-from riskcore.analytics.attribution import Components, WhatIf
+from riskcore.analytics.attribution import Components
+from riskcore.instruments import INSTRUMENTS
+from riskcore.instruments.base import BUY_AND_SELL
 from riskcore.portfolio.grouping import group_label, split_label
 from riskcore.present.common import style
-from riskcore.present.common.bars import largest_and_rest, signed_bars
-from riskcore.present.common.sentences import amount, method_name, terms, with_unit
+from riskcore.present.common.bars import largest_and_rest, risk_bars
+from riskcore.present.common.sentences import about, amount, terms, with_unit
 from riskcore.present.common.table import Column, Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, message
+from riskcore.text.messages import written
 
 
 def part_names(labels: Iterable[str], by: str) -> list[str]:
     """The labels of a split's parts, with a name for the positions that are in no group."""
-    return [str(group_label(by, label)) for label in labels]
+    return [written(group_label(by, label)) for label in labels]
 
 
 def split_heading(by: str, others: Iterable[str]) -> str:
@@ -52,10 +55,10 @@ def components_headline(split: Components, result: RiskResult) -> Message:
     if split.var <= 0 or frame["var_share"].isna().all():
         return message("At {terms}, the portfolio has **no loss to split**.", terms=terms(result))
     names = part_names(frame.index, split.by)
-    facts = {"name": names[0], "terms": terms(result), "var": amount(split.var, currency)}
+    facts = {"name": names[0], "terms": terms(result), "var": about(split.var, currency)}
     if len(frame) == 1:
         return message("All of the VaR of {var} ({terms}) comes from **{name}**.", **facts)
-    facts |= {"part": amount(frame["var"].iloc[0], currency), "share": frame["var_share"].iloc[0]}
+    facts |= {"part": about(frame["var"].iloc[0], currency), "share": frame["var_share"].iloc[0]}
     if frame["var_share"].iloc[-1] > -0.005:
         return message(
             "**{name}** adds the most risk: **{part}**, or {share:.0%} of the VaR of {var} ({terms}).",
@@ -66,7 +69,7 @@ def components_headline(split: Components, result: RiskResult) -> Message:
         "{hedge} offsets the most, taking off {saved}.",
         **facts,
         hedge=names[-1],
-        saved=amount(-frame["var"].iloc[-1], currency),
+        saved=about(-frame["var"].iloc[-1], currency),
     )
 
 
@@ -79,8 +82,7 @@ def components_chart(split: Components, result: RiskResult, measure: str = "var"
     )
     amounts = split.frame[measure].set_axis(part_names(split.frame.index, split.by))
     names, sizes = largest_and_rest(amounts.sort_values(ascending=False, kind="stable"))
-    colours = (style.method_colour(split.method), style.GAIN)
-    return signed_bars(names, sizes, with_unit(title, result.portfolio.currency), colours)
+    return risk_bars(names, sizes, with_unit(title, result.portfolio.currency), split.method)
 
 
 def components_table(split: Components, result: RiskResult) -> Table:
@@ -128,8 +130,7 @@ def incremental_headline(frame: pd.DataFrame, split: Components, result: RiskRes
 def incremental_chart(frame: pd.DataFrame, split: Components, result: RiskResult) -> go.Figure:
     """Bars of incremental VaR: how far the VaR would fall without each part."""
     title = with_unit(_("Incremental VaR, {terms}", terms=terms(result)), result.portfolio.currency)
-    colours = (style.method_colour(split.method), style.GAIN)
-    return signed_bars(part_names(frame.index, split.by), frame["var"].tolist(), title, colours)
+    return risk_bars(part_names(frame.index, split.by), frame["var"].tolist(), title, split.method)
 
 
 def incremental_table(frame: pd.DataFrame, split: Components, result: RiskResult) -> Table:
@@ -146,18 +147,25 @@ def incremental_table(frame: pd.DataFrame, split: Components, result: RiskResult
 
 
 def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
-    """The trade in a single position that lowers the VaR most, in words."""
+    """The trade in a single position that lowers the VaR most, rounded. `hedges_table` has it exactly."""
     if frame.empty or not frame["var_change"].iloc[0] < 0:
         return message("No trade in a single position was found that lowers the VaR.")
     best, currency = frame.iloc[0], result.portfolio.currency
     facts = {
         "name": frame.index[0],
         "units": abs(best["quantity"]),
-        "value": amount(abs(best["value"]), currency),
+        "value": about(abs(best["value"]), currency),
         "terms": terms(result),
-        "before": amount(result.var, currency),
-        "after": amount(best["var_after"], currency),
+        "before": about(result.var, currency),
+        "after": about(best["var_after"], currency),
     }
+    if side := _named_sides(frame, result)[0]:
+        return message(
+            "The best single hedge is **{side}, on {units:number} units** with the terms of {name}. "
+            "The VaR ({terms}) would fall from {before} to **{after}**.",
+            side=side,
+            **facts,
+        )
     if best["quantity"] < 0:
         return message(
             "The best single hedge is to **sell {units:number} units of {name}**, worth {value}. "
@@ -171,60 +179,29 @@ def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
     )
 
 
+def _named_sides(frame: pd.DataFrame, result: RiskResult) -> list[str]:
+    """Each hedge's side, where that is not a plain purchase or sale."""
+    types = dict(zip(result.portfolio.labels, (row.type for row in result.portfolio.positions), strict=True))
+    pairs = (INSTRUMENTS[types[name]].sides for name in frame.index)
+    return [
+        "" if sides == BUY_AND_SELL else str(sides[int(quantity < 0)])
+        for sides, quantity in zip(pairs, frame["quantity"], strict=True)
+    ]
+
+
 def hedges_table(frame: pd.DataFrame, result: RiskResult) -> Table:
     """Each position's best hedge, with the VaR and ES that it would leave."""
-    currency = result.portfolio.currency
+    currency, sides = result.portfolio.currency, _named_sides(frame, result)
     return Table.of(
         (_("Position"), frame.index),
         (with_unit(_("Value"), currency), frame["held"], "money"),
         (_("Units to trade"), frame["quantity"], "money"),
+        *[(_("Side"), sides)] * any(sides),
         (with_unit(_("Value of the trade"), currency), frame["value"], "money"),
         (with_unit(_("VaR after"), currency), frame["var_after"], "money"),
         (_("Change in VaR"), frame["var_change"], "+.1%"),
         (with_unit(_("ES after"), currency), frame["es_after"], "money"),
     )
-
-
-def what_if_headline(trial: WhatIf) -> Message:
-    """What a proposed trade does to the VaR, in words."""
-    currency, after = trial.before.portfolio.currency, trial.after.results[0]
-    before = trial.before[after.method]
-    facts = {
-        "terms": terms(trial.before),
-        "change": amount(abs(after.var - before.var), currency),
-        "before": amount(before.var, currency),
-        "after": amount(after.var, currency),
-    }
-    if facts["before"] == facts["after"]:
-        return message("This trade leaves the VaR ({terms}) at **{after}**.", **facts)
-    if after.var > before.var:
-        return message(
-            "This trade **raises** the VaR ({terms}) by **{change}**, from {before} to {after}.", **facts
-        )
-    return message(
-        "This trade **lowers** the VaR ({terms}) by **{change}**, from {before} to {after}.", **facts
-    )
-
-
-def what_if_table(trial: WhatIf) -> Table:
-    """The value, and each method's VaR and ES, before and after a proposed trade."""
-    rows = {_("Value of the positions"): (trial.before.value, trial.after.value)}
-    for after in trial.after.results:
-        before, name = trial.before[after.method], f"{method_name(after.method)}, {terms(trial.before)}"
-        rows[f"{_('VaR')} · {name}"] = (before.var, after.var)
-        rows[f"{_('ES')} · {name}"] = (before.es, after.es)
-    currency = trial.before.portfolio.currency
-    return Table.of(
-        (_("Figure"), rows),
-        (with_unit(_("Before"), currency), [before for before, _after in rows.values()], "money"),
-        (with_unit(_("After"), currency), [after for _before, after in rows.values()], "money"),
-        (with_unit(_("Change"), currency), [after - before for before, after in rows.values()], "money"),
-    )
-
-
-def what_if_chart(before: Components, after: Components, result: RiskResult) -> go.Figure:
-    """Bars of component VaR before and after a proposed trade."""
-    return changed_components_chart(before, after, result, (_("Before"), _("After")))
 
 
 def changed_components_chart(
@@ -234,15 +211,17 @@ def changed_components_chart(
     new = after.frame["var"]
     old = before.frame["var"].reindex(new.index, fill_value=0.0)
     shown = (new - old).abs().sort_values(ascending=False, kind="stable").index[:most]
-    places = list(range(len(shown)))
     hover = f"%{{x:{style.money_format(max(after.var, before.var))}}}"
+    old, new = (one[shown].reset_index(drop=True) for one in (old, new))
     traces = [
-        {"type": "bar", "orientation": "h", "name": name, "y": places, "x": amounts[shown].tolist()}
-        | {"marker": marker, "hovertemplate": hover}
-        for name, amounts, marker in (
-            (names[0], old, {"color": style.NEUTRAL, "pattern": {"shape": "/"}}),
-            (names[1], new, {"color": style.method_colour(after.method)}),
+        {"type": "bar", "orientation": "h", "name": name, "y": amounts.index.tolist(), "x": amounts.tolist()}
+        | {"marker": marker, "hovertemplate": hover, "offsetgroup": group}
+        for name, group, amounts, marker in (
+            (names[0], "before", old, {"color": style.NEUTRAL, "pattern": {"shape": "/"}}),
+            (names[1], "after", new[new >= 0], {"color": style.method_colour(after.method)}),
+            (f"{names[1]} ({_('hedge')})", "after", new[new < 0], {"color": style.HEDGE}),
         )
+        if len(amounts)
     ]
     return style.chart(
         traces,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from riskcore.arrays import Floats
+from riskcore.arrays import Floats, Integers
 from riskcore.estimators.covariance import ewma_weights
 from riskcore.estimators.decay import rolling_volatility
 from riskcore.market.factors import Factors, Role, Rule
@@ -17,12 +17,21 @@ MAX_WITH_FIGURES = 12
 HEAT_MAP_SIZES = (MAX_WITH_FIGURES, 30, 100)
 
 
-def largest_factors(result: RiskResult, count: int) -> list[str]:
-    """The factors with the most risk of their own, in the order of the data."""
-    risk = np.abs(result.inputs.exposures) * result.volatilities.to_numpy()
-    return [
-        result.inputs.factors.names[column] for column in np.sort(np.argsort(-risk, kind="stable")[:count])
-    ]
+def largest_factors(result: RiskResult, count: int) -> Integers:
+    """The columns of the factors with the most risk of their own, in the order of the data."""
+    risk = np.abs(result.inputs.exposures) * np.sqrt(result.inputs.sigma.variances)
+    return np.sort(np.argsort(-risk, kind="stable")[:count])
+
+
+def matrix_part(result: RiskResult, name: str, shown: Integers) -> pd.DataFrame:
+    """The "correlation", "covariance" or "cholesky" matrix for some factors, without building the rest."""
+    sigma, names = result.inputs.sigma, [result.inputs.factors.names[column] for column in shown]
+    if name == "cholesky":
+        factor = result.cholesky
+        return factor.iloc[shown, shown if result.inputs.factorisation.is_cholesky else slice(len(shown))]
+    return pd.DataFrame(
+        sigma.part(shown) if name == "covariance" else sigma.correlations(shown, shown), names, names
+    )
 
 
 def change_unit(factors: Factors, name: str) -> tuple[float, str]:

@@ -18,7 +18,7 @@ from riskcore.present.attribution import changed_components_chart, part_names, p
 from riskcore.present.common import style
 from riskcore.present.common.bars import MAX_BARS, largest_and_rest, signed_bars
 from riskcore.present.common.filled import filled_columns, scenario_bars
-from riskcore.present.common.sentences import amount, method_name, share_heading, terms, with_unit
+from riskcore.present.common.sentences import amount, method_name, share_columns, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats, message
@@ -98,7 +98,7 @@ def outcomes_table(outcomes: Sequence[StressOutcome], result: RiskResult) -> Tab
         (_("From"), [one.start for one in outcomes]),
         (_("To"), [one.end for one in outcomes]),
         (with_unit(_("P&L"), result.portfolio.currency), [one.pnl for one in outcomes], "money"),
-        (share_heading(result), [result.share(one.pnl) for one in outcomes], "percent"),
+        *share_columns(result, (one.pnl for one in outcomes)),
         (
             _("Loss ÷ VaR ({terms})", terms=terms(result)),
             [times_var(result, one.pnl) for one in outcomes],

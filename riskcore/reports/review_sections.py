@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from riskcore.present.common import style
 from riskcore.present.review import charts as review_charts
+from riskcore.present.review import fund as review_fund
 from riskcore.present.review import history as review_history
 from riskcore.present.review import sentences as review_sentences
 from riskcore.present.review import tables as review_tables
@@ -96,6 +97,21 @@ def _tile(answer: Answer) -> Tile:
     label = f"{answer.question} ({answer.terms})" if answer.terms else answer.question
     colour = style.ZONE_COLOURS.get(answer.tone, style.NEUTRAL)
     return Tile(label, answer.verdict or formats.MISSING, tuple(details), colour)
+
+
+def fund_section(subject: ReportInputs) -> Iterator[Block]:
+    """A UCITS fund's VaR against its limit, its overshootings, and its year's lowest, mean and highest VaR."""
+    review = subject.review
+    if review.rule_use is None:
+        yield Text.of(_("No fund's rule is set among the limits."), kind="lead")
+        return
+    yield Text.of(*review_fund.fund_sentences(review), kind="lead")
+    if year := review.fund:
+        yield Listing(_("The year's VaR"), review_fund.year_table(review, year))
+        yield Text.of(*review_fund.year_sentences(year), kind="remark")
+        if year.overshootings:
+            yield Listing(_("Overshootings"), review_fund.overshootings_table(review, year), year.tested)
+    yield Text.of(review_fund.CAVEAT, kind="remark")
 
 
 def change_section(subject: ReportInputs) -> Iterator[Block]:

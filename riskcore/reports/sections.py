@@ -43,7 +43,7 @@ from riskcore.reports.document import (
     printable,
 )
 from riskcore.reports.inputs import ReportInputs, note_texts
-from riskcore.reports.review_sections import change_section, review_section
+from riskcore.reports.review_sections import change_section, fund_section, review_section
 from riskcore.risk.result import RiskResult
 from riskcore.settings import MAIN_SETTINGS, SETTINGS, Settings, changed_settings
 from riskcore.text import Message, _, formats, message
@@ -59,7 +59,7 @@ def _bar_chart(title: str, figure: go.Figure) -> Charts:
 def methods_section(subject: ReportInputs) -> Iterator[Block]:
     """Each method's VaR, ES and distribution of P&L, and the worst historical scenarios."""
     result = subject.risk
-    yield Text.of(headline(result), kind="lead")
+    yield Text.of(headline(result, is_rounded=True), kind="lead")
     method = method_name(result.results[0].method)
     yield Text.of(_("Method: {method}. {basis}", method=method, basis=basis(result)), kind="remark")
     yield Listing(_("VaR and ES at {terms}", terms=terms(result)), var_tables.methods_table(result))
@@ -117,6 +117,7 @@ def backtest_section(subject: ReportInputs) -> Iterator[Block]:
     yield Charts((Chart(f"{_('P&L against VaR')} · {tested.label}", figure, 190),))
     yield Listing(f"{_('Tests')} · {tested.label}", backtest_tables.verdicts_table(tested))
     if len(backtest.results) > 1:
+        yield Text.of(*backtest_tables.passed_sentences(backtest))
         yield Listing(_("The methods compared"), backtest_tables.ranking_table(backtest, review.currency))
         yield Text.of(backtest_tables.ranking_sentence(backtest))
     if len(methods) < len(subject.methods):
@@ -243,6 +244,7 @@ def _settings(settings: Settings, chosen_terms: str, window: int) -> str:
 
 SECTIONS: dict[str, tuple[Message, Callable[[ReportInputs], Iterator[Block]]]] = {
     "review": (message("Daily review"), review_section),
+    "fund": (message("UCITS limit"), fund_section),
     "change": (message("Change in VaR"), change_section),
     "methods": (message("Methods"), methods_section),
     "attribution": (message("Attribution"), attribution_section),
@@ -257,8 +259,13 @@ ALWAYS = ("review", "notes")
 
 
 def sections_for(result: RiskResult) -> list[str]:
-    """The keys of the sections that apply: the reconciliation only where the positions state a price or a value."""
-    return [key for key in SECTIONS if key != "reconciliation" or result.reconciliation.lines]
+    """The keys of the sections that apply: the reconciliation only where the positions state a price or a value.
+
+    The fund's section is no choice: it comes with the rule.
+    """
+    return [
+        key for key in SECTIONS if key != "fund" and (key != "reconciliation" or result.reconciliation.lines)
+    ]
 
 
 def build_document(
@@ -269,6 +276,8 @@ def build_document(
     In the current locale. A section that cannot be computed keeps what it has and says why it stops.
     """
     wanted = {*ALWAYS, *(sections_for(subject.review.result) if sections is None else sections)}
+    if subject.review.rule_use:
+        wanted.add("fund")
     for key in sorted(wanted - set(SECTIONS)):
         raise InputError(
             "A report has no section “{name}”. Use any of: {choices}.", name=key, choices=", ".join(SECTIONS)

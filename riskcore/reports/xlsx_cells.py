@@ -15,6 +15,7 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from riskcore.reports import theme
 from riskcore.text import _, formats
+from riskcore.text.sample_names import shown_name
 
 MAX_SHEET_NAME_LENGTH = 31
 LINE_HEIGHT = 15
@@ -157,5 +158,5 @@ def fixed(row: int, column: int, last_row: int | None = None, last_column: int |
 
 def _as_text(value: object) -> str:
     # XlsxWriter takes a string within <r> and </r> for its own markup, and would not escape it.
-    text = str(value)
+    text = shown_name(str(value))
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -8,8 +8,9 @@ from riskcore.instruments.quote import Quote, find_series
 from riskcore.market.currencies import currency_code, pair_of
 from riskcore.market.data import MarketData
 from riskcore.portfolio.conversion import Converter
-from riskcore.portfolio.portfolio import DEFAULT_TOTAL
+from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.portfolio.resolution import last_date
+from riskcore.review.limits import Limit
 from riskcore.review.workspace import Workspace
 from riskcore.text import note
 
@@ -54,6 +55,17 @@ def in_currency(workspace: Workspace, market: MarketData, label: str) -> Workspa
             row, fx=str(Quote(given.powers + onward.powers)), name=row.label if is_cash else row.name
         )
 
+    def converted(limit: Limit) -> Limit:
+        if reference := limit.reference:
+            return replace(limit, reference=replace(reference, portfolio=restamped(reference.portfolio)))
+        return limit if limit.is_share else replace(limit, amount=limit.amount * level)
+
+    def restamped(held: Portfolio) -> Portfolio:
+        snapshots = tuple(
+            replace(one, positions=tuple(map(stamped, one.positions))) for one in held.snapshots
+        )
+        return replace(held, positions=tuple(map(stamped, held.positions)), snapshots=snapshots)
+
     said = note(
         "The base currency was changed from {old} to {new}. Values, the total and the limits were converted at {rate}.",
         old=old,
@@ -61,18 +73,11 @@ def in_currency(workspace: Workspace, market: MarketData, label: str) -> Workspa
         rate=level,
     )
     by_weight = any(row.weight is not None for row in portfolio.positions)
-    snapshots = tuple(
-        replace(one, positions=tuple(map(stamped, one.positions))) for one in portfolio.snapshots
-    )
     notes = (*(entry for entry in portfolio.notes if entry.template != said.template), said)
     return replace(
         workspace,
         currency=label,
-        portfolio=replace(
-            portfolio, positions=tuple(map(stamped, portfolio.positions)), snapshots=snapshots, notes=notes
-        ),
+        portfolio=replace(restamped(portfolio), notes=notes),
         total=(workspace.total or DEFAULT_TOTAL) * level if by_weight or workspace.total else None,
-        limits=tuple(
-            one if one.is_share else replace(one, amount=one.amount * level) for one in workspace.limits
-        ),
+        limits=tuple(map(converted, workspace.limits)),
     )

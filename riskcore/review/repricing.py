@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from riskcore.instruments.position import SIZES, Position
 from riskcore.market.currencies import currency_code
@@ -10,22 +11,26 @@ from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
 from riskcore.portfolio.valuation import Valuation
 from riskcore.review.roll_forward import MARKS, stated_line, terms
 
-_CONTRACT = ("type", "face", "maturity", "days", "coupon", "frequency", "right", "strike")
+_contract_of = attrgetter("type", "face", "maturity", "days", "coupon", "frequency", "right", "strike")
 Rows = tuple[Position, ...]
 
 
 def as_priced(valuation: Valuation) -> Portfolio:
     """A day's portfolio, to be priced in the same way on other data.
 
-    Implied volatilities are written out, and no row may be matched anew, given a proxy or left out. A proxy
-    stays only where it may fill in a series that starts late or has ended.
+    Implied volatilities and spreads are written out, and no row may be matched anew, given a proxy or left
+    out. A proxy stays only where it may fill in a series that starts late or has ended.
     """
-    frame = valuation.context.market.until(valuation.context.as_of).frame
-    rows, short = [], set(frame.columns[frame.iloc[[0, -1]].isna().any()])
+    rows, short = [], set[str]()
+    if any(row.proxy for row in valuation.portfolio.positions):
+        frame = valuation.context.market.until(valuation.context.as_of).frame
+        short = set(frame.columns[frame.iloc[[0, -1]].isna().any()])
     for row, instrument in zip(valuation.portfolio.positions, valuation.instruments, strict=True):
         if instrument.has_optionality and row.volatility is None:
             row = replace(row, volatility=instrument.fixed_volatility)
-        fills = any(factor.name in short for factor in instrument.factors[:1])
+        elif instrument.implies_terms(row):
+            row = replace(row, spread=instrument.fixed_spread)
+        fills = short and any(factor.name in short for factor in instrument.factors[:1])
         rows.append(replace(row, proxy=None) if row.proxy and not fills else row)
     return replace(valuation.portfolio, positions=tuple(rows), choices=(), leave_out_unpriced=False)
 
@@ -35,11 +40,13 @@ def security(row: Position) -> Hashable:
     if row.type == "cash":
         return currency_code(row.currency or row.series) or row.fx or row.series
     line = stated_line(row)
-    return (row.given or row).symbol, *(getattr(line, column) for column in _CONTRACT)
+    return (row.given or row).symbol, *_contract_of(line)
 
 
 def with_proxies_of(rows: Rows, now: Portfolio) -> Rows:
     """The earlier `rows`, with their short histories filled in from the proxies that `now` names."""
+    if not any(row.proxy for row in (*rows, *now.positions)):
+        return rows
     proxies = {security(row): row.proxy for row in now.positions}
     wanted = (proxies.get(security(row), row.proxy) for row in rows)
     return tuple(
@@ -52,9 +59,14 @@ def repricings(rows: Rows, left_out: Rows, now: Portfolio) -> Iterator[tuple[str
 
     `left_out` are the earlier lines that had no price, and `now` comes from `as_priced`.
     """
+    is_proxied = any(row.given for row in (*rows, *now.positions))
+    if (rows, left_out) == (now.positions, now.left_out) and not is_proxied:
+        return
     if (moved := with_proxies_of(_priced_another_way(rows, left_out, now), now)) != rows:
         yield "settings", (rows := moved)
-    if (moved := _marked(_proxies_revalued(rows, now), now, ("rate", "foreign_rate"))) != rows:
+    if (
+        moved := _marked(_proxies_revalued(rows, now), now, ("rate", "foreign_rate", "spread", "fixing"))
+    ) != rows:
         yield "levels", (rows := moved)
     if (moved := _marked(rows, now, MARKS)) != rows:
         yield "volatility", moved

@@ -8,7 +8,9 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from operator import attrgetter
 
+from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import COLUMNS, PROXIED_COLUMNS, SIZES, STATED, Position
 from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import DEFAULT_TOTAL, Portfolio
@@ -16,9 +18,10 @@ from riskcore.portfolio.revaluation import LevelProducts
 from riskcore.review.maturities import has_matured, is_dated
 
 # Market data that a row may carry. It changes while the contract stays the same.
-MARKS = ("volatility", "rate", "foreign_rate")
+MARKS = ("volatility", "rate", "foreign_rate", "spread", "fixing")
 _NOT_TERMS = ("name", "book", "proxy", "multiplier", *MARKS, *SIZES, *STATED)
 _TERMS = [column for column in COLUMNS if column not in _NOT_TERMS]
+_OF_TERMS = attrgetter(*_TERMS)
 # A smaller relative difference between two quantities is rounding.
 SAME_WITHIN = 1e-9
 
@@ -49,7 +52,9 @@ def terms(position: Position) -> Hashable:
     """The contract terms that identify what is held and its series, whatever its name, book, amount or marks."""
     line = stated_line(position)
     proxy = None if line is position else position.series
-    return proxy, line.multiplier or 1, *(getattr(line, column) for column in _TERMS)
+    if (kind := INSTRUMENTS.get(line.type)) and kind.marks:
+        line = replace(line, **dict.fromkeys(kind.marks))  # type: ignore[arg-type]
+    return proxy, line.multiplier or 1, *_OF_TERMS(line)
 
 
 def labelled(portfolio: Portfolio) -> Portfolio:

@@ -10,6 +10,7 @@ from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review.limits import LimitUse
+from riskcore.review.reconstruction import Reconstruction
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
 from riskcore.settings import Settings
@@ -22,6 +23,11 @@ REMARK_LABELS = {
     "exception": message("On the exception"),
     "comment": message("Comment"),
 }
+
+
+def agree(stored: float, recomputed: float) -> bool:
+    """Whether two figures differ by rounding at most."""
+    return abs(recomputed - stored) <= 1e-9 * abs(stored)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +87,7 @@ class Run:
 
     def agrees_with(self, recomputed: float) -> bool:
         """Whether a recomputed VaR is the stored one, but for another processor's or library's rounding."""
-        return abs(recomputed - self.var) <= 1e-9 * abs(self.var)
+        return agree(self.var, recomputed)
 
 
 @dataclass(frozen=True)
@@ -105,11 +111,13 @@ class Standing:
     """Where a review stands in the history: whether it is stored, and signed off.
 
     `revisions` are the runs of its date, with their `remarks`. `run` is the last, if it is this review.
+    If it is not, `is_of_another_model` says that an earlier release's model is a cause.
     """
 
     run: Run | None = None
     revisions: tuple[Run, ...] = ()
     remarks: tuple[Remark, ...] = ()
+    is_of_another_model: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +128,7 @@ class StoredRuns:
     inputs: Callable[[Run], RunInputs]
     portfolio: Callable[[Run], Portfolio]
     limits: Callable[[Run], tuple[LimitUse, ...]]
+    reconstruction: Callable[[Run], Reconstruction | None]
 
 
 def latest_revisions(runs: Iterable[Run]) -> list[Run]:

@@ -1,20 +1,22 @@
 """The VaR's track record: stored figures where there are any, and reconstructed ones for the other dates."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from riskcore.backtest.result import MethodBacktest
-from riskcore.backtest.run import assess_rolling, prepare_rolling
+from riskcore.backtest.run import assess_rolling, plan_backtest, prepare_rolling
 from riskcore.backtest.verdict import weigh_evidence
 from riskcore.engine.inputs import Progress
 from riskcore.engine.rolling import RollingInputs
 from riskcore.errors import InputError
 from riskcore.review.maturities import is_dated, with_days_fixed
+from riskcore.review.reconstruction import Reconstruction
 from riskcore.review.repricing import as_priced
 from riskcore.review.runs import RealisedPnl, Run, RunInputs, StoredRuns, latest_revisions
 from riskcore.review.splits import find_rescaling, restated
@@ -23,7 +25,19 @@ from riskcore.text import Message, Note, note
 FORECASTS = 250
 # Each gap between stored runs is a backtest of its own; older gaps share the positions of the oldest kept.
 MAX_GAPS = 12
-_COLUMNS = ["as_of", "var", "es", "value", "ends", "pnl", "stored"]
+_DAY = "datetime64[s]"
+_TYPES: dict[str, type | str] = {
+    "as_of": _DAY,
+    "var": float,
+    "es": float,
+    "value": float,
+    "ends": _DAY,
+    "pnl": float,
+    "stored": bool,
+}
+_COLUMNS = list(_TYPES)
+# Makes the forecasts on any of some dates: one table with the column as_of, or none.
+Forecaster = Callable[[RollingInputs, pd.DatetimeIndex], Iterator[pd.DataFrame]]
 
 
 @dataclass(frozen=True)
@@ -61,26 +75,37 @@ def comparable(runs: Iterable[Run], confidence: float, horizon: int, like: tuple
 
 def reconstruct(
     today: RunInputs, past: StoredRuns | None, progress: Progress, notes: list[Note]
-) -> tuple[pd.DataFrame, int]:
-    """The VaRs that the latest dates would have had, and the length of the window that they rest on.
+) -> tuple[pd.DataFrame, int, Reconstruction | None]:
+    """The VaRs that the latest dates would have had, the length of their window, and what later runs can reuse.
 
     Each date has the positions of the stored run before it, or else of the first; without runs, today's.
     Otherwise a trade made today would seem to have been there all year. Where today's positions have to
     stand in for stored ones, `notes` is told.
     """
-    rolling = prepare_rolling(today.market, today.portfolio, today.settings, FORECASTS)
+    plan = plan_backtest(today.market, today.portfolio, today.settings, FORECASTS)
     stored = [run.as_of for run in _comparable_earlier(past.runs if past else (), today)]
-    wanted = rolling.history.dates[rolling.origins].difference(pd.to_datetime(stored))
+    wanted = plan.history.dates[plan.origins].difference(pd.to_datetime(stored))
     parts, stood_in = list[pd.DataFrame](), 0
-    for then, dates in _gaps_by_run(today, past, wanted) if past else ():
-        if (found := _with_stored_positions(then, today, dates, progress)) is not None:
+    forecasts = partial(_forecasts, method=today.method, progress=progress)
+    gaps = list(_gaps_by_run(today, past, wanted)) if past else []
+    for run, dates in gaps:
+        assert past is not None
+        if (kept := past.reconstruction(run)) and kept.holds_for(today.market, today.settings, today.method):
+            parts.append(kept.on(dates)[_COLUMNS])
+            reused = pd.DatetimeIndex(parts[-1]["as_of"])
+            wanted, dates = wanted.difference(reused), dates.difference(reused)
+        if (
+            len(dates)
+            and (found := _with_stored_positions(past.inputs(run), today, dates, forecasts)) is not None
+        ):
             done = pd.DatetimeIndex([day for part in found for day in part["as_of"]])
             parts, wanted, stood_in = (
                 parts + found,
                 wanted.difference(done),
                 stood_in + len(dates) - len(done),
             )
-    if rolling.left_out is not None and (count := wanted.isin(rolling.left_out.index).sum()):
+    left_out = plan.rolling.left_out if len(wanted) else None
+    if left_out is not None and (count := wanted.isin(left_out.index).sum()):
         notes.append(
             note(
                 "Past dates reconstructed without the positions that had no prices of their own then: {count}.",
@@ -94,12 +119,34 @@ def reconstruct(
                 count=stood_in,
             )
         )
-    parts += _forecasts(rolling, wanted, today.method, progress)
-    return pd.concat(parts) if parts else stored_rows(()), rolling.window
+    parts += forecasts(plan.rolling, wanted) if len(wanted) else ()
+    rows = pd.concat(parts) if parts else stored_rows(())
+    is_own = bool(parts) and not gaps
+    return (
+        rows,
+        plan.window,
+        Reconstruction.of(rows, plan.rolling, today.method, FORECASTS) if is_own else None,
+    )
+
+
+def with_positions_then(
+    today: RunInputs,
+    past: StoredRuns | None,
+    rolling: RollingInputs,
+    dates: pd.DatetimeIndex,
+    forecasts: Forecaster,
+) -> Iterator[pd.DataFrame]:
+    """Other `forecasts` on past dates, with the positions that `reconstruct` gives them. `rolling` has today's."""
+    for run, some in list(_gaps_by_run(today, past, dates)) if past else ():
+        assert past is not None
+        for part in _with_stored_positions(past.inputs(run), today, some, forecasts) or ():
+            dates = dates.difference(pd.DatetimeIndex(part["as_of"]))
+            yield part
+    yield from forecasts(rolling, dates)
 
 
 def _with_stored_positions(
-    then: RunInputs, today: RunInputs, dates: pd.DatetimeIndex, progress: Progress
+    then: RunInputs, today: RunInputs, dates: pd.DatetimeIndex, forecasts: Forecaster
 ) -> list[pd.DataFrame] | None:
     """The forecasts on as many of `dates` as a run's positions can be valued on; None if today's would do.
 
@@ -123,7 +170,7 @@ def _with_stored_positions(
             if market is today.market and settings is until_run and dates[0].date() >= run_date:
                 continue
             rolling = prepare_rolling(market, with_days_fixed(portfolio, run_date), settings, FORECASTS)
-            for part in _forecasts(rolling, dates, today.method, progress):
+            for part in forecasts(rolling, dates):
                 parts.append(part)
                 dates = dates.difference(pd.DatetimeIndex(part["as_of"]))
         if dates.empty:
@@ -138,14 +185,23 @@ def _forecasts(
     if len(found := np.flatnonzero(rolling.history.dates[rolling.origins].isin(dates))):
         span = slice(found[0], found[-1] + 1)
         rolling = replace(rolling, origins=rolling.origins[span], holdings=rolling.holdings[span])
-        days = assess_rolling(rolling, method, progress=progress).results[0].days.reset_index(names="ends")
-        rows = days.assign(as_of=rolling.history.dates[rolling.origins], stored=False)
-        yield rows.iloc[found - found[0]][_COLUMNS]
+        days = assess_rolling(rolling, method, progress=progress).results[0].days
+        dated = {
+            "as_of": rolling.history.dates[rolling.origins],
+            "ends": days.index,
+            "stored": np.zeros(len(days), bool),
+        }
+        yield pd.DataFrame(
+            {
+                name: np.asarray(dated[name] if name in dated else days[name])[found - found[0]]
+                for name in _COLUMNS
+            }
+        )
 
 
 def _gaps_by_run(
     today: RunInputs, past: StoredRuns, dates: pd.DatetimeIndex
-) -> Iterator[tuple[RunInputs, pd.DatetimeIndex]]:
+) -> Iterator[tuple[Run, pd.DatetimeIndex]]:
     """Dates without a stored VaR, by the run whose positions were the last known."""
     runs = [
         run
@@ -157,7 +213,7 @@ def _gaps_by_run(
     owners = np.maximum(pd.to_datetime([run.as_of for run in runs]).searchsorted(dates, side="right") - 1, 0)
     owners = np.maximum(owners, np.unique(owners)[-MAX_GAPS:][0])
     for owner in np.unique(owners):
-        yield past.inputs(runs[owner]), dates[owners == owner]
+        yield runs[owner], dates[owners == owner]
 
 
 def _comparable_earlier(runs: Iterable[Run], today: RunInputs) -> list[Run]:
@@ -169,17 +225,20 @@ def _comparable_earlier(runs: Iterable[Run], today: RunInputs) -> list[Run]:
 
 def stored_rows(runs: Iterable[Run]) -> pd.DataFrame:
     """Stored runs as the rows of a `timeline`, with `as_of` still a column."""
-
-    def row(run: Run) -> tuple[object, ...]:
-        ends, pnl = (run.outcome.ends, run.outcome.pnl) if run.outcome else (None, np.nan)
-        return run.as_of, run.var, run.es, run.value, ends, pnl, True
-
-    return _typed(pd.DataFrame(map(row, runs), columns=_COLUMNS))
+    return pd.DataFrame(_in_columns(map(_row, runs)))
 
 
-def _typed(rows: pd.DataFrame) -> pd.DataFrame:
-    dates = {name: pd.to_datetime(rows[name]).astype("datetime64[s]") for name in ("as_of", "ends")}
-    return rows.assign(**dates).astype(dict.fromkeys(["var", "es", "value", "pnl"], float) | {"stored": bool})
+def _row(run: Run) -> tuple[object, ...]:
+    ends, pnl = (run.outcome.ends, run.outcome.pnl) if run.outcome else (None, np.nan)
+    return run.as_of, run.var, run.es, run.value, ends, pnl, True
+
+
+def _in_columns(rows: Iterable[tuple[object, ...]]) -> dict[str, np.ndarray]:
+    table = list(rows)
+    return {
+        name: np.array([row[place] for row in table], kind)
+        for place, (name, kind) in enumerate(_TYPES.items())
+    }
 
 
 def timeline(
@@ -198,23 +257,26 @@ def timeline(
         outcome = outcomes.get(run.id, run.outcome)
         return replace(run, outcome=outcome if outcome and outcome.ends <= result.as_of else None)
 
-    now = [(result.as_of, result.var, result.es, result.value, None, np.nan, False)]
-    parts = [
-        reconstructed,
-        stored_rows(map(known_today, _comparable_earlier(runs, today))),
-        pd.DataFrame(now, columns=_COLUMNS),
-    ]
-    rows = pd.concat([_typed(part) for part in parts if part is not None])
-    rows = rows.drop_duplicates("as_of", keep="last").set_index("as_of").sort_index()
-    return rows.iloc[-FORECASTS * settings.horizon - 1 :]
+    now = result.as_of, result.var, result.es, result.value, None, np.nan, False
+    columns = _in_columns([*map(_row, map(known_today, _comparable_earlier(runs, today))), now])
+    if reconstructed is not None:
+        columns = {
+            name: np.append(reconstructed[name].to_numpy(own.dtype), own) for name, own in columns.items()
+        }
+    # Of the rows of one date, the last counts.
+    dates, from_the_end = np.unique(columns.pop("as_of")[::-1], return_index=True)
+    latest = slice(-FORECASTS * settings.horizon - 1, None)
+    rows = {name: own[::-1][from_the_end[latest]] for name, own in columns.items()}
+    return pd.DataFrame(rows, pd.DatetimeIndex(dates[latest], name="as_of"))
 
 
 def tested(
     rows: pd.DataFrame, method: str, confidence: float, most: int = FORECASTS
 ) -> MethodBacktest | None:
     """The backtest of a timeline's latest periods that have ended and do not overlap, stored ones preferred."""
-    ended = rows.dropna(subset="pnl")
-    starts, ends, stored = ended.index.to_numpy(), ended["ends"].to_numpy(), ended["stored"].to_numpy()
+    has_ended = ~np.isnan(rows["pnl"].to_numpy())
+    ended = {name: own.to_numpy()[has_ended] for name, own in rows.items()}
+    starts, ends, stored = rows.index.to_numpy()[has_ended], ended.pop("ends"), ended["stored"]
 
     def non_overlapping(candidates: np.ndarray) -> Iterator[int]:
         free_from = None
@@ -225,16 +287,17 @@ def tested(
 
     chosen = list(non_overlapping(stored))
     clashes = ((starts[:, None] < ends[chosen]) & (ends[:, None] > starts[chosen])).any(axis=1)
-    days = ended.iloc[sorted([*chosen, *non_overlapping(~stored & ~clashes)])[-most:]]
-    if days.empty:
+    if not (kept := sorted([*chosen, *non_overlapping(~stored & ~clashes)])[-most:]):
         return None
-    days = days.assign(exception=-days["pnl"] > days["var"]).set_index("ends").rename_axis("date")
-    return MethodBacktest(method, confidence, days)
+    days = {name: own[kept] for name, own in (ended | {"exception": -ended["pnl"] > ended["var"]}).items()}
+    return MethodBacktest(method, confidence, pd.DataFrame(days, pd.DatetimeIndex(ends[kept], name="date")))
 
 
 def summarise(rows: pd.DataFrame, record: MethodBacktest) -> TrackRecord:
     """The track record of a timeline, from its `rows` and their backtest."""
-    last = rows.dropna(subset="pnl").sort_values(["ends", "stored"], kind="stable").iloc[-1]
+    last = rows.iloc[
+        np.lexsort((rows["stored"], rows["ends"].to_numpy(), ~np.isnan(rows["pnl"].to_numpy())))[-1]
+    ]
     verdict, reasons = weigh_evidence(record)
     return TrackRecord(
         record.observations,

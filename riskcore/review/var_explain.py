@@ -4,14 +4,16 @@ The earlier run is walked to today's in steps, changing one thing at a time and 
 after each. `docs/methodology/daily-review.md` explains the order.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
+from riskcore.arrays import Floats
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
@@ -21,6 +23,7 @@ from riskcore.portfolio.holdings import Holdings
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.review import roll_forward
 from riskcore.review.contributions import contributions
+from riskcore.review.data_used import DataUsed
 from riskcore.review.maturities import has_matured
 from riskcore.review.repricing import Rows, as_priced, repricings, security, with_proxies_of
 from riskcore.review.roll_forward import Trade
@@ -38,6 +41,7 @@ PART_LABELS = {
     "time": message("Passing of time"),
     "revisions": message("Revised past prices"),
     "settings": message("Settings and method"),
+    "model": message("This release's model"),
 }
 # Shown even when they are zero.
 MAIN_PARTS = ("trades", "levels", "volatility")
@@ -62,6 +66,7 @@ class VarExplain:
     `parts`, keyed as PART_LABELS, add up to `after − before`. `trades` has the weightiest first.
 
     Unless `is_stored`, `before` is the VaR that today's positions would have had on the date before.
+    `unpaid` is what purchases added to the portfolio's value, for want of a matching fall in its cash.
     """
 
     since: date
@@ -72,11 +77,17 @@ class VarExplain:
     positions: tuple[PositionChange, ...]
     trades: tuple[Trade, ...]
     trade_count: int
+    unpaid: float = 0.0
 
     @property
     def total(self) -> float:
         """The whole change in VaR: after − before."""
         return self.after - self.before
+
+    @property
+    def restated(self) -> float:
+        """The earlier VaR as today's settings, method and model measure it."""
+        return self.before + self.parts.get("settings", 0.0) + self.parts.get("model", 0.0)
 
     @property
     def main_part(self) -> str:
@@ -90,64 +101,102 @@ def explain_change(
     """Split the change in VaR from `earlier` to `today` by cause, in successive full revaluations.
 
     With VaR_0 the earlier figure and VaR_k the one after step k, that step's part is VaR_k − VaR_{k−1}, so
-    the parts add up to the whole change. The steps are settings, revised prices, market levels, volatility
+    the parts add up to the whole change. The steps are the model, settings, revised prices, market levels, volatility
     and correlation, time, the rows' own prices and marks, and trades.
     The parts depend on that order, which is this project's own.
 
-    With `stored_var`, a figure that this release computes differently counts as a change of method.
+    With `stored_var`, a figure that this release computes differently counts as a change of model.
     What should be said about splits is added to `notes`.
     """
-    before, after = earlier.result.var if stored_var is None else stored_var, today.result.var
-    first = contributions(earlier.result)
-    parts = dict.fromkeys(PART_LABELS, 0.0) | {"settings": earlier.result.var - before}
-    moves: dict[str, list[pd.Series]] = {part: [] for part in PART_LABELS}
-    var, shares, trades = earlier.result.var, first, list[Trade]()
+    start = _result_of(earlier)
+    before, after = start.var if stored_var is None else stored_var, today.result.var
+    first = _shares(start)
+    parts = dict.fromkeys(PART_LABELS, 0.0) | {"model": start.var - before}
+    moves: dict[str, dict[str, float]] = {part: defaultdict(float) for part in PART_LABELS}
+    var, shares, trades = start.var, first, list[Trade]()
+    steps: list[tuple[str, RiskResult | None]] = [("", start)]
     for part, result in _steps(earlier, today, trades, [] if notes is None else notes):
-        new_var, new_shares = (result.var, contributions(result)) if result else (0.0, first.iloc[:0])
+        steps.append((part, result))
+        new_var, new_shares = (result.var, _shares(result)) if result else (0.0, {})
         parts[part] += new_var - var
-        moves[part] += [new_shares, -shares]
+        for label in new_shares.keys() | shares.keys():
+            moves[part][label] += new_shares.get(label, 0.0) - shares.get(label, 0.0)
         var, shares = new_var, new_shares
     least = ROUNDING * max(abs(before), abs(after))
     parts = {part: amount if abs(amount) > least else 0.0 for part, amount in parts.items()}
     parts = {part: amount for part, amount in parts.items() if amount or part in MAIN_PARTS}
-    columns = {part: pd.concat(moves[part] or [first * 0]).groupby(level=0).sum() for part in parts}
-    table = pd.DataFrame({"before": first, "after": shares} | columns).fillna(0.0)
-    effect = table["trades"].to_dict()
-    trades.sort(key=lambda trade: -np.sign(parts["trades"]) * effect.get(trade.label, 0.0))
+    trades.sort(key=lambda trade: -np.sign(parts["trades"]) * moves["trades"].get(trade.label, 0.0))
     return VarExplain(
-        earlier.result.as_of,
+        start.as_of,
         stored_var is not None,
         before,
         after,
         parts,
-        tuple(_largest(table, list(parts))),
+        tuple(_largest(first, shares, {part: moves[part] for part in parts})),
         tuple(trades[:MAX_LISTED]),
         len(trades),
+        _unpaid(steps) if trades else 0.0,
     )
 
 
-def _largest(table: pd.DataFrame, parts: list[str]) -> Iterator[PositionChange]:
-    ordered = table.iloc[np.argsort(-table[parts].abs().sum(axis=1).to_numpy(), kind="stable")]
-    listed = ordered.iloc[:MAX_LISTED].to_dict("index")
-    rows: dict[str | None, dict] = {str(label): row for label, row in listed.items()}
-    if len(ordered) > MAX_LISTED:
-        rows[None] = ordered.iloc[MAX_LISTED:].sum().to_dict()
+def _worth(result: RiskResult | None) -> Floats:
+    """The value of the cash, and that of everything else."""
+    if result is None:
+        return np.zeros(2)
+    values = result.inputs.holdings.values
+    is_cash = np.array([row.type == "cash" for row in result.portfolio.positions])
+    return np.array([values[is_cash].sum(), values[~is_cash].sum()])
+
+
+def _unpaid(steps: list[tuple[str, RiskResult | None]]) -> float:
+    """What the last step's trades added to the value. Cash that came in is no purchase."""
+    cash, bought = _worth(steps[-1][1]) - _worth(steps[-2][1])
+    # What matured, or was sold before it could be carried to today, paid for as much.
+    proceeds = sum(
+        max((before.value if before else 0.0) - (after.value if after else 0.0), 0.0)
+        for (_last, before), (part, after) in pairwise(steps[:-1])
+        if part in ("time", "trades")
+    )
+    return float(max(min(bought, bought + cash - proceeds), 0.0))
+
+
+def _shares(result: RiskResult) -> dict[str, float]:
+    return dict(zip(result.portfolio.labels, contributions(result).tolist(), strict=True))
+
+
+def _largest(
+    before: Mapping[str, float], after: Mapping[str, float], parts: Mapping[str, Mapping[str, float]]
+) -> Iterator[PositionChange]:
+    columns = before, after, *parts.values()
+    labels = sorted({label for column in columns for label in column})
+    table = np.array([[column.get(label, 0.0) for label in labels] for column in columns]).T
+    order = np.argsort(-np.abs(table[:, 2:]).sum(axis=1), kind="stable")
+    rows: dict[str | None, Floats] = {labels[row]: table[row] for row in order[:MAX_LISTED]}
+    if len(order) > MAX_LISTED:
+        rows[None] = table[order[MAX_LISTED:]].sum(axis=0)
     for label, row in rows.items():
-        yield PositionChange(label, row["before"], row["after"], {part: row[part] for part in parts})
+        first, last, *moves = row.tolist()
+        yield PositionChange(label, first, last, dict(zip(parts, moves, strict=True)))
 
 
 def _steps(
     earlier: RunInputs, today: RunInputs, trades: list[Trade], notes: list[Note]
 ) -> Iterator[tuple[str, RiskResult | None]]:
     """Each part with the result after it, or None while nothing is held. It adds to `trades` and `notes`."""
-    then, now, method = earlier.result.as_of, today.result.as_of, today.method
+    then, now, method = earlier.prepared.window.dates[-1].date(), today.result.as_of, today.method
     settings = today.settings.change(as_of=then)
     first, held = (
         roll_forward.labelled(as_priced(one.prepared.holdings.valuation)) for one in (earlier, today)
     )
     step = RunInputs(earlier.market, first, settings, method)
-    if (earlier.settings.change(as_of=then), earlier.method) != (settings, method):
-        yield "settings", step.result
+    own = replace(earlier.settings, as_of=then, model_version=settings.model_version)
+    is_remodelled = earlier.settings.model_version != settings.model_version
+    if is_remodelled:
+        yield "model", _assess(replace(earlier.prepared, settings=own, estimates={}), earlier.method)
+    if (own, earlier.method) != (settings, method):
+        yield "settings", _result_of(step)
+    elif not is_remodelled:
+        _reuse(earlier, step)
 
     # A curve or a proxy is a way of pricing. One that the earlier data lacks waits for a later step.
     for change in (
@@ -157,7 +206,7 @@ def _steps(
         if (changed := change(step.portfolio)) != step.portfolio:
             with suppress(InputError):
                 redrawn = replace(step, portfolio=changed)
-                yield "settings", redrawn.result
+                yield "settings", _result_of(redrawn)
                 step = redrawn
 
     still_held = set(map(security, (*held.positions, *held.left_out)))
@@ -186,16 +235,16 @@ def _steps(
             )
             return
         step = replace(step, portfolio=replace(step.portfolio, positions=rows, left_out=left_out))
-        yield part, step.result
+        yield part, _result_of(step)
 
     if (old := _as_told_today(step, today, notes)) is not step.prepared:
-        yield "revisions", assess(old, method)
+        yield "revisions", _assess(old, method)
 
     portfolio = roll_forward.untraded(old.holdings, held)
-    window = _window_today(old, today)
-    holdings = Holdings.at(replace(old.holdings.valuation, portfolio=portfolio), window.levels[-1])
-    yield "levels", assess(replace(old, holdings=holdings), method)
-    yield "volatility", assess(ForecastInputs(holdings, window, today.settings), method)
+    moved = _with_todays_window(old, today)
+    holdings = Holdings.at(old.holdings.valuation.resized(portfolio), moved.window.levels[-1])
+    yield "levels", _assess(replace(old, holdings=holdings), method)
+    yield "volatility", _assess(replace(moved, holdings=holdings), method)
 
     rows, left_out = (
         tuple(roll_forward.aged(one, held, then, now)) for one in (portfolio.positions, portfolio.left_out)
@@ -208,8 +257,9 @@ def _steps(
         line.days is not None or line.maturity for line in map(roll_forward.stated_line, rows)
     ):
         step = RunInputs(today.market, replace(portfolio, positions=rows), settings.change(as_of=now), method)
+        _reuse(today, step)
         untraded = step.prepared.holdings
-        yield "time", step.result
+        yield "time", today.result if step.prepared is today.prepared else _result_of(step)
     yield from _last_steps(untraded, left_out, today, held, trades)
 
 
@@ -232,14 +282,37 @@ def _last_steps(
         )
         # Rows that cannot be valued together leave the difference with the trades.
         with suppress(InputError):
-            result, untraded = step.result, step.prepared.holdings
+            result, untraded = _result_of(step), step.prepared.holdings
             yield part, result
-    trades += roll_forward.trades(untraded, today.prepared.holdings)
+    if untraded is not today.prepared.holdings:
+        trades += roll_forward.trades(untraded, today.prepared.holdings)
     yield "trades", today.result
 
 
-def _window_today(old: ForecastInputs, today: RunInputs) -> History:
-    return align(
+def _assess(inputs: ForecastInputs, method: str) -> RiskResult:
+    return assess(inputs, method, check_time_decay=False)
+
+
+def _result_of(step: RunInputs) -> RiskResult:
+    return _assess(step.prepared, step.method)
+
+
+def _reuse(known: RunInputs, step: RunInputs) -> None:
+    """Give a step what was prepared for `known`, whose data, date and settings it has, if both hold the same."""
+    held, ends = known.prepared.holdings.valuation.portfolio, known.prepared.window.dates[-1]
+    # Kinds and units are guessed from the dates up to the one asked for.
+    is_read_alike = known.settings.as_of == ends.date() or known.market.frame.index[-1] == ends
+    lines, known_lines = ([row.given for row in one.positions] for one in (step.portfolio, held))
+    if is_read_alike and (step.portfolio, lines) == (held, known_lines):
+        vars(step)["prepared"] = known.prepared
+
+
+def _with_todays_window(old: ForecastInputs, today: RunInputs) -> ForecastInputs:
+    """The earlier holdings with today's window of their factors, and its estimates where it is today's own."""
+    window = today.prepared.window
+    if window.factors == old.factors and not (window.filling or window.is_filling_refused):
+        return replace(today.prepared, holdings=old.holdings)
+    window = align(
         today.market,
         old.factors,
         as_of=today.result.as_of,
@@ -247,12 +320,14 @@ def _window_today(old: ForecastInputs, today: RunInputs) -> History:
         last_changes=today.settings.window or DEFAULT_WINDOW,
         fill=fill_rule(old.holdings.valuation, today.settings),
     )
+    return ForecastInputs(old.holdings, window, today.settings)
 
 
 def _unpriced(old: ForecastInputs, today: RunInputs) -> list[int]:
     """The positions that depend on a series with no value today. One that has ended and is still held has its last."""
-    recent = today.market.until(today.result.as_of).frame.iloc[-1 - today.settings.carry_forward :]
-    missing = set(old.factors.names) - {*recent.columns[recent.notna().any()], *today.prepared.factors.names}
+    if missing := set(old.factors.names) - set(today.prepared.factors.names):
+        recent = today.market.until(today.result.as_of).frame.iloc[-1 - today.settings.carry_forward :]
+        missing -= set(recent.columns[recent.notna().any()])
     if not missing:
         return []
     valuation = old.holdings.valuation
@@ -272,12 +347,20 @@ def _as_told_today(step: RunInputs, today: RunInputs, notes: list[Note]) -> Fore
     rescaling = find_rescaling(old, today.market, today.result.as_of, now=held)
     portfolio, found = carry_over(old.holdings.valuation, held, rescaling)
     notes += found
-    is_revised = _is_revised(old.window, today.market, portfolio, settings)
+    is_revised = _may_differ(old, today.market) and _is_revised(old.window, today.market, portfolio, settings)
     if not (is_revised or rescaling.splits):
         return old
     market = today.market if is_revised else step.market
     valuation, window = value_on_history(market, portfolio, settings, settings.window or DEFAULT_WINDOW)
     return ForecastInputs(Holdings.at(valuation, rescaling.last_levels(window)), window, settings)
+
+
+def _may_differ(old: ForecastInputs, market: MarketData) -> bool:
+    """False if `market` plainly has what the earlier window was made of, which saves valuing the rows again."""
+    source = DataUsed.by(
+        old.window, old.holdings.valuation, old.settings, old.settings.window or DEFAULT_WINDOW
+    )
+    return source is None or not source.is_in(market)
 
 
 def _is_revised(old: History, market: MarketData, portfolio: Portfolio, settings: Settings) -> bool:

@@ -35,6 +35,7 @@ SAMPLE_LIMITS = {
         Limit(1_000_000, "Trade"),
         Limit(1_500_000, "Funding"),
     ),
+    "hedged": (Limit(1_500_000), Limit(250_000, "Hedged")),
     "mixed": (Limit(1_500_000), Limit(1_000_000, "Equities"), Limit(1_250_000, "Treasury")),
 }
 OTHER_SAMPLES_LIMITS = (Limit(0.05, is_share=True),)
@@ -102,9 +103,17 @@ class Workspace:
         return self.method or DEFAULT_METHODS[0]
 
     @property
+    def undated(self) -> "Workspace":
+        """The workspace without its valuation date, so that it follows the latest prices."""
+        if self.settings.as_of is None:
+            return self
+        return replace(self, settings=self.settings.change(as_of=None))
+
+    @property
     def has_sample_limits(self) -> bool:
-        """Whether the limits are still the sample's illustrations."""
-        return self.sample is not None and self.limits == SAMPLE_LIMITS.get(self.sample, OTHER_SAMPLES_LIMITS)
+        """Whether the limits are still the sample's illustrations, but for any that a rule sets."""
+        own = tuple(one for one in self.limits if not one.rule)
+        return self.sample is not None and own == SAMPLE_LIMITS.get(self.sample, OTHER_SAMPLES_LIMITS)
 
     def market(self, read: Callable[[Upload], Iterable[Reading]] = read_upload) -> MarketData:
         """The files, merged and with the remedies applied. `read` may keep readings between calls."""

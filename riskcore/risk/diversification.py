@@ -37,7 +37,7 @@ def diversification(inputs: ForecastInputs, result: MethodResult, by: str) -> Di
     method, labels = METHODS[result.method], inputs.holdings.valuation.portfolio.labels
     if (by, method.name) == ("factor", delta_normal.NAME):
         exposures, labels = inputs.exposures, inputs.factors.names
-        own = _normal(inputs, exposures**2 * np.diag(inputs.covariance), exposures * inputs.means)
+        own = _normal(inputs, exposures**2 * inputs.sigma.variances, exposures * inputs.means)
     elif by != "position":
         raise InputError("Stand-alone VaR is by position, or by factor for the delta-normal method.")
     elif method.name == delta_normal.NAME:
@@ -60,13 +60,12 @@ def _normal(inputs: ForecastInputs, variances: Floats, means: Floats) -> Floats:
 
 def position_variances(inputs: ForecastInputs) -> Floats:
     """xᵢᵀΣxᵢ for each position i."""
-    from scipy.sparse import csr_array
-
-    rows, columns, amounts = inputs.holdings.sensitivities
-    count, covariance = len(inputs.holdings.quantities), inputs.covariance
-    own = csr_array((amounts, (rows, columns)), shape=(count, len(covariance)))
-    parts = batches(count, len(covariance))
-    return np.concatenate([own[part].multiply(own[part] @ covariance).sum(axis=1) for part in parts])
+    own, sigma = inputs.holdings.sparse_exposures(), inputs.sigma
+    if sigma.given is not None:
+        return own.multiply(own @ sigma.given).sum(axis=1)
+    root = np.ascontiguousarray(sigma.root.T)
+    shared = [np.square(own[part] @ root).sum(axis=1) for part in batches(own.shape[0], root.shape[1])]
+    return np.concatenate(shared) + own.multiply(own) @ sigma.own
 
 
 def _simulated_by_position(inputs: ForecastInputs, simulation: Simulation) -> Floats:

@@ -17,6 +17,7 @@ from riskcore.market.frequency import Frequency
 from riskcore.market.given import GivenMarket
 from riskcore.market.history import History, align
 from riskcore.market.quality import quality_notes
+from riskcore.market.recent import Recent
 from riskcore.portfolio.coverage import BookCoverage
 from riskcore.portfolio.fill_rule import fill_rule
 from riskcore.portfolio.holdings import Holdings
@@ -30,6 +31,9 @@ from riskcore.text import Note, note
 
 MarketLike: TypeAlias = MarketData | pd.DataFrame | pd.Series
 PortfolioLike = Portfolio | Mapping[str, float] | Iterable[Position] | None
+
+# A larger market's histories would take too much memory to keep.
+MAX_CELLS_KEPT = 1_000_000
 
 
 def as_market(market: MarketLike) -> MarketData:
@@ -72,6 +76,23 @@ def value_on_history(
     # Terms are read against the valuation date, which depends on the series that those terms call for.
     for _attempt in range(3):
         valuation = Valuation.build(portfolio, Context(market, as_of), settings)
+        history, findings = _checked_history(valuation, settings, last_changes, every_close)
+        if history.dates[-1].date() == as_of:
+            break
+        as_of = history.dates[-1].date()
+    doubts = (*implausible_terms(valuation, history.levels[-1]), *findings)
+    return valuation, history.with_notes(
+        (*_statement_notes(valuation, history), *valuation.notes, *history.notes, *doubts)
+    )
+
+
+def _checked_history(
+    valuation: Valuation, settings: Settings, last_changes: int | None, every_close: bool
+) -> tuple[History, tuple[Note, ...]]:
+    """The factors' history and what is doubtful in it. No slider changes either, so the latest few are kept."""
+    market, fill = valuation.context.market, fill_rule(valuation, settings)
+
+    def compute() -> tuple[History, tuple[Note, ...]]:
         history = align(
             market,
             valuation.factors,
@@ -79,15 +100,20 @@ def value_on_history(
             carry_forward=settings.carry_forward,
             last_changes=last_changes,
             every_close=every_close,
-            fill=fill_rule(valuation, settings),
+            fill=fill,
         )
-        if history.dates[-1].date() == as_of:
-            break
-        as_of = history.dates[-1].date()
-    doubts = (*implausible_terms(valuation, history.levels[-1]), *quality_notes(market, history))
-    return valuation, history.with_notes(
-        (*_statement_notes(valuation, history), *valuation.notes, *history.notes, *doubts)
+        return history, quality_notes(market, history)
+
+    if market.frame.size > MAX_CELLS_KEPT:
+        return compute()
+    # A caller may have written into the tables since.
+    tables = market.frame, *([] if market.closes is None else [market.closes])
+    key = (
+        [table.to_numpy(float).view(np.int64).sum(axis=0).tobytes() for table in tables],
+        (settings.as_of, settings.carry_forward, settings.short_history, last_changes, every_close),
+        (valuation.factors, valuation.portfolio, valuation.instruments),
     )
+    return market.recent.get("histories", Recent).get(key, compute)
 
 
 def _statement_notes(valuation: Valuation, history: History) -> tuple[Note, ...]:
@@ -104,7 +130,8 @@ def _statement_notes(valuation: Valuation, history: History) -> tuple[Note, ...]
 def _likely_date(market: MarketData, portfolio: Portfolio, settings: Settings) -> date:
     """The last date of the series that the positions name outright."""
     frame = (market if settings.as_of is None else market.until(settings.as_of)).frame
-    named = frame.columns.isin({name for one in portfolio.positions for name in (one.series, one.fx)})
+    wanted = {name for one in portfolio.positions for name in (one.series, one.fx)}
+    named = np.array([name in wanted for name in market.names])
     values = frame.to_numpy()
     for row in range(len(frame) - 1, -1, -1):
         if not np.isnan(values[row, named]).any():

@@ -132,10 +132,19 @@ class RiskResult:
         """Whether the net value is too small to be the base of percentages."""
         return self.value <= MIN_NET_SHARE * self.gross_value
 
+    @property
+    def base(self) -> float:
+        """What percentages are of. It is 0, and there are none, for swaps, forwards and futures alone."""
+        if self.inputs.holdings.is_unfunded:
+            return 0.0
+        return self.gross_value if self.percent_is_of_gross else self.value
+
     def share(self, amount: float) -> float:
-        """`amount` as a fraction of the net value, or of the gross where the net is negative or small."""
-        base = self.gross_value if self.percent_is_of_gross else self.value
-        return amount / base if base else float("nan")
+        """`amount` as a fraction of the net value, or of the gross where the net is negative or small.
+
+        NaN for a book of swaps, forwards and futures alone, whose value says nothing of its size.
+        """
+        return amount / base if (base := self.base) else float("nan")
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -150,7 +159,7 @@ class RiskResult:
     @property
     def volatilities(self) -> pd.Series:
         """The standard deviation of each factor's change over one period."""
-        return pd.Series(np.sqrt(np.diag(self.inputs.covariance)), index=self.inputs.factors.names)
+        return pd.Series(np.sqrt(self.inputs.sigma.variances), index=self.inputs.factors.names)
 
     @property
     def cholesky(self) -> pd.DataFrame:
@@ -235,8 +244,9 @@ def assess(
     *,
     skip_failures: bool = False,
     progress: Progress = no_progress,
+    check_time_decay: bool = True,
 ) -> RiskResult:
-    """The result of some methods on a prepared day."""
+    """The result of some methods on a prepared day. Where its notes will not be read, skip `check_time_decay`."""
 
     def forecast(method: Method, report: Progress, inputs: ForecastInputs = inputs) -> MethodResult:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -254,7 +264,7 @@ def assess(
     def var_of(other: ForecastInputs) -> float:
         return forecast(first, no_progress, other).var
 
-    of_time = time_decay_notes(inputs, results[0].var, var_of)
+    of_time = time_decay_notes(inputs, results[0].var, var_of) if check_time_decay else ()
     notes = [*inputs.window.notes, *of_time, *failures, *own_notes, *_factor_notes(inputs.settings)]
     return RiskResult(tuple(results), tuple(notes), inputs)
 

@@ -1,11 +1,13 @@
 """Other ways to read a result: as F × σ, scenario by scenario, and as one setting varies."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from riskcore.arrays import Floats
+from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import normal_factors, sample_measures
 from riskcore.engine.method import Simulation
 from riskcore.errors import InputError
@@ -83,22 +85,35 @@ def filled_shares(result: RiskResult, method: str) -> Floats:
     return np.convolve(window.filled_shares, np.ones(periods) / periods, "valid")[ends - periods]
 
 
+def measures_at(result: RiskResult, name: str, confidences: Sequence[float]) -> list[tuple[float, float]]:
+    """A method's VaR and ES at each confidence, with the other settings kept; NaN where it cannot run."""
+    method, simulation = METHODS[name], result[name].simulation
+    if method.at_confidences:
+        return method.at_confidences(result.inputs, confidences)
+    if method.shares_scenarios and simulation:
+        found = (
+            sample_measures(simulation.pnl, result.settings.change(confidence=one)) for one in confidences
+        )
+        return [(float(var), float(es)) for var, es in found]
+    return [_measures(name, result.inputs.change(confidence=one)) for one in confidences]
+
+
+def _measures(method: str, inputs: ForecastInputs) -> tuple[float, float]:
+    try:
+        figures = METHODS[method].forecast(inputs)
+    except InputError:
+        return np.nan, np.nan
+    return figures.var, figures.es
+
+
 def var_against(result: RiskResult, setting: str, values: Iterable[float]) -> pd.DataFrame:
     """Each method's VaR with `setting` at each of `values`; NaN where a method cannot run."""
-    rows = {}
-    for value in values:
+    values, methods = list(values), [one.method for one in result.results]
+    if setting == "confidence":
         # A given factor belongs to one confidence.
-        released = {"normal_factor": None} if setting == "confidence" else {}
-        inputs = result.inputs.change(**{setting: value}, **released)
-        row = {}
-        for known in result.results:
-            method = METHODS[known.method]
-            if setting == "confidence" and method.shares_scenarios and known.simulation:
-                row[method.name] = float(sample_measures(known.simulation.pnl, inputs.settings)[0])
-                continue
-            try:
-                row[method.name] = method.forecast(inputs).var
-            except InputError:
-                row[method.name] = np.nan
-        rows[value] = row
-    return pd.DataFrame.from_dict(rows, orient="index")
+        exact = replace(result, situation=result.inputs.change(normal_factor=None))
+        found = {method: measures_at(exact, method, values) for method in methods}
+    else:
+        each = [result.inputs.change(**{setting: value}) for value in values]
+        found = {method: [_measures(method, inputs) for inputs in each] for method in methods}
+    return pd.DataFrame({method: [var for var, _es in found[method]] for method in methods}, index=values)

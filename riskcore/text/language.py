@@ -16,6 +16,8 @@ LOCALES = {
 }
 
 _locale: ContextVar[str] = ContextVar("locale", default="en")
+_on_pages = ContextVar("on_pages", default=False)
+_showing_sample = ContextVar("showing_sample", default=False)
 
 
 def current_locale() -> str:
@@ -72,6 +74,27 @@ def speaking(tag: str | None) -> Iterator[None]:
         yield
     finally:
         _locale.reset(token)
+
+
+@contextmanager
+def on_pages(*, is_sample: bool = False) -> Iterator[None]:
+    """A context in which messages name the dashboard's controls and not flags, and a sample's names are translated."""
+    pages, sample = _on_pages.set(True), _showing_sample.set(is_sample)
+    try:
+        yield
+    finally:
+        _on_pages.reset(pages)
+        _showing_sample.reset(sample)
+
+
+def is_on_pages() -> bool:
+    """Whether text is being written for the dashboard."""
+    return _on_pages.get()
+
+
+def is_showing_sample() -> bool:
+    """Whether text is being written for the dashboard, about a sample."""
+    return _showing_sample.get()
 
 
 def translate(template: str) -> str:

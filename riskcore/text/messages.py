@@ -10,10 +10,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from numbers import Integral, Real
 from string import Formatter
+from types import ModuleType
 from typing import Any, Self
 
 from riskcore.text import formats
-from riskcore.text.language import translate
+from riskcore.text.language import is_on_pages, translate
+from riskcore.text.sample_names import shown_name
 
 MAX_LIST_ITEMS = 6
 
@@ -38,11 +40,15 @@ class Message:
 
     def render(self, escape: Callable[[str], str] = str) -> str:
         """The text in the current locale. `escape` is applied to the values, which users may have written."""
-        parts = []
-        for literal, name, specification, _conversion in Formatter().parse(translate(self.template)):
+        parts, template, values = [], translate(self.template), self.values
+        if ("“" in template or "_" in template) and is_on_pages():
+            template, values = _controls().with_labels(self.template, template, values)
+        if "--" in template and is_on_pages():
+            template = _controls().without_flags(template)
+        for literal, name, specification, _conversion in Formatter().parse(template):
             parts.append(_POINT.sub(",", literal) if formats.separators()[0] == "," else literal)
             if name is not None:
-                parts.append(escape(written(self.values[name], specification or "")))
+                parts.append(escape(written(values[name], specification or "")))
         return "".join(parts)
 
     def __str__(self) -> str:
@@ -79,7 +85,15 @@ def written(value: Any, specification: str = "") -> str:
         shown = ", ".join(written(item) for item in value[:MAX_LIST_ITEMS])
         hidden = len(value) - MAX_LIST_ITEMS
         return _("{items} and {count} more", items=shown, count=hidden) if hidden > 0 else shown
-    return str(value)
+    text = str(value)
+    return _controls().control_for(text) if text.startswith("--") and is_on_pages() else shown_name(text)
+
+
+def _controls() -> ModuleType:
+    """Imported late, since the controls' names are messages themselves."""
+    from riskcore.text import controls
+
+    return controls
 
 
 def _(template: str, /, **values: object) -> str:

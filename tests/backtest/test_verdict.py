@@ -14,6 +14,8 @@ from riskcore.backtest.traffic_light import rolling_traffic_light, traffic_light
 from riskcore.backtest.verdict import judge
 from riskcore.present.backtest.charts import has_shares, pnl_against_var
 from riskcore.present.backtest.tables import ranking_sentence
+from riskcore.reports.static_charts.layout import picture
+from riskcore.reports.static_charts.marks import Label
 from tests.backtest.records import SCATTERED, backtest_of, hits_on, named, random_hits, table_of
 from tests.markets import simulated_prices
 
@@ -73,6 +75,11 @@ def test_worked_example_16():
     assert (list(marked.y), warning.name) == ([-0.024] * 10, "80% of the limit")
     assert pnl_against_var(backtest, as_share=True, limit=200).data[-1].y == approx([-0.04] * 250)
     assert pnl_against_var(backtest, limit=0.03, limit_is_share=True).data[-1].y == approx([-150] * 250)
+    assert limit.visible is None
+    far = pnl_against_var(backtest, as_share=True, limit=0.2, limit_is_share=True)
+    assert (far.data[-1].name, far.data[-1].visible) == ("Limit: 20.00%, off the scale", "legendonly")
+    printed = [mark.text for mark in picture(far, 500, 200).marks if isinstance(mark, Label)]
+    assert far.data[-1].name in printed and not any(text.startswith(("−10", "−20")) for text in printed)
 
 
 def test_no_share_of_a_value_that_changes_sign():
@@ -86,7 +93,7 @@ def test_no_share_of_a_value_that_changes_sign():
     ("backtest", "status", "words"),
     [
         (backtest_of(hits_on(SCATTERED, 1000)), "trusted", "10 times in 1,000 days, against 10.0"),
-        (backtest_of(hits_on([0, *SCATTERED], 1000)), "trusted", "Failed: Time to first failure"),
+        (backtest_of(hits_on([0, *SCATTERED], 1000)), "trusted", "Rejects at 5%: Time to first failure"),
         (backtest_of(hits_on([70, 190], 250)), "trusted", "as high as 2.5%"),
         (backtest_of(hits_on([30, 70, 130, 190, 215], 250)), "watch", "high side"),
         (backtest_of(hits_on(SCATTERED, 1000), loss=250, es=115), "watch", "2.17 times"),

@@ -9,7 +9,7 @@ def test_it_equals_a_plain_loop():
     generator = np.random.default_rng(0)
     changes = generator.standard_t(3, (300, 2)) * (generator.random((300, 2)) < [1, 0.2])
     weights = sum(decay ** np.arange(100) / sum(decay ** np.arange(100)) for decay in (0.92, 0.985)) / 2
-    volatilities, dates = FactorVolatilities.of(changes), np.arange(40, 290)[None]
+    volatilities, dates = FactorVolatilities.of(changes, 250), np.arange(40, 290)[None]
     for place, (date, found) in enumerate(
         zip(dates[0], volatilities.past[volatilities.rows(dates)[0]], strict=True)
     ):

@@ -4,8 +4,14 @@ from pytest import approx
 from sklearn.covariance import ledoit_wolf
 
 from riskcore import value_at_risk
-from riskcore.estimators.shrinkage import shrunk_covariance
+from riskcore.estimators.covariance import estimate_covariance
+from riskcore.estimators.shrinkage import shrinkage_intensity
+from riskcore.settings import Settings
 from tests.markets import simulated_prices
+
+
+def shrunk_covariance(changes):
+    return estimate_covariance(changes, Settings(covariance="shrinkage")), shrinkage_intensity(changes)
 
 
 def changes_of(days, assets):

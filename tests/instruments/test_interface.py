@@ -7,16 +7,18 @@ import pytest
 from pytest import approx
 
 from riskcore import Position, Settings
-from riskcore.curves.discounting import Discounter
+from riskcore.analytics.rates.legs import held_legs, present_values
 from riskcore.instruments import INSTRUMENTS
 from riskcore.market.factors import Role
 from riskcore.risk.prepare import prepare
-from tests.instruments.books import BOOK, as_market, market_frame
+from tests.instruments.books import BOOK, UST, as_market, market_frame
 
 HELD = (
     *BOOK,
     Position(type="cash", quantity=5, fx="USD"),
     Position("SHARE", 2, type="future", multiplier=10),
+    Position("CETES", 7, type="floater", days=700, margin=0.01, spread=0.02),
+    Position(UST, -3, type="swap", face=1000, days=1500, coupon=0.05, convention="sofr", fx="USD"),
 )
 HOLDINGS = prepare(as_market(market_frame()), HELD, Settings()).holdings
 VALUATION, LEVELS = HOLDINGS.valuation, HOLDINGS.levels
@@ -37,13 +39,15 @@ def test_its_legs_add_up_to_its_price_and_its_tenors_are_its_rates(row):
     instrument = VALUATION.instruments[row]
     rates = {factor.name for factor in instrument.factors if factor.role is Role.RATE}
     assert {name for name, _days in instrument.rate_tenors} == rates
-    assert bool(instrument.cash_flows) == (HELD[row].type in ("bill", "bond"))
-    for leg in instrument.cash_flows:
-        discounts = Discounter(leg.yields, leg.discount_days, VALUATION.factors.names).discounts(LEVELS)
-        assert leg.sign * discounts @ leg.amounts == approx(price_after(row, 0))
+    assert bool(instrument.cash_flows) == (HELD[row].type in ("bill", "bond", "floater", "swap"))
+    if legs := [leg for leg in held_legs(HOLDINGS) if leg.row == row]:
+        paid = zip(legs, present_values(legs, HOLDINGS), strict=True)
+        assert sum(leg.flows.sign * one.values.sum() for leg, one in paid) == approx(price_after(row, 0))
 
 
-@pytest.mark.parametrize("row", [row for row, one in enumerate(HELD) if one.days and one.type != "bond"])
+@pytest.mark.parametrize(
+    "row", [row for row, one in enumerate(HELD) if one.type in ("bill", "option", "forward")]
+)
 def test_later_it_is_the_same_contract_with_fewer_days(row):
     shorter = [replace(one, days=one.days - 10) if one is HELD[row] else one for one in HELD]
     holdings = prepare(as_market(market_frame()), shorter, Settings()).holdings

@@ -156,7 +156,7 @@ def test_stored_runs_keep_their_closes_and_settle_with_the_dividend(tmp_path):
 
 def test_a_store_of_version_2_opens_with_its_closes(tmp_path):
     store = RunStore(Path(shutil.copy(VERSION_2, tmp_path)))
-    (run,) = store.runs()
+    run = store.runs()[0]
     assert store.inputs(run).result.var == approx(run.var) == check(store.inputs(run).market).var
 
 

@@ -182,3 +182,55 @@ def test_the_last_price_of_a_day_goes_by_the_clock(times):
     ]
     market = riskcore.read_market(Upload("a.csv", "\n".join(["Date,Time,Close", *rows]).encode()))
     assert market.frame.iloc[:, 0].tolist() == [11.5, 12.5, 13.5]
+
+
+def curve_of(heading, terms=("ON", "3M", "1Y", "5Y"), level=4.0):
+    return {
+        heading.format(term): (level + step / 10 + 0.02 * WALK).round(4) for step, term in enumerate(terms)
+    }
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_sure"),
+    [
+        ("SOFR {}", True), ("€STR {}", True), ("OIS {}", True), ("Swap {}", True), ("USD OIS {}", True),
+        ("SOFR {} (%)", True), ("IBR_{} %", True), ("{} SOFR", True), ("{}", True), ("Corporativa AAA {}", False),
+    ],
+)  # fmt: skip
+def test_a_curve_is_found_whole_beside_another(heading, is_sure):
+    market = riskcore.read_market(
+        as_upload(table(**curve_of(heading), **curve_of("TIIE {}", ("1D", "13x1"), 9)))
+    )
+    assert set(readings(market).values()) == {("rate", True)}
+    assert any(note.is_warning and "--kind" in str(note) for note in market.notes) is not is_sure
+    days = sorted([node.days for node in curve.nodes] for curve in find_curves(market))
+    assert days == [[1, 91.25, 365, 1825], [1, 364]]
+
+
+def test_a_swap_is_priced_on_its_own_curve_or_asks_which():
+    swap = Position("SOFR", -1, type="swap", face=1e7, days=1400, coupon=0.036, convention="sofr")
+    both = table(**curve_of("SOFR {}"), **curve_of("TIIE {}", level=9))
+    alone = MarketData.from_frame(table(**curve_of("SOFR {}")), "rate")
+    assert riskcore.value_at_risk(both, [swap]).value == approx(riskcore.value_at_risk(alone, [swap]).value)
+    with pytest.raises(InputError, match="any of the curves"):
+        riskcore.value_at_risk(both, [replace(swap, series="curva")])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"3M": 100 + WALK, "ON": 15 + WALK / 10, "OIS": 5 + WALK / 20, "STR": 18 + WALK / 10},
+        {"PETR ON": 15 + WALK / 10, "PETR PN": 14 + WALK / 10},
+        curve_of("SOFR {}", ("1M", "3M"), 96),
+        curve_of("Pemex {}", level=98),
+        curve_of("HH {}", ("1M", "6M", "1Y")),
+        curve_of("Gas swap {}", ("1Y", "2Y", "5Y")),
+    ],
+)
+def test_tickers_and_prices_by_term_stay_prices(columns):
+    assert set(readings(MarketData.from_frame(table(**columns))).values()) == {("price", None)}
+
+
+def test_an_overnight_rate_gives_way_to_a_node_of_one_day():
+    (curve,) = find_curves(MarketData.from_frame(table(**curve_of("Libor {}", ("ON", "1D", "3M")))))
+    assert curve.series == ("Libor 1D", "Libor 3M")

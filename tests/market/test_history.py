@@ -114,13 +114,13 @@ def test_bad_input_is_explained(prices, settings, words):
 
 
 def test_every_bad_row_is_reported_at_once():
-    rows = [Position("A00", 1), Position("A1", 1), Position("A2"), Position("A2", 1, type="swap")]
+    rows = [Position("A00", 1), Position("A1", 1), Position("A2"), Position("A2", 1, type="swaption")]
     with pytest.raises(InputError) as refusal:
         value_at_risk(PRICES, rows)
     first, second, third, _advice = map(str, refusal.value.problems)
     assert first.startswith("Position 1 (A00)") and "Nearest names: A0" in first
     assert "Position 3" in second and "amount is missing" in second
-    assert "Position 4" in third and "swap" in third
+    assert "Position 4" in third and "swaption" in third
 
 
 @pytest.mark.parametrize("text", ["0.975", "97.5", "97,5 %", " 97.5%", 97.5])

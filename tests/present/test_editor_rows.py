@@ -3,11 +3,14 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from riskcore import Position
+from riskcore import Position, speaking
 from riskcore.instruments import INSTRUMENTS
 from riskcore.present.positions.editor_rows import (
+    Sizing,
+    column_heading,
     editor_columns,
     from_row,
+    named,
     positions_file,
     to_rows,
     with_edits,
@@ -27,7 +30,7 @@ def test_opening_the_editor_changes_nothing(kind):
 
 def test_only_the_fields_of_the_type_are_asked_for():
     assert "coupon" in editor_columns("bond") and "strike" not in editor_columns("bond")
-    assert editor_columns("asset") == ["series", "size", "measure", "currency", "fx", "name", "book"]
+    assert editor_columns("asset") == ["series", "size", "currency", "fx", "name", "book"]
     assert {"price", "multiplier"} <= set(editor_columns("option")) and "multiplier" in editor_columns(
         "future"
     )
@@ -36,18 +39,43 @@ def test_only_the_fields_of_the_type_are_asked_for():
 def test_edit_delete_and_add():
     cash = Position(type="cash", quantity=5)
     positions = (Position("A", 1), cash, Position("B", 2), Position("C", weight=0.07))
-    rows = to_rows([one for one in positions if one is not cash], "asset")
+    sizing = Sizing("weight", {0: 1 / 3})
+    rows = to_rows([one for one in positions if one is not cash], "asset", sizing=sizing)
+    assert rows["size"].fillna(0).tolist() == [33.33, 0, 7]
+    assert with_edits(positions, "asset", rows, sizing) == positions
     rows.loc[2, "size"] = 12.5
-    added = pd.DataFrame(
-        [{"series": "D", "measure": "value", "size": -9.0}, {"measure": "quantity"}], index=[3, 4]
-    )
-    edited = with_edits(positions, "asset", pd.concat([rows.drop(0), added]))
-    assert edited == (cash, positions[2], replace(positions[3], weight=0.125), Position("D", value=-9))
+    added = pd.DataFrame([{"series": "D", "size": -9.0}, {}], index=[3, 4])
+    edited = with_edits(positions, "asset", pd.concat([rows.drop(0), added]), sizing)
+    assert edited == (cash, positions[2], replace(positions[3], weight=0.125), Position("D", weight=-0.09))
 
 
-@pytest.mark.parametrize(("typed", "meant"), [("12,5%", 0.125), ("0.2", 0.2), ("VIX", "VIX")])
+@pytest.mark.parametrize(("typed", "meant"), [("12,5%", 0.125), ("20", 0.2), ("VIX", "VIX")])
 def test_a_volatility_is_a_number_or_a_series(typed, meant):
     assert from_row({"volatility": typed}, "option").volatility == meant
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("0.2", 0.002), ("0.2%", 0.002), ("20 bp", "20 bp")])
+def test_a_spread_is_in_percent_as_its_heading_says(typed, meant):
+    row = from_row({"spread": typed, "margin": 0.2}, "floater")
+    assert (row.spread, row.margin) == (meant, 0.002)
+    assert column_heading("spread") == "Credit spread (% a year)"
+
+
+def test_typed_debt_is_named_and_the_name_follows_its_terms():
+    old = Position("TIIE", 1, type="swap", days=364, coupon=0.07)
+    typed = pd.DataFrame([{"series": "TIIE", "size": -1.0, "days": 1820.0, "coupon": 8.3}], index=[1])
+    rows = with_edits([old], "swap", pd.concat([to_rows([old], "swap"), typed]))
+    assert [row.label for row in rows] == ["TIIE", "Swap TIIE 8.3% 1820d"]
+    rows = (*rows, replace(rows[1], name="Mine"))
+    edited = with_edits(rows, "swap", to_rows(rows, "swap").assign(coupon=9.0))
+    assert [row.label for row in edited] == ["TIIE", "Swap TIIE 9% 1820d", "Mine"]
+
+
+def test_a_name_given_in_spanish_follows_an_edit_in_english():
+    with speaking("es"):
+        bond = named(Position("TIIE", 1, type="bond", days=364, coupon=0.07))
+    assert bond.name == "Bono TIIE 7% 364d"
+    assert with_edits([bond], "bond", to_rows([bond], "bond").assign(days=91.0))[0].name == "Bond TIIE 7% 91d"
 
 
 STATED = Position(
@@ -65,10 +93,6 @@ STATED = Position(
     ("cells", "changes"),
     [
         ({"size": 12.0}, {"quantity": 12}),
-        (
-            {"measure": "amount", "currency": "USD"},
-            {"quantity": None, "value": None, "amount": 10, "currency": "USD"},
-        ),
         ({"tag:Sector": "Oil"}, {"tags": {"Sector": "Oil", "size": "Big"}}),
         ({"tag:size": None, "tag:Trader": "Ana"}, {"tags": {"Sector": "Energy", "Trader": "Ana"}}),
     ],
@@ -76,6 +100,13 @@ STATED = Position(
 def test_an_edit_changes_its_cells_and_keeps_every_other_field(cells, changes):
     rows = to_rows([STATED], "asset", ["Trader"]).assign(**cells)
     assert with_edits([STATED], "asset", rows) == (replace(STATED, **changes),)
+
+
+@pytest.mark.parametrize("typed", [120.0, None])
+def test_a_size_typed_in_another_measure_is_the_only_one_left(typed):
+    sizing = Sizing("value", {0: 99.0})
+    rows = to_rows([STATED], "asset", sizing=sizing).assign(size=typed)
+    assert with_edits([STATED], "asset", rows, sizing) == (replace(STATED, quantity=None, value=typed),)
 
 
 def test_cash_from_a_statement_keeps_its_name_out_of_the_exchange_rate():

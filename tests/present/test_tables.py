@@ -37,3 +37,17 @@ def test_a_download_keeps_every_digit_and_runs_no_formula():
 def test_a_download_for_a_spreadsheet_with_a_decimal_comma():
     with speaking("es-CO"):
         assert TABLE.to_csv().decode("utf-8-sig").splitlines()[1] == "<script>;1234567,891;2024-03-01"
+
+
+def test_sorting_is_by_value_and_filtering_by_what_is_shown():
+    names, amounts = ["Bond 10", "Bond 9", "Ñandú", "Total"], [900.0, None, 250_000.0, 250_900.0]
+    table = Table.of(("Name", names), ("Amount", amounts, "money"), emphasis=(2, -1))
+
+    def shown(view):
+        return [row[0] for row in view.text_rows()], view.bold_rows
+
+    assert shown(table.sorted_by(1, True)) == (["Ñandú", "Bond 10", "Bond 9", "Total"], {0, 3})
+    assert shown(table.sorted_by(0, False).first(2)) == (["Bond 9", "Bond 10", "Total"], {2})
+    assert shown(table.containing("NANDU 250,000")) == (["Ñandú"], {0})
+    assert table.containing("900").text_rows() == [["Bond 10", "900"]]
+    assert "<tbody></tbody>" in table.containing("nothing").sorted_by(1, False).first(5).to_html()

@@ -111,10 +111,10 @@ def test_a_change_of_settings_is_its_own_part():
     assert change.parts == pytest.approx(plain.parts | {"settings": -then.result.var / 2})
 
 
-def test_a_stored_figure_that_no_longer_recomputes_counts_as_method():
+def test_a_stored_figure_that_no_longer_recomputes_counts_as_the_model():
     then = day(PRICES.iloc[:-1])
     change = explain_change(then, day(PRICES), then.result.var + 5)
-    assert change.parts["settings"] == pytest.approx(-5)
+    assert change.parts["model"] == pytest.approx(-5)
     assert sum(change.parts.values()) == pytest.approx(change.total)
 
 

@@ -263,7 +263,8 @@ def test_an_exception_is_dated_by_the_day_of_the_loss(store):
     crashed.iloc[-1] *= 0.8
     store.add(review := review_of(desk(crashed), store))
     traces = {trace.name: trace for trace in review_charts.timeline_chart(review).data}
-    assert traces["Exception"].x[-1] == traces["VaR, stored"].x[-1] == "2024-12-31"
+    assert traces["Exception"].x[-1] == traces["VaR, stored"].x[-1] == "2024-12-30"
+    assert traces["Exception"].customdata[-1] == "Exception on 31 Dec 2024"
     assert review_history.runs_table(store.runs(), ()).frame["Exception on"][0] == date(2024, 12, 31)
     assert review_tables.timeline_table(review).frame["Exception on"][1] == date(2024, 12, 31)
 
@@ -328,3 +329,12 @@ def test_odd_portfolios_are_reviewed_shown_and_stored(case, store):
         assert len(review_tables.timeline_table(review).text_rows()) == len(review.timeline)
         assert review_charts.timeline_chart(review).data and review_charts.contributors_chart(review).data
     assert store.inputs(run).result.var == review.var
+
+
+@pytest.mark.parametrize(("strikes", "is_explained"), [("moneyness", True), ("fixed", False)])
+def test_two_figures_for_the_day_before_are_explained(strikes, is_explained):
+    terms = {"right": "call", "strike": PRICES["A0"].iloc[-1], "days": 20, "volatility": 0.2}
+    book = Portfolio([Position("A0", 1000, type="option", **terms)])
+    review = review_of(desk(PRICES, book, settings=Settings(window=100, strikes=strikes)))
+    assert (review.trend[-2] != pytest.approx(review.change.before)) == is_explained
+    assert any("the change starts from" in str(one) for one in review.notes) == is_explained

@@ -12,7 +12,8 @@ import requests
 from riskcore import Portfolio, Position, value_at_risk
 from riskcore.portfolio.resolution import resolution_of
 from riskcore.readers import Upload
-from riskcore.review.downloads.configuration import configuration_path, downloads_allowed, open_client
+from riskcore.review.configuration import configuration_path
+from riskcore.review.downloads.configuration import downloads_allowed, open_client
 from riskcore.review.downloads.download import Downloader
 from riskcore.review.storage.location import store_path
 from riskcore.review.storage.workspace_file import export_workspace, import_workspace

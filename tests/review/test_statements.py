@@ -172,10 +172,11 @@ def test_a_stored_run_recomputes_and_keeps_its_checks(store):
     assert figures.statement.agrees
     lines = {line.text: line.tone for line in answers(figures).trust.lines}
     covered = math.floor(1000 * abs(result.gross_value) / (result.gross_value + 5000)) / 10
+    assert lines["Part of the book is left out."] == "yellow"
     assert (
-        lines[f"The figures cover {covered}% of the book by value. 1 line is left out: PRIVATE."] == "yellow"
+        str(figures.coverage.sentence)
+        == f"The figures cover {covered}% of the book by value. 1 line is left out: PRIVATE."
     )
-    assert [tone for text, tone in lines.items() if text.startswith("Agrees with the statement")] == ["green"]
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def test_any_market_comes_back_from_its_differences(parent, market):
 
 def test_a_workspace_is_never_replaced_by_a_namesake(shelf):
     shelf.create(desk())
-    with pytest.raises(InputError, match="already a workspace"):
+    with pytest.raises(InputError, match="already a portfolio"):
         shelf.create(desk(name=" Desk ", total=5.0))
     assert shelf.load("Desk").workspace == desk()
 

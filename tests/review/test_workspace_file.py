@@ -66,7 +66,7 @@ def test_everything_entered_comes_back():
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        (lambda index: index.update(version=2), "newer version"),
+        (lambda index: index.update(version=3), "newer version"),
         (lambda index: index["workspace"]["settings"].update(later_setting=1), "newer version"),
         (lambda index: index.update(format="other"), "damaged"),
         (lambda index: index["workspace"].update(uploads=[]), "damaged"),

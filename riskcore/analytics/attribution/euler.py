@@ -91,38 +91,46 @@ def components(
     """
     by, grouping = parts.split_of(result, by)
     figures, inputs = parts.figures_of(result, method), result.inputs
-    totals, rounding = np.array([figures.var, figures.es]), ROUNDING * result.gross_value
-    by_factor = by == "factor"
+    rounding, by_factor, notes = ROUNDING * result.gross_value, by == "factor", list[Note]()
     sizes = inputs.exposures if by_factor else inputs.holdings.values
     labels = inputs.factors.names if by_factor else result.portfolio.labels
-    notes: list[Note] = []
-    if np.abs(totals).max() <= rounding:
-        split: Floats = np.zeros((2, len(sizes)))
-    elif figures.simulation:
-        split = _simulated(inputs, figures, figures.simulation, by_factor, progress)
-    elif figures.method in (delta_normal.NAME, student_t.NAME):
-        split = _by_covariance(inputs, figures, by_factor)
-    else:
-        split = _differenced(inputs, figures, by_factor, progress, notes)
+    columns = np.vstack([sizes, allocate(result, figures, by_factor, progress, notes)])
     if by_factor and inputs.ageing_days:
         notes.append(
             note(
                 "Time decay belongs to no risk factor, so it is shared among them by the size of their parts."
             )
         )
-    columns = np.vstack([sizes, parts.summing_to(split, totals)])
     if grouping:
         groups = grouping.partition(depth)
         labels, columns = (
             tuple(groups),
             np.array([columns[:, rows].sum(axis=1) for rows in groups.values()]).T,
         )
-    frame = pd.DataFrame(columns.T, index=pd.Index(labels, dtype=object), columns=["size", "var", "es"])
-    for name, total in zip(("var", "es"), totals, strict=True):
-        frame[f"{name}_share"] = frame[name] / total if abs(total) > rounding else np.nan
-        frame[f"marginal_{name}"] = frame[name] / frame["size"].where(frame["size"].abs() > rounding)
-    frame = frame.sort_values("var", ascending=False, kind="stable")
+    table = dict(zip(("size", "var", "es"), columns, strict=True))
+    for name, total in (("var", figures.var), ("es", figures.es)):
+        table[f"{name}_share"] = table[name] / (total if abs(total) > rounding else np.nan)
+        table[f"marginal_{name}"] = table[name] / np.where(np.abs(columns[0]) > rounding, columns[0], np.nan)
+    frame = pd.DataFrame(table, index=pd.Index(labels, dtype=object)).iloc[
+        np.argsort(-columns[1], kind="stable")
+    ]
     return Components(figures.method, by, figures.var, figures.es, frame, tuple(notes), depth)
+
+
+def allocate(
+    result: RiskResult, figures: MethodResult, by_factor: bool, progress: Progress, notes: list[Note]
+) -> Floats:
+    """The component VaR and ES of each position or factor, in their own order: (2, parts)."""
+    inputs, totals = result.inputs, np.array([figures.var, figures.es])
+    if np.abs(totals).max() <= ROUNDING * result.gross_value:
+        split: Floats = np.zeros((2, len(inputs.factors if by_factor else inputs.holdings.quantities)))
+    elif figures.simulation:
+        split = _simulated(inputs, figures, figures.simulation, by_factor, progress)
+    elif figures.method in (delta_normal.NAME, student_t.NAME):
+        split = _by_covariance(inputs, figures, by_factor)
+    else:
+        split = _differenced(inputs, figures, by_factor, progress, notes)
+    return parts.summing_to(split, totals)
 
 
 def _simulated(
@@ -148,7 +156,7 @@ def _simulated(
 def _by_covariance(inputs: ForecastInputs, figures: MethodResult, by_factor: bool) -> Floats:
     """(figure + mean) × xⱼ(Σx)ⱼ / xᵀΣx − the part's own mean."""
     exposures = inputs.exposures
-    covariances = inputs.covariance @ exposures
+    covariances = inputs.sigma.times(exposures)
     variance = exposures @ covariances
     betas = covariances / variance if variance > 0 else 0 * covariances
     spreads = np.array([figures.var, figures.es]) + figures.mean

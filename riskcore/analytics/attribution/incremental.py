@@ -91,7 +91,7 @@ def best_hedges(
 
 def _moments(inputs: ForecastInputs) -> tuple[Floats, Floats]:
     """Each position's covariance with the portfolio, and its variance."""
-    return inputs.holdings.linear_pnl(inputs.covariance @ inputs.exposures), position_variances(inputs)
+    return inputs.holdings.linear_pnl(inputs.sigma.times(inputs.exposures)), position_variances(inputs)
 
 
 def _simulated_moments(inputs: ForecastInputs, simulation: Simulation) -> tuple[Floats, Floats]:

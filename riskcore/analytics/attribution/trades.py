@@ -1,19 +1,20 @@
 """The risk before and after a trade."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from riskcore.analytics.attribution.euler import ROUNDING
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError, nearest_names
-from riskcore.instruments.position import Position
+from riskcore.instruments.position import SIZES, Position
 from riskcore.market.data import SeriesKind
 from riskcore.market.filling import share_note
 from riskcore.portfolio.valuation import MAX_AMOUNT
 from riskcore.risk.prepare import prepare
 from riskcore.risk.result import RiskResult, assess
-from riskcore.text import Note, note, warning
+from riskcore.text import Note, message, note, warning
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class ProposedTrade:
     """A purchase of `amount` of the position called `name`, or with `is_new` of a series; negative sells.
 
     The amount is a value in the base currency, or with `in_units` a quantity. `fx` converts a new series.
+    `terms` has the other columns of a new position, such as its type, maturity and book.
     """
 
     name: str
@@ -28,6 +30,13 @@ class ProposedTrade:
     in_units: bool = False
     is_new: bool = False
     fx: str | None = None
+    terms: Position | None = None
+
+    @property
+    def new_position(self) -> Position:
+        """The row that a trade in something new adds."""
+        row = self.terms or Position(self.name, fx=self.fx)
+        return replace(row, quantity=self.amount) if self.in_units else replace(row, value=self.amount)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +104,23 @@ def _with_new(result: RiskResult, trade: ProposedTrade) -> ForecastInputs:
     market = result.inputs.holdings.valuation.context.market
     if result.inputs.given:
         raise InputError("A trade in a new series needs past prices and not only volatilities.")
-    if market.describe(trade.name).kind is SeriesKind.RATE:
+    if trade.terms is None and market.describe(trade.name).kind is SeriesKind.RATE:
         raise InputError(
-            "{name} is an interest rate, which cannot be bought. Add a bill or a bond to the positions, "
-            "with a quantity of 0, and trade that.",
+            "{name} is an interest rate, which cannot be bought. Trade a bill or a bond that is priced from it.",
             name=trade.name,
         )
-    quantity, value = (trade.amount, None) if trade.in_units else (None, trade.amount)
-    positions = (*result.portfolio.positions, Position(trade.name, quantity, value=value, fx=trade.fx))
-    return prepare(market, replace(result.portfolio, positions=positions), result.settings)
+    positions = (*result.portfolio.positions, replace(trade.new_position, place=message("The trade")))
+    # A trade that cannot be priced is refused. Left out, it would seem to add no risk.
+    choices = tuple(replace(one, leave_out=False) for one in result.portfolio.choices)
+    traded = replace(result.portfolio, positions=positions, leave_out_unpriced=False, choices=choices)
+    return prepare(market, traded, result.settings)
+
+
+def resized(row: Position, held: float, wanted: float) -> Position:
+    """A row that comes to `held` units, changed to come to `wanted`. One given by value or weight stays so."""
+    sizes = (*SIZES, "stated_value")
+    if not held:
+        return replace(row, quantity=wanted, value=None, amount=None, weight=None, stated_value=None)
+    given = {name: size for name in sizes if (size := getattr(row, name)) is not None}
+    scaled: dict[str, Any] = {name: float(f"{size / held * wanted:.14g}") for name, size in given.items()}
+    return replace(row, **scaled)

@@ -52,7 +52,7 @@ def relative_risk(
     joint = prepare(market, both, inputs.settings)
     values = joint.holdings.values[:-1]
     value = float(values.sum())
-    if value <= MIN_NET_SHARE * np.abs(values).sum():
+    if value <= MIN_NET_SHARE * np.abs(values).sum() or inputs.holdings.is_unfunded:
         raise InputError(
             "The portfolio's net value is negative or small beside its positions, so there is no sum to hold "
             "in a benchmark instead. Its ordinary VaR is the figure to use."

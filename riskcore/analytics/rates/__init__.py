@@ -2,7 +2,7 @@
 
 from riskcore.analytics.rates.cash_flow_mapping import CashFlowMapping, Split, map_cash_flows
 from riskcore.analytics.rates.duration import RateRisk, key_rate_dv01, rate_risk
-from riskcore.analytics.rates.factor_tenors import factor_tenors
+from riskcore.analytics.rates.factor_tenors import factor_tenors, spread_factors
 from riskcore.analytics.rates.gap import Band, Gap, bands_of, repricing_gap
 from riskcore.analytics.rates.term_structure import term_structure
 
@@ -18,5 +18,6 @@ __all__ = [
     "map_cash_flows",
     "rate_risk",
     "repricing_gap",
+    "spread_factors",
     "term_structure",
 ]

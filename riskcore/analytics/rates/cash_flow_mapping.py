@@ -16,13 +16,14 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from riskcore.analytics.rates.legs import HeldLeg, held_legs
+from riskcore.analytics.rates.factor_tenors import factor_tenors
+from riskcore.analytics.rates.legs import HeldLeg, held_legs, present_values
 from riskcore.arrays import Floats, sum_by
 from riskcore.curves.discounting import Discounter, Yields
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import normal_factors
 from riskcore.estimators.covariance import volatilities_and_correlation
-from riskcore.market.factors import Role, Rule
+from riskcore.market.factors import Rule
 
 TOLERANCE = 1e-9
 
@@ -94,7 +95,7 @@ def map_cash_flows(inputs: ForecastInputs) -> CashFlowMapping | None:
         return None
     flows, nodes, at_nodes = zip(*(_map_curve(inputs, *curve) for curve in on_curve.items()), strict=True)
     mapped = inputs.holdings.only([leg.row for legs in on_curve.values() for leg in legs]).exposures
-    is_rate = np.array([role is Role.RATE for role in inputs.factors.roles])
+    is_rate = np.isin(inputs.factors.names, list(factor_tenors(inputs.holdings.valuation)))
     exposures = inputs.exposures - mapped * is_rate + sum(at_nodes)
 
     def var(amounts: Floats) -> float:
@@ -115,7 +116,7 @@ def _map_curve(
 ) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
     """The flows, the nodes, and the mapped exposure to every factor."""
     factors, levels = inputs.factors, inputs.holdings.levels
-    used = {factor.name for leg in legs for factor in leg.flows.factors}
+    used = {factor.name for leg in legs for factor in leg.flows.rate_factors}
     yields = replace(yields, nodes=tuple(node for node in yields.nodes if node.series in used))
     names = np.array([node.series for node in yields.nodes])
     columns = [factors.column[name] for name in names]
@@ -126,7 +127,7 @@ def _map_curve(
     volatilities, correlations = volatilities_and_correlation(
         moves.T @ inputs.covariance[np.ix_(columns, columns)] @ moves
     )
-    flows = _payments(inputs, yields, legs, columns)
+    flows = _payments(inputs, legs)
     days = flows["days"].to_numpy(dtype=float)
     place = np.interp(days, yields.tenors, np.arange(len(names)))
     shorter, longer = np.floor(place).astype(int), np.ceil(place).astype(int)
@@ -161,18 +162,13 @@ def _map_curve(
     return flows, nodes, exposures
 
 
-def _payments(
-    inputs: ForecastInputs, yields: Yields, legs: list[HeldLeg], columns: list[int]
-) -> pd.DataFrame:
-    holdings, compounding = inputs.holdings, yields.zero_compounding
-    days = np.concatenate([leg.flows.days for leg in legs])
-    amounts = np.concatenate([leg.units * leg.flows.amounts for leg in legs])
-    distinct, which = np.unique(days, return_inverse=True)
-    discounter = Discounter(yields, distinct, [node.series for node in yields.nodes])
-    rates = discounter.zero_rates(holdings.levels[columns])[which]
-    values = amounts * compounding.discount(rates, days)
-    labels = [leg.label for leg in legs for _day in leg.flows.days]
-    flows = pd.DataFrame(
-        {"position": labels, "days": days, "amount": amounts, "rate": rates, "value": values}
+def _payments(inputs: ForecastInputs, legs: list[HeldLeg]) -> pd.DataFrame:
+    paid = present_values(legs, inputs.holdings)
+    counts = [len(one.days) for one in paid]
+    units = np.repeat([leg.units for leg in legs], counts)
+    days, amounts, rates, values, by_rate = (
+        np.concatenate(part) for part in list(zip(*paid, strict=True))[:5]
     )
-    return flows.assign(sensitivity=-values * compounding.duration(rates, days))
+    labels = [leg.label for leg, count in zip(legs, counts, strict=True) for _payment in range(count)]
+    columns = {"days": days, "amount": amounts * units, "rate": rates, "value": values * units}
+    return pd.DataFrame({"position": labels, **columns, "sensitivity": by_rate * units})

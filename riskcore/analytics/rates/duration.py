@@ -1,7 +1,8 @@
-"""Prices, yields, durations and DV01 of the bills and bonds that are held.
+"""Prices, yields, durations and DV01 of the debt and swaps that are held.
 
 With present values PVₜ that add up to the price P at the yield y, Macaulay duration is Σₜ t PVₜ / P, modified
-duration −P′(y) / P, convexity P″(y) / P, and DV01 the value × modified duration × 0.0001.
+duration −P′(y) / P, convexity P″(y) / P, and DV01 the value × modified duration × 0.0001. A floating leg has
+no yield, so its figures are for a parallel move of the continuous zero rates, which its coupons follow.
 
 References
 ----------
@@ -9,7 +10,7 @@ Macaulay (1938), Some Theoretical Problems Suggested by the Movements of Interes
     Prices in the United States since 1856, National Bureau of Economic Research.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,33 +18,38 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskcore.analytics.rates.factor_tenors import factor_tenors
-from riskcore.analytics.rates.legs import HeldLeg, held_legs
+from riskcore.analytics.rates.legs import HeldLeg, PresentValues, held_legs, present_values
 from riskcore.arrays import Floats
 from riskcore.curves.cash_flows import CashFlows
-from riskcore.instruments.cash_flow_pricer import CashFlowPricer
+from riskcore.curves.compounding import DAYS_IN_YEAR
 from riskcore.portfolio.holdings import Holdings
 from riskcore.risk.result import MIN_NET_SHARE
 
 BASIS_POINT = 1e-4
-COLUMNS = ("days", "value", "clean", "accrued", "dirty", "yield", "macaulay", "modified", "convexity", "dv01")
+COLUMNS = (
+    *("days", "value", "clean", "accrued", "dirty", "yield", "macaulay", "modified", "convexity", "dv01"),
+    *("spread", "spread_dv01"),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class RateRisk:
-    """The interest-rate risk of the bills and bonds held.
+    """The interest-rate risk of the debt and swaps held.
 
     `positions` has one row a leg of known payments, such as a bond, by label, and COLUMNS.
 
     Prices are of one unit in its own currency, and `value` and `dv01` of the position in the base currency.
     Durations, convexity and DV01 are with respect to its own yield. A DV01 is positive where a rise loses.
+    `spread_dv01` is that of its credit spread alone. Both it and `spread` are NaN for a leg that bears none.
     """
 
     positions: pd.DataFrame
     holdings: Holdings
+    legs: tuple[tuple[HeldLeg, PresentValues], ...] = field(default=(), repr=False)
 
     @cached_property
     def total(self) -> dict[str, float]:
-        """The portfolio's value, DV01, and value-weighted durations and convexity.
+        """The portfolio's value, DV01, spread DV01, and value-weighted durations and convexity.
 
         The last are NaN where longs and shorts nearly cancel.
         """
@@ -53,7 +59,23 @@ class RateRisk:
         means = {
             name: float(weights @ self.positions[name]) for name in ("macaulay", "modified", "convexity")
         }
-        return {"value": net, "dv01": float(self.positions["dv01"].sum()), **means}
+        spread_dv01 = float(self.positions["spread_dv01"].sum())
+        return {
+            "value": net,
+            "dv01": float(self.positions["dv01"].sum()),
+            **means,
+            "spread_dv01": spread_dv01,
+        }
+
+    @property
+    def has_spreads(self) -> bool:
+        """Whether any leg bears a credit spread."""
+        return bool(self.positions["spread"].notna().any())
+
+    @property
+    def has_floating(self) -> bool:
+        """Whether any leg floats, so that more than bills and bonds are held."""
+        return not all(leg.flows.has_yield for leg, _values in self.legs)
 
     def price_against_yield(self, moves: ArrayLike, label: str | None = None) -> pd.DataFrame:
         """The price-yield curve: the `exact` value after each move, and its `duration` and `convexity` estimates.
@@ -63,11 +85,15 @@ class RateRisk:
         moves = np.asarray(moves, dtype=float)
         rows = self.positions if label is None else self.positions.loc[[label]]
         values = rows["value" if label is None else "dirty"]
-        legs = dict(zip(self.positions.index, held_legs(self.holdings), strict=True))
+        legs = dict(zip(self.positions.index, self.legs, strict=True))
         exact = np.zeros(len(moves))
         held, yields = values / rows["dirty"], rows["yield"].fillna(0)
         for name, units, rate in zip(rows.index, held, yields, strict=True):
-            exact += units * legs[name].flows.present_values(rate + moves).sum(axis=-1)
+            leg, paid = legs[name]
+            if leg.flows.has_yield:
+                exact += units * leg.flows.present_values(rate + moves).sum(axis=-1)
+            else:
+                exact += units * np.exp(-np.outer(moves, paid.days / DAYS_IN_YEAR)) @ paid.values
         linear = values.sum() - values @ rows["modified"] * moves
         curved = linear + values @ rows["convexity"] * moves**2 / 2
         return pd.DataFrame({"exact": exact, "duration": linear, "convexity": curved}, index=moves)
@@ -75,24 +101,39 @@ class RateRisk:
 
 def rate_risk(holdings: Holdings) -> RateRisk:
     """The price, yield, durations and DV01 of every leg that is held."""
-    legs, dirty = held_legs(holdings), dict[HeldLeg, float]()
-    for yields in {leg.flows.yields for leg in legs}:
-        own = [leg for leg in legs if leg.flows.yields == yields]
-        pricer = CashFlowPricer([(leg.flows,) for leg in own], holdings.valuation.factors.names)
-        dirty.update(zip(own, np.abs(pricer.prices(holdings.levels)), strict=True))
-    rows = [_figures(leg.flows, dirty[leg], dirty[leg] * leg.units) for leg in legs]
-    return RateRisk(pd.DataFrame(rows, [leg.label for leg in legs], list(COLUMNS), dtype=float), holdings)
+    legs, column = held_legs(holdings), holdings.valuation.factors.column
+    valued, rows = tuple(zip(legs, present_values(legs, holdings), strict=True)), []
+    for leg, paid in valued:
+        flows, dirty = leg.flows, float(paid.values.sum())
+        rate, macaulay, modified, convexity = (
+            _at_yield(flows, dirty) if flows.has_yield else _on_curve(paid, dirty)
+        )
+        spread = holdings.levels[column[flows.spread]] if isinstance(flows.spread, str) else flows.spread
+        value, prices = dirty * leg.units, (dirty - flows.accrued, flows.accrued, dirty)
+        risks = macaulay, modified, convexity, value * modified * BASIS_POINT
+        rows.append(
+            (flows.days[-1], value, *prices, rate, *risks, spread, -paid.by_spread * leg.units * BASIS_POINT)
+        )
+    frame = pd.DataFrame(rows, [leg.label for leg in legs], list(COLUMNS), dtype=float)
+    return RateRisk(frame, holdings, valued)
 
 
-def _figures(flows: CashFlows, dirty: float, value: float) -> tuple[float | Floats, ...]:
+def _at_yield(flows: CashFlows, dirty: float) -> tuple[float | Floats, ...]:
     rate = flows.yield_from_price(dirty)
     # With no time left by its day count, it has no yield, and no duration at any.
     own, days, known = flows.compounding, flows.yield_days, np.nan_to_num(rate)
     shares = flows.present_values(known) / dirty
-    modified = shares @ own.duration(known, days)
-    prices = (dirty - flows.accrued, flows.accrued, dirty)
-    shape = (shares @ days / own.year, modified, shares @ own.convexity(known, days))
-    return (flows.days[-1], value, *prices, rate, *shape, value * modified * BASIS_POINT)
+    return (
+        rate,
+        shares @ days / own.year,
+        shares @ own.duration(known, days),
+        shares @ own.convexity(known, days),
+    )
+
+
+def _on_curve(paid: PresentValues, dirty: float) -> tuple[float | Floats, ...]:
+    years, shares = paid.days / DAYS_IN_YEAR, paid.values / dirty
+    return np.nan, shares @ years, shares @ years, shares @ years**2
 
 
 def key_rate_dv01(holdings: Holdings) -> pd.DataFrame:

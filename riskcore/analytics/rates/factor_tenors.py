@@ -1,16 +1,23 @@
-"""Where on the curve each interest rate lies."""
+"""Where on the curve each interest rate lies, and which rates are credit spreads and so on no curve."""
 
 from collections import defaultdict
 from statistics import fmean
 
 from riskcore.curves.compounding import DAYS_IN_YEAR
 from riskcore.curves.tenor_names import read_tenor
-from riskcore.market.factors import Role
 from riskcore.portfolio.valuation import Valuation
 
 
+def spread_factors(valuation: Valuation) -> set[str]:
+    """The factors that are credit spreads. One that another position is discounted at is an interest rate."""
+    legs = (leg for instrument in valuation.instruments for leg in instrument.cash_flows)
+    if spreads := {leg.spread for leg in legs if isinstance(leg.spread, str)}:
+        spreads -= {name for instrument in valuation.instruments for name, _days in instrument.rate_tenors}
+    return spreads
+
+
 def factor_tenors(valuation: Valuation) -> dict[str, float]:
-    """Every rate factor's tenor in years, shortest first.
+    """Every interest rate's tenor in years, shortest first.
 
     It is that of its node, or the one in its name, or else the mean maturity of what it prices.
     """
@@ -27,6 +34,5 @@ def factor_tenors(valuation: Valuation) -> dict[str, float]:
         tenor = read_tenor(name)
         return tenor.number * tenor.unit if tenor and tenor.unit else fmean(maturities[name])
 
-    factors = valuation.factors
-    rates = [name for name, role in zip(factors.names, factors.roles, strict=True) if role is Role.RATE]
+    rates = [name for name in valuation.factors.names if name in maturities]
     return {name: days(name) / DAYS_IN_YEAR for name in sorted(rates, key=days)}

@@ -40,10 +40,13 @@ class Gap:
 
 
 def bands_of(holdings: Holdings, ends: Sequence[float] = BAND_ENDS) -> tuple[Band, ...]:
-    """The held legs by band: each reprices its face value on its last day. What is owed is a liability."""
+    """The held legs by band: each reprices its face value at its next reset, or else on its last day.
+
+    What is owed is a liability.
+    """
     legs = held_legs(holdings)
     faces = np.array([leg.units * leg.flows.face for leg in legs])
-    places = np.searchsorted(ends, [leg.flows.days[-1] for leg in legs])
+    places = np.searchsorted(ends, [leg.flows.days_to_reset for leg in legs])
     sides = (np.bincount(places, np.maximum(side, 0), len(ends)).tolist() for side in (faces, -faces))
     return tuple(map(Band, ends, *sides))
 

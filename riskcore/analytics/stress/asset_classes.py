@@ -1,10 +1,8 @@
 """Which factors a shock to a class moves, and by how much of the shock."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from riskcore.analytics.rates.factor_tenors import factor_tenors
+from riskcore.analytics.rates.factor_tenors import factor_tenors, spread_factors
 from riskcore.errors import InputError
 from riskcore.market.factors import Role
 from riskcore.portfolio.revaluation import Powers
@@ -18,6 +16,7 @@ ROLES = {
     "currencies": Role.EXCHANGE_RATE,
     "rates": Role.RATE,
     "slope": Role.RATE,
+    "spreads": Role.RATE,
     "volatilities": Role.VOLATILITY,
 }
 
@@ -35,7 +34,12 @@ def class_loadings(valuation: Valuation, name: str) -> dict[int, float]:
             factors.column[rate]: float(np.interp(years, (SHORT_YEARS, LONG_YEARS), (-0.5, 0.5)))
             for rate, years in factor_tenors(valuation).items()
         }
-    return {column: 1.0 for column, role in enumerate(factors.roles) if role is ROLES[name]}
+    spreads = spread_factors(valuation)
+    return {
+        column: 1.0
+        for column, role in enumerate(factors.roles)
+        if role is ROLES[name] and (factors.names[column] in spreads) == (name == "spreads")
+    }
 
 
 def fixed_volatilities(valuation: Valuation) -> dict[int, float]:
@@ -50,7 +54,21 @@ def with_volatilities(valuation: Valuation, volatilities: dict[int, float]) -> V
         one.with_volatility(volatilities[row]) if row in volatilities else one
         for row, one in enumerate(valuation.instruments)
     )
-    return replace(valuation, instruments=instruments)
+    return valuation.with_instruments(instruments)
+
+
+def has_fixed_spreads(valuation: Valuation) -> bool:
+    """Whether any position's credit spread is a number: no factor, yet in the class."""
+    return any(one.fixed_spread is not None for one in valuation.instruments)
+
+
+def with_spreads_moved(valuation: Valuation, move: float) -> Valuation:
+    """The same valuation with `move` added to each credit spread that is a number."""
+    instruments = tuple(
+        one if one.fixed_spread is None else one.with_spread(one.fixed_spread + move)
+        for one in valuation.instruments
+    )
+    return valuation.with_instruments(instruments)
 
 
 def _currency_exponents(valuation: Valuation) -> dict[int, float]:

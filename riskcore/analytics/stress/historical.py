@@ -9,7 +9,7 @@ import pandas as pd
 
 from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import Scenario
-from riskcore.arrays import Floats, batches
+from riskcore.arrays import Floats
 from riskcore.errors import InputError
 from riskcore.market.data import dates_of
 from riskcore.market.frequency import Frequency
@@ -193,10 +193,8 @@ def worst_moves(result: RiskResult, history: History, periods: int) -> StressOut
     holdings, changes = result.inputs.holdings, changes_over(history, periods)
     count = changes.shape[1]
     extremes = np.array([np.zeros(count), changes.min(axis=0), changes.max(axis=0)])
-    alone = np.zeros(extremes.shape)
-    for part in batches(count, count):
-        chosen = np.eye(part.stop - part.start, count, part.start)
-        alone[1:, part] = [holdings.pnl(chosen * moves) for moves in extremes[1:]]
+    one_day = replace(holdings, levels=holdings.levels[None], quantities=holdings.quantities[None])
+    alone = np.vstack([np.zeros(count), one_day.lone_pnl(extremes[None, 1:])[0]])
     worst, columns = alone.argmin(axis=0), np.arange(count)
     levels, share = history.factors.shock(holdings.levels, extremes[worst, columns]), 0.0
     if history.filling and history.filled is not None:

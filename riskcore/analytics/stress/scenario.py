@@ -22,9 +22,10 @@ CLASSES = {
     "currencies": message("All foreign currencies"),
     "rates": message("All interest rates"),
     "slope": message("Slope of the curve"),
+    "spreads": message("All credit spreads"),
     "volatilities": message("All implied volatilities"),
 }
-RATE_CLASSES = ("rates", "slope")
+RATE_CLASSES = ("rates", "slope", "spreads")
 UNITS = {"percent": message("%"), "bp": message("bp")}
 
 
@@ -35,12 +36,13 @@ class Shock:
     Parameters
     ----------
     target : str
-        A series or, with `is_class`, one of "prices", "currencies", "rates", "slope" and "volatilities".
+        A series or, with `is_class`, one of "prices", "currencies", "rates", "slope", "spreads" and
+        "volatilities".
     size : float
         In `unit`; negative for a fall.
     unit : {"percent", "bp"}
         In percent, −10 takes a level of 100 to 90. In bp, 50 takes a rate of 7% to 7.5%. Interest rates
-        are shocked in bp only.
+        and credit spreads are shocked in bp only.
     is_class : bool, default False
         Whether `target` is a class.
 

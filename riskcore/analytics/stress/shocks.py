@@ -5,7 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from riskcore.analytics.joint_history import joint_history
-from riskcore.analytics.stress.asset_classes import class_loadings, fixed_volatilities, with_volatilities
+from riskcore.analytics.stress.asset_classes import (
+    class_loadings,
+    fixed_volatilities,
+    has_fixed_spreads,
+    with_spreads_moved,
+    with_volatilities,
+)
 from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import RATE_CLASSES, Scenario, Shock, rate_in_percent
 from riskcore.arrays import Booleans, Floats
@@ -53,6 +59,8 @@ def apply_shocks(result: RiskResult, scenario: Scenario) -> StressOutcome:
             if shock.target == "volatilities" and (fixed := fixed_volatilities(valuation)):
                 moved = {row: _moved(level, Role.VOLATILITY, shock) for row, level in fixed.items()}
                 valuation = with_volatilities(valuation, moved)
+            elif shock.target == "spreads" and has_fixed_spreads(valuation):
+                valuation = with_spreads_moved(valuation, shock.fraction)
             elif not loadings:
                 notes.append(
                     note("“{name}” covers none of the series that the positions depend on.", name=shock.label)

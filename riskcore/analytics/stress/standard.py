@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from riskcore.analytics.stress import historical
-from riskcore.analytics.stress.asset_classes import ROLES, class_loadings, fixed_volatilities
+from riskcore.analytics.stress.asset_classes import (
+    ROLES,
+    class_loadings,
+    fixed_volatilities,
+    has_fixed_spreads,
+)
 from riskcore.analytics.stress.outcome import StressOutcome
 from riskcore.analytics.stress.scenario import RATE_CLASSES, Scenario, Shock
 from riskcore.analytics.stress.shocks import apply_shocks
@@ -21,9 +26,10 @@ STANDARD_SHOCKS: dict[str, tuple[Callable[[int], Message], tuple[int, ...]]] = {
     "currencies": (lambda size: message("Foreign currencies {size:+,.0f}%", size=size), (-10, 10, 20)),
     "rates": (lambda size: message("Interest rates {size:+,.0f} bp", size=size), (-100, 100, 300)),
     "slope": (lambda size: message("Slope of the curve {size:+,.0f} bp", size=size), (-100, 100)),
+    "spreads": (lambda size: message("Credit spreads {size:+,.0f} bp", size=size), (-50, 100, 300)),
     "volatilities": (lambda size: message("Implied volatilities {size:+,.0f}%", size=size), (-25, 50)),
 }
-SELL_OFF = {"prices": -20, "currencies": 20, "rates": 200, "volatilities": 50}
+SELL_OFF = {"prices": -20, "currencies": 20, "rates": 200, "spreads": 100, "volatilities": 50}
 SELL_OFF_NAME = message("Local market sell-off")
 
 
@@ -118,6 +124,8 @@ def classes_held(result: RiskResult) -> list[str]:
     """The classes that have a factor to move. A change of slope needs two that it moves differently."""
     valuation = result.inputs.holdings.valuation
     held = {name: role in valuation.factors.roles for name, role in ROLES.items()}
+    held["rates"] = bool(class_loadings(valuation, "rates"))
+    held["spreads"] = bool(class_loadings(valuation, "spreads")) or has_fixed_spreads(valuation)
     held["slope"] = len(set(class_loadings(valuation, "slope").values())) > 1
     held["volatilities"] |= bool(fixed_volatilities(valuation))
     return [name for name in held if held[name]]

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from riskcore.analytics.attribution import Components, components
 from riskcore.arrays import Floats, batches
-from riskcore.engine.inputs import Progress, no_progress
+from riskcore.engine.inputs import ForecastInputs, Progress, no_progress
 from riskcore.engine.measures import sample_measures
 from riskcore.errors import InputError
 from riskcore.estimators.covariance import volatilities_and_correlation
@@ -44,6 +44,18 @@ class StressedVar:
         return components(self.stressed)
 
 
+def worst_window(inputs: ForecastInputs, history: History) -> History:
+    """The year of `history` in which the holdings have the highest historical VaR; all of it, if it is shorter."""
+    length = min(max(history.frequency.periods_per_year, 2), len(history.dates) - 1)
+    periods = historical.periods_and_scale(length, inputs.settings)[0]
+    years = sliding_window_view(inputs.pnl(history.changes_over(periods)), length - periods + 1)
+    var, es = np.hstack(
+        [sample_measures(years[part], inputs.settings) for part in batches(len(years), length)]
+    )
+    first = int(np.where(var == var.max(), es, -np.inf).argmax())
+    return replace(history.rows(first, first + length + 1), notes=())
+
+
 def worst_year(result: RiskResult, history: History) -> StressedVar:
     """Stressed VaR: historical simulation on the year with the highest VaR, every day weighing the same.
 
@@ -55,14 +67,7 @@ def worst_year(result: RiskResult, history: History) -> StressedVar:
     """
     inputs = result.inputs.change(covariance="equal", revaluation="full")
     available, year = len(history.dates) - 1, max(history.frequency.periods_per_year, 2)
-    length = min(year, available)
-    periods = historical.periods_and_scale(length, inputs.settings)[0]
-    years = sliding_window_view(inputs.pnl(history.changes_over(periods)), length - periods + 1)
-    var, es = np.hstack(
-        [sample_measures(years[part], inputs.settings) for part in batches(len(years), length)]
-    )
-    first = int(np.where(var == var.max(), es, -np.inf).argmax())
-    window = replace(history.rows(first, first + length + 1), notes=())
+    window = worst_window(inputs, history)
     stressed = assess(inputs.with_window(window), historical.NAME)
     notes = [
         replace(note("Stressed VaR: {text}", text=entry), is_warning=entry.is_warning)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypedDict
 
 import numpy as np
-from scipy.special import chdtrc, gammaln, xlogy
+import scipy
 
 from riskcore.arrays import Booleans, Floats, Integers
 from riskcore.text import Message, message
@@ -90,7 +90,7 @@ def log_likelihood(hits: int, misses: int, probability: float | None = None) -> 
     """
     if probability is None:
         probability = hits / (hits + misses) if hits + misses else 0.0
-    return float(xlogy(hits, probability) + xlogy(misses, 1 - probability))
+    return float(scipy.special.xlogy(hits, probability) + scipy.special.xlogy(misses, 1 - probability))
 
 
 def likelihood_ratio(
@@ -104,7 +104,9 @@ def likelihood_ratio(
     """A likelihood-ratio test: LR = 2 (ln L free − ln L restricted), against χ²(`degrees`)."""
     statistic = max(2 * (free - restricted), 0.0)
     working = working | {"restricted": restricted, "free": free, "degrees": degrees}
-    return HypothesisTest(label, hypothesis, statistic, float(chdtrc(degrees, statistic)), working)
+    return HypothesisTest(
+        label, hypothesis, statistic, float(scipy.special.chdtrc(degrees, statistic)), working
+    )
 
 
 def kupiec(exceptions: int, observations: int, confidence: float) -> HypothesisTest:
@@ -127,6 +129,7 @@ def kupiec(exceptions: int, observations: int, confidence: float) -> HypothesisT
 def binomial(exceptions: int, observations: int, confidence: float) -> HypothesisTest:
     """The exact two-sided binomial test: the probability of every count that is no likelier than this one."""
     counts, expected = np.arange(observations + 1), observations * (1 - confidence)
+    gammaln, xlogy = scipy.special.gammaln, scipy.special.xlogy
     log_ways = gammaln(observations + 1) - gammaln(counts + 1) - gammaln(observations - counts + 1)
     pmf = np.exp(log_ways + xlogy(counts, 1 - confidence) + xlogy(observations - counts, confidence))
     return HypothesisTest(

@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+import scipy
 
 from riskcore.arrays import Booleans, Floats, Integers
 from riskcore.backtest.stats.coverage import NO_EXCEPTIONS, SPREAD_OUT, HypothesisTest, likelihood_ratio
@@ -30,7 +30,7 @@ MAX_STEPS = 50
 
 def wait_ratios(waits: Integers, confidence: float) -> Floats:
     """The likelihood ratio of each wait v: LR(v) = 2 ln of (1/v)(1 − 1/v)^(v − 1) over (1 − c) c^(v − 1)."""
-    free = xlogy(waits - 1, 1 - 1 / waits) - np.log(waits)
+    free = scipy.special.xlogy(waits - 1, 1 - 1 / waits) - np.log(waits)
     return np.maximum(2 * (free - np.log(1 - confidence) - (waits - 1) * np.log(confidence)), 0)
 
 
@@ -48,7 +48,7 @@ def first_failure(hits: Booleans, confidence: float) -> HypothesisTest:
         hypothesis,
         statistic,
         float(pmf[ratios >= statistic].sum() / pmf.sum()),
-        {"wait": wait, "degrees": 1, "asymptotic_p_value": float(chdtrc(1, statistic))},
+        {"wait": wait, "degrees": 1, "asymptotic_p_value": float(scipy.special.chdtrc(1, statistic))},
         message("The first exception came too soon.")
         if wait * (1 - confidence) < 1
         else message("The first exception came too late."),
@@ -65,7 +65,7 @@ def between_failures(hits: Booleans, confidence: float) -> HypothesisTest:
     waits = HitSequences.of(hits).waits
     ratios = wait_ratios(waits, confidence)
     statistic = float(ratios.sum())
-    asymptotic = float(chdtrc(len(waits), statistic))
+    asymptotic = float(scipy.special.chdtrc(len(waits), statistic))
     return HypothesisTest(
         label,
         hypothesis,
@@ -82,7 +82,7 @@ def between_failures(hits: Booleans, confidence: float) -> HypothesisTest:
 def _null_p_values(observations: int, confidence: float) -> Floats:
     records = simulate_null_hits(observations, confidence)
     counts, statistics = records.totals(), records.totals(wait_ratios(records.waits, confidence))
-    return chdtrc(counts[counts > 0], statistics[counts > 0])
+    return scipy.special.chdtrc(counts[counts > 0], statistics[counts > 0])
 
 
 def weibull_duration(hits: Booleans) -> HypothesisTest:

@@ -9,7 +9,7 @@ Engle and Manganelli (2004), CAViaR: Conditional Autoregressive Value at Risk by
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from riskcore.arrays import Booleans, Floats
 from riskcore.backtest.stats.coverage import NO_EXCEPTIONS, HypothesisTest
@@ -50,7 +50,7 @@ def dynamic_quantile(hits: Booleans, var: Floats, confidence: float) -> Hypothes
             "lags": LAGS,
             "coefficients": coefficients[0],
             "degrees": degrees,
-            "asymptotic_p_value": float(chdtrc(degrees, statistic)),
+            "asymptotic_p_value": float(scipy.special.chdtrc(degrees, statistic)),
         },
         message("The rate of exceptions is off, or recent ones or the size of the VaR help to foresee them."),
         basis="simulated",

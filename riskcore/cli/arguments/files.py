@@ -71,14 +71,18 @@ def reading_options(arguments: Arguments) -> dict[str, Any]:
     return {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
 
 
-def positions_upload(arguments: Arguments) -> Upload:
-    """The file in --positions. It has flags of its own, so that settling a doubt in it changes no price."""
-    options = {
+def positions_options(arguments: Arguments) -> dict[str, Any]:
+    """The fields of ReadOptions that the flags for the positions' decimals and dates set."""
+    return {
         option: chosen_value(option, given, POSITIONS_FLAGS)
         for option in _FOR_POSITIONS
         if (given := getattr(arguments, f"positions_{option}")) is not None
     }
-    return Upload.of(arguments.positions, sheet=arguments.positions_sheet, **options)
+
+
+def positions_upload(arguments: Arguments) -> Upload:
+    """The file in --positions. It has flags of its own, so that settling a doubt in it changes no price."""
+    return Upload.of(arguments.positions, sheet=arguments.positions_sheet, **positions_options(arguments))
 
 
 def reading_choices(arguments: Arguments, upload: Upload, saved: ReadingChoices) -> ReadingChoices:

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from riskcore.backtest.capital import Capital, basel_capital
+from riskcore.analytics.stress.stressed_capital import stressed_vars
+from riskcore.backtest.capital import Capital, StressedVars, basel_capital
 from riskcore.backtest.external import backtest_file
 from riskcore.backtest.ranking import Rank, rank_methods
 from riskcore.backtest.result import Backtest
@@ -18,7 +19,14 @@ from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table
 from riskcore.errors import InputError
 from riskcore.present.backtest import tables as backtest_tables
-from riskcore.present.backtest.rules import CAPITAL_CAVEAT, capital_warnings
+from riskcore.present.backtest.rules import (
+    CAPITAL_CAVEAT,
+    NO_POSITIONS,
+    capital_warnings,
+    stressed_sentence,
+    stressed_table,
+    unstressed_note,
+)
 from riskcore.present.common.sentences import plain
 from riskcore.settings import SETTINGS
 from riskcore.text import Message, Note, _
@@ -38,18 +46,25 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Arguments) -> int:
     """Backtest the methods, or the forecasts in --pnl, and print the verdicts."""
+    stressed, unstressed = None, NO_POSITIONS
     if arguments.pnl:
         backtest, currency = _external_backtest(arguments), arguments.currency or ""
     else:
         market, portfolio, settings = read_inputs(arguments)
         backtest = run_backtest(market, portfolio, arguments.method, settings=settings, last=arguments.last)
         currency = portfolio.currency
+        try:
+            stressed = stressed_vars(market, portfolio, settings) if _capitals(backtest) else None
+        except InputError as error:
+            unstressed = error.problems[0]
+    notes = _notes(backtest, stressed.notes if stressed else (unstressed_note(unstressed),))
     if arguments.output:
         _export(backtest, Path(arguments.output))
     if arguments.json:
-        print_json(_as_json(backtest), _notes(backtest))
+        print_json(_as_json(backtest, stressed), notes)
     else:
-        _print(backtest, currency)
+        _print(backtest, stressed, currency)
+        print_notes(notes)
     return 0
 
 
@@ -89,13 +104,15 @@ def _capitals(backtest: Backtest) -> list[tuple[Message, Capital]]:
     return [(one.label, found) for one in backtest.results if (found := _capital(backtest, one.method))]
 
 
-def _notes(backtest: Backtest) -> list[Note]:
+def _notes(backtest: Backtest, of_stress: tuple[Note, ...]) -> list[Note]:
     capitals = _capitals(backtest)
-    return [*capital_warnings(capitals), *backtest.notes, *([CAPITAL_CAVEAT] if capitals else [])]
+    return [*capital_warnings(capitals), *backtest.notes, *([*of_stress, CAPITAL_CAVEAT] if capitals else [])]
 
 
-def _print(backtest: Backtest, currency: str) -> None:
+def _print(backtest: Backtest, stressed: StressedVars | None, currency: str) -> None:
     for sentence in (*judge(backtest).sentences, backtest_tables.tested_period(backtest)):
+        print_sentence(sentence)
+    for sentence in backtest_tables.passed_sentences(backtest) if len(backtest.results) > 1 else ():
         print_sentence(sentence)
     print_table(backtest_tables.ranking_table(backtest, currency))
     if len(backtest.results) > 1:
@@ -106,10 +123,12 @@ def _print(backtest: Backtest, currency: str) -> None:
     if capitals := _capitals(backtest):
         print_sentence(backtest_tables.capital_sentence(capitals[0][1], currency))
         print_table(backtest_tables.capital_table(capitals, currency))
-    print_notes(_notes(backtest))
+        if stressed:
+            print_sentence(stressed_sentence(capitals[0][1], stressed, currency))
+            print_table(stressed_table(capitals, stressed, currency))
 
 
-def _as_json(backtest: Backtest) -> dict[str, Any]:
+def _as_json(backtest: Backtest, stressed: StressedVars | None) -> dict[str, Any]:
     ranks = {rank.result.method: (place, rank) for place, rank in enumerate(rank_methods(backtest), 1)}
     return {
         "confidence": backtest.settings.confidence,
@@ -118,11 +137,11 @@ def _as_json(backtest: Backtest) -> dict[str, Any]:
         "window": backtest.window,
         "filled_share": backtest.filled_share,
         "left_out_share": backtest.left_out_share,
-        "results": [_method_json(backtest, *ranks[result.method]) for result in backtest.results],
+        "results": [_method_json(backtest, stressed, *ranks[result.method]) for result in backtest.results],
     }
 
 
-def _method_json(backtest: Backtest, place: int, rank: Rank) -> dict[str, Any]:
+def _method_json(backtest: Backtest, stressed: StressedVars | None, place: int, rank: Rank) -> dict[str, Any]:
     result = rank.result
     verdict, capital = judge(backtest, result.method), _capital(backtest, result.method)
     days = result.days.filter(["var", "es", "pnl", "exception"]).rename_axis("date").reset_index()
@@ -142,15 +161,19 @@ def _method_json(backtest: Backtest, place: int, rank: Rank) -> dict[str, Any]:
         "quantile_loss": result.quantile_loss,
         "rank": place,
         "rank_p_value": rank.p_value,
-        "basel": capital and _capital_json(capital),
+        "basel": capital and _capital_json(capital, stressed),
         "tests": {name: _test_json(test) for name, test in result.tests.items()},
         "days": days.to_dict("records"),
     }
 
 
-def _capital_json(capital: Capital) -> dict[str, Any]:
+def _capital_json(capital: Capital, stressed: StressedVars | None) -> dict[str, Any]:
     return asdict(capital) | {
         "capital": capital.amount,
+        "stressed": stressed
+        and {key: getattr(stressed, key) for key in ("start", "end", "latest_var", "average_var")}
+        | {"capital": capital.stressed_amount(stressed)},
+        "total_capital": stressed and capital.total(stressed),
         "departures": [one.text for one in capital.departures],
     }
 

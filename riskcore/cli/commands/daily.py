@@ -1,6 +1,8 @@
 """`riskcore daily`: compute, store and print the day's review, for a scheduler to run."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
@@ -10,20 +12,20 @@ from riskcore.cli import BAD_INPUT
 from riskcore.cli.arguments.inputs import add_inputs, read_workspace
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.arguments.review import (
+    add_rule,
     as_it_was,
     saved_workspace,
     undated,
     with_review_options,
 )
-from riskcore.cli.commands.fetch import with_new_days
 from riskcore.cli.commands.history import add_store
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence, print_table, statement_json
 from riskcore.errors import InputError
 from riskcore.present.common.sentences import plain
+from riskcore.present.review import fund as review_fund
 from riskcore.present.review import sentences as review_sentences
 from riskcore.present.review import tables as review_tables
 from riskcore.readers import read_upload
-from riskcore.reports import format_of, write_report
 from riskcore.review.append_prices import Read, add_prices
 from riskcore.review.daily import Review, build_review
 from riskcore.review.runs import Run
@@ -35,6 +37,7 @@ from riskcore.text import Message, Note, _, message, warning
 
 BREACH = 3
 DEFAULT_NAME = "default"
+MAIL_WHEN = ("always", "attention")
 TRUST = {"green": "yes", "yellow": "with-care", "red": "no"}
 
 
@@ -50,11 +53,38 @@ def add_arguments(parser: Parser) -> None:
     add("--limit", metavar="AMOUNT", type=number, help=_("a limit on the whole portfolio's VaR"))
     add("--output", metavar="FILE", type=Path, help=_("also write the report: .html, .pdf or .xlsx"))
     add("--strict", action="store_true", help=_("exit 2 if the prices are stale or a limit was not checked"))
+    add("--mail", action="store_true", help=_("also mail the summary and the PDF, as config.toml says"))
+    add(
+        "--mail-when",
+        metavar="|".join(MAIL_WHEN),
+        help=_("as --mail; with attention, only when something needs it"),
+    )
+    add_rule(parser)
     add_json(parser)
 
 
+@contextmanager
+def telling_of_failure(arguments: Arguments) -> Iterator[None]:
+    """With --mail, the readers are told of a run that fails, since silence would look like a quiet day."""
+    if arguments.mail_when not in (None, *MAIL_WHEN):
+        raise InputError("--mail-when must be always or attention, not “{value}”.", value=arguments.mail_when)
+    try:
+        yield
+    except Exception as error:
+        if arguments.mail or arguments.mail_when:
+            from riskcore.cli.mailing import mail_failure
+
+            name = arguments.name or arguments.workspace or arguments.sample or DEFAULT_NAME
+            print(plain(mail_failure(name, error)[1]), file=sys.stderr)
+        raise
+
+
 def run(arguments: Arguments) -> int:
-    """Store and print the review. The exit status is 3 on a breach, else 2 if --strict or the report fails."""
+    """Store and print the review. Exit status: 3 on a breach, else 2 if --strict, the report or the mail fails."""
+    is_mailed = arguments.mail or arguments.mail_when
+    if arguments.output or is_mailed:
+        # Reports, mail and downloads are imported only when asked for, since every morning would pay for them.
+        from riskcore.reports import build_report, format_of, write_report
     if arguments.output:
         format_of(arguments.output)
     path, read = arguments.store or store_path(), cache(read_upload)
@@ -68,7 +98,9 @@ def run(arguments: Arguments) -> int:
             )
         )
     store, market = RunStore(path), workspace.market(read)
-    workspace, past_date = as_it_was(workspace, market, store, arguments) if saved else (workspace, None)
+    workspace, past_date = (
+        as_it_was(workspace, market, store, arguments, may_revise=True) if saved else (workspace, None)
+    )
     review = build_review(market, workspace, store.past(workspace.name))
     review = replace(review, notes=(*filter(None, [past_date]), *notes, *review.notes))
     if saved and (
@@ -94,19 +126,38 @@ def run(arguments: Arguments) -> int:
         WorkspaceStore(path).update(saved, replace(saved.workspace, **brought))
     stored = store.add(review)
     problems = _doubts(review) if arguments.strict else []
-    # The report is written before anything is printed, since a pager can hold the printing up.
+    # The report and the mail go out before anything is printed, since a pager can hold the printing up.
+    written = None
     if arguments.output:
         try:
-            write_report(
+            written = write_report(
                 arguments.output, review, workspace, methods=arguments.method, standing=store.standing(review)
             )
         except InputError as error:
             # A report that is open in another program must not hide a breach.
             problems += error.problems
+
+    def pdf() -> bytes:
+        if written and format_of(written) == "pdf":
+            return written.read_bytes()
+        report = build_report(review, workspace, methods=arguments.method, standing=store.standing(review))
+        return report.render("pdf")
+
+    mail = outcome = None
+    if is_mailed:
+        from riskcore.cli.mailing import mail_review
+
+        mail, outcome = mail_review(
+            review, stored, problems, pdf, is_always=arguments.mail_when != "attention"
+        )
+        if mail in ("failed", "incomplete"):
+            problems, outcome = [*problems, outcome], None
     if arguments.json:
-        print_json(_content(review, stored), review.notes)
+        print_json(_content(review, stored) | {"mail": mail}, review.notes)
     else:
         _print(review, stored, past_date)
+        if outcome:
+            print_sentence(outcome)
     for problem in problems:
         print(plain(problem), file=sys.stderr)
     return BREACH if review.status == "breach" else BAD_INPUT if problems else 0
@@ -134,9 +185,11 @@ def _workspace(arguments: Arguments, saved: Saved | None, read: Read) -> tuple[W
             corrections=kept.corrections,
         )
     if arguments.fetch:
+        from riskcore.cli.commands.fetch import with_new_days
+
         workspace, fetched = with_new_days(workspace, read)
         notes += fetched
-    return with_review_options(workspace, arguments, arguments.sample or DEFAULT_NAME), notes
+    return with_review_options(workspace, arguments, arguments.sample or DEFAULT_NAME, read), notes
 
 
 def _print(review: Review, stored: Run, past_date: Note | None) -> None:
@@ -144,6 +197,7 @@ def _print(review: Review, stored: Run, past_date: Note | None) -> None:
     print_notes(leading)
     behind = review_sentences.behind_sentence(review.change, review.currency) if review.change else None
     details = (
+        review_sentences.exact_sentence(review),
         behind,
         review_sentences.latest_pnl_sentence(review),
         review_sentences.light_sentence(review),
@@ -155,6 +209,12 @@ def _print(review: Review, stored: Run, past_date: Note | None) -> None:
     print_sentence(review_sentences.basis_sentence(review))
     if review.limits:
         print_table(review_tables.limits_table(review))
+    for sentence in review_fund.fund_sentences(review):
+        print_sentence(sentence)
+    if review.fund:
+        print_table(review_fund.year_table(review, review.fund))
+        for sentence in (*review_fund.year_sentences(review.fund), review_fund.CAVEAT):
+            print_sentence(sentence)
     if review.change:
         print_table(review_tables.change_table(review, review.change))
     print_notes(entry for entry in review.notes if entry not in leading)
@@ -171,11 +231,12 @@ def _content(review: Review, stored: Run) -> dict[str, Any]:
         "trust": TRUST[review.trust_level],
         "warnings": review.warnings,
         "limits": [
-            {key: getattr(use.limit, key) for key in ("book", "measure", "confidence", "horizon")}
+            {key: getattr(use.limit, key) for key in ("book", "measure", "confidence", "horizon", "rule")}
             | {"tag": use.limit.tag and dict(zip(("heading", "value"), use.limit.tag, strict=True))}
             | {"limit": use.allowed, "used": use.used, "status": use.status}
             for use in review.limits
         ],
+        "fund": _fund_json(review),
         "change": change
         and {
             "since": change.since,
@@ -199,4 +260,18 @@ def _content(review: Review, stored: Run) -> dict[str, Any]:
                 "stored": track.last_is_stored,
             },
         },
+    }
+
+
+def _fund_json(review: Review) -> dict[str, Any] | None:
+    if (use := review.rule_use) is None or use.basis is None:
+        return None
+    reference, year = use.limit.reference, review.fund
+    return {
+        "approach": "relative" if reference else "absolute",
+        "net_assets": use.basis.net_assets,
+        "reference": reference and reference.name,
+        "reference_var": reference and use.allowed / use.limit.amount,
+        "scaled": use.basis.is_scaled,
+        "year": year and asdict(year) | {"to_report": year.is_to_be_reported},
     }

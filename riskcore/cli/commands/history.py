@@ -54,14 +54,14 @@ def run(arguments: Arguments) -> int:
     elif again:
         notes.append(note("Runs recomputed, all with the same VaR as stored: {count}.", count=len(again)))
     if arguments.output:
-        _write(arguments.output, runs_table(runs, remarks, in_full=True).to_csv())
+        _write(arguments.output, runs_table(runs, remarks, store.in_doubt(runs), in_full=True).to_csv())
     if arguments.json:
         by_run = remarks_by_run(remarks)
         extra = {number: {"recomputed_var": var} for number, var in again.items()}
         print_json({"runs": [_entry(one, by_run[one.id]) | extra.get(one.id, {}) for one in runs]}, notes)
         return 0
     if runs:
-        print_table(runs_table(runs, remarks))
+        print_table(runs_table(runs, remarks, store.in_doubt(runs)))
     print_notes(notes)
     return 0
 

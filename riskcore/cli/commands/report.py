@@ -6,6 +6,7 @@ from pathlib import Path
 from riskcore.cli.arguments.inputs import add_inputs, read_workspace
 from riskcore.cli.arguments.parser import Arguments, Parser, number
 from riskcore.cli.arguments.review import (
+    add_rule,
     as_it_was,
     saved_workspace,
     undated,
@@ -14,13 +15,15 @@ from riskcore.cli.arguments.review import (
 from riskcore.cli.commands.history import add_store
 from riskcore.cli.output import add_json, print_json, print_notes, print_sentence
 from riskcore.errors import InputError
+from riskcore.present.review.fund import fund_sentences
 from riskcore.present.review.sentences import summary
 from riskcore.reports import SECTIONS, check_destination, write_report
 from riskcore.review.daily import build_review
+from riskcore.review.past_day import run_of_date, stored_review
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path
 from riskcore.review.storage.workspaces import WorkspaceStore
-from riskcore.text import _, message
+from riskcore.text import Note, _, message
 
 
 def add_arguments(parser: Parser) -> None:
@@ -34,6 +37,7 @@ def add_arguments(parser: Parser) -> None:
     )
     add("--workspace", metavar="NAME", help=_("a saved workspace, which is left unchanged"))
     add("--limit", metavar="AMOUNT", type=number, help=_("a limit on the whole portfolio's VaR"))
+    add_rule(parser)
     add_json(parser)
 
 
@@ -45,9 +49,16 @@ def run(arguments: Arguments) -> int:
     saved = saved_workspace(arguments, WorkspaceStore(arguments.store or store_path()))
     workspace = with_review_options(read_workspace(arguments, undated(saved)), arguments)
     store, market = RunStore(arguments.store or store_path()), workspace.market()
-    workspace, past_date = as_it_was(workspace, market, store, arguments) if saved else (workspace, None)
-    review = build_review(market, workspace, store.past(workspace.name) if workspace.name else None)
-    review = replace(review, notes=(*filter(None, [past_date]), *review.notes))
+    is_as_saved = saved is not None and workspace.undated == saved.workspace.undated
+    if is_as_saved and (stored := run_of_date(workspace, market, store.runs(workspace.name))):
+        review = stored_review(store, stored, workspace)
+        past_date: Note | None = review.notes[0]
+    else:
+        workspace, past_date = (
+            as_it_was(workspace, market, store, arguments, may_revise=False) if saved else (workspace, None)
+        )
+        review = build_review(market, workspace, store.past(workspace.name) if workspace.name else None)
+        review = replace(review, notes=(*filter(None, [past_date]), *review.notes))
     path = write_report(
         arguments.output,
         review,
@@ -60,7 +71,7 @@ def run(arguments: Arguments) -> int:
         keys = ("as_of", "value", "method", "var", "es", "status")
         print_json({"output": str(path)} | {key: getattr(review, key) for key in keys}, review.notes)
         return 0
-    for sentence in summary(review):
+    for sentence in (*summary(review), *fund_sentences(review)):
         print_sentence(sentence)
     print_notes(entry for entry in review.notes if entry.is_warning or entry is past_date)
     print_sentence(message("The report is in {path}.", path=str(path)))

@@ -1,13 +1,14 @@
 """What a table says about one series: its words, its marks and how its numbers move."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from riskcore.market.guessing.words import is_tenor, unaccented
+from riskcore.market.guessing.words import OVERNIGHT, is_tenor, split_term, unaccented
 from riskcore.market.series import Clues
 
 _PERCENT = re.compile(r"%|percent|porcent|prozent|por ciento")
@@ -98,7 +99,21 @@ def curve_nodes(series: list[Evidence]) -> set[Evidence]:
     numbered = [item for item in series if re.fullmatch(r"[1-9]\d{0,4}|\d\d?\.\d\d?", item.name)]
     days = [float(item.name) for item in numbered]
     terms = tenors + (numbered if days == sorted(days) and min(days, default=0) < 400 else [])
-    return set(terms) if len(terms) > 1 else set()
+    overnight = [item for item in series if OVERNIGHT.fullmatch(item.name) and item.observed.max() < 25]
+    return {*terms, *overnight} if len(terms) > 1 else set()
+
+
+def term_families(series: list[Evidence]) -> list[list[Evidence]]:
+    """The groups whose names differ by a term alone, and that reach further than a strip of futures does."""
+    families: dict[str, dict[Evidence, int]] = defaultdict(dict)
+    for item in series:
+        if (term := split_term(item.name)) and term[0]:
+            families[term[0]][item] = term[1]
+    return [
+        list(family)
+        for family in families.values()
+        if len(family) > 1 and max(family.values()) >= (2 if len(family) > 2 else 5)
+    ]
 
 
 def are_returns_of(returns: list[Evidence], levels: list[Evidence]) -> np.ndarray:

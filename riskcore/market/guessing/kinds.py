@@ -5,20 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.market.guessing.evidence import Evidence, are_returns_of, curve_nodes, move_together
-from riskcore.market.guessing.words import CURRENCIES, RETURN_HEADING, fold, is_tenor
+from riskcore.market.guessing.evidence import (
+    Evidence,
+    are_returns_of,
+    curve_nodes,
+    move_together,
+    term_families,
+)
+from riskcore.market.guessing.words import CURRENCIES, RETURN_HEADING, fold, is_tenor, split_term
 from riskcore.market.series import RETURN_KINDS, SeriesKind
 
 _TERM = r"\d+ ?(y|yr|a|m|anos?|years?|mes|meses|months?)"
 _RATE_WORDS = re.compile(
     r"\b(yields?|yld|ytm|tasas?|taxa|tir|rates?|interes|interest|cetes?\d*\w?|tiie\d*|libor\w*|euribor\w*"
-    r"|zins\w*|\w*rendite\w*|ibr|dtf|selic|estr|eonia|sonia|saron|tonar|corra"
+    r"|zins\w*|\w*rendite\w*|sobretasas?|credit spreads?|ibr|dtf|selic|estr|eonia|sonia|saron|tonar|corra"
     r"|t ?bills?|ust ?\d+[my]|tes ?\d*[ya]?|tf[iu][tv]\d+|fondeo|bank discount|coupon equivalent"
     rf"|rendimiento del? bonos?|(bonos?|treasury|gilt|bund|jgb|btp|oat) {_TERM}|^bonos? [a-z ]+ {_TERM})\b"
 )
 # These may also head the price of a bond or a share, so they count only at the size of a yield.
 _RATE_HINTS = re.compile(
-    r"\bgovt\b|^(cdi|m\d\d?)$"
+    r"\b(govt|spreads?|oas)\b|^(cdi|m\d\d?)$"
     rf"|^(?=.*\b(bonos?|bonds?|treasury|gilt|bund|jgb|btp|oat)\b).*\b{_TERM}\b"
 )
 _FUND_WORDS = re.compile(
@@ -32,6 +38,16 @@ _CURRENCY = f"(?:{'|'.join(sorted(CURRENCIES)).lower()})"
 _PAIR = re.compile(rf"\b{_CURRENCY} ?{_CURRENCY}\b")
 _ABOUT_A_PAIR = re.compile(r"\b(i?vol|iv|points|puntos|swap|basis|interest|interes|yield)\b")
 _EITHER_RATE = re.compile(rf"({_CURRENCY} (spot )?|spot )rates?|(rate|tasa) ({_CURRENCY}|spot)")
+# Alone, OIS is a ticker, and “swap” may be of anything. Before a term they name a curve.
+_SWAP_INDEX = "sofr|e?str|ester|ois|irs|swaps?|tona|sora|fed funds|ftiie|tiief"
+_SWAP_CURVE = re.compile(
+    rf"(({_CURRENCY}|us|euro?|curva|curve|par|zero|cero|term) )*({_SWAP_INDEX})"
+    rf"( ({_SWAP_INDEX}|{_CURRENCY}|curve|par|zero|cero|mid|bid|ask))*"
+)
+_PRICED_BY_TERM = re.compile(
+    r"\b(fwd|forwards?|fut|ndf|outright|points|puntos|df|factor(es)?|index|indice|vix|i?vol|iv"
+    r"|gas|ng|henry hub|copper|cobre|oil|power)\b"
+)
 _OTHER_WORDS = re.compile(
     r"\b(plazo en dias|monto|millones|millions|saldos?|inflacion|variacion|cambio porcentual|^cambio$)\b"
 )
@@ -65,6 +81,7 @@ def guess_kinds(series: list[Evidence]) -> list[KindGuess]:
         item: KindGuess(SeriesKind.RATE if _stays_negative(item) else SeriesKind.PRICE) for item in unnamed
     }
     unnamed = [item for item in unnamed if not _PRICE_WORDS.search(item.words)]
+    found |= _on_curves(unnamed, series)
     if rates := [item for item, guess in named.items() if guess.kind == SeriesKind.RATE]:
         found |= _beside_rates(rates, unnamed)
     if returns := [item for item, guess in named.items() if guess.kind in RETURN_KINDS]:
@@ -93,6 +110,24 @@ def scatter_about_one(item: Evidence) -> float:
 def _stays_negative(item: Evidence) -> bool:
     values = item.observed
     return bool(np.abs(values).max() < 25 and (values < 0).sum() > max(3, 0.1 * len(values)))
+
+
+def _on_curves(unnamed: list[Evidence], series: list[Evidence]) -> dict[Evidence, KindGuess]:
+    """Series of one name and several terms, all the size of yields, are likelier a curve than prices."""
+
+    def may_be_yield(item: Evidence) -> bool:
+        is_priced = any(one.search(item.words) for one in (_FUND_WORDS, _PRICED_BY_TERM, _PAIR))
+        return not is_priced and bool(np.median(item.observed) < 20 and item.observed.max() < _MAX_YIELD)
+
+    nodes = {item for family in term_families(series) if all(map(may_be_yield, family)) for item in family}
+    return {item: KindGuess(SeriesKind.RATE, False) for item in unnamed if item in nodes}
+
+
+def _is_swap_rate(item: Evidence) -> bool:
+    """Whether it is headed as SOFR 3M or USD OIS ON are. A future on such a rate is priced near 100."""
+    term = split_term(item.name)
+    is_named = _SWAP_CURVE.fullmatch(term[0]) if term else item.name.upper() == "€STR"
+    return bool(is_named and not _PAIR.search(item.words) and np.median(item.observed) < 60)
 
 
 def _beside_rates(rates: list[Evidence], unnamed: list[Evidence]) -> dict[Evidence, KindGuess]:
@@ -149,7 +184,7 @@ def _kind(item: Evidence, on_curve: bool, among_currencies: bool) -> KindGuess |
     volatility = _VOLATILITY_WORDS.search(words) and not fund and not _STRATEGY_WORDS.search(words)
     if volatility or _OTHER_WORDS.search(words):
         return KindGuess(SeriesKind.OTHER)
-    named_rate = on_curve or item.is_yield_code
+    named_rate = on_curve or item.is_yield_code or _is_swap_rate(item)
     # A short run of returns may have no loss in it.
     called_returns = size < 0.5 and re.search(r"\b(returns?|ret|retornos?)\b", words)
     if called_returns or (lowest < 0 and not named_rate and _swings_about_zero(values, item)):

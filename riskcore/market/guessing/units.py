@@ -1,5 +1,6 @@
 """Whether yields and returns are in percent or are fractions."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ _MAX_DAILY_MOVE = 0.003
 _MAX_MEAN_RETURN = 0.15
 # In percent. Only beside a rate below this can another be near zero.
 _LOW_RATE = 5
+_SPREAD = re.compile(r"\b(spreads?|sobretasas?|oas)\b")
+# As a fraction this is 600 basis points, which few spreads reach; in percent, a floater's is often just above it.
+_WIDE_SPREAD = 0.06
 
 
 class UnitGuess(NamedTuple):
@@ -36,6 +40,14 @@ def guess_units(series: list[Evidence], kinds: list[SeriesKind]) -> list[UnitGue
     # A short rate of 0.05% looks like a fraction until it is seen beside a long one of 1.5%.
     if any(unit == UnitGuess(True) and np.median(item.observed) < _LOW_RATE for item, unit in units.items()):
         units |= {item: UnitGuess(True, False) for item, unit in units.items() if not unit.in_percent}
+    beside_percent = UnitGuess(True) in units.values() or any(item.marked_percent for item in series)
+    for item in rates:
+        if (
+            units[item] != UnitGuess(True)
+            and _SPREAD.search(item.words)
+            and np.median(item.observed) > _WIDE_SPREAD
+        ):
+            units[item] = UnitGuess(True, beside_percent)
     units |= _return_units({item: kind for item, kind in unmarked.items() if kind in RETURN_KINDS})
     for item, (in_percent, sure) in units.items():
         # Returns declared in a DataFrame are fractions by default, and only clear evidence overrules that.

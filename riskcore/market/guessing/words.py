@@ -14,6 +14,11 @@ RETURN_HEADING = (
     r"|rentabilidad(es)?|rend)"
     r"( (log\w*|diari\w+|continu\w+|simples?|discret\w+|mensual\w*|aritm\w+))*"
 )
+# ON is also a ticker and a word, so it is a term only in capitals, and beside other terms.
+OVERNIGHT = re.compile(r"(?<![^\W_])(ON|(?i:o/n|overnight))(?![^\W_])")
+_YEARS = "y|yrs?|a|years?|anos?"
+_SHORTER = "d|w|wk|m|mo|days?|weeks?|months?|dias?|semanas?|mes|meses"
+_TERM = re.compile(rf"(?<!\d)(\d\d?) ?({_YEARS})\b|(?<!\d)\d{{1,4}} ?({_SHORTER})\b")
 
 
 def unaccented(text: str) -> str:
@@ -33,5 +38,12 @@ def fold(heading: str) -> str:
 
 def is_tenor(name: str) -> bool:
     """Whether a heading is a term and nothing more: 3 Mo, 10Y, 28 días."""
-    units = "d|w|wk|m|mo|y|yr|a|days?|weeks?|months?|years?|dias?|semanas?|mes|meses|anos?"
-    return bool(re.fullmatch(rf"\d+( \d+)? ?({units})", fold(name)))
+    return bool(re.fullmatch(rf"\d+( \d+)? ?({_YEARS}|{_SHORTER})", fold(name)))
+
+
+def split_term(name: str) -> tuple[str, int] | None:
+    """The words beside a heading's term, and that term if it is in years, or else 0. None without a term."""
+    text = fold(name)
+    if found := _TERM.search(text):
+        return " ".join(_TERM.sub(" ", text, 1).split()), int(found[1] or 0)
+    return (fold(OVERNIGHT.sub(" ", name)), 0) if OVERNIGHT.search(name) else None

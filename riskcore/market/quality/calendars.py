@@ -98,18 +98,20 @@ def check_lags(names: Sequence[str], changes: Floats) -> Iterator[QualityFinding
     changes = changes[-LATEST_CHANGES:]
     if len(names) < 2 or len(changes) < 60:
         return
-    signs = np.sign(np.nan_to_num(changes)).astype(np.float32)
+    signs = np.subtract(changes > 0, changes < 0, dtype=np.float32)
     leaders = np.arange(len(names))
     if len(names) > MAX_PAIRWISE:
         leaders = leaders[[(signs.sum(axis=1) @ signs).argmax()]]
 
-    def correlation(followers: Floats, leading: Floats) -> tuple[Floats, Floats]:
-        counts = np.maximum(np.abs(followers).T @ np.abs(leading), 1)
-        agreement = followers.T @ leading / counts
+    moved = np.abs(signs)
+
+    def correlation(later: slice, earlier: slice) -> tuple[Floats, Floats]:
+        counts = np.maximum(moved[later].T @ moved[earlier][:, leaders], 1)
+        agreement = signs[later].T @ signs[earlier][:, leaders] / counts
         return np.sin(np.pi / 2 * agreement), np.abs(agreement) * np.sqrt(counts)
 
-    same = correlation(signs, signs[:, leaders])[0]
-    lagged, score = correlation(signs[1:], signs[:-1, leaders])
+    same = correlation(slice(None), slice(None))[0]
+    lagged, score = correlation(slice(1, None), slice(-1))
     gains = np.where((score > 4.5) & (np.abs(lagged) > 0.25), np.abs(lagged) - np.abs(same), 0)
     for follower in np.flatnonzero(gains.max(axis=1) > 0.1).tolist():
         name, leader = names[follower], gains[follower].argmax()

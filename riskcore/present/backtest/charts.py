@@ -8,6 +8,7 @@ from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS, ZONE_LABELS, rolling_traffic_light, traffic_light
 from riskcore.present.common import style
 from riskcore.present.common.filled import shaded
+from riskcore.present.common.limit_lines import within_scale
 from riskcore.present.common.sentences import with_unit
 from riskcore.text import _
 
@@ -70,7 +71,8 @@ def pnl_against_var(
             (1.0, _("Limit"), style.LOSS, "solid"),
         ):
             line = {"color": colour, "dash": dash}
-            traces.append(style.line_trace(label, dates, -level * allowed, line, hoverinfo="skip"))
+            trace = style.line_trace(label, dates, -level * allowed, line, hoverinfo="skip")
+            traces.append(within_scale(trace, np.append(pnl, var), as_share=as_share))
     title = _("P&L over {horizon}", horizon=backtest.horizon)
     axis = (
         {"title": f"{title} ({_('% of value')})", "tickformat": ".1%", "hoverformat": ".2%"}
@@ -146,7 +148,8 @@ def traffic_light_chart(backtest: Backtest, method: str | None = None, height: i
 
 
 def _dates(index: pd.Index) -> np.ndarray:
-    return np.datetime_as_string(index.to_numpy("datetime64[D]")).astype(object)
+    # Fixed-width text, which Plotly copies at once; it would copy objects one by one, several times.
+    return np.datetime_as_string(index.to_numpy("datetime64[D]")).astype("U10")
 
 
 def _pnl_trace(dates: np.ndarray, pnl: np.ndarray) -> style.Spec:

@@ -19,19 +19,25 @@ OUTCOME_LABELS = {
     "rejected": message("✗ Failed"),
     "not-computed": message("Not computed"),
 }
+BY_CHANCE = message("! Rejects at 5%")
 BASIS_LABELS = {"chi-square": message("χ²"), "exact": message("Exact"), "simulated": message("Simulated")}
+
+
+def tested_dates(backtest: Backtest) -> Message:
+    """The dates that the backtest covers, in words."""
+    dates = backtest.results[0].days.index
+    facts = {"periods": backtest.periods(len(dates)), "first": dates[0], "last": dates[-1]}
+    return message("Tested on {periods}, from {first} to {last}.", **facts)
 
 
 def tested_period(backtest: Backtest) -> Message:
     """The dates and the window that the backtest rests on, in words."""
-    dates = backtest.results[0].days.index
-    facts = {"periods": backtest.periods(len(dates)), "first": dates[0], "last": dates[-1]}
     if backtest.window is None:
-        return message("Tested on {periods}, from {first} to {last}.", **facts)
+        return tested_dates(backtest)
     text = message(
         "Tested on {periods}, from {first} to {last}. Each forecast uses only the {window} before it. "
         "This replays today's positions, so it can differ from the daily review; History has the stored record.",
-        **facts,
+        **tested_dates(backtest).values,
         window=backtest.frequency.span(backtest.window),
     )
     if backtest.left_out is not None:
@@ -58,15 +64,18 @@ def _uncapitalised(sentence: str) -> str:
 
 def verdicts_table(result: MethodBacktest) -> Table:
     """The outcomes of all the tests of one method's backtest."""
-    return outcomes_table(result.tests.values())
+    return outcomes_table(result.tests.values(), is_trusted=weigh_evidence(result)[0] == "trusted")
 
 
-def outcomes_table(verdicts: Iterable[HypothesisTest]) -> Table:
-    """Hypothesis tests, one a row, with their statistics and p-values. Rejections are in bold."""
-    tests = list(verdicts)
+def outcomes_table(verdicts: Iterable[HypothesisTest], *, is_trusted: bool = False) -> Table:
+    """Hypothesis tests, one a row, with their statistics and p-values. Rejections are in bold.
+
+    Under a verdict that `is_trusted`, a rejection is one that chance explains, and is not called a failure.
+    """
+    tests, labels = list(verdicts), OUTCOME_LABELS | ({"rejected": BY_CHANCE} if is_trusted else {})
     return Table.of(
         (_("Test"), [str(test.label) for test in tests]),
-        (_("Result"), [str(OUTCOME_LABELS[test.outcome]).replace(" ", "\u00a0") for test in tests]),
+        (_("Result"), [str(labels[test.outcome]).replace(" ", "\u00a0") for test in tests]),
         (_("In plain words"), map(in_plain_words, tests)),
         (_("Statistic"), [math.nan if test.obstacle else test.statistic for test in tests], ",.3f"),
         (_("p-value"), map(_p_value, tests), "p_value"),
@@ -85,7 +94,7 @@ def _record_columns(results: Sequence[MethodBacktest]) -> list[Column]:
         (_("Exceptions"), [result.exceptions for result in results]),
         (_("Expected"), [result.expected_exceptions for result in results], ",.1f"),
         (_("Exception rate"), [result.exception_rate for result in results], "percent"),
-        (_("Zone"), [str(ZONE_LABELS[result.zone]) for result in results]),
+        (_("Zone (count alone)"), [str(ZONE_LABELS[result.zone]) for result in results]),
     ]
 
 
@@ -94,12 +103,16 @@ def _reserve_column(results: Sequence[MethodBacktest], currency: str) -> tuple[s
 
 
 def ranking_table(backtest: Backtest, currency: str = "") -> Table:
-    """The methods' records compared, the lowest quantile loss first."""
-    ranks = rank_methods(backtest)
+    """The methods' records compared: the best verdict first, and within a verdict the lowest quantile loss."""
+    by_loss, statuses = rank_methods(backtest), list(STATUS_LABELS)
+    ranks = sorted(by_loss, key=lambda rank: statuses.index(weigh_evidence(rank.result)[0]))
     results = [rank.result for rank in ranks]
     comparison: list[Column] = [
         (_("Quantile loss ÷ lowest"), [rank.relative_loss for rank in ranks], ".3f"),
-        (_("Gap to the lowest"), [_("Lowest"), *map(_difference, ranks[1:])]),
+        (
+            _("Gap to the lowest"),
+            [_("Lowest") if rank is by_loss[0] else _difference(rank) for rank in ranks],
+        ),
         (_("p-value"), [rank.p_value for rank in ranks], ".3f"),
     ]
     return Table.of(
@@ -114,6 +127,26 @@ def _difference(rank: Rank) -> str:
     if math.isnan(rank.p_value):
         return _("Too few data")
     return _("Significant") if rank.is_worse else _("Not significant")
+
+
+def passed_sentences(backtest: Backtest) -> list[Message]:
+    """Which methods passed the backtest, and what became of the others."""
+    found: dict[str, list[Message]] = {status: [] for status in STATUS_LABELS}
+    for result in backtest.results:
+        found[weigh_evidence(result)[0]].append(result.label)
+    # Every name is written out, where a message's list would stop at six.
+    names = {status: ", ".join(map(str, labels)) for status, labels in found.items()}
+    passed = names.pop("trusted")
+    return [
+        message("**Passed: {methods}.**", methods=passed)
+        if passed
+        else message("**No method passed outright.**"),
+        *(
+            message("{status}: {methods}.", status=STATUS_LABELS[status], methods=methods)
+            for status, methods in names.items()
+            if methods
+        ),
+    ]
 
 
 def ranking_sentence(backtest: Backtest) -> Message:

@@ -1,13 +1,16 @@
 """Horizontal bars of signed amounts, one a name."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from riskcore.present.common import style
 from riskcore.text import _, formats
+from riskcore.text.messages import written
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 MAX_BARS, MAX_LABEL_LENGTH, MAX_LINE_LENGTH = 15, 42, 22
 # In pixels: the figures' size, and the most that a digit of that size takes.
@@ -29,9 +32,13 @@ def largest_and_rest(amounts: pd.Series, most: int = MAX_BARS) -> tuple[list[str
     return [*amounts.index[shown], _("{count} others", count=count)], [*amounts[shown], rest]
 
 
+def _cut(name: str, length: int) -> str:
+    return name if len(name) <= length else name[: length - 1] + "…"
+
+
 def _label(name: str) -> str:
     """A name for the axis. A long one goes on two lines, which leaves a phone room for the bars."""
-    name = name if len(name) <= MAX_LABEL_LENGTH else name[: MAX_LABEL_LENGTH - 1] + "…"
+    name = _cut(written(name), MAX_LABEL_LENGTH)
     spaces = [place for place, letter in enumerate(name) if letter == " "]
     if len(name) <= MAX_LINE_LENGTH or not spaces:
         return style.as_text(name)
@@ -45,11 +52,13 @@ def signed_bars(
     title: str,
     colours: tuple[str, str],
     reaching: float = 0.0,
+    hatched: Sequence[bool] = (),
     **layout: Any,
-) -> go.Figure:
+) -> "go.Figure":
     """A chart of horizontal bars, one for each name, with its amount written out.
 
-    `colours` are those of positive and of negative amounts. The axis extends to `reaching` too.
+    `colours` are those of positive and of negative amounts. The axis extends to `reaching` too. On screen,
+    the bars marked in `hatched` are hatched.
 
     On screen the figures have a column of their own between the names and the bars, so that no width cuts
     one short. A report knows its width, and writes the bars' `text` where it fits.
@@ -59,12 +68,19 @@ def signed_bars(
     texts = [formats.formatted(size, f",.{decimals}f") for size in amounts]
     labels, column = list(map(_label, names)), DIGIT_WIDTH * max(map(len, texts), default=0) + 6
     ends = [low - room * (low < 0), high + room * (high > 0 or not low)]
+    marker: style.Spec = {"color": [colours[bool(size < 0)] for size in amounts]}
+    if any(hatched):
+        marker["pattern"] = {
+            "shape": ["/" if one else "" for one in hatched],
+            "fillmode": "overlay",
+            "solidity": 0.15,
+        }
     bars = {
         "type": "bar",
         "orientation": "h",
         "y": list(range(len(names))),
         "x": list(amounts),
-        "marker": {"color": [colours[bool(size < 0)] for size in amounts]},
+        "marker": marker,
         "text": texts,
         "textposition": "none",
         "hovertext": [f"{name}: {text}" for name, text in zip(style.labels(names), texts, strict=True)],
@@ -90,3 +106,15 @@ def signed_bars(
         showlegend=False,
         **layout,
     )
+
+
+def risk_bars(names: Sequence[str], amounts: Sequence[float], title: str, method: str) -> "go.Figure":
+    """Bars of contributions to risk in the method's colour. A negative one is a hedge: grey, hatched and named so."""
+    is_hedge = [size < 0 for size in amounts]
+    mark = _("hedge")
+    # Cut first, so that a long name keeps its mark.
+    named = [
+        f"{_cut(name, MAX_LABEL_LENGTH - len(mark) - 3)} ({mark})" if hedges else name
+        for name, hedges in zip(map(written, names), is_hedge, strict=True)
+    ]
+    return signed_bars(named, amounts, title, (style.method_colour(method), style.HEDGE), hatched=is_hedge)

@@ -1,17 +1,19 @@
 """How sentences, tables and charts say that a figure rests on filled-in data. Never by colour alone."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from riskcore.arrays import Booleans
 from riskcore.market.filling import share_note
 from riskcore.present.common import style
 from riskcore.present.common.bars import signed_bars
 from riskcore.text import Message, _, message
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 
 def with_filled_share(text: Message, share: float) -> Message:
@@ -27,18 +29,17 @@ def filled_columns(shares: Sequence[float]) -> list[tuple[str, list[float], str]
 
 def scenario_bars(
     names: Sequence[str], pnl: Sequence[float], shares: Sequence[float], title: str, **layout: Any
-) -> go.Figure:
+) -> "go.Figure":
     """Bars of scenarios' P&L. Those with a filled-in share have a star, and on screen are hatched."""
     if not any(shares):
         return signed_bars(names, pnl, title, (style.GAIN, style.LOSS), **layout)
     starred = [f"* {name}" if share else name for name, share in zip(names, shares, strict=True)]
     title = _("{title} · * partly filled in", title=title)
-    figure = signed_bars(starred, pnl, title, (style.GAIN, style.LOSS), **layout)
-    hatching = {"shape": ["/" if share else "" for share in shares], "fillmode": "overlay", "solidity": 0.15}
-    return figure.update_traces({"marker": {"pattern": hatching}}, selector={"type": "bar"})
+    hatched = [bool(share) for share in shares]
+    return signed_bars(starred, pnl, title, (style.GAIN, style.LOSS), hatched=hatched, **layout)
 
 
-def shaded(figure: go.Figure, dates: pd.Index, is_marked: Booleans, label: str) -> go.Figure:
+def shaded(figure: "go.Figure", dates: pd.Index, is_marked: Booleans, label: str) -> "go.Figure":
     """A chart over time with each marked stretch shaded between dotted lines, and the longest labelled."""
     if not is_marked.any():
         return figure
@@ -58,4 +59,4 @@ def shaded(figure: go.Figure, dates: pd.Index, is_marked: Booleans, label: str) 
     drawn = figure.to_dict()
     for key, added in (("shapes", shapes), ("annotations", [text])):
         drawn["layout"][key] = [*drawn["layout"].get(key, ()), *added]
-    return go.Figure({"data": figure.data, "layout": drawn["layout"]}, _validate=style.VALIDATE)
+    return style.figure_of(figure.data, drawn["layout"])

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from riskcore.methods import METHODS
 from riskcore.text import formats
+from riskcore.text.sample_names import shown_name
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 # Part of a figure as Plotly's JSON has it: a trace, an axis, a line, a marker or a shape.
 Spec: TypeAlias = dict[str, Any]
@@ -17,6 +20,8 @@ ACCENT = "#0E8F86"
 NEUTRAL = "#8792A2"
 LOSS = "#D64545"
 GAIN = "#2E9E5B"
+# No method has a colour near this one.
+HEDGE = "#64707F"
 CAUTION = "#D9900B"
 ZONE_COLOURS = {"green": GAIN, "yellow": CAUTION, "red": LOSS}
 # For things that are not methods: series, books, positions.
@@ -69,7 +74,7 @@ def method_marker(method: str, size: float = 7) -> Spec:
 
 def as_text(text: object) -> str:
     """A user's text for a chart, where Plotly would otherwise draw its tags and fill its %{fields}."""
-    return escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+    return escape(shown_name(str(text)), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def labels(texts: Iterable[object]) -> list[str]:
@@ -110,7 +115,7 @@ def chart(
     y: str | Spec = "",
     height: int = 360,
     **layout: Any,
-) -> go.Figure:
+) -> "go.Figure":
     """A figure from plain trace dictionaries. `x` and `y` are an axis title, or an axis' whole layout.
 
     Plotly's validation takes longer than most of our arithmetic, so it is skipped; tests turn it on.
@@ -124,7 +129,14 @@ def chart(
         "xaxis": _axis(x),
         "yaxis": _axis(y),
     }
-    return go.Figure({"data": list(traces), "layout": common | layout}, _validate=VALIDATE)
+    return figure_of(list(traces), common | layout)
+
+
+def figure_of(traces: object, layout: Spec) -> "go.Figure":
+    """A figure, unchecked. Plotly is imported here, so that a command that draws nothing does not load it."""
+    import plotly.graph_objects as go
+
+    return go.Figure({"data": traces, "layout": layout}, _validate=VALIDATE)
 
 
 VALIDATE = False

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Mapping
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -30,12 +31,14 @@ class Table:
     `frame` has translated headings and unrounded numbers; its index is not shown.
 
     `formats` gives a column's format as in a message: money, percent, level, number or one of Python's.
-    `emphasis` lists the rows, by position, to set in bold: a total, or the scenario that set the VaR.
+    `emphasis` lists the rows, by position, to set in bold: a total, or the scenario that set the VaR. Those counted
+    from the end are totals. A table of some of the rows of a `whole` one keeps its formats.
     """
 
     frame: pd.DataFrame
     formats: Mapping[str, str] = field(default_factory=dict)
     emphasis: tuple[int, ...] = ()
+    whole: "Table | None" = field(default=None, repr=False)
 
     @classmethod
     def of(cls, *columns: Column, emphasis: tuple[int, ...] = ()) -> "Table":
@@ -66,6 +69,8 @@ class Table:
 
     def specification(self, column: int) -> str:
         """A column's format, where money has become the decimals that suit its largest amount."""
+        if self.whole:
+            return self.whole.specification(column)
         chosen = self.formats.get(self.frame.columns[column], "")
         if chosen == "money" and self.is_numeric(column):
             largest = self._largest_amounts[column]
@@ -104,8 +109,41 @@ class Table:
         ]
         return [list(row) for row in zip(*columns, strict=True)]
 
-    def to_html(self) -> str:
-        """The table as an HTML element, with all its text escaped."""
+    def _only(self, rows: Sequence[int]) -> "Table":
+        bold, totals = self.bold_rows, self._totals
+        emphasis = tuple(
+            place - len(rows) * (row >= totals.start) for place, row in enumerate(rows) if row in bold
+        )
+        return Table(self.frame.iloc[list(rows)], self.formats, emphasis, self.whole or self)
+
+    @property
+    def _totals(self) -> range:
+        return range(max(len(self.frame) + min((0, *self.emphasis)), 0), len(self.frame))
+
+    def first(self, count: int) -> "Table":
+        """The first `count` rows, and any totals."""
+        return self._only([*range(min(count, self._totals.start)), *self._totals])
+
+    def containing(self, text: str) -> "Table":
+        """The rows that show every word of `text`, whatever its case or accents. Totals are of all, so they go."""
+        if not (words := _folded(text).split()):
+            return self
+        rows = (_folded("\n".join(row)) for row in self.text_rows(self._totals.start))
+        return self._only([place for place, row in enumerate(rows) if all(word in row for word in words)])
+
+    def sorted_by(self, column: int, is_descending: bool) -> "Table":
+        """In the order of a column: numbers and dates by value, then text. Blanks and totals stay last."""
+        values = self.frame.iloc[: self._totals.start, column].tolist()
+        blank = [row for row, value in enumerate(values) if pd.isna(value)]
+        filled = (row for row, value in enumerate(values) if not pd.isna(value))
+        ordered = sorted(filled, key=lambda row: _rank(values[row]), reverse=is_descending)
+        return self._only([*ordered, *blank, *self._totals])
+
+    def to_html(self, *, is_sortable: bool = False, order: tuple[int, bool] | None = None) -> str:
+        """The table as an HTML element, with all its text escaped.
+
+        With `is_sortable` the headings are buttons. `order` marks the column sorted by, and whether it descends.
+        """
         classes = [
             ' class="number"' if self.is_numeric(column) else "" for column in range(self.frame.shape[1])
         ]
@@ -120,7 +158,12 @@ class Table:
             ('<tr class="emphasis">' if number in strong else "<tr>") + cells("td", row) + "</tr>"
             for number, row in enumerate(self.text_rows())
         ]
-        head = cells("th", [str(heading) for heading in self.frame.columns])
+        head = ""
+        for column, heading in enumerate(self.frame.columns):
+            text, kind = escape(str(heading)), classes[column]
+            if order and order[0] == column:
+                kind += f' aria-sort="{"descending" if order[1] else "ascending"}"'
+            head += f"<th{kind}>{f'<button>{text}</button>' if is_sortable else text}</th>"
         return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
 
     def to_csv(self) -> bytes:
@@ -144,6 +187,23 @@ class Table:
                 frame.isetitem(column, frame.iloc[:, column].to_numpy() * 100)
         writer.writerows(map(_exported, row) for row in frame.itertuples(index=False, name=None))
         return text.getvalue().encode("utf-8-sig")
+
+
+def _folded(text: str) -> str:
+    plain = unicodedata.normalize("NFD", text.casefold().replace("−", "-"))
+    return plain if plain.isascii() else "".join(one for one in plain if not unicodedata.combining(one))
+
+
+def _rank(value: Any) -> tuple[int, Any]:
+    if isinstance(value, Real | np.bool_):
+        return 0, float(value)
+    if isinstance(value, date):
+        return 1, value.isoformat()
+    # Bond 9 comes before Bond 10.
+    return 2, [
+        int(part) if place % 2 else part
+        for place, part in enumerate(re.split(r"(\d+)", _folded(written(value))))
+    ]
 
 
 def _exported(value: Any) -> str:

@@ -124,7 +124,7 @@ def factor_sentence(model: FactorModel) -> Message:
 
 
 def relative_sentence(risk: RelativeRisk) -> Message:
-    """The relative VaR and the tracking error against the benchmark."""
+    """The active VaR and the tracking error against the benchmark."""
     result = risk.relative
     return message(
         "At {terms}, the portfolio will trail the same sum held in {name} by no more than **{var}** "

@@ -90,12 +90,12 @@ def loadings_table(model: FactorModel) -> Table:
 
 
 def relative_table(risk: RelativeRisk) -> Table:
-    """Each method's relative VaR and ES, beside the VaRs of the portfolio and the benchmark."""
+    """Each method's active VaR and ES, beside the VaRs of the portfolio and the benchmark."""
     methods, currency = [one.method for one in risk.relative.results], risk.relative.portfolio.currency
     return Table.of(
         (_("Method"), map(method_name, methods)),
-        (with_unit(_("Relative VaR"), currency), [risk.relative[one].var for one in methods], "money"),
-        (with_unit(_("Relative ES"), currency), [risk.relative[one].es for one in methods], "money"),
+        (with_unit(_("Active VaR"), currency), [risk.relative[one].var for one in methods], "money"),
+        (with_unit(_("Active ES"), currency), [risk.relative[one].es for one in methods], "money"),
         (with_unit(_("Portfolio's VaR"), currency), [risk.portfolio[one].var for one in methods], "money"),
         (with_unit(_("Benchmark's VaR"), currency), [risk.benchmark[one].var for one in methods], "money"),
     )

@@ -11,6 +11,8 @@ CAUSE_LABELS = {
     "hundredths": message("Prices in hundredths"),
     "whole units": message("Prices in whole units"),
     "multiplier": message("Multiplier"),
+    "price unit": message("Unit of the price"),
+    "size": message("Size"),
     "currency": message("Currency"),
     "split": message("A split"),
     "date": message("Another date"),

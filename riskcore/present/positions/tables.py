@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.analytics.exposure import BASE_CURRENCY, by_position, unit_moves
+from riskcore.analytics.rates.factor_tenors import spread_factors
 from riskcore.arrays import Floats
 from riskcore.instruments import INSTRUMENTS
 from riskcore.market.currencies import currency_code, main_unit
@@ -77,10 +78,11 @@ def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
     )
     held = held.sort_values("var", ascending=False, kind="stable")
     moves = {
-        Role.PRICE: _("Prices +1%"),
-        Role.EXCHANGE_RATE: _("Currencies +1%"),
-        Role.RATE: _("Rates +1 bp"),
-        Role.VOLATILITY: _("Volatilities +1 point"),
+        Role.PRICE.value: _("Prices +1%"),
+        Role.EXCHANGE_RATE.value: _("Currencies +1%"),
+        Role.RATE.value: _("Rates +1 bp"),
+        "spread": _("Spreads +1 bp"),
+        Role.VOLATILITY.value: _("Volatilities +1 point"),
     }
     return Table.of(
         (_("Position"), held.index),
@@ -96,11 +98,7 @@ def positions_table(result: RiskResult, standalone: pd.Series) -> Table:
             else []
         ),
         (with_unit(_("Value"), currency), held["value"], "money"),
-        *(
-            (with_unit(move, currency), held[role.value], "money")
-            for role, move in moves.items()
-            if held[role.value].any()
-        ),
+        *((with_unit(move, currency), held[key], "money") for key, move in moves.items() if held[key].any()),
         (standalone_heading(result), held["var"], "money"),
     )
 
@@ -109,8 +107,12 @@ def factors_table(result: RiskResult, standalone: pd.Series) -> Table:
     """Each risk factor's level, the P&L of a small move in it, and its stand-alone VaR."""
     holdings, roles = result.inputs.holdings, result.inputs.factors.roles
     moves = {Role.RATE: _("+1 bp"), Role.VOLATILITY: _("+1 point")}
+    spreads, names = spread_factors(holdings.valuation), result.inputs.factors.names
     columns = {
-        "kind": [str(ROLE_LABELS[role]) for role in roles],
+        "kind": [
+            _("Credit spread") if name in spreads else str(ROLE_LABELS[role])
+            for name, role in zip(names, roles, strict=True)
+        ],
         "level": holdings.levels * [100 if role in moves else 1 for role in roles],
         "unit": ["%" if role in moves else "" for role in roles],
         "move": [moves.get(role, "+1%") for role in roles],

@@ -10,11 +10,23 @@ from riskcore.text import Message, message
 
 
 def rates_headline(risk: RateRisk) -> Message:
-    """What the bills and bonds gain or lose if every yield rises by one percentage point."""
+    """What the debt and swaps gain or lose if every yield rises by one percentage point."""
     currency = risk.holdings.valuation.portfolio.currency
     values = risk.price_against_yield([0.0, 0.01])["exact"]
     change = values.iloc[1] - values.iloc[0]
     facts = {"change": amount(abs(change), currency), "value": amount(risk.total["value"], currency)}
+    if risk.has_floating and change > 0:
+        return message(
+            "If every yield rises by one percentage point, the debt and swaps **gain {change}**. "
+            "They are worth {value}.",
+            **facts,
+        )
+    if risk.has_floating:
+        return message(
+            "If every yield rises by one percentage point, the debt and swaps **lose {change}**. "
+            "They are worth {value}.",
+            **facts,
+        )
     if change > 0:
         return message(
             "If every yield rises by one percentage point, the bills and bonds **gain {change}**. "

@@ -24,16 +24,24 @@ BASIS_POINTS = 10_000
 
 
 def _largest_first(risk: RateRisk) -> pd.DataFrame:
-    return risk.positions.sort_values("dv01", key=abs, ascending=False, kind="stable")
+    """The legs of one position stay together."""
+    sizes = (
+        risk.positions["dv01"]
+        .abs()
+        .groupby(np.array([leg.row for leg, _values in risk.legs]))
+        .transform("max")
+    )
+    return risk.positions.iloc[np.argsort(-sizes.to_numpy(), kind="stable")]
 
 
 def prices_table(risk: RateRisk) -> Table:
-    """Each bill's and bond's yield, clean and dirty price and value, the largest DV01 first."""
+    """Each leg's yield, spread, clean and dirty price and value, the largest DV01 first."""
     rows = _largest_first(risk)
     return Table.of(
         (_("Position"), rows.index),
         (_("Days to maturity"), rows["days"], ",.0f"),
         (_("Yield"), rows["yield"], ".4%"),
+        *([(_("Credit spread (bp)"), rows["spread"] * BASIS_POINTS, ",.1f")] if risk.has_spreads else []),
         (_("Clean price"), rows["clean"], ",.6f"),
         (_("Accrued interest"), rows["accrued"], ",.6f"),
         (_("Dirty price"), rows["dirty"], ",.6f"),
@@ -42,7 +50,7 @@ def prices_table(risk: RateRisk) -> Table:
 
 
 def durations_table(risk: RateRisk) -> Table:
-    """The durations, convexity and DV01 of the total and of each bill and bond."""
+    """The durations, convexity and DV01 of the total and of each leg."""
     rows, currency = _largest_first(risk), risk.holdings.valuation.portfolio.currency
 
     def column(name: str) -> list[float]:
@@ -56,6 +64,11 @@ def durations_table(risk: RateRisk) -> Table:
         (_("Modified duration"), column("modified"), ",.3f"),
         (_("Convexity"), column("convexity"), ",.2f"),
         (with_unit("DV01", currency), column("dv01"), "money"),
+        *(
+            [(with_unit(_("Spread DV01"), currency), column("spread_dv01"), "money")]
+            if risk.has_spreads
+            else []
+        ),
         emphasis=(0,),
     )
 

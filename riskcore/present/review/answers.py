@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from riskcore.present.common.sentences import amount, terms
+from riskcore.present.common.sentences import about, amount, terms
 from riskcore.present.review import sentences
 from riskcore.review.daily import Figures
 from riskcore.review.limits import STATUS_LABELS, worst_first
+from riskcore.review.track_record import TrackRecord
 from riskcore.review.var_explain import PART_LABELS
-from riskcore.text import _, formats, plural
+from riskcore.text import _, plural
 
 MAX_LIMITS = 5
 # Each tone has a sign, so that colour is never the only cue.
@@ -71,6 +72,13 @@ def answers(review: Figures) -> Answers:
     return Answers(_loss(review), _limits(review), _change(review), _trust(review))
 
 
+def first_answers(review: Figures) -> Answers:
+    """The same for a review that has only its VaR and limits yet."""
+    waiting = (AnswerLine(_("Working it out…")),)
+    change, trust = (Answer(one.question, "", lines=waiting) for one in (_change(review), _trust(review)))
+    return Answers(_loss(review), _limits(review), change, trust)
+
+
 def _loss(review: Figures) -> Answer:
     def row(label: str, value: float, definition: str) -> AnswerRow:
         share = (
@@ -78,14 +86,20 @@ def _loss(review: Figures) -> Answer:
             if review.percent_is_of_gross
             else _("{share:percent} of the value", share=review.share(value))
         )
-        return AnswerRow(label, formats.money(value), share, definition=definition)
+        return AnswerRow(
+            label,
+            amount(value, "", review.es),
+            share if review.base else "",
+            size=value,
+            definition=definition,
+        )
 
     rest = 1 - review.settings.confidence
     rows = (
         row(_("VaR"), review.var, _("The loss is larger than this in {rest:level} of cases.", rest=rest)),
         row(_("ES"), review.es, _("The average loss in the worst {rest:level} of cases.", rest=rest)),
     )
-    verdict, trend = amount(review.var, review.currency), str(sentences.trend_sentence(review) or "")
+    verdict, trend = about(review.var, review.currency), str(sentences.trend_sentence(review) or "")
     return Answer(_("How much can we lose?"), verdict, rows=rows, foot=trend, terms=terms(review))
 
 
@@ -94,10 +108,15 @@ def _limits(review: Figures) -> Answer:
     if review.status is None:
         return Answer(question, _("No limits"))
     ranked = sorted(worst_first(review.limits), key=lambda use: use is not review.var_limit)
+    largest = sentences.largest_limit(review)
     rows = tuple(
         AnswerRow(
             sentences.limit_name(use.limit, review),
-            _("{share} of {limit}", share=sentences.limit_share(use.share), limit=formats.money(use.allowed)),
+            _(
+                "{share} of {limit}",
+                share=sentences.limit_share(use.share),
+                limit=amount(use.allowed, "", largest),
+            ),
             str(STATUS_LABELS[use.status]),
             _LIMIT_TONES[use.status],
             size=use.share if use.used and use.allowed else 0.0,
@@ -113,6 +132,9 @@ def _limits(review: Figures) -> Answer:
     if hidden := len(review.limits) - len(rows):
         more = plural("{count} more limit is listed below.", "{count} more limits are listed below.", hidden)
         foot.append(str(more))
+    if review.possible_breach and review.status != "breach":
+        doubt = AnswerLine(str(review.possible_breach), "yellow")
+        return Answer(question, _("In doubt"), "yellow", rows, (doubt,), " ".join(foot))
     verdict = str(STATUS_LABELS[review.status])
     return Answer(question, verdict, _LIMIT_TONES[review.status], rows, lines, " ".join(foot))
 
@@ -122,9 +144,10 @@ def _change(review: Figures) -> Answer:
     if (change := review.change) is None:
         return Answer(question, "", lines=(AnswerLine(str(sentences.change_sentence(review))),))
     arrow = "▲ " if change.total > 0 else "▼ " if change.total < 0 else ""
-    verdict = f"{arrow}{sentences.signed(change.total, change.after)} {review.currency}"
+    largest = max(map(abs, (change.before, change.after, *change.parts.values())))
+    verdict = f"{arrow}{sentences.signed(change.total, largest)} {review.currency}"
     rows = tuple(
-        AnswerRow(str(PART_LABELS[part]), sentences.signed(move, change.after), size=move)
+        AnswerRow(str(PART_LABELS[part]), sentences.signed(move, largest), size=move)
         for part, move in change.parts.items()
     )
     behind = sentences.behind_sentence(change, review.currency)
@@ -134,42 +157,61 @@ def _change(review: Figures) -> Answer:
 
 
 def _trust(review: Figures) -> Answer:
+    """One verdict, and only what led to it: the doubts if there are any, and otherwise the checks that were met."""
     verdict = {"green": _("Yes"), "yellow": _("With care"), "red": _("No")}[review.trust_level]
-    lines = (*_backtest_checks(review), *_statement_checks(review), _data_check(review))
-    foot = str(sentences.history_sentence(review))
-    return Answer(_("Can the figure be trusted?"), verdict, review.trust_level, lines=lines, foot=foot)
+    doubts, foot = list(_doubts(review)), [str(sentences.history_sentence(review))]
+    if doubts and (track := review.track) and track.zone == "green":
+        foot.insert(0, str(sentences.record_sentence(review, track)))
+    if doubts and review.dating and not review.dating.is_warning:
+        foot.append(str(review.dating))
+    lines = tuple(doubts or _assurances(review))
+    return Answer(
+        _("Can the figure be trusted?"), verdict, review.trust_level, lines=lines, foot=" ".join(foot)
+    )
 
 
-def _backtest_checks(review: Figures) -> Iterator[AnswerLine]:
+def _doubts(review: Figures) -> Iterator[AnswerLine]:
     if (track := review.track) is None:
         yield AnswerLine(str(sentences.trust_sentence(review)), "yellow")
-        return
-    latest = str(sentences.latest_pnl_sentence(review))
-    yield AnswerLine(latest, "red" if track.last_is_exception else "green")
-    yield AnswerLine(str(sentences.light_sentence(review)), track.zone)
-    if track.zone == "green" and track.verdict != "trusted" and track.reasons:
-        yield AnswerLine(str(track.reasons[0]), "yellow")
-
-
-def _statement_checks(review: Figures) -> Iterator[AnswerLine]:
-    if review.statement:
-        yield AnswerLine(
-            str(sentences.statement_sentence(review)), "green" if review.statement.agrees else "yellow"
-        )
+    else:
+        if track.last_is_exception:
+            yield AnswerLine(str(sentences.latest_pnl_sentence(review)), "red")
+        if track.zone != "green":
+            yield AnswerLine(str(sentences.light_sentence(review)), track.zone)
+        elif track.verdict != "trusted":
+            yield AnswerLine(_backtest_doubt(track), "yellow")
+    gaps: list[object] = []
+    if review.statement and not review.statement.agrees:
+        gaps.append(sentences.statement_sentence(review))
     if review.coverage:
-        yield AnswerLine(str(review.coverage.sentence), "yellow")
-
-
-def _data_check(review: Figures) -> AnswerLine:
-    # The share covered has a line of its own.
+        gaps.append(_("Part of the book is left out."))
+    if gaps:
+        yield AnswerLine(" ".join(map(str, gaps)), "yellow")
     covered = review.coverage and review.coverage.sentence
     warnings = [one for one in review.warnings if not covered or one.template != covered.template]
     if len(warnings) > 1:
-        several = _("{count} warnings; see below. {first}", count=len(review.warnings), first=warnings[0])
-        return AnswerLine(several, "yellow")
-    if warnings:
-        return AnswerLine(str(warnings[0]), "yellow")
-    if review.dating:
-        dated = _("No doubtful data. {dating}", dating=review.dating)
-        return AnswerLine(dated, "" if review.settings.as_of else "green")
-    return AnswerLine(_("No stale or doubtful data."), "green")
+        yield AnswerLine(
+            _("{count} warnings; see below. {first}", count=len(warnings), first=warnings[0]), "yellow"
+        )
+    elif warnings:
+        yield AnswerLine(str(warnings[0]), "yellow")
+
+
+def _backtest_doubt(track: TrackRecord) -> str:
+    # A manager is told what was found. Which test found it is on the Backtest page.
+    plain = (str(reason) for reason in track.reasons if "tests" not in reason.values)
+    return next(plain, _("The losses beyond the VaR do not come as a sound model's would."))
+
+
+def _assurances(review: Figures) -> Iterator[AnswerLine]:
+    assert review.track is not None
+    yield AnswerLine(str(sentences.record_sentence(review, review.track)), "green")
+    yield AnswerLine(str(sentences.latest_pnl_sentence(review)), "green")
+    data = (
+        _("No doubtful data. {dating}", dating=review.dating)
+        if review.dating
+        else _("No stale or doubtful data.")
+    )
+    if review.statement:
+        data = f"{data} {sentences.statement_sentence(review)}"
+    yield AnswerLine(data, "" if review.dating and review.settings.as_of else "green")

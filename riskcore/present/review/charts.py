@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from riskcore.market.frequency import Frequency
 from riskcore.present.common import style
-from riskcore.present.common.bars import signed_bars
+from riskcore.present.common.bars import risk_bars, signed_bars
 from riskcore.present.common.filled import scenario_bars
+from riskcore.present.common.limit_lines import within_scale
 from riskcore.present.common.sentences import terms, with_unit
 from riskcore.review.daily import Figures, Review
 from riskcore.review.var_explain import PART_LABELS, VarExplain
@@ -28,8 +28,6 @@ def timeline_chart(review: Review, height: int = 380) -> go.Figure:
         review.timeline,
         review.method,
         with_unit(f"{_('VaR')} {terms(review)}", review.currency),
-        review.frequency,
-        review.settings.horizon,
         limit=None if limit is None else [limit.allowed] * len(review.timeline),
         warn_from=review.warn_from,
         height=height,
@@ -40,79 +38,74 @@ def var_over_time(
     rows: pd.DataFrame,
     method: str,
     title: str,
-    frequency: Frequency,
-    horizon: int,
     *,
     limit: Sequence[float | None] | None = None,
     warn_from: float | None = None,
     height: int = 380,
 ) -> go.Figure:
-    """The VaR as a line over bars of the losses that followed, with any limit and its warning level.
+    """The P&L as bars above the line of −VaR, with any limit and its warning level.
 
-    `rows` as in a review's timeline. Losses point up, so that an exception is a bar that crosses the VaR.
-
-    Each VaR is drawn on the date of the loss that it is tested against, so the latest lies one horizon ahead.
+    `rows` as in a review's timeline. Each VaR is drawn on its own date, as the tables list it, with the P&L that
+    followed. Losses point down, so an exception is a bar that crosses the line.
     """
-    ahead = (
-        pd.offsets.BDay(horizon)
-        if frequency is Frequency.DAILY
-        else pd.Timedelta(days=round(horizon * 365.25 / frequency.periods_per_year))
-    )
-    made = [_("VaR of {date}", date=day) for day in rows.index]
-    gap = rows.index.diff().min().days if len(rows) > 1 else 1
-    due = [day + ahead if pd.isna(end) else end for day, end in zip(rows.index, rows["ends"], strict=True)]
-    rows = (
-        rows.assign(made=made, limit=np.array(limit, dtype=float))
-        .set_axis(pd.DatetimeIndex(due))
-        .sort_index(kind="stable")
-    )
-    dates, hover = style.iso_dates(rows.index), f"%{{y:{style.money_format(rows['var'].abs().max())}}}"
-    stored, exceptions = rows[rows["stored"]], rows[-rows["pnl"] > rows["var"]]
+    rows = rows.assign(limit=np.array(limit, dtype=float)).sort_index(kind="stable")
+    days = rows.index.to_numpy("datetime64[D]")
+    dates, gap = np.datetime_as_string(days).astype("U10"), min(np.diff(days).astype(int).tolist(), default=1)
+    var, pnl, stored, limits = (rows[name].to_numpy() for name in ("var", "pnl", "stored", "limit"))
+    size, is_exception = style.money_format(np.abs(var).max()), -pnl > var
+    hover, loss_hover = f"%{{y:{size}}}", f"%{{customdata:{size}}}"
     traces: list[style.Spec] = [
         {
             "type": "bar",
-            "name": _("Loss (gains below zero)"),
+            "name": _("P&L that followed"),
             "x": dates,
-            "y": -rows["pnl"].to_numpy(),
+            "y": pnl,
             "marker": {"color": style.NEUTRAL, "opacity": 0.55, "line": {"width": 0}},
             "width": 0.7 * DAY * (gap if gap > 4 else 1),
             "hovertemplate": hover,
         },
         style.line_trace(
-            _("VaR") if len(stored) else _("VaR, reconstructed"),
+            _("VaR") if stored.any() else _("VaR, reconstructed"),
             dates,
-            rows["var"].to_numpy(),
+            -var,
             style.method_line(method),
-            customdata=rows["made"].tolist(),
-            hovertemplate=f"%{{customdata}}: {hover}<extra></extra>",
+            customdata=var,
+            hovertemplate=loss_hover,
         ),
     ]
-    marked = (
-        (_("VaR, stored"), stored, stored["var"], style.method_marker(method, 7 if len(stored) < 60 else 4)),
-        (_("Exception"), exceptions, -exceptions["pnl"], {"color": style.LOSS, "symbol": "x", "size": 9}),
-    )
-    traces += [
-        style.marker_trace(
-            name, style.iso_dates(points.index), amounts.to_numpy(), marker, hovertemplate=hover
+    if stored.any():
+        marker = style.method_marker(method, 7 if stored.sum() < 60 else 4)
+        traces.append(
+            style.marker_trace(_("VaR, stored"), dates[stored], -var[stored], marker, hoverinfo="skip")
         )
-        for name, points, amounts, marker in marked
-        if len(points)
-    ]
+    if is_exception.any():
+        traces.append(
+            style.marker_trace(
+                _("Exception"),
+                dates[is_exception],
+                pnl[is_exception],
+                {"color": style.LOSS, "symbol": "x", "size": 9},
+                customdata=[_("Exception on {date}", date=day) for day in rows["ends"][is_exception]],
+                hovertemplate="%{customdata}<extra></extra>",
+            )
+        )
     lines = ((_("Limit"), 1.0, style.LOSS, "solid"), (_("Warning level"), warn_from, style.CAUTION, "dash"))
-    traces += [
+    limit_lines = [
         style.line_trace(
             name,
             dates,
-            [None if pd.isna(amount) else share * amount for amount in rows["limit"]],
+            -share * limits,
             {"color": colour, "dash": dash, "width": 1.5, "shape": "hv"},
-            hovertemplate=hover,
+            customdata=share * limits,
+            hovertemplate=loss_hover,
         )
         for name, share, colour, dash in lines
         if share and limit and any(limit)
     ]
+    traces += [within_scale(line, np.append(pnl, var).astype(float)) for line in limit_lines]
     is_short = (rows.index[-1] - rows.index[0]).days < MIN_DAYS_FOR_OWN_TICKS
     x = style.DATE_AXIS | ({"dtick": DAY, "tickformat": "%-d %b"} if is_short else {})
-    return style.chart(traces, x=x, y=title, height=height, hovermode="x unified")
+    return style.chart(traces, x=x, y=_("P&L and −{var}", var=title), height=height, hovermode="x unified")
 
 
 def change_chart(review: Figures, change: VarExplain) -> go.Figure:
@@ -126,8 +119,7 @@ def contributors_chart(review: Figures) -> go.Figure:
     """Bars of the largest component VaRs."""
     names = [row.label or _("All the others") for row in review.contributors]
     title = with_unit(f"{_('Contribution to VaR')}, {terms(review)}", review.currency)
-    colours = (style.method_colour(review.method), style.NEUTRAL)
-    return signed_bars(names, [row.var for row in review.contributors], title, colours)
+    return risk_bars(names, [row.var for row in review.contributors], title, review.method)
 
 
 def stress_chart(review: Figures) -> go.Figure:

@@ -49,8 +49,25 @@ def standing_sentence(standing: Standing) -> Message:
         return run_sentence(standing.run, standing.remarks)
     if standing.revisions:
         revision = standing.revisions[-1].revision
+        if standing.is_of_another_model:
+            return message(
+                "Not signed off: revision {revision} was stored by an earlier release, and this one's model gives "
+                "other figures.",
+                revision=revision,
+            )
         return message("Not signed off: changed since revision {revision} was stored.", revision=revision)
     return message("Not signed off: not stored yet.")
+
+
+def changed_sentence(standing: Standing) -> Message:
+    """That a review is no longer its day's last stored run, and why if nobody changed it."""
+    run = standing.revisions[-1]
+    if standing.is_of_another_model:
+        return message(
+            "Revision {revision} was stored by an earlier release, and this one's model gives other figures.",
+            revision=run.revision,
+        )
+    return message("Changed since revision {revision} was stored.", revision=run.revision)
 
 
 def earlier_breaches_sentence(runs: Sequence[Run]) -> Message | None:
@@ -60,7 +77,9 @@ def earlier_breaches_sentence(runs: Sequence[Run]) -> Message | None:
     return message("An earlier revision was in breach on {dates}.", dates=dates[::-1])
 
 
-def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool = False) -> Table:
+def runs_table(
+    runs: Sequence[Run], remarks: Iterable[Remark], in_doubt: Sequence[Run] = (), *, in_full: bool = False
+) -> Table:
     """The stored runs, one a row. `in_full` adds what an archive needs and a screen has no room for."""
     by_run = remarks_by_run(remarks)
     named = in_full or len({run.name for run in runs}) > 1
@@ -72,7 +91,13 @@ def runs_table(runs: Sequence[Run], remarks: Iterable[Remark], *, in_full: bool 
         (_("Currency"), [run.currency or None for run in runs]),
         (_("Value"), [run.value for run in runs], "money"),
         (_("VaR"), [run.var for run in runs], "money"),
-        (_("Limits"), [run.status and str(STATUS_LABELS[run.status]) for run in runs]),
+        (
+            _("Limits"),
+            [
+                _("In doubt") if run in in_doubt else run.status and str(STATUS_LABELS[run.status])
+                for run in runs
+            ],
+        ),
         (_("P&L that followed"), [run.outcome.pnl if run.outcome else math.nan for run in runs], "money"),
         (_("Exception on"), [run.outcome.ends if run.outcome and run.is_exception else None for run in runs]),
         (_("Signed off by"), [", ".join(signers(by_run[run.id])) or None for run in runs]),

@@ -5,15 +5,16 @@ import math
 from riskcore.backtest.traffic_light import ZONE_LABELS
 from riskcore.market.filling import NOTABLE_SHARE
 from riskcore.present.common.filled import with_filled_share
-from riskcore.present.common.sentences import amount, method_name
+from riskcore.present.common.sentences import about, amount, method_name
 from riskcore.review.daily import Figures
 from riskcore.review.limits import MEASURES, Limit, worst_first
 from riskcore.review.track_record import TrackRecord
 from riskcore.review.var_explain import VarExplain
 from riskcore.text import Message, formats, message, plural
+from riskcore.text.messages import written
 
 TIMELINE_CAPTION = message(
-    "Each bar is a loss, on its own date, against the VaR made before it; one that crosses it is an exception."
+    "Each date has its VaR and the P&L that followed. Losses point down; one that crosses the VaR is an exception."
 )
 _CAUSES = {
     "trades": message("trades"),
@@ -22,13 +23,14 @@ _CAUSES = {
     "time": message("the passing of time"),
     "revisions": message("revised past prices"),
     "settings": message("a change of settings or method"),
+    "model": message("this release's model"),
 }
 
 
 def summary(review: Figures) -> list[Message]:
     """One sentence for each of the review's four questions, and one more if a limit went unchecked."""
     limits = [limits_sentence(review)]
-    if review.unchecked and review.status != "unchecked":
+    if review.unchecked and (review.status != "unchecked" or review.possible_breach):
         limits.append(unchecked_sentence(review))
     return [loss_sentence(review), *limits, change_sentence(review), trust_sentence(review)]
 
@@ -44,7 +46,7 @@ def loss_sentence(review: Figures) -> Message:
     facts = {
         "confidence": review.settings.confidence,
         "horizon": review.horizon,
-        "var": amount(review.var, review.currency),
+        "var": about(review.var, review.currency),
     }
     if review.coverage:
         return message(
@@ -58,12 +60,18 @@ def loss_sentence(review: Figures) -> Message:
     )
 
 
+def exact_sentence(review: Figures) -> Message:
+    """The VaR and ES before the summary's rounding."""
+    var, es = (amount(one, review.currency, review.es) for one in (review.var, review.es))
+    return message("Unrounded, the VaR is {var} and the ES {es}.", var=var, es=es)
+
+
 def limit_name(limit: Limit, review: Figures) -> str:
     """A limit's label: its book or tag, with the measure and terms where they are not those of the review's VaR."""
     details = [] if limit.measure == "var" else [str(MEASURES[limit.measure])]
     if not limit.has_terms_of(review.settings):
         details += [formats.level(limit.confidence), str(review.frequency.span(limit.horizon))]
-    name = str(limit.scope)
+    name = written(limit.scope)
     return f"{name} ({', '.join(details)})" if details else name
 
 
@@ -108,6 +116,8 @@ def limits_sentence(review: Figures) -> Message:
             count,
             **facts,
         )
+    if review.possible_breach:
+        return message("**A limit may be breached**: see the warning.")
     if worst.status == "warning" and worst.limit.book:
         return message("The book **{name} is near its limit**, at {share}.", **facts)
     if worst.status == "warning":
@@ -117,6 +127,11 @@ def limits_sentence(review: Figures) -> Message:
     return message("We are **inside every limit**.")
 
 
+def largest_limit(review: Figures) -> float:
+    """The amount whose decimals the limits share."""
+    return max((use.allowed for use in review.limits if math.isfinite(use.allowed)), default=0.0)
+
+
 def room_sentence(review: Figures) -> Message | None:
     """The headroom under the most used limit, or the excess over it, in money."""
     use = next((use for use in worst_first(review.limits) if use.used is not None), None)
@@ -124,7 +139,7 @@ def room_sentence(review: Figures) -> Message | None:
         return None
     facts = {
         "name": limit_name(use.limit, review),
-        "amount": amount(abs(use.allowed - use.used), review.currency, use.allowed),
+        "amount": amount(abs(use.allowed - use.used), review.currency, largest_limit(review)),
     }
     if use.status == "breach":
         return message("{name} is over its limit by {amount}.", **facts)
@@ -136,12 +151,20 @@ def change_sentence(review: Figures) -> Message:
     if (change := review.change) is None:
         return message("There is no earlier VaR to compare with.")
     facts = {
-        "amount": amount(abs(change.total), review.currency, review.var),
+        "amount": about(abs(change.total), review.currency),
         "since": change.since,
         "cause": _CAUSES[change.main_part],
     }
     if not amount(change.total, "", review.var).strip("−0.,"):
         return message("The VaR is unchanged since {since}.", since=change.since)
+    if change.since == review.as_of and change.total > 0:
+        return message(
+            "The VaR **rose {amount}** since the day's first revision, mainly from {cause}.", **facts
+        )
+    if change.since == review.as_of:
+        return message(
+            "The VaR **fell {amount}** since the day's first revision, mainly from {cause}.", **facts
+        )
     if change.total > 0:
         return message("The VaR **rose {amount}** since {since}, mainly from {cause}.", **facts)
     return message("The VaR **fell {amount}** since {since}, mainly from {cause}.", **facts)
@@ -163,13 +186,13 @@ def behind_sentence(change: VarExplain, currency: str) -> Message | None:
         return None
     return message(
         "Positions behind it: {names}.",
-        names=[f"{label} ({signed(move, change.after)})" for label, move in along[:2]],
+        names=[f"{written(label)} ({signed(move, change.after)})" for label, move in along[:2]],
     )
 
 
 def comparison_sentence(change: VarExplain, currency: str) -> Message:
     """Which earlier VaR the change is measured from: a stored one, or one reconstructed."""
-    facts = {"since": change.since, "var": amount(change.before, currency)}
+    facts = {"since": change.since, "var": amount(change.before, currency, change.after)}
     if change.is_stored:
         return message("Against the review of {since}, when the VaR was {var}.", **facts)
     return message("Against {since}, reconstructed with today's positions.", **facts)
@@ -189,26 +212,26 @@ def trust_sentence(review: Figures) -> Message:
             track.exceptions,
             **_light(review, track),
         )
+    if track.verdict not in ("trusted", "unproven"):
+        return message("The exceptions are not too many, but **the backtest raises a doubt**.")
     if review.statement and not review.statement.agrees:
-        return message("The backtest is green, but **our values do not agree with the statement's**.")
+        return message("The VaR has held, but **our values do not agree with the statement's**.")
     if review.coverage:
-        return message("The backtest is green, but **part of the book is left out**.")
+        return message("The VaR has held, but **part of the book is left out**.")
     if review.filled_share > NOTABLE_SHARE:
         return message(
-            "The backtest is green, but **{share:.0%} of the risk rests on filled-in data**.",
+            "The VaR has held, but **{share:.0%} of the risk rests on filled-in data**.",
             share=review.filled_share,
         )
-    if track.verdict == "unproven" and not count:
-        return message("The backtest is green, but its record is too thin to prove the model.")
-    if track.verdict != "trusted" and not count:
-        return message("The traffic light is green, but **other tests raise a doubt**.")
     if count:
         return plural(
-            "The backtest is green, but **{count} warning** needs a look.",
-            "The backtest is green, but **{count} warnings** need a look.",
+            "The VaR has held, but **{count} warning** needs a look.",
+            "The VaR has held, but **{count} warnings** need a look.",
             count,
         )
-    return message("The backtest is green and the data raises no warning.")
+    if track.verdict == "unproven":
+        return message("**The record is too short** to prove the model.")
+    return message("The VaR has held, and the data raises no warning.")
 
 
 def statement_sentence(review: Figures) -> Message | None:
@@ -246,7 +269,7 @@ def latest_pnl_sentence(review: Figures) -> Message | None:
     facts = {
         "date": track.last_ends,
         "pnl": amount(abs(track.last_pnl), review.currency, track.last_var),
-        "var": formats.money(track.last_var),
+        "var": amount(track.last_var, "", track.last_pnl),
     }
     if track.last_is_exception:
         return message("{date}: a loss of {pnl}, beyond the VaR of {var} before it.", **facts)
@@ -273,6 +296,15 @@ def _light(review: Figures, track: TrackRecord) -> dict[str, object]:
         "span": review.frequency.span(track.observations * review.settings.horizon),
         "expected": track.observations * (1 - review.settings.confidence),
     }
+
+
+def record_sentence(review: Figures, track: TrackRecord) -> Message:
+    """The exceptions seen and expected, without a colour that could be read as a second verdict."""
+    return message(
+        "Losses beyond the VaR: {count} in {span}, with {expected:.1f} expected.",
+        count=track.exceptions,
+        **_light(review, track),
+    )
 
 
 def history_sentence(review: Figures) -> Message:
@@ -309,6 +341,6 @@ def trend_sentence(review: Figures) -> Message | None:
     return message(
         "The last {count} VaRs, between {lowest} and {highest}.",
         count=len(review.trend),
-        lowest=amount(min(review.trend), "", review.var),
-        highest=amount(max(review.trend), review.currency),
+        lowest=amount(min(review.trend), "", max(*review.trend, review.es)),
+        highest=amount(max(review.trend), review.currency, review.es),
     )

@@ -3,7 +3,7 @@
 import math
 
 from riskcore.present.common.filled import filled_columns
-from riskcore.present.common.sentences import share_heading, terms, with_unit
+from riskcore.present.common.sentences import share_columns, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.review.daily import Figures, Review
 from riskcore.review.limits import MEASURES, STATUS_LABELS
@@ -20,7 +20,7 @@ def limits_table(review: Figures) -> Table:
     ]
     return Table.of(
         (
-            _("Limit on") if any(use.limit.tag for use in uses) else _("Book"),
+            _("Limit on") if any(use.limit.tag or use.limit.rule for use in uses) else _("Book"),
             [str(use.limit.scope) for use in uses],
         ),
         (_("Measure"), measures),
@@ -91,7 +91,7 @@ def stress_table(review: Figures) -> Table:
     return Table.of(
         (_("Scenario"), [str(row.label) for row in review.stress]),
         (with_unit(_("P&L"), review.currency), [row.pnl for row in review.stress], "money"),
-        (share_heading(review), [review.share(row.pnl) for row in review.stress], "percent"),
+        *share_columns(review, (row.pnl for row in review.stress)),
         *filled_columns([row.filled_share for row in review.stress]),
     )
 

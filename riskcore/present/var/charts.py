@@ -1,5 +1,7 @@
 """The charts of a VaR result."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,9 +17,9 @@ BINS = 70
 MAX_BARS = 12
 
 
-def pnl_range(result: RiskResult) -> tuple[float, float]:
-    """One range for every method's histogram, so that they can be compared by eye."""
-    low, high = 0.0, 0.0
+def pnl_range(result: RiskResult, reaching: float = 0.0) -> tuple[float, float]:
+    """One range for every method's histogram, to compare them by eye. It has room for a loss of `reaching`."""
+    low, high = -1.1 * reaching, 0.0
     for figures in result.results:
         pnl = (
             figures.simulation.pnl
@@ -31,10 +33,52 @@ def pnl_range(result: RiskResult) -> tuple[float, float]:
     return float(low - margin), float(high + margin)
 
 
-def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figure:
+class TailMarks(NamedTuple):
+    """What the confidence changes in a histogram: the axis' range, the lines, their labels and the bars' shades."""
+
+    range: list[float]
+    shapes: list[style.Spec]
+    labels: list[style.Spec]
+    opacities: list[float]
+
+
+def tail_marks(figures: MethodResult, span: tuple[float, float]) -> TailMarks:
+    """The lines at the VaR and the ES, and the shaded tail, for a histogram over `span`."""
+    left, width = min(span[0], -1.05 * figures.es), (span[1] - span[0]) / BINS
+    marks = [(_("VaR"), figures.var, "solid", 1.0), (_("ES"), figures.es, "dot", 1.1)]
+    tail = {
+        "type": "rect",
+        "x0": left,
+        "x1": -figures.var,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+    }
+    lines = [
+        style.vertical_line(-loss, {"color": style.LOSS, "dash": dash, "width": 2}, top)
+        for _name, loss, dash, top in marks
+    ]
+    labels = [
+        {"x": -loss, "yref": "paper", "y": top, "xanchor": "left", "yanchor": "middle", "showarrow": False}
+        | {"text": f"{name} {formats.money(loss)}", "font": {"color": style.LOSS, "size": 14}}
+        for name, loss, _dash, top in marks
+    ]
+    return TailMarks(
+        [left, span[1]],
+        [*lines, tail | {"fillcolor": style.LOSS, "opacity": 0.08, "line": {"width": 0}}],
+        labels,
+        [1 if span[0] + (bar + 0.5) * width <= -figures.var else 0.45 for bar in range(BINS)],
+    )
+
+
+def pnl_histogram(
+    result: RiskResult, method: str, height: int = 300, span: tuple[float, float] | None = None
+) -> go.Figure:
     """The P&L's distribution, with the VaR, the ES and the normal curve of the same mean and volatility."""
     figures, colour = result[method], style.method_colour(method)
-    edges = np.linspace(*pnl_range(result), BINS + 1)
+    span = span or pnl_range(result)
+    edges, marks = np.linspace(*span, BINS + 1), tail_marks(figures, span)
     middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
     hover = f"%{{x:{style.money_format(edges[-1])}}}: %{{y:.2%}}<extra></extra>"
     traces: list[style.Spec] = []
@@ -42,12 +86,11 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
         counts = np.histogram(
             np.clip(simulation.pnl, edges[0], edges[-1]), edges, weights=simulation.probabilities
         )[0]
-        marker = {"color": colour, "opacity": np.where(middles <= -figures.var, 1.0, 0.45)}
+        marker = {"color": colour, "opacity": marks.opacities}
         bars = {"x": middles, "y": counts / counts.sum(), "marker": marker, "hovertemplate": hover}
         traces.append({"type": "bar", "name": _("Scenarios"), **bars})
     if figures.volatility > width / 4:
         traces.append(_normal_curve(figures, edges, colour) | {"hovertemplate": hover})
-    marks = [(_("VaR"), figures.var, "solid", 1.0), (_("ES"), figures.es, "dot", 1.12)]
     title = with_unit(_("P&L over {horizon}", horizon=result.horizon), result.portfolio.currency)
     if result.filled_share:
         title = _("{title} · {share:percent} filled in", title=title, share=result.filled_share)
@@ -55,7 +98,7 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
         traces,
         x={
             "title": title,
-            "range": [edges[0], edges[-1]],
+            "range": marks.range,
             "automargin": False,
         },
         y={"title": _("Probability"), "tickformat": ".0%", "rangemode": "tozero", "automargin": False},
@@ -65,15 +108,8 @@ def pnl_histogram(result: RiskResult, method: str, height: int = 300) -> go.Figu
         # Fixed margins, or Plotly draws each of these charts twice to find them.
         margin={"l": 62, "r": 10, "t": 40, "b": 56},
         legend={"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"},
-        shapes=[
-            style.vertical_line(-loss, {"color": style.LOSS, "dash": dash, "width": 1.5}, top)
-            for _name, loss, dash, top in marks
-        ],
-        annotations=[
-            {"x": -loss, "yref": "paper", "y": top, "xanchor": "left", "yanchor": "middle"}
-            | {"text": f"{name} {formats.money(loss)}", "font": {"color": style.LOSS}, "showarrow": False}
-            for name, loss, _dash, top in marks
-        ],
+        shapes=marks.shapes,
+        annotations=marks.labels,
     )
 
 

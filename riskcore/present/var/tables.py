@@ -3,7 +3,7 @@
 import numpy as np
 
 from riskcore.present.common.filled import filled_columns
-from riskcore.present.common.sentences import method_name, share_heading, terms, with_unit
+from riskcore.present.common.sentences import method_name, share_columns, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.risk.diversification import Diversification
 from riskcore.risk.result import RiskResult
@@ -18,9 +18,9 @@ def methods_table(result: RiskResult) -> Table:
     return Table.of(
         (f"{_('Method')} ({terms(result)})", [method_name(row.method) for row in rows]),
         (with_unit(_("VaR"), currency), [row.var for row in rows], "money"),
-        (f"{_('VaR')}, {share_heading(result)}", [result.share(row.var) for row in rows], "percent"),
+        *share_columns(result, (row.var for row in rows), f"{_('VaR')}, "),
         (with_unit(_("ES"), currency), [row.es for row in rows], "money"),
-        (f"{_('ES')}, {share_heading(result)}", [result.share(row.es) for row in rows], "percent"),
+        *share_columns(result, (row.es for row in rows), f"{_('ES')}, "),
         (_("VaR's 95% interval, from"), low, "money"),
         (_("VaR's 95% interval, to"), high, "money"),
     )
@@ -34,7 +34,7 @@ def worst_table(result: RiskResult, method: str, count: int) -> Table:
         (_("Rank"), worst.index),
         (_("Date"), worst["date"]) if dated else (_("Scenario"), worst["scenario"]),
         (with_unit(_("P&L"), currency), worst["pnl"], "money"),
-        (share_heading(result), map(result.share, worst["pnl"]), "percent"),
+        *share_columns(result, worst["pnl"]),
         (_("Position that lost most"), worst["worst_position"]),
         (with_unit(_("Its P&L"), currency), worst["worst_position_pnl"], "money"),
         *filled_columns(filled_shares(result, method)[worst["scenario"] - 1].tolist()),

@@ -45,8 +45,11 @@ _VALID = {
     for mark, group in _OTHER_MARK.items()
 }
 _DOUBTFUL = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Most cells are settled at once: no currency's sign or code has two small letters.
+_BARE, _WORDY = re.compile(r"-?[0-9]+(\.[0-9]+)?%?"), re.compile(r".*[a-z]{2}")
 _COMMON_BLANKS = ("null", "NA", "N/A", "N/E", "ND", ".", "-", "#N/A", "#N/A N/A", "")
 _COMPILED_TIDYING = [(re.compile(pattern), replacement) for pattern, replacement in _TIDYING]
+_COMPILED_BLANK = re.compile(_BLANK)
 _MAX_NUMBER_LENGTH = 60
 # The headings of central banks' SDMX tables, which never group thousands.
 _SDMX = re.compile("TIME[ _]PERIOD|OBS_VALUE")
@@ -54,12 +57,12 @@ _SDMX = re.compile("TIME[ _]PERIOD|OBS_VALUE")
 
 def is_blank(text: str) -> bool:
     """Whether a cell is empty, or one of the many spellings of “no value”."""
-    return re.match(_BLANK, text) is not None
+    return _COMPILED_BLANK.match(text) is not None
 
 
 def is_error(text: str) -> bool:
     """Whether a cell holds what a spreadsheet shows when a formula fails, such as #N/A or #¡REF!."""
-    return re.match(_ERROR, text) is not None
+    return text.startswith(("#", "E", "=")) and re.match(_ERROR, text) is not None
 
 
 def errors_in(column: Column) -> np.ndarray:
@@ -70,6 +73,10 @@ def errors_in(column: Column) -> np.ndarray:
 def is_number(text: str) -> bool:
     """Whether a cell is a number with either decimal mark, allowing for currency and percent signs."""
     if len(text) > _MAX_NUMBER_LENGTH or not re.search("[0-9]", text):
+        return False
+    if _BARE.fullmatch(text):
+        return True
+    if _WORDY.match(text):
         return False
     text = text.strip(INVISIBLE)
     for pattern, replacement in _COMPILED_TIDYING:

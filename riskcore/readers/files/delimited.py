@@ -55,7 +55,8 @@ def _head(text: bytes) -> list[str]:
     """The first lines: enough to get past any titles, however wide the table is."""
     size = 16_000
     while True:
-        lines = _LINE_END.split(text[:size].decode(errors="ignore"))
+        start = text[:size].decode(errors="ignore")
+        lines = _LINE_END.split(start) if "\r" in start else start.split("\n")
         if size >= len(text):
             return lines[:200]
         if sum(map(bool, lines)) > 50 or size > 4_000_000:

@@ -1,7 +1,7 @@
 """The positions file: in our own layout, or as a broker, a fund or a custodian exports it.
 
-The steps, a module each: `tables`, `columns`, `trades`, `rows`, `cells`, and for a statement `repeats`,
-`securities` and `amounts`; then `assembly` and `omissions`. `steps` runs them, and `reading` is their result.
+The steps, a module each: `tables`, `columns`, `trades`, `rows`, `cells`, `sides`; `own_rows`, or for a statement
+`repeats`, `securities` and `amounts`; then `assembly` and `omissions`. `steps` runs them into a `reading`.
 """
 
 from pathlib import Path

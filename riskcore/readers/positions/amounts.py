@@ -185,11 +185,14 @@ def _sized(row: Position) -> Position:
         # Some statements give a short position's sign only to its value, and others only to its quantity.
         value = worth(row) if row.value is None else row.value
         sign = -1 if row.quantity < 0 or ((value or 0) < 0 and (row.price or 0) >= 0) else 1
+        # A swap's value is a gain or a loss, whichever leg it pays.
+        is_swap = row.type == "swap" and row.coupon is not None
+        stated = value if is_swap or value is None else sign * abs(value)
         code = valued if row.value is not None else _main(row.currency) if _is_whole(row) else row.currency
         return replace(
             bare,
-            quantity=sign * abs(row.quantity),
-            stated_value=row.stated_value if value is None else sign * abs(value),
+            quantity=row.quantity if is_swap else sign * abs(row.quantity),
+            stated_value=row.stated_value if stated is None else stated,
             value_currency=code if value is not None or row.stated_value is not None else None,
         )
     bare = replace(bare, quantity=None)

@@ -5,7 +5,9 @@ from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
+from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import SIZES, Position
+from riskcore.market.guessing.words import fold
 from riskcore.portfolio.portfolio import Snapshot
 from riskcore.readers.positions.rows import Line
 from riskcore.readers.positions.trades import refusal_of_trades
@@ -13,12 +15,22 @@ from riskcore.text import Note, message, note, warning
 
 # Prices of one statement may be some days apart; dates further apart are those of purchases.
 _STALE_DAYS = 10
+_ANY_DATE = ("date", "fecha", "data", "datum")
 _ADDED = (*SIZES, "stated_value")
 
 
 def holding_of(row: Position) -> tuple[object, ...]:
     """What two rows of one holding in one account have in common."""
-    terms = (row.right, row.strike, row.maturity, row.days, row.coupon, row.multiplier, row.fx)
+    terms = (
+        row.right,
+        row.strike,
+        row.maturity,
+        row.days,
+        row.coupon,
+        row.multiplier,
+        row.fx,
+        row.issue_date,
+    )
     return row.book, row.type, row.series or row.name, row.isin, row.currency, *terms
 
 
@@ -37,8 +49,12 @@ def assemble(
     if not _are_snapshots([by_day[day] for day in days]):
         if len(days) > 1 and not layout.is_own and _goes_both_ways(rows):
             raise refusal_of_trades(layout.table)
-        if days and ((days[-1] - days[0]).days > _STALE_DAYS or layout.is_own):
-            rows = _undated(rows, days, file, notes)
+        is_spread = bool(days) and (days[-1] - days[0]).days > _STALE_DAYS
+        if is_spread or (days and layout.is_own):
+            notes += _doubt_of_repeats(rows, days, file)
+        is_vague = layout.is_own and fold(layout.heading("stated_on")) in _ANY_DATE
+        if days and (is_spread or is_vague) and not layout.is_dated:
+            rows = _undated(rows, file, notes)
         return (tuple(rows) if layout.is_own else _tidied(rows, file, notes)), ()
     text = message(
         "{file} has holdings for {count} dates, from {first} to {last}. Those of the valuation date are used. If "
@@ -77,17 +93,29 @@ def _goes_both_ways(rows: list[Position]) -> bool:
     return len(signs) > len({holding for holding, _sign in signs})
 
 
-def _undated(rows: list[Position], days: list[date], file: str, notes: list[Note]) -> list[Position]:
-    if len({holding_of(row) for row in rows}) < len({(holding_of(row), row.stated_on) for row in rows}):
-        notes.append(
-            warning(
-                "{file} has the same holding on several dates from {first} to {last}, and all its rows count, as "
-                "purchases. If they are trades, or the holdings of different days, give one day's holdings.",
-                file=file,
-                first=days[0],
-                last=days[-1],
-            )
+def _doubt_of_repeats(rows: list[Position], days: list[date], file: str) -> list[Note]:
+    if len({holding_of(row) for row in rows}) == len({(holding_of(row), row.stated_on) for row in rows}):
+        return []
+    return [
+        warning(
+            "{file} has the same holding on several dates from {first} to {last}, and all its rows count, as "
+            "purchases. If they are trades, or the holdings of different days, give one day's holdings.",
+            file=file,
+            first=days[0],
+            last=days[-1],
         )
+    ]
+
+
+def _undated(rows: list[Position], file: str, notes: list[Note]) -> list[Position]:
+    text = message(
+        "{file}: the rows' dates may be those of purchases, so they were not used. If they date the prices, "
+        "head their column “stated_on”.",
+        file=file,
+    )
+    # A spread or a volatility is then implied on another day's market.
+    implies = any(row.type in INSTRUMENTS and INSTRUMENTS[row.type].implies_terms(row) for row in rows)
+    notes.append(warning(text) if implies else note(text))
     return [replace(row, stated_on=None) for row in rows]
 
 

@@ -1,5 +1,6 @@
 """Read the cells of each line into the fields of a position, just as they are written."""
 
+import math
 import re
 from dataclasses import replace
 from datetime import date
@@ -10,14 +11,16 @@ import pyarrow.compute as pc
 
 from riskcore.errors import InputError
 from riskcore.instruments.position import COLUMNS, SIZES, Position, columns_of
+from riskcore.instruments.term_parser import basis_points_in
 from riskcore.market.guessing.words import fold
 from riskcore.readers.cells.date_cells import DateColumn, order_in
 from riskcore.readers.cells.number_cells import NumberReader, is_error, is_number
 from riskcore.readers.common.grid import Grid, shortened
 from riskcore.readers.common.options import AmbiguityError, ReadOptions, flag
-from riskcore.readers.positions.columns import NUMBERS, TAG_MARK, ColumnLayout, side_of
-from riskcore.readers.positions.headings import words
+from riskcore.readers.positions.columns import NUMBERS, TAG_MARK, ColumnLayout
+from riskcore.readers.positions.headings import BASIS_POINTS, spaced, words
 from riskcore.readers.positions.rows import TOTAL, Line, held
+from riskcore.readers.positions.sides import apply_sides
 from riskcore.readers.positions.tables import is_empty, is_figure
 from riskcore.readers.tables.reshape import misaligned_rows
 from riskcore.text import Message, message, note, warning
@@ -27,8 +30,10 @@ Cell: TypeAlias = float | str | date | None
 Problems: TypeAlias = list[tuple[int, Message]]
 
 _SHARES = columns_of("share", "rate")
-_IN_PERCENT = re.compile(r"%|([(\[]|\b[ie]n )(pct|per ?cent|porcentaje|por ?ciento)", re.IGNORECASE)
-_IN_BASIS_POINTS = re.compile(r"[(\[]([ie]n )?(bps?|pbs?|basis points|puntos b\w+)[)\]]", re.IGNORECASE)
+_PERCENT = "pct|per ?cent|porcentaje|por ?ciento"
+_IN_PERCENT = re.compile(rf"%|([(\[]|\b[ie]n )({_PERCENT})", re.IGNORECASE)
+_ENDS_IN_PERCENT = re.compile(rf" ({_PERCENT})$")
+_IN_BASIS_POINTS = re.compile(rf" ({BASIS_POINTS})\b")
 _UNITS = r"([0-9]) ?(p|GB[Xp]|Stk?\.?|Stück|shares|units)$"
 # Weights that add up to about 100 are in percent. A fund's list may leave out its cash or its smallest lines.
 _WHOLE_IN_PERCENT = (20, 200)
@@ -57,12 +62,6 @@ def read_cells(lines: list[Line], layout: ColumnLayout, options: ReadOptions, or
         except AmbiguityError as question:
             questions.append(question)
         problems += _fatal(faults, lines, layout, name, column)
-    if "side" in layout.columns and not questions:
-        _apply_sides(lines, fields, problems)
-    if problems:
-        raise InputError([problem for _row, problem in sorted(problems, key=lambda pair: pair[0])])
-    if questions:
-        raise questions[0]
     if "amount" in fields and layout.is_own and not {"currency", "value"}.intersection(fields):
         fields["value"] = fields.pop("amount")
     notionals = fields.pop("notional", [None] * len(lines))
@@ -76,6 +75,12 @@ def read_cells(lines: list[Line], layout: ColumnLayout, options: ReadOptions, or
         }
         line.position = Position(**given, tags=tags, place=line.place)  # type: ignore[arg-type]
         line.notional = notional if isinstance(notional, float) else None
+    if not questions:
+        problems += apply_sides(lines, layout)
+    if problems:
+        raise InputError([problem for _row, problem in sorted(problems, key=lambda pair: pair[0])])
+    if questions:
+        raise questions[0]
     for line in totals if "value" in layout.columns else ():
         line.position = Position(value=number_at(layout, line.row, layout.columns["value"], reader))
 
@@ -131,7 +136,7 @@ def _is_needed(line: Line, name: str) -> bool:
 
 
 def _fatal(faults: Problems, lines: list[Line], layout: ColumnLayout, name: str, column: int) -> Problems:
-    if not faults or (layout.is_own and (name != "stated_on" or layout.heading(name) == name)):
+    if not faults or (layout.is_own and (name != "stated_on" or layout.is_dated)):
         return faults
     needed = {line.row for line in lines if _is_needed(line, name)}
     if passed := [row for row, _problem in faults if row not in needed]:
@@ -159,24 +164,29 @@ def _numbers(reader: NumberReader, layout: ColumnLayout, name: str, problems: Pr
     column, heading = layout.columns[name], layout.heading(name)
     numbers, cells = reader.read(column), reader.grid.columns[column]
     # A cell's own percent sign, typed or from its format, rules over the heading's unit.
-    headed = 100 if _IN_PERCENT.search(heading) else 10_000 if _IN_BASIS_POINTS.search(heading) else 1
+    in_percent = _IN_PERCENT.search(heading) or (layout.is_own and _ENDS_IN_PERCENT.search(spaced(heading)))
+    headed = 100 if in_percent else 10_000 if _IN_BASIS_POINTS.search(spaced(heading)) else 1
     # A statement's price in percent is a bond's, for 100 of face value.
     percent = numbers.percent & (layout.is_own or name != "price")
     if name in _SHARES and not percent.any():
         headed = _unit_of_shares(layout, name, numbers.values, headed)
     divisors = np.where(percent, 100, headed if name in _SHARES else 1)
     values: list[Cell] = []
-    for number, row in enumerate(reader.rows):
-        value = float(numbers.values[number])
-        text = cells.cell(row) if numbers.unreadable[number] or percent[number] else ""
-        if percent[number] and name not in _SHARES:
+    columns = (numbers.values, numbers.unreadable, percent, divisors)
+    for row, value, is_unreadable, is_percent, divisor in zip(
+        reader.rows, *(one.tolist() for one in columns), strict=True
+    ):
+        text = cells.cell(row) if is_unreadable or is_percent else ""
+        if is_percent and name not in _SHARES:
             values.append(None)
             problems.append((row, _no_percentage(name, reader.grid.place(row), heading, text)))
-        elif not numbers.unreadable[number]:
-            scaled = value if divisors[number] == 1 else float(f"{value / divisors[number]:.15g}")
-            values.append(None if np.isnan(value) else scaled)
+        elif not is_unreadable:
+            scaled = value if divisor == 1 else float(f"{value / divisor:.15g}")
+            values.append(None if math.isnan(value) else scaled)
         elif name in columns_of("rate") and not is_number(text):
             values.append(text)
+        elif name in _SHARES and re.fullmatch(r"-?\d+([.,]\d\d?)?", points := basis_points_in(text) or ""):
+            values.append(float(f"{points.replace(',', '.')}e-4"))
         elif fold(text) in (spelled := words(name)) and text[:1].isalpha():
             values.append(float(spelled[fold(text)]))
         else:
@@ -260,8 +270,10 @@ def _dates(
         days = cells.resolve(dated, options.date_order, hint, series=False)[0].tolist()
     except AmbiguityError:
         keys = [(line.text, line.cells.get("book")) for line in lines]
-        if name != "stated_on" or (
-            len(set(keys)) < len(keys) and len({line.cells.get(name) for line in lines}) > 1
+        if (
+            name != "stated_on"
+            or (layout.is_own and layout.is_dated and "price" in layout.columns)
+            or (len(set(keys)) < len(keys) and len({line.cells.get(name) for line in lines}) > 1)
         ):
             raise
         _note_undated(grid, heading)
@@ -283,18 +295,3 @@ def _note_undated(grid: Grid, heading: str) -> None:
             flag=flag("date_order", grid.flag_prefix),
         )
     )
-
-
-def _apply_sides(lines: list[Line], fields: dict[str, list[Cell]], problems: Problems) -> None:
-    """Make short the rows that a column such as “side” says are short."""
-    for number, line in enumerate(lines):
-        side = line.cells.get("side")
-        if side is not None and side_of(side) is None:
-            problem = message(
-                "{place}: the side is “{text}”. Write long or short.", place=line.place, text=shortened(side)
-            )
-            problems.append((line.row, problem))
-        elif side is not None and side_of(side) == "short":
-            for values in (fields[name] for name in SIZES if name in fields):
-                if isinstance(size := values[number], float):
-                    values[number] = -abs(size)

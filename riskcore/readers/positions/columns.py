@@ -6,15 +6,26 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from riskcore.errors import InputError
+from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import COLUMNS, SIZES, columns_of
+from riskcore.instruments.term_parser import basis_points_in
 from riskcore.market.guessing.words import fold
 from riskcore.market.symbols import ISIN
 from riskcore.readers.cells.date_cells import is_date
 from riskcore.readers.cells.number_cells import is_error
-from riskcore.readers.positions.headings import meanings, own_meaning, spaced, words
+from riskcore.readers.positions.headings import (
+    is_swap,
+    meanings,
+    own_meaning,
+    spaced,
+    suggests_side,
+    type_named,
+    words,
+)
 from riskcore.readers.positions.phrases import currency_named
 from riskcore.readers.positions.reading import IGNORED, TAG, ColumnReading, ReadingChoices
-from riskcore.readers.positions.tables import NAMING, HoldingsTable, is_figure
+from riskcore.readers.positions.side_words import plain_side, side_of, swap_side
+from riskcore.readers.positions.tables import NAMING, HoldingsTable, is_empty, is_figure
 
 NUMBERS = (*columns_of("number", "share", "rate"), "notional")
 TICKER = re.compile(r"[A-Z^][A-Z0-9&]{0,9}([-./ =][A-Z0-9]{1,4}){0,2}\*?")
@@ -22,8 +33,6 @@ BRACKETED = re.compile(r"\((?:[A-Z]+:)?([A-Z][A-Z0-9.]{0,6})\)$")
 _TERMS = {"face", "days", "maturity", "coupon", "strike", "volatility"}
 _IDENTIFIER = re.compile(r"\b(id|conid|isin|cusip|sedol|wkn|figi|cnpj|number|time|hora|zeit)\b")
 _ACCOUNT_TYPES = {"cash", "margin", "short", "financing"}
-# Under any other heading, long and short may say how long a lot has been held.
-_SIDED = re.compile(r"position|posicion|^type$|^tipo$")
 _ISSUE = re.compile(r"[A-Z*]{1,4}|ISHRS|[A-Z]{0,3}[-+ ]?\d[-\dA-Z]{0,6}")
 _SAMPLE = 200
 # What sets a tag apart from a column of the same heading, in a downloaded positions file.
@@ -57,12 +66,28 @@ class ColumnLayout:
         ]
         return len(set(found)) == len(found) > max(1, len(names) / 2)
 
+    @cached_property
+    def sizes(self) -> list[str]:
+        """The meanings that size its rows, the ruling one first. In our own layout a face amount may."""
+        usual = [name for name in SIZES if name in self.columns]
+        wholes = ("notional",) if usual else ("notional", "face")
+        return usual + [name for name in wholes if self.is_own and name in self.columns]
+
+    @property
+    def is_by_face(self) -> bool:
+        """Whether its face values are of whole positions, there being no quantity for them to multiply."""
+        return "face" in self.sizes
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether our own heading, or the user, says that a column of dates is the statement's."""
+        is_chosen = self.columns.get("stated_on") in self.chosen
+        return is_chosen or own_meaning(self.heading("stated_on")) is not None
+
     @property
     def has_holdings(self) -> bool:
         """Whether it says what is held, and how much."""
-        return any(name in self.columns for name in SIZES) and any(
-            name in self.columns for name in (*NAMING, *["type"] * self.is_own)
-        )
+        return bool(self.sizes) and any(name in self.columns for name in (*NAMING, *["type"] * self.is_own))
 
     @property
     def unused(self) -> list[int]:
@@ -96,6 +121,7 @@ def find_layout(table: HoldingsTable, choices: ReadingChoices) -> ColumnLayout:
             if meaning not in (TAG, IGNORED):
                 layout.columns[meaning] = column
     (_assign_own if layout.is_own else _assign_statement)(layout)
+    _assign_side(layout)
     layout.tags = [
         column
         for column in range(len(labels))
@@ -134,22 +160,58 @@ def _own_columns(table: HoldingsTable) -> dict[str, int]:
     found = [
         (meaning, column)
         for column, text in enumerate(table.headings)
-        if (meaning := own_meaning(text)) and not text.endswith(TAG_MARK)
+        if (meaning := own_meaning(text))
+        and not text.endswith(TAG_MARK)
+        and not _is_namesake(table, column, meaning[0])
     ]
     columns: dict[str, int] = {}
     for (name, _rank), column in sorted(
         found, key=lambda one: (one[0][1], table.headings[one[1]] != one[0][0])
     ):
         columns.setdefault(name, column)
+    kinds = _types(table, columns)
+    for name in ("spread", "issue_date") if None not in kinds else ():
+        # Beside shares alone, “Spread bps” is between bid and ask, and “Effective date” that of the list.
+        is_idle = not any(kind and name in INSTRUMENTS[kind].columns for kind in kinds)
+        if (
+            is_idle
+            and name in columns
+            and table.headings[columns[name]] != name
+            and not columns.keys() & _TERMS
+        ):
+            del columns[name]
     return columns
+
+
+def _types(table: HoldingsTable, columns: dict[str, int]) -> set[str | None]:
+    """The types that a table names; None for a word that is no type."""
+    cells = set(table.written[columns["type"]]) if "type" in columns else set()
+    return {named.type if (named := type_named(cell)) else None for cell in cells}
+
+
+def _column_of(table: HoldingsTable, meaning: str) -> int | None:
+    return next((one for one in range(len(table.headings)) if _may_be(table, one, meaning)), None)
+
+
+def _is_namesake(table: HoldingsTable, column: int, meaning: str) -> bool:
+    """A column of words headed “Emisión” or “Margin” is a tag, and no date or rate."""
+    if meaning not in ("issue_date", "margin") or table.headings[column] == "issue_date":
+        return False
+    cells = table.written[column]
+    return bool(cells) and not any(
+        is_figure(cell) or is_date(cell) or basis_points_in(cell) for cell in cells[:_SAMPLE]
+    )
 
 
 def _is_own(table: HoldingsTable) -> bool:
     """It is headed “series”, or gives terms as we do and has nothing that only a statement has."""
     columns = _own_columns(table)
-    if not columns.keys() & SIZES or _issuer_column(table) is not None:
+    if _issuer_column(table) is not None:
         return False
-    if "series" in columns and fold(table.headings[columns["series"]]) in ("series", "serie"):
+    series = fold(table.headings[columns["series"]]) if "series" in columns else ""
+    if not columns.keys() & SIZES:
+        return series in ("series", "serie", "curve", "curva") and _is_by_face(table, columns)
+    if series in ("series", "serie"):
         return True
     kinds = (
         {words("type").get(fold(cell)) for cell in table.written[columns["type"]]}
@@ -179,6 +241,16 @@ def _is_own(table: HoldingsTable) -> bool:
     return "proxy" in columns or bool(kinds and "option" not in kinds and columns.keys() & _TERMS)
 
 
+def _is_by_face(table: HoldingsTable, columns: dict[str, int]) -> bool:
+    """Whether it lists debt or swaps by type, with a face amount or a notional and nothing else to size them."""
+    kinds = _types(table, columns)
+    has_terms = bool(columns.keys() & {"maturity", "days"})
+    if not has_terms or not any(kind and "face" in INSTRUMENTS[kind].columns for kind in kinds):
+        return False
+    is_sized = any(_column_of(table, name) is not None for name in ("face", "notional"))
+    return is_sized and _column_of(table, "quantity") is None and ("swap" in kinds or None not in kinds)
+
+
 def _issuer_column(table: HoldingsTable) -> int | None:
     """In Mexico a security is its emisora and its serie, which is a few letters or a date."""
     folded = [fold(heading) for heading in table.headings]
@@ -195,11 +267,36 @@ def _assign_own(layout: ColumnLayout) -> None:
     for name, column in _own_columns(table).items():
         if column not in layout.chosen:
             columns.setdefault(name, column)
-    for column in layout.unused:
-        if column not in layout.chosen and _may_be(table, column, "stated_on"):
-            columns.setdefault("stated_on", column)
+    has_faces = any(kind and "face" in INSTRUMENTS[kind].columns for kind in _types(table, columns))
+    wanted = ["stated_on", *["notional"] * has_faces, *["face"] * (not columns.keys() & SIZES)]
+    for column in (column for column in layout.unused if column not in layout.chosen):
+        if meaning := next((name for name in wanted if _may_be(table, column, name)), None):
+            columns.setdefault(meaning, column)
     if "series" not in columns and "name" in columns and "type" not in columns:
         columns["series"] = columns.pop("name")
+
+
+def _assign_side(layout: ColumnLayout) -> None:
+    """Paying or receiving fixed is a side under any heading; long or short, only under one that suggests it."""
+    table, columns = layout.table, layout.columns
+    if "side" in columns and (table.written[columns["side"]] or columns["side"] in layout.chosen):
+        return
+    rows = [table.sheet.cells[row] for row in table.rows]
+    swaps = [cells for cells in rows if "type" in columns and is_swap(cells[columns["type"]], layout.is_own)]
+    for column in layout.unused:
+        heading = table.headings[column]
+        if column in layout.chosen or heading.endswith(TAG_MARK):
+            continue
+        has_legs = any(swap_side(cells[column], heading) for cells in swaps)
+        if not (has_legs or (layout.is_own and suggests_side(heading))):
+            continue
+        # A swap's misspelt side is refused later. Other words on other rows make it a column of remarks.
+        misspelt = {cells[column] for cells in swaps if not is_empty(cells[column])} if has_legs else set()
+        if all(
+            plain_side(cell) or cell in misspelt or swap_side(cell) for cell in set(table.written[column])
+        ):
+            columns["side"] = column
+            return
 
 
 def _assign_statement(layout: ColumnLayout) -> None:
@@ -226,7 +323,10 @@ def _assign_statement(layout: ColumnLayout) -> None:
         if meaning in SIZES and not columns.keys() & {*SIZES, "face"} and column not in columns.values():
             columns[meaning] = column
     if issuer is None and columns.get("issue") in free:
-        del columns["issue"]
+        column = columns.pop("issue")
+        if columns.keys() & {"maturity", "days"} and not columns.keys() & {*SIZES, "isin", "identifier"}:
+            # In a list of debt by its face amount, “serie” is our own heading.
+            columns.setdefault("series", column)
     _assign_by_content(layout, free)
     _settle_currencies(layout, free)
     _settle_sizes(layout, free)
@@ -258,20 +358,13 @@ def _fits(table: HoldingsTable, column: int, meaning: str) -> bool:
     if meaning == "fx":
         return bool(cells) and not mostly(table, column, lambda cell: is_figure(cell) or currency_named(cell))
     if meaning == "side":
-        return mostly(table, column, lambda cell: side_of(cell) is not None)
+        return mostly(table, column, lambda cell: side_of(cell, table.headings[column]))
     if meaning == "type" and {cell.lower() for cell in cells} <= _ACCOUNT_TYPES:
         return False
     if meaning == "series" and spaced(table.headings[column]) == "code":
         # A broker's footnote codes are few and far between.
         return len(set(cells)) > 0.3 * max(map(len, table.written))
     return bool(cells) and not (meaning in ("name", "type") and mostly(table, column, is_figure))
-
-
-def side_of(cell: str) -> str | None:
-    """Long or short, for a word that says which."""
-    more = dict.fromkeys(("achat", "kauf", "koop", "comprado", "bought"), "long")
-    more |= dict.fromkeys(("vente", "verkauf", "verkoop", "venda", "vendido", "sold"), "short")
-    return words("side").get(fold(cell)) or more.get(fold(cell))
 
 
 def _assign_by_content(layout: ColumnLayout, free: list[int]) -> None:
@@ -281,7 +374,7 @@ def _assign_by_content(layout: ColumnLayout, free: list[int]) -> None:
             columns.setdefault("isin", column)
         elif not table.headings[column] and table.header >= 0 and mostly(table, column, currency_named, 0.9):
             columns.setdefault("currency", column)
-        elif _SIDED.search(spaced(table.headings[column])) and _fits(table, column, "side"):
+        elif suggests_side(table.headings[column]) and _fits(table, column, "side"):
             columns.setdefault("side", column)
     if "type" in columns and {fold(cell) for cell in table.written[columns["type"]]} <= {"long", "short"}:
         columns.setdefault("side", columns.pop("type"))

@@ -193,4 +193,14 @@ def mexican_debt(security_class: str, text: str) -> Contract | None:
     if issuer in ("BONOS", "UDIBONO"):
         unit = "UDI" if issuer == "UDIBONO" else None
         return Contract("bond", maturities=day, face=100.0, convention="bono-m", currency=unit)
-    return Contract("floater", maturities=day, face=100.0)
+    # The savings protection bonds pay a term rate, which leaves their convention to the user.
+    return Contract("floater", maturities=day, face=100.0, convention="bonde" if "BONDE" in issuer else None)
+
+
+def colombian_debt(symbol: str) -> Contract | None:
+    """A TES by its mnemonic: TFIT in pesos or TUVT in UVR, its term in years, and its maturity as ddmmyy."""
+    found = re.fullmatch(r"T(FI|UV)T\d\d(\d\d)(\d\d)(\d\d)", _upper(symbol))
+    if found is None:
+        return None
+    maturity, unit = _day(found[4] + found[3] + found[2]), "UVR" if found[1] == "UV" else None
+    return Contract("bond", maturities=maturity, face=1.0, convention="tes", currency=unit)

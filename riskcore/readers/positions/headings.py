@@ -3,13 +3,22 @@
 import re
 from collections.abc import Mapping
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from riskcore.instruments import INSTRUMENTS
-from riskcore.instruments.position import COLUMNS
+from riskcore.instruments.position import COLUMNS, columns_of
 from riskcore.market.guessing.words import CURRENCIES, fold, unaccented
 
 _SIDE_HEADINGS = "lado, sentido, direction, long short, compra venta"
-_SIDES = {"long": "l, buy, b, largo, larga, compra", "short": "s, sell, corto, corta, venta"}
+_SIDED = re.compile(
+    r"position|posicion|^(type|tipo|largo corto)$|\b(direction|direccion|side|lado|sentido|pata|leg)\b"
+)
+_NO_SIDE = re.compile(
+    r"\b(term|plazo|horizon\w*|period\w*|durat\w+|duracion|size|tamano|rating|calificacion|recom\w+|signal|senal"
+    r"|analyst|consensus|opinion)\b"
+)
+BASIS_POINTS = r"bps?|pbs?|p b|basis points|puntos bas\w+"
+_RATE_UNIT = re.compile(rf"( [ie]n)? ({BASIS_POINTS}|pct|per ?cent|porcentaje|por ?ciento)$")
 
 # The surest first. A heading under several meanings is settled by what its column holds.
 _IN_STATEMENTS = {
@@ -53,9 +62,10 @@ _IN_STATEMENTS = {
     "percent of market value, percent of acct, percent of total, percent net assets, percent portfolio, "
     "holding percent, percent, percentage, peso, percent cartera, percent de la cartera, percent del portafolio, "
     "part, participacao, poids, ponderation, gewichtung, gewicht, anteil, weging",
-    "notional": "notional value, notional, nocional, valor nocional, nominalwert, market exposure",
+    "notional": "notional value, notional, nocional, valor nocional, nominalwert, market exposure, "
+    "notional amount, monto nocional, importe nocional",
     "face": "par value, face value, par, face, nominal, nominale, valor nominal, principal, face amount, "
-    "par amount, nennwert, nominal value, current face",
+    "par amount, nennwert, nominal value, current face, nominal amount, monto nominal",
     "currency": "price currency, market price currency, local ccy, trading currency, instrument currency, "
     "local currency, currency, ccy, moneda, "
     "divisa, moeda, devise, wahrung, waehrung, valuta, munt, currency primary, market currency, "
@@ -74,6 +84,7 @@ _IN_STATEMENTS = {
     "data da posicao, stichtag, date, fecha, data, datum, price date, kursdatum",
     "maturity": "maturity, exp date, expiry, vencimento, data de vencimento, echeance, date d echeance, "
     "falligkeit, verfall, vervaldatum, expiratie",
+    "issue_date": "issue date, dated date, fecha de emision, fecha emision, data de emissao, date d emission",
     "coupon": "coupon, cupom, kupon, zinssatz, cpn",
     "strike": "strike, basispreis, uitoefenprijs, prix d exercice, preco de exercicio",
     "right": "call put, put call, c p, p c",
@@ -104,8 +115,8 @@ _NOT_CURRENT = re.compile(
 )
 _CODES = "|".join(sorted(CURRENCIES)).lower()
 _UNIT = re.compile(rf"( (in|en|em))? ({_CODES}|gbx|pence|p|euros?|pesos|dolares|dollars?|r|us)$")
-# Not sizes or prices in a statement: “Vol” is a volume there, and “Tasa” a yield.
-_OWN_ONLY = ("volatility", "rate", "foreign_rate", "convention")
+# Not sizes or prices in a statement: “Vol” is a volume there, “Tasa” a yield, and “Start” a purchase.
+_OWN_ONLY = ("volatility", "rate", "foreign_rate", "convention", "spread", "margin", "fixing", "issue_date")
 _GUESSED_RANK = 500
 
 
@@ -137,7 +148,11 @@ def _listed() -> dict[str, dict[str, int]]:
 
 def own_meaning(heading: str) -> tuple[str, int] | None:
     """The column of our own layout that a heading names, and how surely: 0 for the column's own name."""
-    return _own().get(fold(heading) or heading)
+    if found := _own().get(fold(heading) or heading):
+        return found
+    # The unit of a rate may follow it without brackets, as in “Spread bps”.
+    name, rank = _own().get(_RATE_UNIT.sub("", spaced(heading)), ("", 0))
+    return (name, _GUESSED_RANK + rank) if name in columns_of("share", "rate") else None
 
 
 @lru_cache(maxsize=1 << 12)
@@ -172,14 +187,54 @@ def meanings(heading: str) -> dict[str, int]:
     }
 
 
+def rules_out_side(heading: str) -> bool:
+    """Whether long and short are a length of time under this heading, or buy and sell an opinion."""
+    return bool(_NO_SIDE.search(spaced(heading)))
+
+
+def suggests_side(heading: str) -> bool:
+    """Whether long and short, under this heading, are the side of a position."""
+    return bool(_SIDED.search(spaced(heading))) and not rules_out_side(heading)
+
+
 def words(column: str) -> dict[str, str]:
     """By folded word, the value that it stands for in a column."""
     of_instruments = {
         "type": {name: kind.synonyms for name, kind in INSTRUMENTS.items()},
         "convention": {name: own for kind in INSTRUMENTS.values() for name, own in kind.conventions.items()},
     }
-    if column == "side":
-        synonyms: Mapping[str, str] = _SIDES
-    else:
-        synonyms = of_instruments.get(column, COLUMNS[column].words if column in COLUMNS else {})
+    synonyms = of_instruments.get(column, COLUMNS[column].words if column in COLUMNS else {})
     return {word: value for word, (value, _rank) in _spellings(synonyms).items()}
+
+
+class NamedType(NamedTuple):
+    """A type of position, with the terms that its name in a market implies."""
+
+    type: str
+    convention: str | None = None
+    currency: str | None = None
+
+
+_TYPES_BY_CONVENTION = {"tes": "bond", "udibono": "bond", "bono-m": "bond", "bonde": "floater"}
+_MARKET_NAMES = {
+    NamedType("bond", "tes", "UVR"): "tes uvr, tes en uvr, tes b uvr",
+    NamedType("bond", "tes"): "tes cop, tes pesos, tes en pesos",
+}
+
+
+@lru_cache(maxsize=256)
+def type_named(cell: str) -> NamedType | None:
+    """What a cell of the column `type` names: a type, or a market's security such as “TES UVR”."""
+    for text in (spaced(cell), fold(cell)):
+        for named, names in _MARKET_NAMES.items():
+            if text in names.split(", "):
+                return named
+    convention = words("convention").get(fold(cell))
+    if kind := _TYPES_BY_CONVENTION.get(convention or ""):
+        return NamedType(kind, convention)
+    return NamedType(kind) if (kind := words("type").get(fold(cell))) else None
+
+
+def is_swap(cell: str, is_own: bool) -> bool:
+    """Whether a cell of the column `type` names a swap. A statement may do so in words of its own."""
+    return type_named(cell) == NamedType("swap") or (not is_own and "swap" in fold(cell))

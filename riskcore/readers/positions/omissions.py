@@ -3,9 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from riskcore.instruments.position import COLUMNS, SIZES
+from riskcore.instruments import INSTRUMENTS
+from riskcore.instruments.position import COLUMNS, COMMON_COLUMNS
+from riskcore.readers.cells.date_cells import is_date
 from riskcore.readers.common.grid import Grid
 from riskcore.readers.positions.columns import ColumnLayout
+from riskcore.readers.positions.headings import meanings, own_meaning, spaced
 from riskcore.readers.positions.phrases import is_cash
 from riskcore.readers.positions.reading import ReadingChoices
 from riskcore.readers.positions.rows import (
@@ -20,10 +23,17 @@ from riskcore.readers.positions.rows import (
     find_lines,
     held,
 )
+from riskcore.readers.positions.tables import is_figure
 from riskcore.readers.positions.trades import is_side_table, is_trades
 from riskcore.text import Note, note, warning
 
 _SCALED = re.compile(r"(?i)000|\b(thousands?|millions?|miles|millones|milhares|milliers|tsd|mio|mm|mdp)\b")
+# What a treasury lists beside the terms: results, and the record of the trade.
+_NO_TERM = re.compile(
+    r"\b(id|folio|ref\w*|no|num\w*|code|codigo|cusip|dura\w+|convexi\w+|dv01|pv01|var|yield|ytm|tir|rendimiento"
+    r"|cost\w*|accrued|devengados?|mtm|npv|vpn|pnl|p l|pyg|gain|loss|plusvalia|minusvalia|utilidad|trade|purchase"
+    r"|compra|operacion|negociacion|concertacion)\b"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +154,31 @@ class Omissions:
             )
         return notes
 
+    def _unread_terms(self) -> list[Note]:
+        """Debt and swaps are valued from their terms, so a figure or a date of theirs that is left may matter."""
+        found: dict[str, None] = {}
+        for layout in self.layouts:
+            table = layout.table
+            columns = [one for one in layout.unused if one not in layout.chosen and _may_be_term(layout, one)]
+            for line in held(self.lines) if columns else ():
+                kind = INSTRUMENTS.get(line.position.type)
+                # A statement's price stands in for the terms that it lacks.
+                is_exposed = layout.is_own or line.position.price is None
+                if line.layout is layout and kind and kind.takes_curve and is_exposed:
+                    cells = table.sheet.cells[line.row]
+                    found |= {
+                        table.labels[one]: None
+                        for one in columns
+                        if is_figure(cells[one]) or is_date(cells[one])
+                    }
+        text = warning(
+            "{file}: debt or swaps were valued without the figures or dates in {columns}. If one is a term, such "
+            "as a spread or a start date, give it the heading of that term; if not, mark it as not used.",
+            file=self.file,
+            columns=list(found),
+        )
+        return [text] if found else []
+
     def _column_notes(self) -> list[Note]:
         first, notes = self.layouts[0], []
         unused = list(
@@ -162,15 +197,17 @@ class Omissions:
             notes.append(
                 note("{file}: these columns were not used: {columns}.", file=self.file, columns=unused)
             )
-        size = next(name for name in SIZES if name in first.columns)
-        if _SCALED.search(first.heading(size)):
-            notes.append(
-                warning(
-                    "{file}: {column} seems to be in thousands or millions, and was read as it is written.",
-                    file=self.file,
-                    column=first.heading(size),
-                )
+        notes += self._unread_terms()
+        size = first.sizes[0]
+        notes += [
+            warning(
+                "{file}: {column} seems to be in thousands or millions, and was read as it is written.",
+                file=self.file,
+                column=first.heading(name),
             )
+            for name in first.sizes
+            if name in (size, "notional", "face") and _SCALED.search(first.heading(name))
+        ]
         is_amount = first.heading(size).lower() == "amount" and first.columns[size] not in first.chosen
         if size == "amount" and is_amount and "price" in first.columns and not first.is_own:
             notes.append(
@@ -191,3 +228,11 @@ class Omissions:
                 )
             )
         return notes
+
+
+def _may_be_term(layout: ColumnLayout, column: int) -> bool:
+    heading = layout.table.headings[column]
+    if own := own_meaning(heading):
+        return own[0] in ("spread", "margin") or (layout.is_own and own[0] not in COMMON_COLUMNS)
+    is_known = meanings(heading).keys() & {"price", "value", "weight", "book", "identifier", "stated_on"}
+    return layout.is_own and not is_known and not _NO_TERM.search(spaced(heading))

@@ -81,7 +81,7 @@ def find_lines(layout: ColumnLayout, choices: ReadingChoices, order: str | None)
         meant = {
             name: cells[column]
             for name, column in layout.columns.items()
-            if _says(name, cells[column], layout)
+            if cells[column] and _says(name, cells[column], layout)
         }
         if meant or not layout.is_own:
             named = (meant[name] for name in ("series", "isin", "name", *NAMING) if name in meant)
@@ -108,6 +108,9 @@ def _says(name: str, cell: str, layout: ColumnLayout) -> bool:
 
 def _own_reason(line: Line, is_last: bool) -> Message | None:
     """A total, a comment or a footnote. A bare ticker is a position that lacks its size, and stays."""
+    written = line.layout.table.sheet.cells[line.row]
+    if "type" in line.cells and "series" in line.cells and "#" not in "".join(written):
+        return None
     columns = line.layout.columns
     cells = dict(sorted(line.cells.items(), key=lambda pair: (pair[0] != "series", columns[pair[0]])))
     words = [
@@ -116,9 +119,7 @@ def _own_reason(line: Line, is_last: bool) -> Message | None:
     if any(map(is_error, words)):
         return None
     if any(
-        re.match(r"#(?![0-9]|[A-Z/0]+$)", word)
-        for word in [*words[:1], line.layout.table.sheet.cells[line.row][0]]
-        if not is_error(word)
+        re.match(r"#(?![0-9]|[A-Z/0]+$)", word) for word in [*words[:1], written[0]] if not is_error(word)
     ):
         return REMARK
     if len(words) != 1:

@@ -1,4 +1,4 @@
-"""Decide what each line of a statement is: cash, an option, a future, a bill, a bond or an asset."""
+"""Decide what each line of a statement is: cash, an option, a future, debt, a swap or an asset."""
 
 import html
 import math
@@ -8,6 +8,7 @@ from datetime import date
 
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import COLUMNS, COMMON_COLUMNS, Position
+from riskcore.market.currencies import INDEXED_UNITS
 from riskcore.market.guessing.words import fold
 from riskcore.market.symbols import ISIN
 from riskcore.readers.common.grid import shortened
@@ -16,12 +17,14 @@ from riskcore.readers.positions.cells import number_at
 from riskcore.readers.positions.columns import BRACKETED, TICKER
 from riskcore.readers.positions.contracts import (
     Contract,
+    colombian_debt,
     debt_in,
     is_fund,
     is_future,
     mexican_debt,
     option_in,
 )
+from riskcore.readers.positions.headings import spaced
 from riskcore.readers.positions.phrases import class_of, currency_in, currency_named, is_cash, mentions_cash
 from riskcore.readers.positions.rows import Line
 from riskcore.readers.positions.tables import is_figure
@@ -31,6 +34,7 @@ from riskcore.text import message
 MAX_NAME = 48
 _CUSIP = re.compile(r"\d{3}[0-9A-Z]{5}\d")
 _MONEY_FUND = re.compile(r"\b(fund|fnd|fd|gov\w*|treas\w*|liq\w*|prime|bank|money|reserves?|savings|mm)\b")
+_DIRTY = re.compile(r"\b(sucio|dirty)\b")
 _TERMS = tuple(name for name in COLUMNS if name not in COMMON_COLUMNS)
 
 
@@ -245,7 +249,8 @@ def _is_future(line: Line, hint: str | None) -> bool:
 
 def _debt(line: Line, hint: str | None, order: str | None) -> Position | None:
     row, cells = line.position, line.cells
-    if line.chosen not in (None, "bill", "bond"):
+    # A swap has a coupon and a maturity too.
+    if line.chosen not in (None, "bill", "bond", "floater") or (hint == "swap" and "type" in cells):
         return None
     text, symbol = " ".join(_texts(line)[:2]), cells.get("series", "")
     is_per_hundred = is_near(value_ratio(row, worth(row)), 0.01, 0.08)
@@ -259,7 +264,7 @@ def _debt(line: Line, hint: str | None, order: str | None) -> Position | None:
         (hint in ("bill", "bond") and (is_per_hundred or bool(_CUSIP.fullmatch(symbol))))
         or (is_per_hundred and is_coded and ("%" in text or not row.isin))
     )
-    terms = mexican_debt(cells.get("security_class", ""), row.series or "")
+    terms = mexican_debt(cells.get("security_class", ""), row.series or "") or colombian_debt(symbol)
     if terms is None and (is_debt or re.search(r"\d", text)):
         is_american = _CUSIP.fullmatch(symbol) or re.search(r"(?i)\b(U ?S|UNITED STATES) TREAS", text)
         terms = debt_in(text, order or ("mdy" if is_american else None), is_debt)
@@ -276,9 +281,20 @@ def _debt(line: Line, hint: str | None, order: str | None) -> Position | None:
         multiplier=None,
     )
     row = _by_face_amount(row, terms.face)
+    if row.price is not None and _DIRTY.search(spaced(line.layout.heading("price"))):
+        # Taken as clean, it would imply a spread that pays for the accrued interest twice.
+        value = row.quantity * row.price / 100 if row.quantity and worth(row) is None else row.value
+        row = replace(row, price=None, value=value)
     # Its price is in pesos, and its face value in the unit of account.
     return (
-        replace(row, currency=terms.currency, price=None, amount=None, value=worth(row), value_currency="MXN")
+        replace(
+            row,
+            currency=terms.currency,
+            price=None,
+            amount=None,
+            value=worth(row),
+            value_currency=INDEXED_UNITS[terms.currency],
+        )
         if terms.currency
         else row
     )

@@ -14,6 +14,7 @@ from riskcore.readers.positions.cells import number_at, read_cells
 from riskcore.readers.positions.columns import ColumnLayout, check_headings, find_layout
 from riskcore.readers.positions.headings import meanings
 from riskcore.readers.positions.omissions import Omissions
+from riskcore.readers.positions.own_rows import identify_own
 from riskcore.readers.positions.phrases import is_cash
 from riskcore.readers.positions.reading import PositionsReading, ReadingChoices
 from riskcore.readers.positions.repeats import check_total, leave_out_repeats
@@ -157,8 +158,7 @@ class PositionsReader:
         check_headings(layout)
         read_cells(lines, layout, self.upload.options, order)
         if layout.is_own:
-            for line in held(lines):
-                line.position = replace(line.position, type=line.chosen or line.position.type)
+            identify_own(held(lines), layout)
             return None
         leave_out_repeats(lines, layout)
         day, has_sections = around.day(order), len({line.section for line in held(lines)}) > 1

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import filterfalse
 
 from riskcore.errors import InputError
 from riskcore.instruments.position import SIZES
@@ -20,6 +21,7 @@ from riskcore.readers.tables.locate import MAX_TITLE_ROWS, first_data_row
 MAX_COLUMNS, MAX_ROWS = 250, 2 * MAX_POSITIONS
 NAMING = ("series", "name", "isin", "identifier", "underlying", "fx")
 _RECORD_MARKS = ("header", "encabezado", "kopfzeile", "en-tête")
+_YEAR = re.compile(r"(19|20)\d\d")
 _UNITS = re.compile(r"(?<=\d) ?(p|GB[Xp]|Stk?\.?|Stück|shares|units)$")
 
 
@@ -83,7 +85,7 @@ class HoldingsTable:
         return " ".join([*self.headings[: self.marks], *above, self.grid.sheet or ""])
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=1 << 14)
 def is_empty(cell: str) -> bool:
     """Whether a cell says nothing. A spreadsheet's error says that something is missing."""
     return is_blank(cell) and not is_error(cell)
@@ -150,22 +152,22 @@ def _belongs(cells: list[str], table: HoldingsTable) -> bool:
 
 
 def _is_header(sheet: TextGrid, row: int, chosen: Mapping[str, str]) -> bool:
-    cells = [cell for cell in sheet.cells[row] if not is_empty(cell)]
+    cells = list(filterfalse(is_empty, filter(None, sheet.cells[row])))
     if len(cells) < 2:
         return False
     if any(map(_is_mark, cells[:2])):
         return True
-    figures = (cell for cell in cells if is_figure(cell))
+    figures = filter(is_figure, cells)
     # One heading may be a year, in a row that is otherwise plainly headings.
-    if (first := next(figures, None)) and (len(cells) < 3 or next(figures, None)):
+    if (first := next(figures, None)) and (
+        not _YEAR.fullmatch(first) or len(cells) < 3 or next(figures, None)
+    ):
         return False
     known = [_meanings(cell, chosen) for cell in cells]
     sized = [number for number, found in enumerate(known) if found & {*SIZES, "face", "notional"}]
     named = [number for number, found in enumerate(known) if found & {*NAMING, "type"}]
     if sized and named and len({*sized, *named}) > 1:
-        return not first or (
-            bool(re.fullmatch(r"(19|20)\d\d", first)) and sum(map(bool, known)) == len(cells) - 1
-        )
+        return not first or sum(map(bool, known)) == len(cells) - 1
     if (
         first
         or len(cells) < 3

@@ -4,8 +4,9 @@ import re
 
 from riskcore.readers.cells.date_cells import is_date
 from riskcore.readers.common.options import NoTableError
-from riskcore.readers.positions.columns import ColumnLayout, mostly, side_of
+from riskcore.readers.positions.columns import ColumnLayout, mostly
 from riskcore.readers.positions.headings import spaced
+from riskcore.readers.positions.side_words import plain_side, side_of
 from riskcore.readers.positions.tables import HoldingsTable
 from riskcore.text import message
 
@@ -119,5 +120,5 @@ def _goes_both_ways(layout: ColumnLayout, column: int) -> bool:
     )
     sides: dict[str, set[str | None]] = {}
     for cells in (layout.table.sheet.cells[row] for row in layout.table.rows) if named is not None else ():
-        sides.setdefault(cells[named or 0], set()).add(side_of(cells[column]))
+        sides.setdefault(cells[named or 0], set()).add(plain_side(cells[column]))
     return any({"long", "short"} <= found for found in sides.values())

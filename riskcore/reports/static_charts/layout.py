@@ -38,13 +38,14 @@ def picture(figure: go.Figure, width: float, height: float) -> Picture:
     """Lay out a Plotly figure as marks, in a space of `width` by `height` points."""
     layout = figure.layout.to_plotly_json()
     settings = {name: layout.get(f"{name}axis", {}) for name in "xy"}
-    traces = [_read(trace.to_plotly_json(), settings) for trace in figure.data]
+    listed = [_read(trace.to_plotly_json(), settings) for trace in figure.data]
+    traces = [trace for trace in listed if trace.get("visible") != "legendonly"]
     has_texts = any(trace["type"] == "bar" and "text" in trace for trace in traces)
     x, y = (
         ChartAxis.around(settings[name], [values for trace in traces for values in trace[f"{name}s"]], room)
         for name, room in (("x", 0.2 if has_texts else 0.01), ("y", 0.05))
     )
-    legend = list(_legend(traces, width)) if layout.get("showlegend", len(traces) > 1) else []
+    legend = list(_legend(listed, width)) if layout.get("showlegend", len(listed) > 1) else []
     top = max([0.0, *(mark.at[1] + 6 for mark in legend if isinstance(mark, Label))]) + 4
     top += (
         2

@@ -9,6 +9,7 @@ from riskcore.errors import InputError
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.position import Position, columns_of
 from riskcore.instruments.quote import Quote, find_series
+from riskcore.instruments.term_parser import basis_points_in
 from riskcore.market.currencies import (
     INDEXED_UNITS,
     KNOWN_CURRENCIES,
@@ -97,7 +98,8 @@ def needs_of_lines(resolution: Resolution, has_token: bool) -> Iterator[Need]:
         if (kind := INSTRUMENTS.get(row.type)) is None or choice.leave_out:
             continue
         row = replace(row, currency=choice.currency or row.currency)
-        terms = (getattr(row, column) for column in columns_of("rate"))
+        rates = (getattr(row, column) for column in columns_of("rate"))
+        terms = (text for text in rates if isinstance(text, str) and not basis_points_in(text))
         for text in (choice.series, choice.proxy or row.proxy, row.fx, *terms):
             if isinstance(text, str) and text and not _series_of(text, resolution.market, curves):
                 yield from _named(text, names, has_token)

@@ -47,6 +47,8 @@ def loads(kind: type[Value], content: bytes, files: Callable[[str], bytes] | Non
 
 def encode(value: Any, files: dict[str, bytes]) -> Any:
     """A value as JSON's own types, with its bytes moved into `files`."""
+    if type(value) in (str, int) or (type(value) is float and math.isfinite(value)):
+        return value
     if isinstance(value, Enum):
         return value.value
     if value is None or isinstance(value, str | bool):
@@ -90,10 +92,19 @@ def _before(kind: type) -> dict[str, object]:
     return {name: one.before for name, one in declarations(kind, Setting).items() if one.before is not None}
 
 
+@cache
+def _parts(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
+
+
 def decode(kind: Any, content: Any, files: Callable[[str], bytes] | None = None) -> Any:
     """A value of the annotated type `kind` from JSON's own types. `files` gives bytes by their digest."""
-    origin, arguments = get_origin(kind), get_args(kind)
+    if type(content) is kind:
+        return content
+    origin, arguments = _parts(kind)
     if origin in (Union, types.UnionType):
+        if type(content) is arguments[0]:
+            return content
         if content is None and types.NoneType in arguments:
             return None
         *others, last = (one for one in arguments if one is not types.NoneType)

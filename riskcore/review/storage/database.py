@@ -1,13 +1,16 @@
-"""The SQLite file: its tables, its transactions, and the checks that come before any write."""
+"""The SQLite file: its tables, its transactions, its migration, and the checks that come before any write."""
 
+import filecmp
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from itertools import count
 from pathlib import Path
 
 from riskcore.errors import InputError
 from riskcore.review.storage.codec import digest_of
+from riskcore.review.storage.copies import publish, unpublished_copy
 from riskcore.review.storage.errors import damaged, newer
 
 VERSION = 2
@@ -39,6 +42,18 @@ CREATE TABLE files (
     workspace TEXT NOT NULL REFERENCES workspaces ON DELETE CASCADE, digest TEXT NOT NULL,
     content BLOB NOT NULL, PRIMARY KEY (workspace, digest))
 """
+# What version 2 adds to the tables of version 1. A version without a blob is a portfolio's deletion.
+_ADDED = (
+    """CREATE TABLE IF NOT EXISTS versions (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, saved_at TEXT NOT NULL, author TEXT NOT NULL,
+    blob TEXT REFERENCES blobs)""",
+    "CREATE TABLE IF NOT EXISTS run_authors (run INTEGER PRIMARY KEY REFERENCES runs, author TEXT NOT NULL)",
+    *(
+        f"""CREATE TRIGGER IF NOT EXISTS no_{change}_of_versions BEFORE {change} ON versions
+        BEGIN SELECT RAISE(ABORT, 'versions are only ever added'); END"""
+        for change in ("update", "delete")
+    ),
+)
 
 # Checking reads the whole file, so it is repeated only once something else has written to it.
 _checked: dict[Path, tuple[int, int]] = {}
@@ -74,11 +89,39 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
                 _create(connection)
             elif _checked.get(path) != _signature(path) and not _is_whole(connection):
                 raise damaged(str(path))
-            # Version 2 only adds to what a market's blob may hold, so version 1 needs no more than the number.
+            elif (version := version_of(connection)) < VERSION:
+                _keep_copy(path, version)
+            # The migration is part of the first write's transaction, so a crash leaves the earlier version whole.
+            # Version 2 only adds tables, and to what a market's blob may hold: no row of version 1 changes.
+            _execute_all(connection, _ADDED)
             connection.execute(f"PRAGMA user_version = {VERSION}")
             yield connection
             connection.execute("COMMIT")
             _checked[path] = _signature(path)
+
+
+def version_of(connection: sqlite3.Connection) -> int:
+    """The version of a store's format."""
+    return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
+def _keep_copy(path: Path, version: int) -> None:
+    """Copy a store that is about to be migrated, for the releases that will refuse it afterwards.
+
+    The caller holds the write lock, so the copy lacks nothing, and only a killed attempt can have left a part.
+    """
+    part = path.with_name(f".{path.name}.part")
+    part.unlink(missing_ok=True)
+    # SQLite does not copy from the connection that is writing.
+    with closing(_connect(path)) as source, unpublished_copy(source, part) as copy:
+        if not _is_whole(copy):
+            raise damaged(str(path))
+        copy.close()
+        for number in count(1):
+            kept = path.with_stem(f"{path.stem}.version-{version}" + (f"-{number}" if number > 1 else ""))
+            # An attempt that went no further may have kept this very copy. Any other file is not ours to replace.
+            if publish(part, kept) or filecmp.cmp(part, kept, shallow=False):
+                return
 
 
 def _is_whole(connection: sqlite3.Connection) -> bool:
@@ -114,10 +157,19 @@ def _is_new(connection: sqlite3.Connection, path: Path) -> bool:
 
 
 def _create(connection: sqlite3.Connection) -> None:
-    # One by one, since `executescript` would commit the transaction.
-    for statement in _TABLES.split(";"):
-        connection.execute(statement)
+    _execute_all(connection, _TABLES.split(";"))
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+
+
+def _execute_all(connection: sqlite3.Connection, statements: Iterable[str]) -> None:
+    # One by one, since `executescript` would commit the transaction.
+    for statement in statements:
+        connection.execute(statement)
+
+
+def has_table(connection: sqlite3.Connection, name: str) -> bool:
+    """Whether a table exists. A store gets a later version's tables only at its first write."""
+    return bool(connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
 
 
 @contextmanager

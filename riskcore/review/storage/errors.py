@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from riskcore.errors import InputError
+from riskcore.review.access import AccessError
 from riskcore.review.storage.codec import UnknownFieldError
 
 
@@ -33,6 +34,8 @@ def decoding(file: str) -> Iterator[None]:
         yield
     except UnknownFieldError:
         raise newer(file) from None
+    except AccessError:
+        raise
     except InputError as error:
         raise InputError("{file} cannot be used. {reason}", file=file, reason=error.problems[0]) from None
     except (ValueError, LookupError, TypeError, OverflowError, EOFError, RuntimeError, OSError):

@@ -1,7 +1,9 @@
 """Stored runs, their outcomes and reviewers' remarks. Rows are only ever added."""
 
+import json
 import sqlite3
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import lru_cache
 from pathlib import Path
@@ -10,13 +12,24 @@ from typing import Any
 from riskcore.errors import InputError
 from riskcore.market.data import MarketData
 from riskcore.market.frequency import Frequency
+from riskcore.market.recent import Recent
 from riskcore.portfolio.portfolio import Portfolio
+from riskcore.review.access import OWNER, Access, AccessError
 from riskcore.review.daily import Figures, Review
-from riskcore.review.runs import REMARK_LABELS, RealisedPnl, Remark, Run, RunInputs, Standing, StoredRuns
+from riskcore.review.runs import (
+    REMARK_LABELS,
+    RealisedPnl,
+    Remark,
+    Run,
+    RunInputs,
+    Standing,
+    StoredRuns,
+    agree,
+)
 from riskcore.review.storage import codec, market_diffs
-from riskcore.review.storage.database import get_blob, put_blob, reading, writing
+from riskcore.review.storage.database import get_blob, has_table, put_blob, reading, verified, writing
 from riskcore.review.storage.errors import decoding
-from riskcore.review.workspace import clean_name
+from riskcore.review.workspace import Workspace, clean_name
 from riskcore.version import __version__
 
 MAX_REMARK_LENGTH = 4_000
@@ -36,33 +49,45 @@ def now() -> str:
 
 @dataclass(frozen=True)
 class RunStore:
-    """The history of daily reviews in the SQLite file at `path`."""
+    """The history of daily reviews in the SQLite file at `path`, as far as `access` allows."""
 
     path: Path
+    access: Access = OWNER
+    # Every day's market rests on the same first one, which is slow to unpack.
+    _unpacked: Recent = field(default_factory=Recent, init=False, repr=False, compare=False)
 
     def names(self) -> list[str]:
         """The portfolios that have stored runs, in alphabetical order."""
         with reading(self.path) as connection:
-            return [row[0] for row in connection.execute("SELECT DISTINCT name FROM runs ORDER BY name")]
+            rows = connection.execute("SELECT DISTINCT name FROM runs ORDER BY name")
+            return self.access.readable(name for (name,) in rows)
 
     def runs(self, name: str | None = None) -> tuple[Run, ...]:
         """Every run of one portfolio or of all, by portfolio, date and revision."""
         with reading(self.path) as connection, decoding(str(self.path)):
-            return tuple(map(_run, connection.execute(_RUNS, {"name": name})))
+            rows = connection.execute(_RUNS, {"name": name})
+            return tuple(_run(row) for row in rows if self.access.has(row["name"]))
 
     def past(self, name: str) -> StoredRuns:
         """A portfolio's runs as `build_review` takes them, with their inputs read on demand."""
         return StoredRuns(
-            self.runs(name), lru_cache(2)(self.inputs), self.portfolio, lambda run: self.figures(run).limits
+            self.runs(name),
+            lru_cache(2)(self.inputs),
+            self.portfolio,
+            lambda run: self.figures(run).limits,
+            lambda run: self.figures(run).reconstruction,
         )
 
     def add(self, review: Review) -> Run:
         """Store a review as the next revision of its name and date. A mere repeat keeps its sign-offs."""
         name, limit = clean_name(review.name), review.var_limit
+        self.access.require(name, "analyst")
         portfolio = codec.dumps(review.inputs.portfolio)
         figures = codec.dumps(replace(review.figures, name=name))
         market = review.inputs.market.as_read_on(review.inputs.settings.as_of)
         with writing(self.path) as connection:
+            if not self.access.has(name, "reviewer") and not _has_official_limits(connection, name, review):
+                self.access.require(name, "reviewer")
             (revision,) = connection.execute(
                 "SELECT count(*) + 1 FROM runs WHERE name = ? AND as_of = ?", (name, review.as_of.isoformat())
             ).fetchone()
@@ -91,6 +116,7 @@ class RunStore:
                 list(row.values()),
             ).lastrowid
             assert number is not None
+            connection.execute("INSERT INTO run_authors VALUES (?, ?)", (number, self.access.author))
             outcomes = {**review.outcomes, **({number: review.outcome} if review.outcome else {})}
             connection.executemany(
                 "INSERT INTO outcomes VALUES (?, ?, ?, ?)",
@@ -122,17 +148,36 @@ class RunStore:
         if not (revisions := tuple(run for run in self.runs(review.name) if run.as_of == review.as_of)):
             return Standing()
         stored, numbers = self.figures(revisions[-1]), {run.id for run in revisions}
-        is_same = stored.settings.change(as_of=None) == review.settings.change(as_of=None) and all(
-            getattr(stored, name) == getattr(review, name)
-            for name in ("value", "var", "es", "method", "limits")
-        )
+        # A release's correction matters only where it moves a figure.
+        then, now = (one.settings.change(as_of=None) for one in (stored, review))
+        is_alike = (replace(then, model_version=now.model_version), stored.method) == (now, review.method)
+        is_same_var = is_alike and agree(stored.value, review.value) and agree(stored.var, review.var)
+        is_same_es = agree(stored.es, review.es)
         remarks = tuple(one for one in self.remarks(review.name) if one.run in numbers)
-        return Standing(revisions[-1] if is_same else None, revisions, remarks)
+        if is_same_var and is_same_es and _have_same_limits(stored, review):
+            return Standing(revisions[-1], revisions, remarks)
+        is_moved = (is_same_var and not is_same_es) or bool(review.change and "model" in review.change.parts)
+        return Standing(None, revisions, remarks, is_moved and then.model_version != now.model_version)
+
+    def has_other_positions(self, review: Review) -> bool:
+        """Whether the last run stored for a review's date held something else."""
+        same_day = [run for run in self.runs(review.name) if run.as_of == review.as_of]
+        return bool(same_day) and self.portfolio(same_day[-1]).positions != review.inputs.portfolio.positions
 
     def figures(self, run: Run) -> Figures:
         """A run's review, as it was when stored."""
         with reading(self.path) as connection, decoding(str(self.path)):
             return codec.loads(Figures, self._part(connection, run, "figures"))
+
+    def in_doubt(self, runs: Iterable[Run]) -> list[Run]:
+        """Those of the runs that show no breach, but have a `possible_breach`."""
+        with reading(self.path) as connection, decoding(str(self.path)):
+            return [
+                run
+                for run in runs
+                if run.status not in (None, "breach")
+                and json.loads(self._part(connection, run, "figures")).get("possible_breach")
+            ]
 
     def portfolio(self, run: Run) -> Portfolio:
         """The positions that a run was computed on."""
@@ -142,15 +187,19 @@ class RunStore:
     def inputs(self, run: Run) -> RunInputs:
         """What the run was computed from. Its `result` is the run, recomputed."""
         with reading(self.path) as connection:
-            (version,) = connection.execute("SELECT market FROM runs WHERE id = ?", (run.id,)).fetchone()
-            market = self._market(connection, run.name, version)
+            row = self._row(connection, run)
+            market = self._market(connection, row["name"], row["market"])
         assert market is not None
         return RunInputs(market, self.portfolio(run), self.figures(run).settings, run.method)
 
     def add_remark(self, run: Run, kind: str, author: str, text: str = "") -> None:
-        """Record a sign-off or a comment on a run. `kind` is a key of REMARK_LABELS."""
+        """Record a sign-off or a comment on a run. `kind` is a key of REMARK_LABELS.
+
+        A person who is signed in is the author, whatever `author` says.
+        """
         if kind not in REMARK_LABELS:
             raise ValueError(kind)
+        author = self.access.person or author
         if not author.strip():
             raise InputError("Give your name, so that the record shows who reviewed it.")
         if kind != "sign-off" and not text.strip():
@@ -158,26 +207,54 @@ class RunStore:
         if len(author) + len(text) > MAX_REMARK_LENGTH:
             raise InputError("A comment can have at most {most} characters.", most=MAX_REMARK_LENGTH)
         with writing(self.path) as connection:
+            name = self._row(connection, run)["name"]
+            self.access.require(name, "analyst", "reviewer")
+            if kind.endswith("sign-off"):
+                self.access.require(name, "reviewer")
+                if not self.access.may_sign_own and _stored_by(connection, run) == self.access.person:
+                    raise AccessError("You stored this review, so another reviewer must sign it off.")
             connection.execute(
                 "INSERT INTO remarks (run, kind, author, text, made_at) VALUES (?, ?, ?, ?, ?)",
                 (run.id, kind, author.strip(), text.strip(), now()),
             )
 
+    def may_sign(self, run: Run) -> bool:
+        """Whether `add_remark` would take this person's sign-off."""
+        access = self.access
+        return access.has(run.name, "reviewer") and (
+            access.may_sign_own or self.stored_by(run) != access.person
+        )
+
+    def stored_by(self, run: Run) -> str:
+        """Who stored a run; blank if the release that stored it did not record that."""
+        with reading(self.path) as connection:
+            self._row(connection, run)
+            return _stored_by(connection, run)
+
     def remarks(self, name: str | None = None) -> tuple[Remark, ...]:
         """The sign-offs and comments on one portfolio or on all, oldest first."""
-        query = """SELECT run, kind, author, text, made_at FROM remarks JOIN runs ON runs.id = run
+        query = """SELECT name, run, kind, author, text, made_at FROM remarks JOIN runs ON runs.id = run
             WHERE :name IS NULL OR name = :name ORDER BY remarks.id"""
         with reading(self.path) as connection, decoding(str(self.path)):
             rows = connection.execute(query, {"name": name})
             return tuple(
                 Remark(run, kind, author, text, datetime.fromisoformat(time))
-                for run, kind, author, text, time in rows
+                for portfolio, run, kind, author, text, time in rows
+                if self.access.has(portfolio)
             )
 
     def _part(self, connection: sqlite3.Connection, run: Run, column: str) -> bytes:
-        return get_blob(
-            connection, connection.execute("SELECT * FROM runs WHERE id = ?", (run.id,)).fetchone()[column]
-        )
+        return get_blob(connection, self._row(connection, run)[column])
+
+    def _row(self, connection: sqlite3.Connection, run: Run) -> sqlite3.Row:
+        """A run as it is stored, if its portfolio may be read."""
+        self.access.require(run.name)
+        row = connection.execute(
+            "SELECT * FROM runs WHERE id = ? AND name = ?", (run.id, run.name)
+        ).fetchone()
+        if row is None:
+            raise AccessError("That review is not one of “{name}”.", name=run.name)
+        return row
 
     def _market(self, connection: sqlite3.Connection, name: str, version: int | None) -> MarketData | None:
         if version is None:
@@ -186,7 +263,9 @@ class RunStore:
         with decoding(str(self.path)):
             query = "SELECT blob FROM markets WHERE name = ? AND version = ?"
             (digest,) = connection.execute(query, (name, version)).fetchone()
-            return market_diffs.unpack(get_blob(connection, digest), parent)
+            return self._unpacked.get(
+                (digest, parent), lambda: market_diffs.unpack(get_blob(connection, digest), parent)
+            )
 
     def _add_market(self, connection: sqlite3.Connection, name: str, market: MarketData) -> int:
         (version,) = connection.execute("SELECT count(*) FROM markets WHERE name = ?", (name,)).fetchone()
@@ -196,10 +275,37 @@ class RunStore:
         return version
 
 
+def _stored_by(connection: sqlite3.Connection, run: Run) -> str:
+    query = "SELECT author FROM run_authors WHERE run = ?"
+    row = has_table(connection, "run_authors") and connection.execute(query, (run.id,)).fetchone()
+    return row[0] if row else ""
+
+
+def _has_official_limits(connection: sqlite3.Connection, name: str, review: Review) -> bool:
+    """Whether a review was checked against the limits of its portfolio's record, and no others."""
+    row = connection.execute("SELECT content, stamp FROM workspaces WHERE name = ?", (name,)).fetchone()
+    record = codec.loads(Workspace, verified(*row), lambda digest: b"") if row else Workspace()
+    return ({use.limit for use in review.limits}, review.warn_from) == (set(record.limits), record.warn_from)
+
+
+def _have_same_limits(stored: Figures, review: Figures) -> bool:
+    return len(stored.limits) == len(review.limits) and all(
+        then == now
+        or (
+            (then.limit, then.status) == (now.limit, now.status)
+            and agree(then.allowed, now.allowed)
+            and agree(then.share, now.share)
+        )
+        for then, now in zip(stored.limits, review.limits, strict=True)
+    )
+
+
 def _signed_content(figures: Figures) -> bytes:
     """What a sign-off covers: the figures without the notes, which tell when and how they were made."""
     undated = figures.settings.change(as_of=None)
-    return codec.dumps(replace(figures, name="", settings=undated, dating=None, notes=()))
+    return codec.dumps(
+        replace(figures, name="", settings=undated, dating=None, notes=(), reconstruction=None)
+    )
 
 
 def _run(row: sqlite3.Row | dict[str, Any]) -> Run:

@@ -1,0 +1,1 @@
+"""Mail over SMTP with TLS. See `docs/guides/scheduling-and-serving.md`."""
