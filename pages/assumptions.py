@@ -4,7 +4,7 @@ from datetime import date
 
 import streamlit as st
 
-from pages.common import navigation, results, shell, state
+from pages.common import navigation, results, shell, sidebar, state
 from pages.common.figures import Card, download_table, show_cards, show_chart, show_table
 from pages.common.inputs import choose, tabs
 from pages.common.text import escape, say, show_answer, show_notes
@@ -36,6 +36,7 @@ def render() -> None:
         for one in sentences.findings(diagnostics)
     )
     show_notes(diagnostics.notes)
+    sidebar.say_what_moves(unused=("confidence", "decay"))
     tabs(
         "assumptions-section",
         {
@@ -85,18 +86,20 @@ def explain(finding: sentences.AssumptionFinding) -> None:
 
 def shape(diagnostics: Diagnostics) -> None:
     """The normality tab: a Q-Q plot and the moments."""
+    sidebar.say_what_moves(unused=("decay",))
     left, right = st.columns([2, 3], gap="large")
     with left:
         explain(sentences.normality(diagnostics))
     with right:
         show_chart(views.qq_plot(diagnostics), "qq")
-        st.caption(_("Q-Q plot. Points below the line on the left, or above it on the right, are fat tails."))
         download_table(views.quantiles_table(diagnostics), "qq_plot")
+        st.caption(_("Q-Q plot. Points below the line on the left, or above it on the right, are fat tails."))
     show_table(views.moments_table(diagnostics, results.currency()), "moments")
 
 
 def clusters(diagnostics: Diagnostics) -> None:
     """The volatility-clustering tab: the changes over time, and the autocorrelations of their squares."""
+    sidebar.say_what_moves(unused=("confidence",))
     explain(sentences.steady_volatility(diagnostics))
     left, right = st.columns(2)
     with left:
@@ -114,8 +117,8 @@ def time_rule(diagnostics: Diagnostics) -> None:
 def correlogram(diagnostics: Diagnostics, of: str) -> None:
     """The autocorrelations by lag, `of` the "changes" or of their "squares"."""
     show_chart(views.correlogram(diagnostics, of), f"correlogram-{of}")
-    st.caption(_("Were the changes independent, only about one bar in twenty would cross the dashed lines."))
     download_table(views.autocorrelation_table(diagnostics), "autocorrelations")
+    st.caption(_("Were the changes independent, only about one bar in twenty would cross the dashed lines."))
 
 
 def tests(diagnostics: Diagnostics) -> None:

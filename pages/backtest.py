@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import shell
+from pages.common import shell, sidebar
 from pages.common.figures import Card, show_cards
 from pages.common.inputs import tabs
 from pages.common.text import escape, say, show_answer, show_notes
@@ -15,7 +15,7 @@ from riskcore.backtest.verdict import ModelVerdict, judge
 from riskcore.present.backtest.charts import STATUS_COLOURS
 from riskcore.present.backtest.tables import tested_period
 from riskcore.present.common import style
-from riskcore.present.common.sentences import amount
+from riskcore.present.common.sentences import amount, rounded
 from riskcore.text import _, formats
 
 
@@ -25,6 +25,10 @@ def render() -> None:
     selection = choose_backtest()
     if selection is None:
         return
+    if selection.is_supplied:
+        sidebar.say_what_moves(unused=("horizon", "decay"))
+    else:
+        sidebar.say_what_moves([selection.result.method])
     verdict = judge(selection.backtest)
     show_answer(verdict.headline)
     explanation, waiting = st.empty(), st.empty()
@@ -59,12 +63,6 @@ def cards(selection: BacktestSelection, verdict: ModelVerdict) -> list[Card]:
     backtest, result = selection.backtest, selection.result
     outcomes = [test.outcome for test in result.tests.values()]
     skipped = outcomes.count("not-computed")
-    recent = _(
-        "Last {periods}: {zone} ({count})",
-        periods=backtest.periods(BASEL_DAYS),
-        zone=ZONE_LABELS[result.recent_zone],
-        count=result.recent_exceptions,
-    )
     return [
         Card(
             _("Verdict"),
@@ -90,26 +88,38 @@ def cards(selection: BacktestSelection, verdict: ModelVerdict) -> list[Card]:
                 "An exception is a loss larger than the VaR. Efficiency is the share of periods without one."
             ),
         ),
-        Card(
-            _("Traffic light, {periods}", periods=backtest.periods(result.observations)),
-            str(ZONE_LABELS[result.zone]),
-            (
-                _(
-                    "Yellow from {yellow}, red from {red}",
-                    yellow=result.traffic_light.first_yellow,
-                    red=result.traffic_light.first_red,
-                ),
-                *([recent] if result.observations > BASEL_DAYS else []),
-            ),
-            style.ZONE_COLOURS[result.zone],
-        ),
+        light_card(selection, verdict),
         Card(
             _("Average reserve"),
-            amount(result.average_var, selection.currency),
-            (_("The mean VaR at {terms}", terms=f"{formats.level(result.confidence)}, {backtest.horizon}"),),
+            f"{rounded(result.average_var)} {selection.currency}".rstrip(),
+            (
+                _("The mean VaR at {terms}", terms=f"{formats.level(result.confidence)}, {backtest.horizon}"),
+                amount(result.average_var, selection.currency),
+            ),
             style.method_colour(result.method),
         ),
     ]
+
+
+def light_card(selection: BacktestSelection, verdict: ModelVerdict) -> Card:
+    """The traffic light. It only counts exceptions, so it shows no green where the verdict is not a pass."""
+    backtest, result = selection.backtest, selection.result
+    light, periods = result.traffic_light, backtest.periods(result.observations)
+    details = [_("Yellow from {yellow}, red from {red}", yellow=light.first_yellow, red=light.first_red)]
+    if result.zone == "green" and verdict.status != "trusted":
+        label = _("Count alone, {periods}", periods=periods)
+        return Card(label, _("Not too many"), (*details, _("The verdict weighs more than the count")))
+    if result.observations > BASEL_DAYS:
+        details.append(
+            _(
+                "Last {periods}: {zone} ({count})",
+                periods=backtest.periods(BASEL_DAYS),
+                zone=ZONE_LABELS[result.recent_zone],
+                count=result.recent_exceptions,
+            )
+        )
+    label = _("Traffic light, {periods}", periods=periods)
+    return Card(label, str(ZONE_LABELS[result.zone]), tuple(details), style.ZONE_COLOURS[result.zone])
 
 
 shell.page(render, says_coverage=False)

@@ -1,58 +1,6 @@
-"""VaR from typed volatilities and correlations, with no file."""
+"""VaR from typed volatilities and correlations, and published examples computed live."""
 
-import streamlit as st
-
-from pages.common import navigation, shell
-from pages.common.inputs import callback, tabs
-from pages.common.text import say, show_answer
-from pages.parts.learn import results as classroom_results
-from pages.parts.learn.editor import CALCULATOR, show_editor
-from pages.parts.learn.links import followed_link, write_link
-from pages.parts.learn.style import answer_slot
-from riskcore.errors import InputError
-from riskcore.learn.exercise import STARTER
-from riskcore.text import _
-
-
-def render() -> None:
-    """The Calculator page: an editable delta-normal exercise and its results."""
-    st.title(_("Calculator"))
-    if asked := followed_link("calculator", CALCULATOR.link("exercise"), "exercise"):
-        CALCULATOR.follow(asked["exercise"])
-    answer = answer_slot("calculator")
-    show_editor(CALCULATOR)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            _("Start again"),
-            icon=":material/restart_alt:",
-            disabled=CALCULATOR.exercise == STARTER,
-            on_click=callback(lambda: CALCULATOR.load(STARTER)),
-        )
-        navigation.link("worked_examples", _("Start from a worked example"))
-    exercise = CALCULATOR.exercise
-    impossible = classroom_results.impossibility(exercise)
-    try:
-        result = exercise.solve()
-    except InputError as error:
-        classroom_results.show_problems(error, exercise)
-        with answer:
-            show_answer(impossible or say("There is no VaR yet. {problem}", problem=error.problems[0]))
-    else:
-        with answer:
-            show_answer(impossible or classroom_results.sentence(result))
-        if impossible:
-            st.warning(_("The formula still gives these figures, but they rest on an impossible matrix."))
-        classroom_results.show_totals(result)
-        classroom_results.show_other_notes(result)
-        tabs(
-            "calculator-section",
-            {
-                _("Stand-alone VaR"): lambda: classroom_results.show_standalone(result),
-                _("Covariance and Cholesky"): lambda: classroom_results.show_matrices(result),
-                _("Monte Carlo"): lambda: classroom_results.show_simulation(exercise, result),
-            },
-        )
-    write_link("calculator", CALCULATOR.link("exercise"))
-
+from pages.common import shell
+from pages.parts.learn.calculator import render
 
 shell.page(render, uses_settings=False)

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.common import navigation, results, shell, state
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import callback, choose_many, kept_input, tabs
-from pages.common.text import escape, say, show_answer, show_error, show_notes
+from pages.common.text import say, show_answer, show_error, show_notes
 from pages.parts.data import downloads as data_downloads
 from pages.parts.data import files as data_files
 from pages.parts.data import positions as data_positions
@@ -20,7 +20,7 @@ from riskcore.market.data import SeriesKind
 from riskcore.present.common.table import Table
 from riskcore.present.market_data import coverage_table, series_chart
 from riskcore.samples import SAMPLES
-from riskcore.text import _, plural
+from riskcore.text import _, message, plural
 
 SERIES_DRAWN = 6
 
@@ -28,8 +28,7 @@ SERIES_DRAWN = 6
 def render() -> None:
     """The Data page: upload boxes, and tabs to inspect and edit what was loaded."""
     st.title(_("Prices and positions"))
-    market = results.market()
-    answer = st.container()
+    show_answer(summary())
     left, right = st.columns(2)
     with left:
         data_files.show_uploader()
@@ -37,74 +36,87 @@ def render() -> None:
         data_statement.show_uploader()
     with st.container():
         data_files.show_waiting()
+        data_statement.show_waiting()
         data_downloads.show_downloads()
-        used = series_used() or market.names
-    with answer:
-        show_answer(summary(used))
-    tabs(
-        "data-section",
-        {
+    sections = {
+        _("Paste a table"): data_files.show_paste,
+        _("Positions"): data_positions.show_positions,
+        _("Samples and templates"): samples,
+    }
+    if state.workspace().uploads:
+        used = show_way_on() or results.market().names
+        sections = {
             _("Loaded series"): lambda: series(used),
             _("Positions"): data_positions.show_positions,
             _("Quality"): lambda: data_quality.show_quality(used),
             _("How the files were read"): data_files.show_files,
-            _("Paste a table"): data_files.show_paste,
-            _("Samples and templates"): samples,
-        },
-    )
+        } | sections
+    tabs("data-section", sections)
 
 
-def summary(used: tuple[str, ...]) -> str:
-    """The headline: how many series are loaded, over which dates, and how many findings need a look."""
-    market, sample = results.market(), state.workspace().sample
+def summary() -> str:
+    """The headline: how many series are loaded and over which dates, or what to load."""
+    workspace = state.workspace()
+    if not workspace.uploads:
+        if workspace.portfolio:
+            return say("The positions are in. **Next, load their prices.**")
+        return say("This portfolio is empty. **Start with a file of prices**, as your data source gave it.")
+    market = results.market()
     facts = {"count": len(market.names), "first": market.frame.index[0], "last": market.frame.index[-1]}
-    loaded = (
-        say(
+    if workspace.sample:
+        return say(
             "A sample is loaded: **{count} series** from {first} to {last}. Upload your files to replace it.",
             **facts,
         )
-        if sample
-        else say("Your data has **{count} series**, from {first} to {last}.", **facts)
-    )
-    if findings := len(data_quality.current_findings(used)[0]) + len(data_short_series.needing_a_look()):
-        doubtful = plural(
-            "**{count} point** needs a look, under Quality.",
-            "**{count} points** need a look, under Quality.",
-            findings,
-        )
-        return f"{loaded} {say(doubtful)}"
-    return loaded
+    return say("Your data has **{count} series**, from {first} to {last}.", **facts)
 
 
-def series_used() -> tuple[str, ...]:
-    """Say whether the portfolio can be valued, and return the series that it uses."""
+def show_way_on() -> tuple[str, ...]:
+    """Link to the figures, say what needs a look first, and return the series that the portfolio uses.
+
+    It takes one line whatever it says, since the positions are typed below it.
+    """
+    used: tuple[str, ...] = ()
+    obstacle, remarks = None, []
     try:
-        inputs = results.inputs()
+        used = results.inputs().factors.names
     except InputError as error:
+        obstacle = error
         if waiting := data_positions.lines_waiting():
-            pointer = plural(
-                "{count} line cannot be priced. Settle it under Positions, below.",
-                "{count} lines cannot be priced. Settle them under Positions, below.",
-                waiting,
+            remarks.append(
+                plural(
+                    "**{count} line** cannot be priced: see Positions.",
+                    "**{count} lines** cannot be priced: see Positions.",
+                    waiting,
+                )
             )
-            st.error(say(pointer), icon=":material/error:")
         elif state.workspace().portfolio is None:
-            st.info(
-                _("Next, say what you hold: upload a positions file, or use the Positions tab."),
-                icon=":material/arrow_forward:",
-            )
-            st.caption(escape(error))
+            remarks.append(message("Next, say what you hold, under **Positions**."))
         else:
-            show_error(error)
-        return ()
-    show_notes(entry for entry in results.outstanding().notes if entry not in results.portfolio().notes)
-    if not state.workspace().sample:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            navigation.link("value_at_risk", _("See the VaR"))
-            navigation.link("daily_review")
-            if state.workspace().portfolio is None:
-                st.caption(_("Until you give positions, the series are held in equal parts."))
-    return inputs.factors.names
+            remarks.append(message("The positions **cannot be valued yet**."))
+    doubts = data_quality.current_findings(used or results.market().names)[0]
+    if findings := len(doubts) + len(data_short_series.needing_a_look()):
+        remarks.append(
+            plural(
+                "**{count} point** needs a look, under Quality.",
+                "**{count} points** need a look, under Quality.",
+                findings,
+            )
+        )
+    with st.container(horizontal=True, vertical_alignment="center", key="way-on"):
+        navigation.link("value_at_risk", _("See the VaR"))
+        if remarks:
+            st.markdown(" ".join([":material/warning:", *map(say, remarks)]))
+        elif state.workspace().portfolio is None:
+            st.caption(_("Until you give positions, the series are held in equal parts."))
+    with st.container(key="above-tabs"):
+        # The Positions tab says it itself, under its grid.
+        is_elsewhere = state.kept("data-section") != navigation.POSITIONS_TAB
+        if is_elsewhere and not obstacle:
+            show_notes(results.outstanding().notes, results.portfolio().notes)
+        elif is_elsewhere and obstacle and not data_positions.lines_waiting():
+            show_error(obstacle)
+    return used
 
 
 def series(used: tuple[str, ...]) -> None:
@@ -129,7 +141,9 @@ def series(used: tuple[str, ...]) -> None:
 def samples() -> None:
     """The sample portfolios to open, and the template files to download."""
     if not state.workspace().sample:
-        st.caption(_("Opening a sample closes your own files and positions. Save them first as a workspace."))
+        st.caption(
+            _("Opening a sample sets your own portfolio aside. The list in the sidebar brings it back.")
+        )
     for column, (name, sample) in zip(st.columns(len(SAMPLES), border=True), SAMPLES.items(), strict=True):
         with column:
             st.markdown(f"**{sample.label}**")
@@ -154,4 +168,4 @@ def samples() -> None:
             )
 
 
-shell.page(render)
+shell.page(render, uses_settings=False)

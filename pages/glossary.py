@@ -28,7 +28,7 @@ def render() -> None:
     table = Table.of(
         (_("Term"), [str(term.name) for term in terms]), (_("Meaning"), [str(term.meaning) for term in terms])
     )
-    download_table(table, "glossary")
+    download_table(table, "glossary", _("Download the glossary"))
 
 
 def entry(term: Term) -> None:

@@ -11,7 +11,7 @@ from pages.common.inputs import choose, kept_input, tabs
 from pages.common.text import escape, say, show_answer
 from pages.parts.review import details as review_details
 from pages.parts.review.cards import show_notes_below, show_review
-from pages.parts.review.remarks import show_remarks
+from pages.parts.review.remarks import show_if_overtaken, show_remarks
 from riskcore.backtest.traffic_light import ZONE_LABELS
 from riskcore.present.backtest import tables as backtest_tables
 from riskcore.present.common.sentences import amount, with_unit
@@ -91,8 +91,6 @@ def all_days(runs: Sequence[Run]) -> None:
             track_record.stored_rows(alike).set_index("as_of"),
             last.method,
             with_unit(title, last.currency),
-            last.frequency,
-            last.horizon,
             limit=[run.limit for run in alike],
             warn_from=store.figures(last).warn_from,
             height=320,
@@ -100,11 +98,12 @@ def all_days(runs: Sequence[Run]) -> None:
         show_chart(figure, "history")
         st.caption(say(TIMELINE_CAPTION))
     every = kept_input(st.toggle, _("Show earlier revisions"), "history-revisions", False)
-    remarks = store.remarks(last.name)
+    remarks, in_doubt = store.remarks(last.name), store.in_doubt(runs)
     show_table(
-        review_history.runs_table((runs if every else latest_revisions(runs))[::-1], remarks), "history"
+        review_history.runs_table((runs if every else latest_revisions(runs))[::-1], remarks, in_doubt),
+        "history",
     )
-    in_full = review_history.runs_table(runs, remarks, in_full=True)
+    in_full = review_history.runs_table(runs, remarks, in_doubt, in_full=True)
     download_table(in_full, "history_in_full", _("Download every revision, with its remarks"))
 
 
@@ -117,6 +116,7 @@ def one_day(runs: Sequence[Run]) -> None:
     number = choose(_("Day"), labels, "history-day", width=400)
     run = next(run for run in runs if run.id == number)
     review = store.figures(run)
+    show_if_overtaken(run)
     st.caption(
         escape(f"{basis_sentence(review)} {review_history.run_sentence(run, store.remarks(run.name))}")
     )

@@ -1,9 +1,9 @@
-"""What do bills and bonds lose when rates move?"""
+"""What do debt and swaps lose when rates move?"""
 
 import numpy as np
 import streamlit as st
 
-from pages.common import navigation, results, shell, state
+from pages.common import navigation, results, shell, sidebar, state
 from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import callback, choose, fold, kept_input, tabs
 from pages.common.text import say, show_answer, show_error, show_filled_share, show_notes
@@ -24,6 +24,7 @@ STEPS = np.arange(-20, 21) / 20
 def render() -> None:
     """The Interest rates page: the sensitivities of bills and bonds, the curve and the repricing gap."""
     st.title(_("Interest rates"))
+    sidebar.say_what_moves(unused=("confidence", "horizon", "decay"))
     with st.container():
         risk = summary()
     sections = {_("Curve"): rates_curve.show_curve, _("Repricing gap"): lambda: rates_gap.show_gap(risk)}
@@ -46,7 +47,8 @@ def summary() -> RateRisk | None:
     except InputError as error:
         show_error(error)
         return None
-    risk = results.cached("rate-risk", lambda: rate_risk(inputs.holdings))
+    # The names of a swap's legs are in the reader's language.
+    risk = results.cached_with_text("rate-risk", lambda: rate_risk(inputs.holdings))
     if risk.positions.empty:
         show_answer(say("The portfolio holds **no bills or bonds**, so it has no duration to show."))
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -55,11 +57,15 @@ def summary() -> RateRisk | None:
                 st.button(_("Open the sample with bonds"), on_click=open_sample, type="primary")
             navigation.link("data", _("Add bills or bonds"))
         return None
-    show_answer(results.cached("rates-headline", lambda: sentences.rates_headline(risk)))
+    show_answer(results.cached_with_text("rates-headline", lambda: sentences.rates_headline(risk)))
     total, currency = risk.total, results.currency()
+    spreads = Card(
+        _("Spread DV01"), amount(total["spread_dv01"], currency), (_("Lost if credit spreads rise by 1 bp"),)
+    )
     show_cards(
         [
             Card("DV01", amount(total["dv01"], currency), (_("Lost if yields rise by 0.01 points (1 bp)"),)),
+            *[spreads] * risk.has_spreads,
             Card(
                 _("Modified duration"),
                 formats.formatted(total["modified"], ",.2f"),
@@ -89,6 +95,13 @@ def durations(risk: RateRisk) -> None:
             "Each position is measured against its own yield, in its own convention. Totals are weighted by value."
         )
     )
+    if risk.has_floating:
+        st.caption(
+            _(
+                "A swap is two legs, each with its notional. Floating coupons follow the curve, so a floater or a "
+                "floating leg has no yield and almost no duration."
+            )
+        )
     fold(_("Clean price, accrued interest and dirty price"), "bond-prices", lambda: prices(risk))
 
 
@@ -118,7 +131,9 @@ def key_rates(risk: RateRisk) -> None:
 def position_choices(risk: RateRisk) -> dict[str, str]:
     """The bills and bonds with the largest DV01, and "" for all of them together."""
     largest = risk.positions["dv01"].abs().nlargest(MAX_CHOICES).index
-    return {name: name for name in largest} | {"": _("All bills and bonds")}
+    return {name: name for name in largest} | {
+        "": _("All debt and swaps") if risk.has_floating else _("All bills and bonds")
+    }
 
 
 def price_against_yield(risk: RateRisk) -> None:
@@ -141,8 +156,9 @@ def price_against_yield(risk: RateRisk) -> None:
 
 def mapping(risk: RateRisk) -> None:
     """Cash-flow mapping: each payment's present value, split between the nodes of its curve."""
+    sidebar.say_what_moves(["delta-normal"])
     result = results.risk(["delta-normal"])
-    mapped = results.cached("cash-flow-mapping", lambda: map_cash_flows(result.inputs))
+    mapped = results.cached_with_text("cash-flow-mapping", lambda: map_cash_flows(result.inputs))
     if mapped is None:
         st.markdown(
             _(

@@ -28,7 +28,7 @@ def render() -> None:
         comparison()
     else:
         lesson(key)
-    write_link("lessons", link())
+    write_link("lesson", link())
 
 
 def link() -> dict[str, str]:
@@ -41,7 +41,7 @@ def link() -> dict[str, str]:
 
 def follow_link() -> None:
     """Open the lesson that the address names, with its slider's value."""
-    asked = followed_link("lessons", link(), "lesson", "value")
+    asked = followed_link("lesson", link())
     if (key := asked.get("lesson")) is None:
         return
     if key not in (*LESSONS, COMPARISON):
@@ -90,7 +90,7 @@ def comparison() -> None:
         lines = (f"- **{escape(one)}:** {escape(text)}" for one, text in zip(headings, texts, strict=True))
         with column.container(border=True, height="stretch"):
             st.markdown(f"##### {escape(name)}\n" + "\n".join(lines), anchors=False)
-    download_table(table, "methods_compared")
+    download_table(table, "methods_compared", _("Download the comparison"))
     navigation.link("backtest", _("Backtest them on your portfolio"))
 
 

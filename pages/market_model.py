@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import results, shell, state
+from pages.common import results, shell, sidebar, state
 from pages.common.inputs import choose, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_error, show_notes
 from pages.parts import market_model as market_tabs
@@ -50,6 +50,7 @@ def render() -> None:
                 )
         market_tabs.cards(fitted)
         show_notes(shown := fitted.notes)
+    sidebar.say_what_moves(unused=("confidence", "horizon", "decay"))
     tabs(
         "market-section",
         {

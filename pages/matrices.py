@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.common import results, shell
+from pages.common import results, shell, sidebar
 from pages.common.figures import download_table, show_chart, show_table
 from pages.common.inputs import choose, tabs
 from pages.common.text import escape, say, show_answer, show_filled_share, show_notes
@@ -20,6 +20,8 @@ from riskcore.settings import SETTINGS
 from riskcore.text import Message, _, message
 
 DRAWS_SHOWN = 1_500
+# The matrices are of one period, and know nothing of a tail.
+UNUSED = ("confidence", "horizon")
 
 
 def render() -> None:
@@ -47,8 +49,8 @@ def render() -> None:
     tabs(
         "matrices-section",
         {
-            _("Correlation"): lambda: show_matrix(result, result.correlation, "correlation", ".2f", 1.0),
-            _("Volatilities"): lambda: show_table(charts.volatility_table(result), "volatilities"),
+            _("Correlation"): lambda: correlation(result),
+            _("Volatilities"): lambda: volatilities(result),
             _("Covariance"): lambda: covariance(result),
             _("Cholesky factor"): lambda: cholesky(result),
             _("Correlated draws"): lambda: draws(result),
@@ -64,71 +66,81 @@ def answer(result: RiskResult) -> Message:
         return message(
             "The portfolio has one risk factor, **{name}**, so each matrix is a single number.", name=names[0]
         )
-    rows, columns = np.triu_indices(len(names), 1)
-    pairs = result.correlation.to_numpy()[rows, columns]
-    closest = np.abs(pairs).argmax()
+    first, second, closest = result.inputs.sigma.closest_pair()
     return message(
         "The {count} risk factors have an average correlation of **{average:.2f}**. The closest pair is {first} "
         "and {second}, at {closest:.2f}.",
         count=len(names),
-        average=pairs.mean(),
-        first=names[rows[closest]],
-        second=names[columns[closest]],
-        closest=pairs[closest],
+        average=result.inputs.sigma.mean_correlation(),
+        first=names[first],
+        second=names[second],
+        closest=closest,
     )
 
 
-def show_matrix(
-    result: RiskResult, matrix: pd.DataFrame, name: str, figures: str, limit: float | None = None
-) -> None:
+def show_matrix(result: RiskResult, name: str, figures: str, limit: float | None = None) -> None:
     """A heat map of a matrix's riskiest factors, in the format `figures`, and a download of all of it."""
-    sizes = [size for size in charts.HEAT_MAP_SIZES if size < len(matrix)]
-    sizes = list(dict.fromkeys([*sizes, min(len(matrix), charts.HEAT_MAP_SIZES[-1])]))
+    factors = len(result.inputs.factors)
+    sizes = [size for size in charts.HEAT_MAP_SIZES if size < factors]
+    sizes = list(dict.fromkeys([*sizes, min(factors, charts.HEAT_MAP_SIZES[-1])]))
     label, usual = _("Factors drawn"), sizes[:2][-1]
     count = (
         choose(label, sizes, "heat-map-size", usual, widget=st.segmented_control) if len(sizes) > 1 else usual
     )
     shown = charts.largest_factors(result, count)
-    if len(shown) < len(matrix):
+    if len(shown) < factors:
         st.caption(
             _(
                 "The {count} factors with the most risk are drawn. The download has them all.",
                 count=len(shown),
             )
         )
-    columns = shown if matrix.columns.equals(matrix.index) else matrix.columns[: len(shown)]
-    show_chart(charts.heat_map(matrix.loc[shown, columns], figures, limit), name)
-    download_table(Table.of_frame(matrix, _("Risk factor")), name)
+    show_chart(charts.heat_map(charts.matrix_part(result, name, shown), figures, limit), name)
+    download_table(lambda: Table.of_frame(getattr(result, name), _("Risk factor")), name)
+
+
+def correlation(result: RiskResult) -> None:
+    """The correlation matrix."""
+    sidebar.say_what_moves(["delta-normal"], UNUSED)
+    show_matrix(result, "correlation", ".2f", 1.0)
+
+
+def volatilities(result: RiskResult) -> None:
+    """Each factor's volatility."""
+    sidebar.say_what_moves(["delta-normal"], UNUSED)
+    show_table(charts.volatility_table(result), "volatilities")
 
 
 def covariance(result: RiskResult) -> None:
     """The covariance matrix Σ."""
+    sidebar.say_what_moves(["delta-normal"], UNUSED)
     st.markdown(
         _("Each entry is two volatilities times their correlation, with changes as fractions: 0.01 is 1%.")
     )
-    show_matrix(result, result.covariance, "covariance", ".3e")
+    show_matrix(result, "covariance", ".3e")
 
 
 def cholesky(result: RiskResult) -> None:
     """The Cholesky factor L, with a check that L·Lᵀ = Σ."""
     factorisation = result.inputs.factorisation
-    error = results.cached("cholesky-error", lambda: factorisation.error(result.inputs.covariance))
+    error = results.cached("cholesky-error", lambda: factorisation.error(result.inputs.sigma))
     st.markdown(
         say(
             "L turns independent random draws into correlated changes. Check that **L·Lᵀ = Σ**: the largest "
             "difference is {error:.1e}, beside entries of up to {largest:.1e}.",
             error=error,
-            largest=result.inputs.covariance.max(),
+            largest=result.inputs.sigma.variances.max(),
         )
     )
     for entry in factorisation.notes:
         st.info(escape(entry))
-    show_matrix(result, result.cholesky, "cholesky", ".6f")
+    show_matrix(result, "cholesky", ".6f")
     show_working(results.risk(["monte-carlo"]), "monte-carlo")
 
 
 def draws(result: RiskResult) -> None:
     """Monte Carlo draws for two factors, before and after they are correlated."""
+    sidebar.say_what_moves(["delta-normal"], ["confidence"])
     factors, rank = result.inputs.factors, result.inputs.factorisation.matrix.shape[1]
     if rank < 2:
         st.info(_("Correlation needs at least two risk factors that do not move as one."))
@@ -156,7 +168,7 @@ def draws(result: RiskResult) -> None:
         st.markdown(
             say(
                 "**After** multiplying by L: correlation {correlation:.2f}",
-                correlation=result.correlation.loc[first, second],
+                correlation=charts.matrix_part(result, "correlation", np.array(pair)).iat[0, 1],
             )
         )
         show_chart(
@@ -167,6 +179,7 @@ def draws(result: RiskResult) -> None:
 
 def ewma(result: RiskResult) -> None:
     """One factor's EWMA and equal-weight volatility over time, and the weight of each past change."""
+    sidebar.say_what_moves(unused=UNUSED)
     settings, factors = result.settings, result.inputs.factors
     st.markdown(
         say(

@@ -1,21 +1,25 @@
 """The same figures as the screen, as a file to send."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from pages.common import results, shell, state
+from pages.common import results, shell, sidebar, state
 from pages.common.cache import shared
 from pages.common.inputs import choose_many, choose_methods, fold
 from pages.common.text import escape, say, show_answer, show_notes
-from pages.parts.review.current import current_review, current_standing
+from pages.parts.review.current import current_past, current_review, current_standing, past_run
 from riskcore.engine.inputs import Progress, no_progress
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.present.review.sentences import basis_sentence, summary
 from riskcore.reports import ALWAYS, FORMATS, SECTIONS, Report, build_report, sections_for
 from riskcore.review.daily import Review
-from riskcore.text import _, message, speaking
+from riskcore.text import _, message, speaking, warning
+from riskcore.text.language import on_pages
 
 OFFERS = {
     "pdf": (
@@ -35,17 +39,25 @@ OFFERS = {
 def render() -> None:
     """The Reports page: the daily review as a PDF, Excel or HTML file, with a preview."""
     st.title(_("Reports"))
-    review, workspace, locale = current_review(), state.workspace(), state.locale()
+    review, workspace, locale = marked(current_review()), state.workspace(), state.locale()
     show_answer(say("The review of **{date}** and its detail, as a file to send.", date=review.as_of))
     st.markdown(" ".join(map(say, summary(review))))
-    st.caption(
-        escape(f"{basis_sentence(review)} {_('The report follows the settings and language on the left.')}")
-    )
+    if past_run(current_past()):
+        source = _("The report is of the run stored that day, whatever the settings on the left.")
+    else:
+        source = _("The report follows the settings and language on the left.")
+        sidebar.say_what_moves([review.method])
+    st.caption(escape(f"{basis_sentence(review)} {source}"))
     show_notes(review.warnings)
     standing, offers = current_standing(review), st.container()
     sections, methods = choices(review)
 
     # A download runs outside the page, where neither the state nor the language can be read.
+    @contextmanager
+    def as_on_the_page() -> Iterator[None]:
+        with speaking(locale), on_pages(is_sample=bool(workspace.sample)):
+            yield
+
     def report(progress: Progress = no_progress) -> Report:
         build = partial(
             build_report,
@@ -56,11 +68,12 @@ def render() -> None:
             standing=standing,
             progress=progress,
         )
-        with speaking(locale):
+        with as_on_the_page():
             return shared.get(("report", review, locale, sections, methods, standing), build)
 
     def content(kind: str) -> bytes:
-        return report().render(kind)
+        with as_on_the_page():
+            return report().render(kind)
 
     for column, (kind, (name, icon, purpose)) in zip(
         offers.columns(3, border=True), OFFERS.items(), strict=True
@@ -85,6 +98,15 @@ def render() -> None:
         st.iframe(page.decode().replace("<nav>", '<nav style="display:none">', 1), height=900)
 
     fold(_("Preview"), "report-preview", preview, ":material/visibility:")
+
+
+def marked(review: Review) -> Review:
+    """The review, with a warning at its head if it is of a draft, since the file will travel without the page."""
+    draft = state.draft()
+    if not (draft.stamp and draft.changes) or past_run(current_past()):
+        return review
+    doubt = warning("This is a draft: it has changes that are not official.")
+    return shared.get(("draft-review", review), lambda: replace(review, notes=(doubt, *review.notes)))
 
 
 def choices(review: Review) -> tuple[tuple[str, ...], tuple[str, ...] | None]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import results, shell, state
+from pages.common import results, shell, sidebar, state
 from pages.common.figures import show_chart, show_table
 from pages.common.inputs import choose, kept_input, number_box, tabs
 from pages.common.text import escape, say, show_answer, show_filled_share, show_notes
@@ -27,6 +27,7 @@ def render() -> None:
     """The Stress page: the P&L of historical and hypothetical scenarios."""
     st.title(_("Stress"))
     method, scenarios = state.workspace().headline_method, state.workspace().scenarios
+    sidebar.say_what_moves([method])
     result = results.risk([method])
     history = results.cached("whole-history", lambda: whole_history(result))
     test = results.cached("stress", lambda: standard_stress(result, scenarios, history), method, scenarios)

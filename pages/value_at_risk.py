@@ -2,23 +2,22 @@
 
 import streamlit as st
 
-from pages.common import results, shell
-from pages.common.figures import Card, show_cards, show_chart, show_table
-from pages.common.inputs import choose, choose_method, choose_methods, in_rows, kept_input, number_box, tabs
-from pages.common.text import escape, say, show_answer, show_notes
+from pages.common import results, shell, sidebar, state
+from pages.common.figures import show_chart, show_table
+from pages.common.inputs import choose, choose_method, choose_methods, kept_input, number_box, tabs
+from pages.common.movement import shown_before
+from pages.common.text import count_warnings, say, show_notes
 from pages.parts.derivations import show_working
+from pages.parts.var import answer
 from riskcore.analytics.greeks import nonlinearity_note
 from riskcore.methods import DEFAULT_METHODS, METHODS
 from riskcore.present.common.sentences import (
     amount,
     basis,
-    headline,
-    largest_amount,
     method_name,
     terms,
     with_unit,
 )
-from riskcore.present.common.style import method_colour
 from riskcore.present.common.table import Table
 from riskcore.present.var import charts as var_charts
 from riskcore.present.var import tables as var_tables
@@ -26,6 +25,7 @@ from riskcore.risk.result import RiskResult
 from riskcore.risk.scenario_views import var_against
 from riskcore.text import _, formats
 
+HISTOGRAM_HEIGHT = 350
 STEPS = {
     "confidence": (0.9, 0.925, 0.95, 0.975, 0.98, 0.99, 0.995),
     "horizon": (1, 2, 5, 10, 15, 20),
@@ -35,57 +35,46 @@ STEPS = {
 
 def render() -> None:
     """The Value at Risk page: VaR and ES by each method."""
-    st.title(_("Value at Risk"))
-    result = results.risk()
-    show_answer(headline(result))
-    method = method_name(result.results[0].method)
-    st.caption(escape(_("Method: {method}. {basis}", method=method, basis=basis(result))))
-    show_cards(method_card(result, figures.method) for figures in result.results)
-    nonlinear = results.cached("nonlinearity", lambda: nonlinearity_note(result))
-    show_notes([nonlinear, *result.notes] if nonlinear else result.notes)
-    tabs(
-        "var-section",
-        {
-            _("P&L distribution"): lambda: distributions(result),
-            _("Compare methods"): comparison,
-            _("Worst scenarios"): lambda: worst_scenarios(result),
-            _("Diversification"): lambda: diversification(result),
-            _("Effect of the settings"): lambda: effect_of_settings(result),
-        },
-    )
+    with st.container(key="var-top"):
+        header = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+        header.title(_("Value at Risk"), width="content")
+        official = state.workspace().headline_method
+        with st.container(key="var-progress"):
+            result = results.risk(dict.fromkeys([*DEFAULT_METHODS, official]))
+        header.caption(say(basis(result)), text_alignment="right")
+        wanted = (state.kept(answer.CHOSEN), official, result.results[0].method)
+        method = next(name for name in wanted if name in result)
+        before = shown_before("var", answer.shown(result))
+        nonlinear = results.cached("nonlinearity", lambda: nonlinearity_note(result))
+        notes = [nonlinear, *result.notes] if nonlinear else result.notes
+        answer.show_answer_and_cards(result, method, before, count_warnings(notes))
+        sidebar.say_what_moves([one.method for one in result.results])
+        sections = st.container(key="var-sections")
+    others = answer.at_each_stop(result)
+    span = answer.steady_range(result, others)
+    answer.follow_dragging(result, others, method, before, span)
+    show_notes(notes)
+    with sections:
+        tabs(
+            "var-section",
+            {
+                _("P&L distribution"): lambda: distribution(result, method, span),
+                _("Compare methods"): lambda: comparison(result),
+                _("Worst scenarios"): lambda: worst_scenarios(result),
+                _("Diversification"): lambda: diversification(result),
+                _("Effect of the settings"): lambda: effect_of_settings(result),
+            },
+        )
 
 
-def method_card(result: RiskResult, method: str) -> Card:
-    """One method's VaR and ES, as amounts and as shares of the portfolio."""
-    figures, currency, largest = result[method], result.portfolio.currency, largest_amount(result)
-    return Card(
-        f"{method_name(method)} · {terms(result)}",
-        amount(figures.var, currency, largest),
-        (
-            _("VaR, {share:percent} of the portfolio", share=result.share(figures.var)),
-            _(
-                "ES {es} ({share:percent})",
-                es=amount(figures.es, currency, largest),
-                share=result.share(figures.es),
-            ),
-        ),
-        method_colour(method),
-        str(METHODS[method].summary),
-    )
+def distribution(result: RiskResult, method: str, span: tuple[float, float]) -> None:
+    """The chosen method's P&L distribution, and its working."""
+    show_chart(var_charts.pnl_histogram(result, method, HISTOGRAM_HEIGHT, span), answer.CHART)
+    st.markdown(f"**{method_name(method)}.** {METHODS[method].summary}")
+    show_working(result, method)
 
 
-def distributions(result: RiskResult) -> None:
-    """Each method's P&L distribution, and its working."""
-    for column, figures in in_rows(result.results, 2):
-        method = figures.method
-        with column:
-            st.markdown(f"**{method_name(method)}** · {terms(result)}", help=str(METHODS[method].summary))
-            show_chart(var_charts.pnl_histogram(result, method), f"histogram-{method}")
-    for figures in result.results:
-        show_working(result, figures.method)
-
-
-def comparison() -> None:
+def comparison(usual: RiskResult) -> None:
     """VaR and ES by the methods that the visitor picks, in one table."""
     result = results.risk(choose_methods("compared-methods", DEFAULT_METHODS) or DEFAULT_METHODS)
     st.markdown(
@@ -97,7 +86,7 @@ def comparison() -> None:
         )
     )
     show_table(var_tables.methods_table(result), "var_by_method")
-    show_notes(result.notes, results.risk().notes)
+    show_notes(result.notes, usual.notes)
     st.markdown(
         "\n".join(f"- **{method_name(one.method)}.** {METHODS[one.method].summary}" for one in result.results)
     )

@@ -7,17 +7,22 @@ Visitors share an entry only when they gave the very same input, so none can see
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
+from types import NoneType
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from riskcore.instruments.base import Context
+from riskcore.settings import Settings
+from riskcore.text import Message
 
 Value = TypeVar("Value")
 
 MAX_BYTES = 1_000_000_000
 MAX_ENTRIES = 600
+# These are small, but for a context's market data, which is an entry of its own.
+_NOT_COUNTED = (str, float, int, NoneType, Message, Settings, Context, type)
 
 
 class Cache:
@@ -48,8 +53,7 @@ class Cache:
 
 def size_in_bytes(value: object, seen: set[int]) -> int:
     """About how many bytes of arrays and files a value keeps alive."""
-    # The market data behind a result is an entry of its own.
-    if id(value) in seen or isinstance(value, str | float | int | Context | type):
+    if isinstance(value, _NOT_COUNTED) or id(value) in seen:
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
@@ -60,7 +64,7 @@ def size_in_bytes(value: object, seen: set[int]) -> int:
         return len(value)
     if isinstance(value, list | tuple):
         # Long ones hold like things, such as positions, so the first speaks for the rest.
-        if len(value) > 50:
+        if len(value) > 16:
             return len(value) * (200 + size_in_bytes(value[0], seen))
         return sum(size_in_bytes(one, seen) for one in value)
     parts = value if isinstance(value, Mapping) else getattr(value, "__dict__", {})

@@ -4,6 +4,8 @@ Each takes a `key`, unique in the dashboard, under which `state.kept` holds its 
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Any, TypeAlias, TypeVar
 
 import streamlit as st
@@ -13,17 +15,15 @@ from pages.common import state
 from pages.common.text import escape, explaining_errors
 from riskcore.errors import InputError
 from riskcore.methods import METHODS
-from riskcore.settings import parse_confidence
+from riskcore.settings import parse_confidence, read_date
 from riskcore.text import _, formats, speaking
+from riskcore.text.sample_names import shown_name
 from riskcore.typed_numbers import read_number, write_number
 
 Option = TypeVar("Option")
 Value = TypeVar("Value")
 # Takes whatever its widget gives, which Streamlit's state does not type.
 Store: TypeAlias = Callable[[Any], object]
-
-# Streamlit's own date box offers only ten years on either side.
-ANY_DATE = {"min_value": "1900-01-01", "max_value": "2100-12-31", "format": "YYYY-MM-DD"}
 
 
 def callback(change: Callable[[], object]) -> Callable[[], None]:
@@ -59,8 +59,8 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows `value` and calls `store` with a new one. If `store` refuses it, the old one returns."""
-    if widget is number_box:
-        number_box(label, value, store, key, **options)
+    if widget in (number_box, date_box):
+        widget(label, value, store, key, **options)
         return
     name = _send_value(key, value)
     widget(label, key=name, on_change=callback(lambda: store(st.session_state[name])), **options)
@@ -118,6 +118,27 @@ def confidence_box(confidence: float, store: Callable[[float], object], key: str
     bound(st.text_input, label, shown, lambda text: store(parse_confidence(text)), key, help=hint)
 
 
+def date_box(label: str, current: date | None, store: Store, key: str, /, **options: Any) -> None:
+    """A date typed as 2024-12-31, or left blank. Streamlit's own box speaks English in any language."""
+
+    def read(text: str) -> None:
+        store(read_typed_date(text))
+
+    options.setdefault("placeholder", _("yyyy-mm-dd"))
+    bound(st.text_input, label, current.isoformat() if current else "", read, key, **options)
+
+
+def read_typed_date(text: str) -> date | None:
+    """The date in a box or a cell, or None for a blank."""
+    if not (text := text.strip()):
+        return None
+    # In Spanish the day comes first. English has both orders, so only ISO is safe there.
+    for pattern in ("%Y-%m-%d", "%Y/%m/%d", *(() if state.locale() == "en" else ("%d/%m/%Y", "%d-%m-%Y"))):
+        with suppress(ValueError):
+            return datetime.strptime(text, pattern).date()
+    return read_date(text)
+
+
 def bound_choice(
     label: str,
     choices: Mapping[Option, object] | Sequence[Option],
@@ -131,7 +152,7 @@ def bound_choice(
     # Drop-down lists show plain text, and the other widgets Markdown.
     write = str if widget in (st.selectbox, st.multiselect) else escape
     labels = choices if isinstance(choices, Mapping) else {one: one for one in choices}
-    texts = {one: write(text) for one, text in labels.items()}
+    texts = {one: write(shown_name(str(text))) for one, text in labels.items()}
     options |= {"options": list(texts), "format_func": lambda one: texts.get(one, one)}
     bound(widget, label, value, store, key, **options)
 
@@ -209,6 +230,10 @@ def tabs(key: str, sections: Mapping[str, Callable[[], None]]) -> None:
     """Tabs by translated title, of which only the open one is computed."""
     titles = list(sections)
     chosen = min(state.kept(key, 0), len(titles) - 1)
+    if state.kept(f"{key}-titles") != titles:
+        # With other titles the browser draws the tabs afresh, and would open the first, which is empty.
+        state.keep(f"{key}-titles", titles)
+        st.session_state.pop(f"{key}:{state.locale()}", None)
     name = _send_value(key, titles[chosen])
     drawn = st.tabs(titles, key=name, on_change=lambda: state.keep(key, titles.index(st.session_state[name])))
     with drawn[chosen], explaining_errors():

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 import streamlit as st
@@ -15,8 +16,9 @@ from riskcore.engine.inputs import ForecastInputs, Progress
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.market.data import MarketData
+from riskcore.market.frequency import Frequency
 from riskcore.market.history import History
-from riskcore.methods import DEFAULT_METHODS
+from riskcore.methods import DEFAULT_METHODS, find_methods
 from riskcore.portfolio.coverage import BookCoverage
 from riskcore.portfolio.portfolio import Portfolio
 from riskcore.portfolio.resolution import Resolution, resolution_of
@@ -26,6 +28,7 @@ from riskcore.review import maturities
 from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare, value_on_history
 from riskcore.risk.result import RiskResult, assess
+from riskcore.settings import Settings
 from riskcore.text import _, plural
 
 Value = TypeVar("Value")
@@ -47,21 +50,23 @@ def market(workspace: Workspace | None = None) -> MarketData:
 
 def portfolio() -> Portfolio:
     """The portfolio held: the visitor's positions, or equal weights where there are none."""
-    return shared.get(("portfolio", _inputs_key()), lambda: state.workspace().held(market()))
+    return shared.get(("portfolio", inputs_key()), lambda: state.workspace().held(market()))
 
 
 def outstanding() -> Portfolio:
     """The portfolio that figures are of: without the rows that have matured, which a warning names."""
     if refusal := unpriced_refusal():
         raise refusal
-    return cached("outstanding", lambda: maturities.outstanding(market(), portfolio(), state.settings()))
+    return _cached_for_any_slider(
+        "outstanding", lambda: maturities.outstanding(market(), portfolio(), state.settings())
+    )
 
 
 def resolution() -> Resolution:
     """How each row meets the loaded series on the valuation date: its match, its exchange rate, or what it lacks."""
     as_of = state.settings().as_of
     return shared.get(
-        ("resolution", _inputs_key(), as_of),
+        ("resolution", inputs_key(), as_of),
         lambda: resolution_of(portfolio(), market().as_read_on(as_of), as_of),
     )
 
@@ -99,7 +104,8 @@ def _data_key(workspace: Workspace) -> Hashable:
     return tuple(upload.digest for upload in workspace.uploads), workspace.remedies
 
 
-def _inputs_key() -> Hashable:
+def inputs_key() -> Hashable:
+    """What tells one set of prices and positions from another."""
     workspace = state.workspace()
     positions = workspace.portfolio and workspace.portfolio.digest
     return _data_key(workspace), positions, workspace.total, workspace.currency
@@ -108,9 +114,26 @@ def _inputs_key() -> Hashable:
 def cached(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
     """The result of `compute()`, computed once for this data, portfolio, settings and `arguments`.
 
-    Whatever else it depends on must be in `arguments`. It must hold no translated text, and is never changed.
+    Whatever else it depends on must be in `arguments`. It is never changed, and must hold no translated
+    words or formatted numbers, even among a message's values: see `cached_with_text`.
     """
-    return shared.get((name, _inputs_key(), state.settings(), arguments), compute)
+    return shared.get((name, inputs_key(), state.settings(), arguments), compute)
+
+
+def cached_with_text(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
+    """Like `cached`, for a result that holds translated words or formatted numbers."""
+    return cached(name, compute, state.locale(), bool(state.workspace().sample), *arguments)
+
+
+def cached_at_any_confidence(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
+    """Like `cached`, for a result that does not depend on the confidence."""
+    return shared.get((name, inputs_key(), state.settings().change(confidence=0.5), arguments), compute)
+
+
+def _cached_for_any_slider(name: str, compute: Callable[[], Value]) -> Value:
+    return shared.get(
+        (name, inputs_key(), state.settings().change(confidence=0.5, horizon=1, decay=0.5)), compute
+    )
 
 
 def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashable) -> Value:
@@ -121,6 +144,11 @@ def cached_for_data(name: str, compute: Callable[[], Value], *arguments: Hashabl
 def inputs() -> ForecastInputs:
     """What every VaR method starts from: the valued positions and the window of factor changes."""
     return cached("inputs", lambda: prepare(market(), outstanding(), state.settings()))
+
+
+def frequency() -> Frequency:
+    """What one period is."""
+    return _cached_for_any_slider("frequency", lambda: inputs().window.frequency)
 
 
 def whole_history() -> History:
@@ -135,6 +163,15 @@ def risk(methods: Iterable[str] = DEFAULT_METHODS) -> RiskResult:
         return cached("risk", lambda: assess(inputs(), chosen, skip_failures=True, progress=progress), chosen)
 
 
+def bearing_on(methods: Iterable[str], settings: Settings) -> Settings:
+    """The settings as a cache key. One that moves none of the methods is no reason to run them again."""
+    found = find_methods(methods)
+    idle = [
+        name for name in ("decay", "covariance") if not any(one.is_moved_by(name, settings) for one in found)
+    ]
+    return settings.change(**{name: getattr(Settings, name) for name in idle})
+
+
 def backtest(
     methods: Iterable[str] = DEFAULT_METHODS, last: int | None = None, **changes: object
 ) -> Backtest:
@@ -146,7 +183,8 @@ def backtest(
         return assess_rolling(rolling, chosen, skip_failures=True, progress=progress)
 
     with progress_bar(_("Running the backtest…")) as progress:
-        return shared.get(("backtest", _inputs_key(), settings, chosen, last), compute)
+        found = shared.get(("backtest", inputs_key(), bearing_on(chosen, settings), chosen, last), compute)
+    return replace(found, settings=settings)
 
 
 @contextmanager

@@ -1,57 +1,71 @@
 """The one set of settings that drives every page."""
 
-from collections.abc import Callable
+import html
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.common import navigation, results, state
+from pages.common import record, results, state
 from pages.common.inputs import (
-    ANY_DATE,
     bound,
     bound_choice,
     callback,
     confidence_box,
+    date_box,
     fold,
     kept_input,
     number_box,
 )
+from pages.common.sliders import show_slider
 from pages.common.text import escape, explaining_errors, say
 from riskcore.errors import InputError
 from riskcore.estimators.decay import decay_from_tolerance, fit_decay
 from riskcore.learn.glossary import define
 from riskcore.market.frequency import Frequency
 from riskcore.present.backtest.rules import PRESET_CAVEATS, preset_warning
-from riskcore.samples import SAMPLES
+from riskcore.present.common.controls import idle_controls
 from riskcore.settings import DEFAULT_WINDOW, MAIN_SETTINGS, PRESETS, SETTINGS
-from riskcore.text import LOCALES, _
+from riskcore.text import LOCALES, _, formats
 from riskcore.text.messages import written
+from riskcore.typed_numbers import write_number
+
+_STYLE = "".join(
+    (Path(__file__).parent / name).read_text(encoding="utf-8") for name in ("controls.css", "figures.css")
+)
+# The place under the sliders, which the page fills once it knows what it shows.
+_idle_slot = ContextVar[DeltaGenerator | None]("idle_slot", default=None)
 
 
 def show(*, uses_settings: bool) -> None:
     """Draw the sidebar: the link and the language, below the settings on a page that uses them."""
+    st.html(f"<style>{_STYLE}</style>")
+    _idle_slot.set(None)
     with st.sidebar:
+        record.show_switcher()
         if uses_settings:
-            _portfolio()
             _main_settings()
             fold(_("More settings"), "more-settings", _more_settings, ":material/tune:")
-        fold(_("Link to this view"), "link", _link, ":material/link:")
         bound_choice("Language · Idioma", LOCALES, state.locale(), state.set_locale, "language")
+        fold(_("Link to this view"), "link", _link, ":material/link:")
 
 
-def _portfolio() -> None:
-    workspace = state.workspace()
-    if workspace.sample:
-        sample = SAMPLES[workspace.sample]
-        title = workspace.name or _("Sample: {name}", name=sample.label)
-        st.markdown(f"**{escape(title)}**", help=escape(sample.origin))
-        navigation.link("data", _("Use your own files"))
-    else:
-        st.markdown(f"**{escape(workspace.name or _('Your portfolio'))}**")
-        navigation.link("data", _("Prices and positions"))
-        if not state.is_saved():
-            navigation.link("workspaces", _("Not saved yet"))
+def say_what_moves(methods: Sequence[str] = (), unused: Sequence[str] = ()) -> None:
+    """Under the sliders, say which controls have no effect on this page, and what they do move.
+
+    `methods` are those whose figures the page shows. `unused` are settings that it does not read at all.
+    A later call, as from an open tab, takes the place of an earlier one.
+    """
+    if (slot := _idle_slot.get()) is None:
+        return
+    text = " ".join(map(str, idle_controls(state.settings(), methods, unused)))
+    said = f'<p class="idle-controls" role="status">{html.escape(text)}</p>'
+    # Writing gives the element, which a later call then replaces.
+    _idle_slot.set(slot.html(said))
 
 
 def _setter(name: str) -> Callable[[object], None]:
@@ -73,19 +87,23 @@ def _setting(name: str, widget: Callable[..., object] = number_box, **options: A
 
 
 def _main_settings() -> None:
-    settings = state.settings()
-    _presets()
-    left, right = st.columns(2)
-    with left:
+    settings, frequency = state.settings(), _frequency()
+    with st.container(key="slider-confidence"):
         hint = f"{define('confidence')} {_('Type 99, 99% or 0.99.')}"
         confidence_box(settings.confidence, _setter("confidence"), "setting-confidence", hint)
-    with right:
-        _setting("horizon", help=f"{define('horizon')} {_('One period is {period}.', period=_period())}")
-    _setting("covariance", help=define("weighting"))
-    left, right = st.columns(2)
-    with left:
+        show_slider("confidence", formats.level, formats.level)
+    with st.container(key="slider-horizon"):
+        _setting(
+            "horizon", help=f"{define('horizon')} {_('One period is {period}.', period=frequency.span(1))}"
+        )
+        show_slider("horizon", write_number, lambda periods: frequency.span(int(periods)))
+    with st.container(key="slider-decay"):
         _setting("decay", help=define("decay"))
-    with right:
+        show_slider("decay", write_number, write_number)
+    _idle_slot.set(st.container(key="idle-controls"))
+    _setting("covariance", help=define("weighting"))
+    left, right = st.columns([2, 3], gap="xsmall")
+    with left:
         bound(
             number_box,
             _("Window"),
@@ -94,16 +112,17 @@ def _main_settings() -> None:
             "setting-window",
             help=define("window"),
         )
-    hint = _("Leave it blank for the latest date. Nothing after this date is used.")
-    _setting("as_of", st.date_input, help=hint, **ANY_DATE)
+    with right:
+        hint = _("Leave it blank for the latest date. Nothing after this date is used.")
+        _setting("as_of", date_box, help=hint)
+    _presets()
 
 
-def _period() -> str:
+def _frequency() -> Frequency:
     try:
-        frequency = results.inputs().window.frequency
+        return results.frequency()
     except InputError:
-        frequency = Frequency.DAILY
-    return str(frequency.span(1))
+        return Frequency.DAILY
 
 
 def _presets() -> None:
@@ -120,7 +139,7 @@ def _presets() -> None:
         placeholder=_("Your own settings"),
     )
     # One slot whatever it holds, so that the boxes below keep their place.
-    with st.container():
+    with st.container(key="preset-caveats"):
         if chosen in PRESET_CAVEATS:
             st.caption(say(PRESET_CAVEATS[chosen]))
             _departures(chosen)
@@ -171,7 +190,7 @@ def _fit_decay() -> None:
 
 
 def _link() -> None:
-    query = urlencode(st.query_params.to_dict() | state.link_parameters() | {"lang": state.locale()})
+    query = urlencode(state.link_parameters())
     st.code(f"{st.context.url or ''}?{query}", language=None)
     if not state.workspace().sample:
         st.caption(_("The link carries your settings, not your files."))

@@ -9,9 +9,10 @@ from pages.common.inputs import fold
 from pages.common.text import escape, say
 from pages.parts.learn.style import use_style
 from riskcore.analytics.rates import CashFlowMapping
+from riskcore.backtest.capital import StressedVars
 from riskcore.backtest.result import Backtest
 from riskcore.derivations import method_steps
-from riskcore.derivations.backtest import backtest_steps
+from riskcore.derivations.backtest import backtest_steps, capital_steps
 from riskcore.derivations.ewma import ewma_steps
 from riskcore.derivations.mapping import mapping_steps
 from riskcore.derivations.steps import Formula, Step
@@ -36,6 +37,12 @@ def show_backtest_working(backtest: Backtest, method: str, key: str = "working-b
     """How a method's backtest statistics were computed, step by step."""
     subject = method_name(method) if method in METHODS else _("Backtesting")
     _fold(subject, key, lambda: backtest_steps(backtest, method))
+
+
+def show_capital_working(backtest: Backtest, stressed: StressedVars | None) -> None:
+    """How the first method's Basel capital was computed, step by step."""
+    method = backtest.results[0].method
+    _fold(_("Basel capital"), "working-capital", lambda: capital_steps(backtest, method, stressed))
 
 
 def show_mapping_working(mapping: CashFlowMapping, key: str = "working-mapping") -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from pages.common import results
+from pages.common import results, sidebar
 from pages.common.figures import Card, show_cards, show_chart, show_table
 from pages.common.inputs import choose, choose_many, fold, kept_input
 from pages.common.text import escape, say, show_notes
@@ -63,6 +63,7 @@ def betas(model: MarketModel) -> None:
 
 def split(model: MarketModel) -> None:
     """The portfolio's risk, split into systematic and specific."""
+    sidebar.say_what_moves(unused=("decay",))
     st.markdown(say(sentences.split_sentence(model)))
     st.caption(_("Every return has the same weight here, so this VaR differs from one that uses EWMA."))
     show_chart(charts.split_chart(model), "split")
@@ -108,7 +109,7 @@ def factors(index: str, robust: bool, shown: Sequence[Note]) -> None:
 
 
 def relative(index: str, shown: Sequence[Note]) -> None:
-    """Relative VaR: that of the portfolio's P&L less a benchmark's."""
+    """Active VaR: that of the portfolio's P&L less a benchmark's."""
     market, answer = results.market(), st.container()
     rates = {"": _("None: it is in the base currency")} | {
         name: name for name in index_choices(market) if name != index
@@ -118,6 +119,7 @@ def relative(index: str, shown: Sequence[Note]) -> None:
     risk = results.cached("relative", lambda: relative_risk(market, results.inputs(), index, fx), index, fx)
     answer.markdown(say(sentences.relative_sentence(risk)))
     show_notes(risk.notes, shown)
+    sidebar.say_what_moves([one.method for one in risk.relative.results])
     method = risk.relative.results[0].method
     st.markdown(
         say(
@@ -127,7 +129,7 @@ def relative(index: str, shown: Sequence[Note]) -> None:
         )
     )
     show_chart(var_charts.pnl_histogram(risk.relative, method), "relative")
-    show_table(tables.relative_table(risk), "relative_var")
+    show_table(tables.relative_table(risk), "active_var")
 
 
 def frontier(risk_free: float, shown: Sequence[Note]) -> None:

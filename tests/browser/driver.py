@@ -8,10 +8,17 @@ import sys
 import time
 from contextlib import contextmanager
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# What a test never sees still takes processor time: a software GPU, animations and the browser's own pages.
+LEAN = [
+    *("--disable-gpu", "--disable-software-rasterizer", "--force-prefers-reduced-motion"),
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,"
+    "WebUIReloadButton,SpareRendererForSitePerProcess",
+]
 # A page that asked for another host would be caught by `outside_requests`, and its request never leaves.
 LOCAL_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 PATIENCE = int(os.environ.get("BROWSER_PATIENCE", 60_000))
@@ -19,12 +26,16 @@ PATIENCE = int(os.environ.get("BROWSER_PATIENCE", 60_000))
 expect.set_options(timeout=PATIENCE)
 
 
-@contextmanager
-def serving(data_folder, *flags, command=(sys.executable, "-m", "riskcore")):
-    """A dashboard on a free local port, keeping its store in `data_folder`. Gives its process, with `url`."""
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(data_folder, *flags, command=(sys.executable, "-m", "riskcore"), port=None):
+    """A dashboard on a free local port, keeping its store in `data_folder`. Gives its process, with `url`."""
+    port = port or free_port()
     server = subprocess.Popen(
         [*command, "app", "--no-browser", "--port", str(port), *flags],
         env=os.environ | {"RISKCORE_HOME": str(data_folder)},
@@ -47,7 +58,7 @@ def serving(data_folder, *flags, command=(sys.executable, "-m", "riskcore")):
 @contextmanager
 def browsing():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, LOCAL_ONLY])
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *LEAN, LOCAL_ONLY])
         yield browser
         browser.close()
 
@@ -83,12 +94,20 @@ class Visitor:
         assert not failures.count(), failures.first.inner_text()
         return self
 
-    def go(self, group, title):
-        """Change page through the menu, which keeps the session."""
-        self.page.get_by_test_id("stTopNavSection").filter(has_text=group).locator(
-            "visible=true"
-        ).first.click()
-        self.page.get_by_test_id("stTopNavPopover").get_by_role("menuitem", name=title).click()
+    def go(self, *path):
+        """Change page through the menu, which keeps the session. Only the last of `path`, the title, is needed."""
+        title = path[-1]
+        entry = self.page.get_by_test_id("stTopNavLink").filter(has_text=title).locator("visible=true")
+        if not entry.count():
+            entry = self.page.get_by_test_id("stTopNavPopover").get_by_role("menuitem", name=title)
+            for heading in self.page.get_by_test_id("stTopNavSection").locator("visible=true").all():
+                heading.click()
+                self.page.get_by_test_id("stTopNavPopover").wait_for()
+                if entry.count():
+                    break
+                self.page.keyboard.press("Escape")
+                self.page.get_by_test_id("stTopNavPopover").wait_for(state="detached")
+        entry.first.click()
         self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
         return self.settle()
 
@@ -102,7 +121,11 @@ class Visitor:
         return [self.page.locator(f'input[aria-label="{label}"]').input_value() for label in labels]
 
     def select(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").first.click()
+        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").first
+        # A scroll that ends after the click would close the list.
+        box.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(150)
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
 
@@ -123,6 +146,18 @@ class Visitor:
     def sees(self, text):
         expect(self.main).to_contain_text(text)
         return self
+
+    def barriers(self):
+        """axe-core's serious and critical findings on the page, and the accessible names that show an escape."""
+        violations = Axe().run(self.page).response["violations"]
+        found = [
+            f"{one['id']}: {node['html'][:200]}"
+            for one in violations
+            if one["impact"] in ("serious", "critical")
+            for node in one["nodes"]
+        ]
+        labels = self.page.locator("[aria-label]").evaluate_all("all => all.map(one => one.ariaLabel)")
+        return found + [label for label in labels if "\\" in label]
 
     def screenshot(self, path, whole=True):
         """The page scrolls inside a frame, so the window is stretched to take all of it."""

@@ -33,7 +33,7 @@ def test_what_is_typed_survives_an_error_a_page_change_a_language_switch_and_a_r
     # With a correlation of 1, the VaR is 2.32634787 × (300,000 + 50,000).
     type_in_cell(visitor, MATRIX, 1, FIRST_SERIES, "1").sees("814,221.76")
     type_in_cell(visitor, ROWS, 0, VALUE, "lots").sees("is not a number").sees("814,221.76")
-    visitor.go("Learn", "Glossary").go("Learn", "Calculator").sees("814,221.76")
+    visitor.go("Glossary").go("Calculator").sees("814,221.76")
     visitor.select("Language", "Colombia").sees("814.221,76")
     type_in_cell(visitor, ROWS, 1, VALUE, "10.000.000").sees("930.539,15")
     visitor.open(visitor.page.url.removeprefix(f"{visitor.url}/")).sees("930")

@@ -26,7 +26,7 @@ def test_from_holdings_alone_to_a_var_in_four_clicks(browser, services, tmp_path
     expected = value_at_risk(workspace.market(), workspace.portfolio)
     with serving(tmp_path / "server", command=(sys.executable, "-m", "tests.sources.fakes")) as server:
         visitor = Visitor(browser, server.url).open()
-        visitor.click("Use your own files", "link")
+        visitor.click("Use your own files")
         visitor.upload("Positions file", export)
         visitor.click("Get all that the positions need").sees("8 series were downloaded")
         visitor.click("See the VaR", "link").sees(f"{formats.money(expected.var)} USD")

@@ -1,73 +1,166 @@
-"""A first row, typed into a grid that has none."""
+"""Typing: a teacher's positions after an upload, and a first row in every grid that has none."""
+
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
+from riskcore import value_at_risk
+from riskcore.instruments import INSTRUMENTS
+from riskcore.present.positions.editor_rows import editor_columns
+from riskcore.review.storage.workspaces import WorkspaceStore
+from riskcore.text import formats
+from tests.browser.driver import Visitor, serving
+from tests.browser.grids import SECOND_COLUMN, click_cell, emptied, type_down, type_row
 from tests.markets import simulated_prices
 
 pytestmark = pytest.mark.browser
 
-# Headings and a blank row, which adds one when it is clicked.
-BLANK_ROW = {"x": 80, "y": 52}
-ROW_HEIGHT = 35
+PRICES = simulated_prices(80, 3).set_axis(["ACME", "BOLT", "CORN"], axis=1)
+PRICES = PRICES / PRICES.iloc[-1] * [100, 50, 20]
+COUNT_CLICKS = "window.clicks = 0; document.addEventListener('pointerdown', () => window.clicks++, true)"
 
 
-def type_first_row(visitor, *cells, rows_above=0):
-    """Click the blank row, then type across it with Tab after each cell. None passes over a cell."""
-    page, editor = visitor.page, visitor.page.locator("#portal").locator("input, textarea")
-    page.get_by_test_id("stDataFrame").first.click(
-        position=BLANK_ROW | {"y": BLANK_ROW["y"] + ROW_HEIGHT * rows_above}
-    )
-    for number, text in enumerate(cells):
-        if number and text is not None:
-            page.keyboard.press("Enter")
-        if text is not None or not number:
-            editor.fill(text or "")
-            page.wait_for_timeout(150)
-        page.keyboard.press("Tab")
-        editor.wait_for(state="detached")
-        page.wait_for_timeout(150)
-    return visitor.settle()
+def expect_amounts(visitor, text):
+    for row in range(3):
+        expect(visitor.page.get_by_test_id(f"glide-cell-2-{row}")).to_have_text(text)
 
 
-def test_a_first_bond_option_and_cash_line_are_counted_and_valued(visitor, tmp_path):
-    prices = simulated_prices(60, 2).set_axis(["ACME", "Yield"], axis=1)
-    (prices / prices.iloc[-1] * [100, 5]).to_csv(tmp_path / "prices.csv")
-    (tmp_path / "book.csv").write_text("series,quantity\nACME,10\n")
-    visitor.open("data?sample=shares").upload("Price files", tmp_path / "prices.csv")
-    visitor.upload("Positions file", tmp_path / "book.csv").sees("1 position worth 1,000.00")
+def test_a_teacher_types_positions_saves_them_and_loses_nothing_to_an_upload(browser, tmp_path):
+    PRICES.to_csv(prices := tmp_path / "prices.csv")
+    (PRICES[["ACME"]] * 2).assign(DUNE=PRICES["BOLT"]).to_csv(other := tmp_path / "other.csv")
+    (book := tmp_path / "book.csv").write_text("series,quantity\nDUNE,3\n")
+    with serving(tmp_path / "home") as server:
+        teacher = Visitor(browser, server.url, "es-CO", (1280, 720)).open()
+        teacher.page.evaluate(COUNT_CLICKS)
+        with teacher.go("Datos").page.expect_file_chooser() as chooser:
+            teacher.page.get_by_test_id("stFileUploaderDropzone").first.click()
+        chooser.value.set_files(prices)
+        expect(teacher.sees("3 series").page.get_by_test_id("stDataFrame")).to_be_in_viewport(ratio=0.8)
+        expect_amounts(teacher.settle(), "")
+        type_down(teacher, "180.000", "360.000", "900.000").sees("54.000.000")
+        var = value_at_risk(PRICES, {"ACME": 180_000, "BOLT": 360_000, "CORN": 900_000}).var
+        teacher.go("Valor en riesgo").sees(formats.money(var).replace(",", "."))
+        # The browser's own dialog takes one more, to pick the file.
+        assert teacher.page.evaluate("window.clicks") + 1 == 5
+
+        teacher.go("Datos").click("Ponderación (%)", "radio").sees("54.000.000")
+        expect_amounts(teacher, "33,33")
+        assert not teacher.barriers()
+        teacher.select("Language", "English").click("Save…").page.get_by_label("Name", exact=True).fill(
+            "Class"
+        )
+        teacher.page.keyboard.press("Enter")
+        teacher.settle().click("Start again with equal weights").sees("held in equal parts")
+        teacher.click("Discard").sees("3 positions worth 54,000,000")
+
+        teacher.upload("Price files", other).sees("Your data has 3 series")
+        teacher.sees("new series: 1; new dates: 0; changed past values: 80")
+        teacher.upload("Positions file", book).sees("would replace all the positions").sees("54,000,000")
+        teacher.click("Start a new portfolio from it").sees("Your data has 2 series").sees(
+            "1 position worth 150"
+        )
+        # A file's summary is above the grid, and grows here by a line that cannot be valued.
+        type_down(teacher.settle(), "").sees("Its amount is missing")
+        teacher.open("data?portfolio=Class&lang=en").sees("Your data has 3 series")
+        teacher.click("Positions", "tab").sees("3 positions worth 54,000,000")
+
+        # A colleague trades another row while the grid is open.
+        record = (shelf := WorkspaceStore(tmp_path / "home" / "riskcore.sqlite")).load("Class")
+        *others, last = (held := record.workspace.portfolio).positions
+        traded = replace(held, positions=(*others, replace(last, quantity=7)))
+        shelf.update(record, replace(record.workspace, portfolio=traded))
+        type_down(teacher, "5", "6").click("Apply").sees("3 positions worth 940")
+        assert [row.quantity for row in shelf.load("Class").workspace.portfolio.positions] == [5, 6, 7]
+        teacher.click("New").sees("This portfolio is empty")
+        teacher.context.close()
+
+
+def test_nothing_is_lost_to_a_quick_typist_a_discard_or_a_step_back(visitor, tmp_path):
+    PRICES.to_csv(tmp_path / "prices.csv")
+    page = visitor.open("data?sample=shares").upload("Price files", tmp_path / "prices.csv").page
+    processor = visitor.context.new_cdp_session(page)
+    for slower, pause, typed, worth in ((1, 0, "10\n20\n30\n", "2,600"), (4, 130, "45\n35\n20\n", "6,650")):
+        processor.send("Emulation.setCPUThrottlingRate", {"rate": slower})
+        click_cell(visitor, 0, SECOND_COLUMN)
+        page.keyboard.type(typed, delay=pause)
+        visitor.sees(f"3 positions worth {worth}")
+    processor.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+
+    type_down(visitor.settle(), "180.000").sees("“180.000” was read as 180. If you meant 180,000")
+    expect(page.get_by_test_id("stToast")).to_be_in_viewport()
+    # With no Enter, and straight to another page, which opens at its top.
+    page.keyboard.type("2")
+    expect(page.locator("#portal textarea")).to_have_value("2")
+    visitor.go("Value at Risk").sees("18,500")
+    expect(visitor.main.locator("h1")).to_be_in_viewport()
+
+    # An arrow ends an entry, an unreadable cell keeps its amount, and a cleared one is no longer held.
+    click_cell(visitor.go("Data"), 0, SECOND_COLUMN)
+    for key in ("x", "ArrowDown", "4", "ArrowDown", "Delete"):
+        page.keyboard.press(key, delay=60)
+    visitor.sees("“x” is not a number").sees("2 positions worth 18,200").go("Try a trade")
+    page.locator('input[aria-label="Amount"]').fill("300")
+    visitor.click("Apply this trade").sees("The trade is in").go("Value at Risk").sees("18,500")
+
+    visitor.click("New").sees("This portfolio is empty").page.go_back()
+    visitor.sees("18,500").click("Discard").sees("has no prices yet")
+    page.wait_for_url(lambda address: "undo=" in address)
+    page.reload()
+    visitor.click("Bring it back").sees("18,500")
+
+
+# One row of each type, and the value of all of them so far.
+FIRST_ROWS = {
+    "cash": ({"size": "5,000"}, "5,000.00"),
+    # 10,500 / (1 + 5% × 360/360)
+    "bill": ({"series": "Yield", "size": "105", "face": "100", "days": "360"}, "15,000.00"),
     # On a coupon date, a bond whose coupon is its yield is at par.
-    type_first_row(visitor.click("Bond", "radio"), "Yield", "20", None, None, "100", None, "730", "5")
-    visitor.sees("2 positions worth 3,000.00")
+    "bond": ({"series": "Yield", "size": "20", "face": "100", "days": "730", "coupon": "5"}, "17,000.00"),
     # At the money and with no interest, Black-Scholes gives S (2 N(σ √T / 2) − 1) = 7.96557.
-    type_first_row(
-        visitor.click("Option", "radio"), "ACME", "100", None, None, "call", "100", None, "365", "20%"
-    )
-    visitor.sees("3 positions worth 3,796.56")
-    type_first_row(visitor.click("Cash", "radio"), None, "5,000")
-    visitor.sees("4 positions worth 8,796.56").sees("Asset: 1, Bond: 1, Option: 1, Cash: 1")
+    "option": (
+        {
+            "series": "ACME",
+            "size": "100",
+            "right": "call",
+            "strike": "100",
+            "days": "365",
+            "volatility": "20%",
+        },
+        "17,796.56",
+    ),
+    "forward": ({"series": "ACME", "size": "10", "strike": "90", "maturity": "2099-11-15"}, "17,896.56"),
+    "future": ({"series": "ACME", "size": "2"}, "17,896.56"),
+    # A note that pays the curve's own rate is at par on a reset date.
+    "floater": ({"series": "Yield", "size": "10", "face": "100", "days": "364"}, "18,896.56"),
+    "swap": (
+        {"series": "Yield", "size": "10", "face": "100", "days": "364", "coupon": "5", "convention": "sofr"},
+        None,
+    ),
+    "asset": ({"series": "ACME", "size": "7"}, None),
+}
 
 
-def with_prices_alone(visitor, tmp_path):
-    prices = simulated_prices(60, 2).set_axis(["ACME", "Yield"], axis=1)
-    (prices / prices.iloc[-1] * [100, 5]).to_csv(tmp_path / "prices.csv")
+def test_a_first_row_of_every_type_and_of_every_other_grid(visitor, tmp_path):
+    assert FIRST_ROWS.keys() == INSTRUMENTS.keys()
+    PRICES[["ACME"]].assign(Yield=PRICES["CORN"] / 4).to_csv(tmp_path / "prices.csv")
     visitor.open("data?sample=shares").upload("Price files", tmp_path / "prices.csv")
-    return visitor.click("Positions", "tab").sees("1 position worth 1,000,000").sees("only stand in")
+    for count, (kind, (cells, value)) in enumerate(FIRST_ROWS.items(), 1):
+        columns = editor_columns(kind)
+        texts = [cells.get(name) for name in columns[: max(map(columns.index, cells)) + 1]]
+        visitor.page.get_by_role("radio", name=str(INSTRUMENTS[kind].label), exact=True).click()
+        # The grid of assets lists the loaded price.
+        type_row(visitor.settle(), *texts, rows_above=kind == "asset")
+        visitor.sees(f"{count} position{'s' * (count > 1)} worth {value or ''}")
 
+    # A note of the library names the page's control where the command line has --kind.
+    visitor.go("Interest rates").sees("If that is wrong, set “Kind of series”")
+    visitor.click("Curve", "tab").unfold("Define a curve")
+    visitor.page.get_by_label("Name", exact=True).fill("Flat")
+    type_row(visitor, "Yield", "365").click("Save the curve").sees("The curve Flat is taken as")
+    visitor.click("Repricing gap", "tab").click("A table that I type", "radio")
+    type_row(emptied(visitor), "90", "1,000", "400").sees("600")
 
-def test_the_equal_weights_are_held_only_once_one_of_their_rows_is_edited(visitor, tmp_path):
-    type_first_row(with_prices_alone(visitor, tmp_path).click("Cash", "radio"), None, "5,000")
-    visitor.sees("1 position worth 5,000.00 (Cash: 1)").click("Start again with equal weights")
-    type_first_row(visitor.click("Asset", "radio"), "ACME", "7", rows_above=1)
-    page = visitor.sees("1 position worth 700.00").click("Start again with equal weights").page
-    grid = page.get_by_test_id("stDataFrame").first
-    grid.click(position=BLANK_ROW)
-    # The grid takes the focus some frames after a click, and keys that come earlier are lost.
-    expect(grid.locator("td:focus")).to_have_text("ACME")
-    page.keyboard.press("ArrowRight")
-    expect(grid.locator("td:focus")).to_have_text("100")
-    page.keyboard.press("Enter")
-    page.locator("#portal").locator("input, textarea").fill("50")
-    page.wait_for_timeout(150)
-    page.keyboard.press("Enter")
-    visitor.sees("1 position worth 500,000").sees("Start again with equal weights")
+    type_row(emptied(visitor.go("Calculator")), "X", "1,000,000", "1")
+    # 2.32634787 × 1% × 1,000,000
+    visitor.sees("23,263.48")

@@ -24,25 +24,21 @@ def files(tmp_path):
 def test_from_upload_to_backtest_with_a_change_of_language(visitor, files):
     visitor.open("data").upload("Price files", files / "precios.csv").sees("Your data has 3 series")
     visitor.upload("Positions file", files / "book.csv").sees("3 positions")
-    visitor.go("Analyse", "Value at Risk").sees(formats.money(value_at_risk(PRICES, HELD).var))
+    visitor.go("Value at Risk").sees(formats.money(value_at_risk(PRICES, HELD).var))
     visitor.type("Confidence", "97.5%").type("Horizon", 5).type("Decay λ", 0.9)
     result = value_at_risk(PRICES, HELD, **SETTINGS)
     for figures in result.results:
         visitor.sees(formats.money(figures.var)).sees(formats.money(figures.es))
 
     visitor.type("Confidence", "250").sees("Confidence must be from").sees(formats.money(result.var))
-    visitor.go("Analyse", "Matrices").click("Cholesky factor", "tab").sees(
-        f"{result.cholesky.iloc[2, 1]:.6f}"
-    )
+    visitor.go("Matrices").click("Cholesky factor", "tab").sees(f"{result.cholesky.iloc[2, 1]:.6f}")
     assert visitor.reads("Confidence", "Horizon", "Decay λ") == ["97.5%", "5", "0.9"]
     record = run_backtest(PRICES, HELD, **SETTINGS).results[0]
-    visitor.go("Analyse", "Backtest").sees(f"{record.exceptions} in {record.observations}")
+    visitor.go("Backtest").sees(f"{record.exceptions} in {record.observations}")
 
     assert visitor.reads("Confidence", "Horizon", "Decay λ") == ["97.5%", "5", "0.9"]
 
-    visitor.go("Analyse", "Value at Risk").select("Weighting", "Equal weights").click(
-        "Diversification", "tab"
-    )
+    visitor.go("Value at Risk").select("Weighting", "Equal weights").click("Diversification", "tab")
     visitor.select("Method", "Historical").select("Language", "Colombia").sees("Valor en riesgo")
     result = value_at_risk(PRICES, HELD, covariance="equal", **SETTINGS)
     for figure in (result["delta-normal"].var, result.diversification("historical").undiversified):
@@ -61,8 +57,8 @@ def test_bad_and_doubtful_files_lose_nothing(visitor, files):
     visitor.click("Discard broken").click("Quality", "tab").click("Adjust for a split").sees(
         "No doubtful values"
     )
-    visitor.go("Analyse", "Value at Risk").sees(formats.money(value_at_risk(PRICES).var))
-    visitor.go("Data", "Prices and positions").click("Undo").sees("like a split of 2 for 1")
+    visitor.go("Value at Risk").sees(formats.money(value_at_risk(PRICES).var))
+    visitor.go("Data").click("Undo").sees("like a split of 2 for 1")
     visitor.upload("Price files", files / "doubt.csv").click("Month first").sees("Your data has 4 series")
 
 
@@ -75,16 +71,16 @@ def test_an_edited_position_outlives_a_change_of_page(visitor, mexico):
     visitor.page.locator(".gdg-input").fill("3,000")
     visitor.page.keyboard.press("Enter", delay=100)
     visitor.sees("97,360.00 MXN").settle()
-    visitor.go("Analyse", "Value at Risk").sees(
+    visitor.go("Value at Risk").sees(
         formats.money(value_at_risk(mexico, {"ALFA-A": 3000, "CEMEX-B": 1000, "TELMEX-L": 1000}).var)
     )
-    visitor.go("Data", "Prices and positions").sees("97,360.00 MXN")
+    visitor.go("Data").sees("97,360.00 MXN")
 
 
 def test_a_deep_link_as_the_servers_first_request(browser, tmp_path):
     with serving(tmp_path) as server:
         visitor = Visitor(browser, server.url, locale="es-MX")
         visitor.open("value_at_risk?sample=shares&confidence=95&covariance=equal").sees("1,182.06 MXN")
-        visitor.go("Analizar", "Matrices").sees("Ponderación igual")
+        visitor.go("Matrices").sees("Ponderación igual")
         assert not visitor.open("daily_review").page.get_by_role("dialog").count()
         visitor.context.close()

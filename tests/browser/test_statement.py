@@ -28,7 +28,7 @@ def test_from_a_brokers_export_to_a_reconciled_var(visitor, tmp_path):
     (tmp_path / "export.csv").write_text(EXPORT)
     visitor.open("data?sample=shares").upload("Price files", tmp_path / "prices.csv")
     visitor.upload("Positions file", tmp_path / "export.csv").sees("1 of the 5 lines cannot be priced")
-    visitor.go("Analyse", "Value at Risk").click("Settle the lines", "link").sees("QUIZZEX")
+    visitor.go("Value at Risk").click("Settle the lines", "link").sees("QUIZZEX")
     # 100,000 + 40,000 + 800 × 50 × 1.1 + 10 × 100 × 6, which is 95% of the statement's 200,000.
     visitor.click("Leave it out").sees("agrees with the statement: 190,000 USD against its 190,000 USD")
     visitor.sees("Asset: 3, Option: 1").sees("EURUSD=X")

@@ -13,7 +13,7 @@ def open_page(route, workspace=None, locale="en", **kept):
     app.session_state["locale"] = locale
     app.session_state["kept"] = {name.replace("_", "-"): value for name, value in kept.items()}
     app.switch_page(f"pages/{route}.py").run()
-    assert not app.exception, app.exception[0].stack_trace
+    assert not app.exception, "the traceback is in the captured output"
     return app
 
 
@@ -21,5 +21,7 @@ def text_of(app):
     """What the main area says, without Markdown's escapes."""
     kinds = ("title", "subheader", "markdown", "caption", "warning", "error", "info", "success")
     texts = [element.value for kind in kinds for element in app.main.get(kind)]
-    texts += [element.proto.body for element in app.main.get("html")]
+    texts += [
+        element.proto.body for element in app.main.get("html") if not element.proto.unsafe_allow_javascript
+    ]
     return "\n".join(texts).replace("\\", "").replace("\u2060", "")

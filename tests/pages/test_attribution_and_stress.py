@@ -11,8 +11,8 @@ from tests.markets import as_upload, simulated_prices
 from tests.pages.app import open_page, text_of
 
 VIEWS = {
-    "attribution": [{"attribution-section": tab} for tab in range(4)]
-    + [{"attribution-section": 1, "attribution-by": by} for by in ("book", "factor")],
+    "attribution": [{"attribution-section": tab} for tab in range(6)]
+    + [{"attribution-section": tab, "attribution-by": by} for by in ("book", "factor") for tab in (1, 2)],
     "stress": [{"stress-section": tab} for tab in (0, 1, 2, 3, 5)]
     + [{"stress-section": 2, "replay-kind": kind} for kind in ("worst", "adverse")]
     + [{"stress-section": 3, "stressed-kind": "pushed"}, {"stress-section": 4, "stress-view": "moves"}],
@@ -27,6 +27,7 @@ def workspace(prices, *positions):
 WORKSPACES = {
     "mixed": replace(Workspace.from_sample("mixed"), settings=Settings(scenarios=1000)),
     "one short, 30 days": workspace(simulated_prices(30, 1), Position("A0", -5)),
+    "hedged": replace(Workspace.from_sample("hedged"), settings=Settings(scenarios=1000)),
     "only bills": workspace(
         (simulated_prices(300, 1) / 20).set_axis(["CETES 91"], axis=1),
         Position("CETES 91", 100, type="bill", days=91),
@@ -50,8 +51,15 @@ def test_every_view_draws(route, name):
 
 
 def test_attribution_shows_the_worked_figures():
-    text = text_of(open_page("attribution", attribution_method="historical", attribution_section=3))
-    assert "of the VaR of 1,674.90 MXN (99%, 1 day)" in text and "This trade **raises**" in text
+    text = text_of(open_page("attribution", attribution_method="historical"))
+    assert "of the VaR of about 1,670 MXN (99%, 1 day)" in text
+
+
+def test_any_two_dates_are_replayed_and_others_are_explained():
+    app = open_page("stress", stress_section=2, replay_kind="dates")
+    start = next(box for box in app.text_input if box.label == "From the close of")
+    assert "2 May 2003 to 30 Jun 2003" in text_of(start.set_value("2003-05-02").run())
+    assert app.text_input(key=start.key).set_value("2004-01-01").run().error and not app.exception
 
 
 def test_a_scenario_is_built_saved_edited_and_removed():

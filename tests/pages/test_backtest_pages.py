@@ -38,6 +38,14 @@ def test_the_backtest_shows_the_librarys_figures():
     assert f"last 250 days: {strict.days['exception'].iloc[-250:].sum()}," in texts[4]
 
 
+@pytest.mark.parametrize("method", ["recommended", "delta-normal"])
+def test_a_backtest_kept_over_a_change_of_decay_is_that_of_the_new_decay(method):
+    app = open_page("backtest", holding(PRICES, window=250), backtest_method=method, backtest_compared=[])
+    app.text_input(key="setting-decay:en").set_value("0.8").run()
+    fresh = run_backtest(PRICES, None, method, window=250, decay=0.8).results[0]
+    assert f"{fresh.average_var:,.2f}" in text_of(app)
+
+
 def test_a_model_that_fails_is_told_which_to_use():
     workspace = holding(PRICES, window=100, confidence=0.95, normal_factor=1.0)
     text = text_of(open_page("backtest", workspace, **QUICK))

@@ -51,6 +51,12 @@ def test_an_example_is_changed_linked_and_reset():
     assert "coupon" not in app.query_params
 
 
+def test_ones_own_exercise_stays_in_the_address_of_an_example():
+    link = to_link(replace(STARTER, rows=STARTER.rows[:1]))
+    app = follow("calculator", **follow("calculator", example="7", exercise=link).query_params)
+    assert len(app.session_state["kept"]["calculator"].rows) == 1
+
+
 def test_a_link_reopens_a_lesson_and_the_slider_then_wins():
     app = follow("lessons", lesson="diversification", value="-1")
     assert "VaR is **23,263**" in text_of(app)
@@ -112,7 +118,7 @@ def test_assumptions_dates_its_window_as_the_other_pages_do():
 def test_an_error_leaves_the_tables_as_typed():
     typed = replace(STARTER, rows=(*STARTER.rows, Row("![](x)", value=5)))
     app = open_page("calculator", calculator=typed)
-    assert r"Row 3 \(\!\[\]\(x\)\)" in app.error[0].value
+    assert r"Row 3 (!\[\](x))" in app.error[0].value
     assert app.dataframe[0].value["value"].tolist() == ["10,000,000", "5,000,000", "5"]
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pages.common.cache import Cache
+from pages.common.text import escape
 from riskcore import MarketData
 from tests.markets import simulated_prices
 from tests.pages.app import open_page
@@ -42,3 +43,10 @@ def test_a_number_is_read_in_the_pages_locale_or_refused(locale, setting, typed,
     app.text_input(key=f"setting-{setting}:{locale}").set_value(typed).run()
     assert getattr(app.session_state["workspace"].settings, setting) == meant
     assert bool(app.error) == (setting == "horizon")
+
+
+def test_only_what_markdown_would_act_on_is_escaped():
+    for plain in ("Weight (%)", "ALFA-A", "P&L, 99.5%", "MXN_1Y", "Book: FX/Spot"):
+        assert escape(plain) == plain
+    assert escape("![a](b) **c** _d_ $e$ <f> &lt;") == r"!\[a\](b) \*\*c\*\* \_d\_ \$e\$ \<f\> \&lt;"
+    assert [escape(one)[0] for one in ("- a", "1. a", "---", "    a", "# a")] == [*"\u2060" * 4, "\\"]

@@ -4,14 +4,17 @@ import re
 
 import pytest
 
+from pages.common import results
+from pages.common.cache import Cache
 from pages.common.navigation import GROUPS
 from riskcore import Portfolio, Position, Settings
 from riskcore.review.workspace import Workspace
 from tests.markets import as_upload, simulated_prices
 from tests.pages.app import open_page, text_of
+from tests.pages.cached_text import watch_the_cache
 
 ROUTES = [route for group in GROUPS.values() for route in group]
-WITHOUT_DATA = {"lessons", "worked_examples", "calculator", "glossary", "history", "workspaces"}
+WITHOUT_DATA = {"lessons", "calculator", "glossary", "history", "workspaces", "overview"}
 PRICES = simulated_prices(320, 3)
 NAMES = ["<script>x</script>", "![](x)", "$a$ **b** :red[c] <a href='x'>d</a>"]
 
@@ -54,7 +57,6 @@ IN_EVERY_CASE = {
     BASEL: "The Basel plus factor needs 250 daily forecasts",
     ("daily_review", "Limits in detail"): "No limits are set",
     ("stress", "Saved scenarios"): "No scenario is saved yet",
-    ("positions", "By book"): "No position has a book",
     ("interest_rates", "Curve"): "No curve was found in the data",
     # These are not refusals: they have no figure to give.
     ("data", TOP): "Your data has",
@@ -91,7 +93,6 @@ REFUSALS = {
         ("daily_review", "Worst stress results"): "No stress scenario applies",
         ("stress", TOP): "there is nothing to stress",
         ("stress", "Saved scenarios"): None,  # The page has no tabs then.
-        ("positions", "By risk factor"): "so it has no risk factors",
         ("matrices", TOP): "so it has no risk factors",
     },
     "30 days": NO_BONDS | {("stress", "Stressed VaR"): "there is no worst year to find"},
@@ -134,7 +135,7 @@ def refusal(block, is_top):
     has_answer = (
         any(one.type in ("plotly_chart", "dataframe") for one in found)
         or re.search(r'<td|class="(figure|big)"', markup)
-        or (is_top and re.search(r"\d[.,]\d\d", " ".join(words(found, "markdown"))))
+        or (is_top and re.search(r"\d[.,]\d\d|about \d", " ".join(words(found, "markdown"))))
     )
     if has_answer and not notices:
         return None
@@ -150,7 +151,7 @@ def test_an_awkward_portfolio_is_answered_except_where_a_refusal_is_expected(rou
         said[TOP] = said.get(TOP) or refusal(app.main, is_top=True)
         if tabs := app.main.tabs:
             said[tabs[number].label] = refusal(tabs[number], is_top=False)
-    assert len(said) > 1 or said[TOP] or route == "reports", "the tabs are missing"
+    assert len(said) > 1 or said[TOP] or route in ("reports", "try_a_trade"), "the tabs are missing"
     listed = IN_EVERY_CASE | REFUSALS[case]
     expected = {place: text for (page, place), text in listed.items() if page == route and text}
     refused = {place: text for place, text in said.items() if text is not None}
@@ -160,11 +161,23 @@ def test_an_awkward_portfolio_is_answered_except_where_a_refusal_is_expected(rou
 
 
 @pytest.mark.parametrize("route", ROUTES)
-def test_the_mixed_sample_in_spanish(route):
-    mixed = Workspace.from_sample("mixed")
+def test_the_mixed_sample_in_spanish(route, monkeypatch):
+    mixed, leaks = Workspace.from_sample("mixed"), watch_the_cache(monkeypatch)
     for app in every_tab(route, Workspace(**vars(mixed) | {"settings": Settings(window=1500)}), "es_CO"):
         assert app.title and not app.error
-        assert not re.search(r"\b(the|with|is|are)\b", text_of(app))
+        assert not re.findall(r".{0,40}\b(?:the|with|is|are)\b(?!-).{0,40}", text_of(app))
+    assert not leaks
+
+
+def test_a_page_reads_the_same_after_a_visitor_in_another_locale(monkeypatch):
+    hedged = Workspace.from_sample("hedged")
+
+    def read(*locales):
+        monkeypatch.setattr(results, "shared", Cache())
+        app = [open_page("interest_rates", hedged, locale) for locale in locales][-1]
+        return text_of(app), [table.value.to_csv() for table in app.dataframe]
+
+    assert read("es_CO", "en") == read("en")
 
 
 @pytest.mark.parametrize("route", [route for route in ROUTES if route not in WITHOUT_DATA])
@@ -185,7 +198,7 @@ def test_names_stay_text(route):
         markdown += [
             node.label for node in app if getattr(node, "type", "") != "tab" and hasattr(node, "label")
         ]
-        markup = [element.proto.body for element in app.get("html")] + [
+        markup = [one.proto.body for one in app.get("html") if not one.proto.unsafe_allow_javascript] + [
             chart.proto.spec for chart in app.get("plotly_chart")
         ]
         assert not [text for text in markdown if re.search(r"(?<!\\)(<script|<b>|\$a|!\[\]\(x\))", text)]

@@ -73,12 +73,13 @@ def test_other_pages_send_the_user_to_the_tab_without_flags(route):
 @pytest.mark.parametrize("route", ["value_at_risk", "interest_rates"])
 def test_a_page_says_its_coverage_once_and_first(route):
     app = open_page(route, holding(ACME, UNKNOWN, leave_out_unpriced=True))
-    assert "cover 90" in app.main.warning[0].value and text_of(app).count("cover 90.0%") == 1
+    (mark,) = app.main.get_by_key("refusals").get("html")
+    assert "Part of the book: 1 line left out" in mark.proto.body and text_of(app).count("cover 90.0%") == 1
     assert "the portfolio will lose" not in text_of(app)
 
 
 def test_bonds_take_their_curve_all_at_once():
-    bills = [Position(f"T{days}", 10, type="bill", face=100, days=days, price=99) for days in (30, 60)]
+    bills = [Position(f"T{days}", 10, type="bill", face=100, days=days) for days in (30, 60)]
     yields = as_upload((PRICES[["ACME"]] / 25).set_axis(["CETES 91"], axis=1))
     book = holding(*bills)
     app = open_tab(replace(book, uploads=(*book.uploads, yields)))
@@ -165,8 +166,8 @@ def test_a_statement_loaded_before_its_prices_is_not_in_the_samples_currency_and
     app = over_the_peso_sample(
         "Symbol,Quantity,Price,Market Value\nACME,70,$100.00,$7000.00\nCash,,,$500.00\n"
     )
-    assert "(7,000.00)" in text_of(app) and "MXN" not in text_of(app)
-    app.session_state["kept"]["waiting-files"] = (as_upload(PRICES),)
+    assert "Next, load their prices" in text_of(app) and "MXN" not in text_of(app)
+    app.session_state["unsettled"] = {"waiting-files": (as_upload(PRICES),)}
     said = text_of(app.run())
     assert "2 positions** worth 7,500.00 (" in said and "export.csv was read as 2 positions" in said
 

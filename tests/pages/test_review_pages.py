@@ -3,64 +3,25 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import date
 from html import unescape
 
 import pytest
-from streamlit import config
-from streamlit.testing.v1 import AppTest
 
 from riskcore import Portfolio, Position, Settings, value_at_risk
-from riskcore.locations import APP_FOLDER
 from riskcore.present.review.answers import answers
 from riskcore.readers import Upload
 from riskcore.reports import build_report
+from riskcore.review.daily import begin_review, finish_review
 from riskcore.review.limits import Limit
-from riskcore.review.storage.history import RunStore
+from riskcore.review.runs import RunInputs
 from riskcore.review.storage.location import store_path
-from riskcore.review.storage.workspaces import WorkspaceStore
 from riskcore.text import speaking
-from tests.markets import as_upload
+from tests.markets import as_upload, simulated_prices
 from tests.pages.app import open_page, text_of
+from tests.pages.visits import change, field, press, visit
 from tests.review.desk import HOSTILE, PRICES, desk, hostile_desk, review_of
-
-
-@pytest.fixture(autouse=True)
-def listen_on():
-    """Sets the address that Streamlit says it listens on. Nothing listens."""
-    before = config.get_option("server.address")
-    config.set_option("server.address", "127.0.0.1")
-    yield lambda address: config.set_option("server.address", address)
-    config.set_option("server.address", before)
-
-
-@pytest.fixture
-def store():
-    return RunStore(store_path())
-
-
-@pytest.fixture
-def shelf():
-    return WorkspaceStore(store_path())
-
-
-def visit(route="daily_review", **query):
-    """A new visitor, with nothing in their session."""
-    app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120)
-    app.query_params.update(query)
-    app.switch_page(f"pages/{route}.py").run()
-    assert not app.exception
-    return app
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click().run()
-    assert not app.exception, app.exception[0].stack_trace
-    return app
-
-
-def field(app, label):
-    return next(one for one in (*app.text_input, *app.number_input) if one.label.replace("\\", "") == label)
 
 
 def test_the_first_page_answers_four_questions_and_writes_nothing():
@@ -92,7 +53,7 @@ def test_the_page_and_the_report_give_the_same_four_answers(locale):
     for answer, card, tile in zip(expected, cards, tiles, strict=True):
         said = [
             answer.question,
-            answer.verdict,
+            answer.verdict.removeprefix("about ").removeprefix("unos "),
             answer.terms,
             answer.foot,
             *(line.text for line in answer.lines),
@@ -112,24 +73,12 @@ def test_a_matured_row_is_named_and_stays_in_the_positions(route):
     assert app.session_state["workspace"].portfolio == portfolio
 
 
-def test_a_saved_workspace_returns_and_follows_every_change(shelf):
-    app = open_page("workspaces", desk(name=""))
-    field(app, "Name").set_value("Desk")
-    press(app, "Save").switch_page("pages/daily_review.py").run()
-    field(press(app, "Limits"), "Other (base currency)").set_value("5").run()
-    assert visit().session_state["workspace"] == desk(limits=(Limit(5, "Other"),))
-    assert visit(sample="shares").session_state["workspace"].sample == "shares"
-    assert visit(confidence="95").session_state["workspace"].settings.confidence == 0.95
-    press(app.switch_page("pages/workspaces.py").run(), "Undo every change since it was opened")
-    assert shelf.load("Desk").workspace == desk()
-
-
 def test_a_refused_limit_or_name_changes_nothing(shelf):
     shelf.create(desk())
     app = press(open_page("daily_review", desk(name="", limits=(Limit(7),))), "Limits")
-    assert "must be above 0" in text_of(field(app, "Total (base currency)").set_value("-1").run())
+    assert "must be above 0" in text_of(field(app, "Total").set_value("-1").run())
     field(press(app, "Store this review"), "Name").set_value("Desk")
-    assert "already a workspace" in text_of(press(app, "Save and store"))
+    assert "already a portfolio" in text_of(press(app, "Save and store"))
     assert (app.session_state["workspace"].limits, shelf.load("Desk").workspace) == ((Limit(7),), desk())
 
 
@@ -146,16 +95,27 @@ def test_a_sign_off_covers_only_what_was_stored(shelf):
     assert "Give your name" in text_of(press(app, "Sign off this day"))
     field(app, "Your name").set_value("Reviewer")
     assert "Revision 1, signed off by Reviewer" in text_of(press(app, "Sign off this day"))
-    assert "Changed since revision 1" in text_of(field(app, "Horizon").set_value("2").run())
-    assert "Scheduled runs use these terms" in text_of(press(app, "Store this review"))
+    assert "untouched. Revision 1, signed off" in text_of(change(app, horizon=2))
+    assert not {"Store this review", "Sign off", "Signed off"} & {button.label for button in app.button}
+    assert "Changed since revision 1" in text_of(press(app, "Apply"))
+    assert "not those of the last stored review" in text_of(press(app, "Store this review"))
     assert "Revision 2, stored" in text_of(press(app, "Store anyway"))
     assert field(press(visit(), "Sign off"), "Your name").value == "Reviewer"
 
 
 def test_a_past_date_is_not_stored_without_a_warning(shelf, store):
-    shelf.create(desk(settings=Settings(window=100, as_of="2024-12-30")))
+    shelf.create(desk())
     store.add(review_of(desk()))
-    assert "under a past date" in text_of(press(visit(), "Store this review")) and len(store.runs()) == 1
+    app = visit(as_of="2024-12-30")
+    assert "No run is stored for 30 Dec 2024" in text_of(app)
+    assert "under a past date" in text_of(press(app, "Store this review")) and len(store.runs()) == 1
+
+
+def test_other_positions_are_not_stored_under_the_same_day_without_a_warning(shelf, store):
+    shelf.create(desk(portfolio=Portfolio.from_quantities({"A0": 5})))
+    store.add(review_of(desk()))
+    assert "add today's prices first" in text_of(press(visit(), "Store this review"))
+    assert len(store.runs()) == 1
 
 
 def test_a_damaged_store_is_explained_and_the_dashboard_goes_on():
@@ -178,7 +138,7 @@ def test_listening_beyond_loopback_switches_the_store_off(address, listen_on, sh
     # A visitor can give their own workspace any name, by opening a file.
     app = open_page("daily_review", desk(name="Secret"))
     assert "reconstructed with today" in text_of(app)
-    assert [button.label for button in app.main.button] == ["Add today's prices", "Limits"]
+    assert [button.label for button in app.main.button] == ["Add today's prices", "Limits", "Try a trade"]
 
 
 SCHEDULED_RUNS = """
@@ -197,7 +157,7 @@ def test_the_dashboard_and_the_command_line_can_write_at_once(shelf, store, tmp_
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as scheduled:
         first = scheduled.stdout.readline()
         for horizon in range(2, 5):
-            field(app, "Horizon").set_value(str(horizon)).run()
+            press(change(app, horizon=horizon), "Apply")
             assert not press(press(app, "Store this review"), "Store anyway").error
         rest = scheduled.communicate()[0]
     runs = store.runs()
@@ -213,7 +173,9 @@ def assert_only_text(app):
     markdown = [element.value for kind in marked for element in app.get(kind)]
     markdown += [one.label for kind in ("button", "number_input", "tab") for one in app.get(kind)]
     assert not [text for text in markdown if "![](x)" in text or "<script>" in text]
-    drawn = [one.proto.body for one in app.get("html")] + [one.proto.spec for one in app.get("plotly_chart")]
+    drawn = [one.proto.body for one in app.get("html") if not one.proto.unsafe_allow_javascript] + [
+        one.proto.spec for one in app.get("plotly_chart")
+    ]
     assert not [text for text in drawn if "<script>" in text or "\\u003cscript" in text]
 
 
@@ -257,14 +219,76 @@ def test_the_limits_panel_shows_each_books_var_and_stale_prices_are_told_once():
 
 def test_new_prices_and_positions_wait_until_they_are_accepted():
     new = PRICES.iloc[-2:] * [1.01, 1, 1]
-    app = open_page(
-        "daily_review",
-        desk(PRICES.iloc[:-1]),
-        review_panel="prices",
-        todays_prices=(as_upload(new, "new.csv"),),
-        todays_waiting_positions=Upload("book.csv", b"series,quantity\nA0,5\n"),
-    )
+    app = open_page("daily_review", desk(PRICES.iloc[:-1]))
+    app.session_state["waiting_prices"] = (as_upload(new, "new.csv"),)
+    app.session_state["waiting_positions"] = Upload("book.csv", b"series,quantity\nA0,5\n")
+    app.run()
     assert app.session_state["workspace"] == desk(PRICES.iloc[:-1])
     assert "change 1 past value: A0 on 30 Dec 2024" in text_of(app) and "As of 30 Dec 2024" in text_of(app)
     assert "As of 31 Dec 2024" in text_of(press(app, "Accept these prices and positions"))
     assert app.session_state["workspace"].portfolio == Portfolio.from_quantities({"A0": 5})
+
+
+@pytest.mark.parametrize("is_dated", [True, False])
+def test_a_day_that_changed_after_it_was_stored_is_one_click_from_its_run(shelf, store, is_dated):
+    plain = (Upload("prices.csv", PRICES.to_csv(index=is_dated).encode()),)
+    then = store.add(review_of(stored := replace(desk(), uploads=plain)))
+    store.add_remark(then, "sign-off", "Reviewer")
+    shelf.create(replace(stored, portfolio=Portfolio.from_quantities({"A0": 5})))
+    app = visit()
+    assert "Changed since revision 1" in text_of(app) and "once you store them" in text_of(app)
+    assert "since the day's first revision" in unescape(text_of(app))
+    text = text_of(press(app, "Open revision 1"))
+    assert f"{then.var:,.2f}" in text and "signed off by Reviewer" in text and "Changed since" not in text
+    if is_dated:
+        assert f"Value {then.value:,.2f}" in text_of(visit("reports", as_of="2024-12-31"))
+
+
+@pytest.mark.parametrize("method", ["recommended", "delta-normal"])
+def test_an_earlier_releases_run_differs_only_if_its_model_does(shelf, store, method):
+    workspace = shelf.create(desk(simulated_prices(260), method=method, settings=Settings())).workspace
+    old = RunInputs(
+        market := workspace.market(),
+        workspace.held(market),
+        replace(workspace.settings, model_version=1),
+        method,
+    )
+    store.add(finish_review(begin_review(market, workspace, inputs=old), workspace))
+    text = unescape(text_of(visit()))
+    said = [one in text for one in ("stored by an earlier release", "mainly from this release's model")]
+    assert said == [method == "recommended"] * 2 and "Changed since" not in text
+
+
+def test_a_sign_off_that_a_new_revision_overtakes_is_explained(shelf, store):
+    saved = shelf.create(desk())
+    first = store.add(review_of(desk()))
+    field(app := press(visit(), "Sign off"), "Your name").set_value("Reviewer")
+    traded = shelf.update(saved, desk(portfolio=Portfolio.from_quantities({"A0": 5}))).workspace
+    store.add(review_of(traded, store))
+    text = text_of(press(app, "Sign off this day"))
+    assert (
+        "You signed off revision 1 of 31 Dec 2024" in text
+        and "stored revision 2, which it does not cover" in text
+    )
+    assert [one.run for one in store.remarks()] == [first.id] and "You signed" not in text_of(app.run())
+
+
+def test_only_a_trial_says_how_far_its_settings_moved_the_figures(shelf):
+    shelf.create(desk())
+    app = change(visit(), confidence=0.95)
+    assert "against: Confidence 99%" in text_of(app)
+    assert "against:" not in text_of(change(app, as_of=date(2024, 12, 31)))
+    assert "against:" not in text_of(press(change(app, as_of=None), "Discard"))
+
+
+def test_the_amounts_on_a_card_share_their_decimals():
+    rows = answers(review_of(desk(limits=(Limit(120_000), Limit(70_000, "Other"))))).limits.rows
+    assert [row.figure.split()[-1] for row in rows] == ["120,000", "70,000"]
+
+
+@pytest.mark.parametrize("stored", [PRICES, PRICES.iloc[:-1]])
+def test_the_overview_opens_the_day_of_its_row(shelf, store, stored):
+    shelf.create(desk())
+    run = store.add(review_of(desk(stored)))
+    text = text_of(press(visit("overview", as_of="2024-12-20"), "Open"))
+    assert f"As of {run.as_of.day} Dec 2024" in text and "Revision 1, stored" in text

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import state
+from pages.common import results, state
 from pages.common.figures import download_table, show_chart, show_table
-from pages.common.inputs import callback, choose, choose_methods, fold, kept_input, number_box
-from pages.common.text import escape, say, show_notes
+from pages.common.inputs import callback, choose, choose_methods, fold, kept_input
+from pages.common.text import escape, say, show_answer, show_notes
 from pages.parts.backtest.selection import COMPARED, BacktestSelection, run_each
-from pages.parts.derivations import show_backtest_working
+from pages.parts.derivations import show_backtest_working, show_capital_working
+from riskcore.analytics.stress.stressed_capital import stressed_vars
 from riskcore.backtest import capital
 from riskcore.backtest.result import MethodBacktest
 from riskcore.backtest.traffic_light import BASEL_DAYS
@@ -18,33 +19,41 @@ from riskcore.errors import InputError
 from riskcore.methods import DEFAULT_METHODS
 from riskcore.present.backtest import charts as backtest_charts
 from riskcore.present.backtest import tables as backtest_tables
-from riskcore.present.backtest.rules import CAPITAL_CAVEAT, capital_warnings
-from riskcore.present.common.sentences import method_name, with_unit
-from riskcore.text import _, formats
+from riskcore.present.backtest.rules import (
+    CAPITAL_CAVEAT,
+    NO_POSITIONS,
+    capital_warnings,
+    stressed_sentence,
+    stressed_table,
+    unstressed_note,
+)
+from riskcore.present.common.sentences import method_name
+from riskcore.review.limits import Limit
+from riskcore.text import _
 
 LEVELS = (0.95, 0.975, 0.99)
 
 
 def pnl_against_var(selection: BacktestSelection) -> None:
     """Each period's P&L against its VaR forecast, and the list of exceptions."""
-    result, has_shares = selection.result, backtest_charts.has_shares(selection.result)
-    chart = st.container()
-    left, right = st.columns([7, 3])
-    with left:
+    result, has_shares = selection.result, _has_shares(selection)
+    chart, limit = st.container(), _limit(selection)
+    with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
         units = {"money": _("Amount"), "share": _("% of value")}
         unit = choose(
             _("Show as"), units, "backtest-unit", widget=st.segmented_control, disabled=not has_shares
         )
-    with right:
-        as_share = has_shares and unit == "share"
-        limit, limit_is_share = _limit(selection, as_share)
+        name = f"backtest_{result.method}_{result.confidence * 100:g}"
+        download_table(
+            lambda: backtest_tables.days_table(result), name, _("Download every forecast and its P&L")
+        )
     with chart:
         figure = backtest_charts.pnl_against_var(
             selection.backtest,
             currency=selection.currency,
-            as_share=as_share,
-            limit=limit,
-            limit_is_share=limit_is_share,
+            as_share=has_shares and unit == "share",
+            limit=limit.amount if limit else None,
+            limit_is_share=bool(limit and limit.is_share),
             warn_from=state.workspace().warn_from,
         )
         show_chart(figure, "pnl-against-var")
@@ -54,38 +63,26 @@ def pnl_against_var(selection: BacktestSelection) -> None:
             "backtest-exceptions",
             lambda: show_table(backtest_tables.exceptions_table(result, selection.currency), "exceptions"),
         )
-    name = f"backtest_{result.method}_{result.confidence * 100:g}"
-    download_table(backtest_tables.days_table(result), name, _("Download every forecast and its P&L"))
 
 
-def _limit(selection: BacktestSelection, as_share: bool) -> tuple[float | None, bool]:
-    """The limit typed here, in the chart's unit; failing that, the portfolio's own on this VaR."""
-    own = next(
+def _has_shares(selection: BacktestSelection) -> bool:
+    is_unfunded = not selection.is_supplied and results.inputs().holdings.is_unfunded
+    return backtest_charts.has_shares(selection.result) and not is_unfunded
+
+
+def _limit(selection: BacktestSelection) -> Limit | None:
+    """The portfolio's own limit on this VaR, if it has one."""
+    return next(
         (
             limit
             for limit in (() if selection.is_supplied else state.workspace().limits)
             if (limit.group, limit.measure) == (None, "var")
+            and not limit.rule
             and limit.has_terms_of(selection.backtest.settings)
-            and (not limit.is_share or backtest_charts.has_shares(selection.result))
+            and (not limit.is_share or _has_shares(selection))
         ),
         None,
     )
-    stated = own and (formats.level(own.amount) if own.is_share else formats.money(own.amount))
-    typed: float | None = kept_input(
-        number_box,
-        _("Limit to draw (% of value)")
-        if as_share
-        else escape(with_unit(_("Limit to draw"), selection.currency)),
-        "backtest-limit-share" if as_share else "backtest-limit",
-        None,
-        min_value=0.0,
-        max_value=1e15,
-        placeholder=_("The portfolio's: {limit}", limit=stated) if own else _("No limit"),
-        help=_("Type 0 to draw none. It does not change the limits of the daily review."),
-    )
-    if typed is None and own:
-        return own.amount, own.is_share
-    return (typed / 100 if typed and as_share else typed), as_share
 
 
 def tests(selection: BacktestSelection) -> None:
@@ -119,10 +116,13 @@ def _choose_methods(selection: BacktestSelection) -> None:
 
 def methods(selection: BacktestSelection) -> None:
     """The methods backtested over the same dates, and ranked."""
+    answer = st.container()
     _choose_methods(selection)
-    compared = selection.compared()
+    with answer:
+        compared = selection.compared()
+        show_answer(" ".join(map(say, backtest_tables.passed_sentences(compared))), "passed")
+        show_table(backtest_tables.ranking_table(compared, selection.currency), "backtest_by_method")
     st.markdown(say(backtest_tables.ranking_sentence(compared)))
-    show_table(backtest_tables.ranking_table(compared, selection.currency), "backtest_by_method")
     st.caption(
         _(
             "Quantile loss charges both for losses beyond the VaR and for reserve that was not needed, so lower "
@@ -159,7 +159,7 @@ def levels(selection: BacktestSelection) -> None:
 
 
 def basel(selection: BacktestSelection) -> None:
-    """The rolling Basel traffic light, and the capital charge under the 1996 rule."""
+    """The rolling Basel traffic light, and the capital charge under the 1996 rule and for the stressed VaR."""
     if selection.result.observations >= BASEL_DAYS:
         st.markdown(say(backtest_tables.zones_sentence(selection.result)))
         show_chart(backtest_charts.traffic_light_chart(selection.backtest), "traffic-light")
@@ -176,7 +176,8 @@ def basel(selection: BacktestSelection) -> None:
         st.info(say(obstacle.problems[0]))
         return
     st.markdown(say(backtest_tables.capital_sentence(capitals[0][1], selection.currency)))
-    if warnings := capital_warnings(capitals):
+    stressed = _stressed(selection, capitals[0][1])
+    if warnings := [*capital_warnings(capitals), *(stressed.notes if stressed else ())]:
         st.warning("\n\n".join(map(escape, warnings)), icon=":material/warning:")
     show_table(backtest_tables.capital_table(capitals, selection.currency), "basel_capital")
     st.caption(
@@ -185,4 +186,23 @@ def basel(selection: BacktestSelection) -> None:
             "mean over 60 days. The 10-day VaR is the daily one × √10."
         )
     )
+    if stressed:
+        show_table(stressed_table(capitals, stressed, selection.currency), "stressed_capital")
     st.caption(say(CAPITAL_CAVEAT))
+    show_capital_working(daily, stressed)
+
+
+def _stressed(selection: BacktestSelection, first: capital.Capital) -> capital.StressedVars | None:
+    """Show the capital's second line, or why there is none."""
+    if selection.is_supplied:
+        st.markdown(say(unstressed_note(NO_POSITIONS)))
+        return None
+    try:
+        found = results.cached_at_any_confidence(
+            "stressed-vars", lambda: stressed_vars(results.market(), results.outstanding(), state.settings())
+        )
+    except InputError as obstacle:
+        st.markdown(say(unstressed_note(obstacle.problems[0])))
+        return None
+    st.markdown(say(stressed_sentence(first, found, selection.currency)))
+    return found

@@ -27,10 +27,18 @@ def show_downloads() -> None:
     """The buttons that download, and what the last download brought. Nothing, where downloads are off."""
     with explaining_errors():
         if downloads_allowed(st.get_option("server.address")):
-            with st.container(border=True, gap="xsmall"):
+            with st.expander(_("Download prices"), expanded=_is_likely_wanted(), icon=":material/download:"):
                 if steps := _chosen():
                     _download(steps)
                 _show_last()
+
+
+def _is_likely_wanted() -> bool:
+    """Not by one who has brought a file of prices and types the positions, for whom the grid should be in view."""
+    own = data_files.without_sample(state.workspace())
+    if own.positions_file and data_positions.lines_waiting():
+        return True
+    return not own.uploads or any(is_download(one.content) for one in own.uploads)
 
 
 def _chosen() -> Callable[[Downloader], None] | None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import results, state
+from pages.common import navigation, results, state
 from pages.common.inputs import bound_choice, callback, choose, fold, number_box
 from pages.common.text import escape, say, show_error, show_notes
 from pages.common.uploads import file_input
@@ -18,25 +18,12 @@ from riskcore.errors import InputError
 from riskcore.readers import OPTION_CHOICES, AmbiguityError, Reading, ReadOptions, Upload
 from riskcore.readers.common.options import ALL_SHEETS
 from riskcore.review.workspace import Workspace
-from riskcore.samples import DEFAULT_SAMPLE, SAMPLES
-from riskcore.text import _, message
+from riskcore.samples import SAMPLES
+from riskcore.text import Message, _, message
+from riskcore.text.controls import OPTION_LABELS
 
 WAITING = "waiting-files"
 ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "mac_roman")
-OPTION_LABELS = {
-    "sheet": message("Sheet"),
-    "encoding": message("Encoding"),
-    "separator": message("Separator"),
-    "decimal": message("Decimal mark"),
-    "date_order": message("Order of the dates"),
-    "layout": message("Layout"),
-    "date_column": message("Column of dates"),
-    "name_column": message("Column of names"),
-    "value_column": message("Column of values"),
-    "kind": message("Kind of series"),
-    "rate_unit": message("Unit of rates and returns"),
-    "row_order": message("Order of rows without dates"),
-}
 
 
 def show_uploader() -> None:
@@ -64,12 +51,12 @@ def show_paste() -> None:
 
 
 def _add(uploads: list[Upload]) -> None:
-    state.keep(WAITING, (*state.kept(WAITING, ()), *uploads))
+    state.hold(WAITING, (*state.unsettled(WAITING), *uploads))
 
 
 def show_waiting() -> None:
     """Load the new files, or show what stands in the way of each."""
-    waiting: tuple[Upload, ...] = state.kept(WAITING, ())
+    waiting: tuple[Upload, ...] = state.unsettled(WAITING)
     if not waiting:
         return
     errors = {}
@@ -79,10 +66,12 @@ def show_waiting() -> None:
                 results.readings(upload)
             except InputError as error:
                 errors[number] = error
-        if not errors:
-            state.keep(WAITING, ())
-            state.attempt(lambda: use(_with_files(state.workspace(), waiting)))
+        if not errors and not is_on_record():
+            state.attempt(_join)
             st.rerun()
+    if not errors:
+        _ask_where(waiting)
+        return
     for number, refusal in errors.items():
         with st.container(border=True):
             _show_refused(waiting, number, refusal)
@@ -92,11 +81,79 @@ def show_waiting() -> None:
         )
 
 
+def is_on_record() -> bool:
+    """Whether the open portfolio is a saved one of the user's own, which a new file may not be meant for."""
+    return state.is_saved() and not state.workspace().sample and bool(state.workspace().uploads)
+
+
+def _join() -> None:
+    waiting = state.unsettled(WAITING)
+    state.hold(WAITING)
+    use(_with_files(state.workspace(), waiting))
+    if state.workspace().portfolio is None:
+        state.keep("data-section", navigation.POSITIONS_TAB)
+
+
+def _start_anew() -> None:
+    state.new_portfolio()
+    _join()
+
+
+def _ask_where(waiting: tuple[Upload, ...]) -> None:
+    workspace, names = state.workspace(), [upload.name for upload in waiting]
+    try:
+        before, after = results.market().frame, results.market(_with_files(workspace, waiting)).frame
+    except InputError as error:
+        effect = error.problems[0]
+    else:
+        common = after.reindex(index=before.index, columns=before.columns)
+        effect = message(
+            "Adding would bring new series: {series}; new dates: {dates}; changed past values: {values}.",
+            series=len(after.columns.difference(before.columns)),
+            dates=len(after.index.difference(before.index)),
+            values=int((before.notna() & (common != before)).to_numpy().sum()),
+        )
+    ask_where(names, effect, _("Add to this portfolio"), (_join, _start_anew), WAITING)
+
+
+def ask_where(
+    files: list[str], effect: Message, joining: str, actions: tuple[Callable[[], None], ...], waiting: str
+) -> None:
+    """Say what files would do to the saved portfolio, and offer that, a new portfolio, or to discard them.
+
+    `actions` do the first two. `waiting` is the question that the state holds the files under.
+    """
+    with st.container(border=True):
+        st.markdown(
+            say(
+                "**Is {files} for “{name}”, or for a new portfolio?** {effect} Nothing saved changes until you "
+                "apply the draft.",
+                files=files,
+                name=state.workspace().name,
+                effect=effect,
+            )
+        )
+        with st.container(horizontal=True):
+            st.button(
+                _("Start a new portfolio from it"),
+                f"{waiting}-new",
+                on_click=callback(actions[1]),
+                type="primary",
+            )
+            st.button(joining, f"{waiting}-join", on_click=callback(actions[0]))
+            st.button(
+                _("Discard this file"),
+                f"{waiting}-discard",
+                on_click=callback(partial(state.hold, waiting)),
+                type="tertiary",
+            )
+
+
 def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -> None:
     upload = waiting[number]
 
     def change(option: str, value: object) -> None:
-        state.keep(WAITING, (*waiting[:number], _with_option(upload, option, value), *waiting[number + 1 :]))
+        state.hold(WAITING, (*waiting[:number], _with_option(upload, option, value), *waiting[number + 1 :]))
 
     if isinstance(error, AmbiguityError):
         st.info(escape(error.question), icon=":material/help:")
@@ -107,7 +164,7 @@ def _show_refused(waiting: tuple[Upload, ...], number: int, error: InputError) -
             for value, label in error.choices.items():
                 answer = callback(partial(change, error.option, value))
                 st.button(escape(label), f"answer-{number}-{value}", on_click=answer, type="primary")
-        discard = partial(state.keep, WAITING, waiting[:number] + waiting[number + 1 :])
+        discard = callback(partial(state.hold, WAITING, waiting[:number] + waiting[number + 1 :]))
         st.button(say("Discard {file}", file=upload.name), f"discard-{number}", on_click=discard)
     fold(
         _("Say how to read it"),
@@ -167,9 +224,7 @@ def show_files() -> None:
         if before or after:
             use(replace(workspace, uploads=before + after))
         else:
-            state.replace_workspace(
-                replace(Workspace.from_sample(DEFAULT_SAMPLE), settings=workspace.settings)
-            )
+            state.replace_workspace(replace(without_sample(workspace), uploads=(), remedies=()))
 
     st.markdown(say("**{file}** gave these series: {names}.", file=reading.name, names=reading.market.names))
     left, right = st.columns(2, gap="medium")
@@ -200,7 +255,9 @@ def _show_options(upload: Upload, reading: Reading | None, change: Callable[...,
         for option in ("sheet", "encoding", "separator", "row_order"):
             if getattr(understood, option) is None:
                 del choices[option]
-    shown = [option for option in OPTION_LABELS if option in choices or not reading]
+    shown = [
+        option for option in OPTION_LABELS if option != "header_row" and (option in choices or not reading)
+    ]
     halves = st.columns(2)
     for place, option in enumerate(shown):
         value = getattr(upload.options, option) or getattr(understood, option)

@@ -80,7 +80,7 @@ def _some_of(symbols: list[HeldSymbol]) -> list[HeldSymbol]:
 
 def _show_symbol(held: HeldSymbol, currency: str) -> None:
     st.markdown(f"**{escape(held.title)}** ({escape(lines.size_in_words(held, currency))})")
-    reasons = held.reasons[:2] + [_("Correct it in the table below.")] * (not held.needs_series)
+    reasons = held.reasons[:2] + [_("Correct it in the table of positions.")] * (not held.needs_series)
     st.caption(escape(" ".join(reasons)))
     choices.show_controls(held, "unpriced")
     _show_forget(held, "unpriced")

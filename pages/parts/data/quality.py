@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.common import results, state
 from pages.common.figures import download_table
-from pages.common.inputs import ANY_DATE, callback, choose, fold, kept_input, number_box
+from pages.common.inputs import callback, choose, date_box, fold, kept_input, number_box
 from pages.common.text import escape, say
 from pages.parts.data.choices import currency_labels
 from pages.parts.data.short_series import (
@@ -81,7 +81,11 @@ def _show_findings(found: list[QualityFinding], key: str, held: bool = False) ->
                 )
     if len(found) > MAX_FINDINGS:
         st.caption(_("…and {count} more.", count=len(found) - MAX_FINDINGS))
-        download_table(Table.of((_("Finding"), [str(finding.note) for finding in found])), key)
+        download_table(
+            Table.of((_("Finding"), [str(finding.note) for finding in found])),
+            key,
+            _("Download the whole list"),
+        )
 
 
 def _renaming(old: str | None, new: str | None) -> dict[str, Portfolio]:
@@ -171,7 +175,7 @@ def _show_own_remedy(market: MarketData) -> None:
     first, second, third = st.columns(3)
     with first:
         action = choose(
-            _("Change"), {name: action.label for name, action in ACTIONS.items()}, "remedy-action"
+            _("What to do"), {name: action.label for name, action in ACTIONS.items()}, "remedy-action"
         )
     with second:
         series = None if action == "resample" else choose(_("Series"), market.names, "remedy-series")
@@ -179,7 +183,7 @@ def _show_own_remedy(market: MarketData) -> None:
     with third:
         if action in ("drop-value", "split"):
             latest = market.frame.index[-1].date()
-            details["date"] = str(kept_input(st.date_input, _("Date"), "remedy-date", latest, **ANY_DATE))
+            details["date"] = str(kept_input(date_box, _("Date"), "remedy-date", latest) or "")
         if action == "split":
             details["amount"] = kept_input(number_box, _("New shares per old share"), "remedy-ratio", 2.0)
         elif action == "shift":

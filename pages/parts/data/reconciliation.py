@@ -65,7 +65,12 @@ def _set_currency(line: ReconciledLine, row: Position, code: str | None) -> None
     market, resolution = results.market(), results.resolution()
     own = currency_code(row.currency)
     is_rescaled = bool(own and code and line.cause in PRICE_UNITS and main_unit(own)[0] == main_unit(code)[0])
-    if code and row.series in market.names and (is_rescaled or market.describe(row.series).currency):
+    if (
+        code
+        and row.series
+        and row.series in market.names
+        and (is_rescaled or market.describe(row.series).currency)
+    ):
         # The file's own price and amount stay in the unit that it says. Only the series is in another.
         add_remedy(Remedy("currency", row.series, text=code))
         return

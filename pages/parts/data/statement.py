@@ -1,17 +1,16 @@
 """Uploading a positions file, and seeing and changing how it was understood."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from pages.common import results, state
+from pages.common import navigation, results, state
 from pages.common.cache import shared
 from pages.common.inputs import bound_choice, callback, fold
 from pages.common.text import escape, say, show_error
 from pages.common.uploads import file_input
-from pages.parts.data.files import without_sample
+from pages.parts.data.files import ask_where, is_on_record, without_sample
 from riskcore.errors import InputError
 from riskcore.instruments.position import Position
 from riskcore.portfolio.resolution import resolution_of
@@ -20,10 +19,12 @@ from riskcore.present.positions.reading import columns_table, reading_sentences,
 from riskcore.readers import AmbiguityError, PositionsReading, ReadingChoices, Upload, understand_positions
 from riskcore.readers.positions.reading import COLUMN_MEANINGS, ROW_MEANINGS
 from riskcore.review.workspace import Workspace
-from riskcore.text import Message, _
+from riskcore.text import Message, _, message
 
 # A file that cannot be read yet waits here with its choices, and the workspace stays as it was.
 WAITING, FOLD = "waiting-positions", "positions-reading"
+# A file waits here until the user says whether it is for the saved portfolio that is open.
+UNPLACED = "unplaced-positions"
 MAX_ROWS_SHOWN = 2_000
 ROW_HEIGHT, MAX_HEIGHT = 35, 390
 
@@ -33,20 +34,55 @@ def show_uploader() -> None:
     file_input(
         _("Positions file (optional)"),
         "positions-file",
-        lambda uploads: _load(uploads[0], state.workspace().reading_choices),
+        lambda uploads: _receive(uploads[0]),
         help=_(
             "Your broker's or custodian's export as it is, or a table with the columns series and quantity."
         ),
     )
-    if waiting := state.kept(WAITING):
+
+
+def _receive(upload: Upload) -> None:
+    if is_on_record():
+        state.hold(UNPLACED, (upload,))
+    else:
+        _load(upload, state.workspace().reading_choices)
+
+
+def show_waiting() -> None:
+    """Ask which portfolio a new positions file is for, or show why it cannot be read yet."""
+    if unplaced := state.unsettled(UNPLACED):
+        (upload,) = unplaced
+
+        def load() -> None:
+            state.hold(UNPLACED)
+            _load(upload, state.workspace().reading_choices)
+
+        def start_anew() -> None:
+            state.new_portfolio()
+            load()
+
+        if not is_on_record():
+            # The price files that came with it have started a new portfolio.
+            state.attempt(load)
+            st.rerun()
+        effect = message("Here it would replace all the positions.")
+        ask_where(
+            [upload.name], effect, _("Replace this portfolio's positions"), (load, start_anew), UNPLACED
+        )
+    elif waiting := _waiting():
         _show_obstacle(*waiting)
+
+
+def _waiting() -> tuple[Upload, ReadingChoices] | None:
+    held = state.unsettled(WAITING)
+    return (held[0], state.kept(WAITING, state.workspace().reading_choices)) if held else None
 
 
 def show_reading() -> None:
     """A sentence on how the positions file was understood, and a fold in which to change that."""
     workspace = state.workspace()
-    if state.kept(WAITING) or workspace.positions_file is None or workspace.portfolio is None:
-        if waiting := state.kept(WAITING):
+    if _waiting() or workspace.positions_file is None or workspace.portfolio is None:
+        if waiting := _waiting():
             _show_fold(*waiting)
         return
     upload, choices = workspace.positions_file, workspace.reading_choices
@@ -62,18 +98,19 @@ def _reading(upload: Upload, choices: ReadingChoices) -> PositionsReading:
 
 
 def _load(upload: Upload, choices: ReadingChoices) -> None:
-    state.keep("data-section", 1)
+    state.keep("data-section", navigation.POSITIONS_TAB)
     state.keep(f"{FOLD}-turn", state.kept(f"{FOLD}-turn", 0) + 1)
     workspace = state.workspace()
     upload, reading = workspace.read_like_last(upload, choices)
     if isinstance(reading.outcome, InputError):
-        state.keep(WAITING, (upload, choices))
+        state.hold(WAITING, (upload,))
+        state.keep(WAITING, choices)
         state.keep(FOLD, state.kept(FOLD, False) or not isinstance(reading.outcome, AmbiguityError))
         return
     if workspace.sample and _needs_other_prices(workspace.with_positions(reading.outcome)):
-        # The sample's base currency would mislabel the statement's amounts.
-        workspace = replace(workspace, currency=without_sample(workspace).currency)
-    state.keep(WAITING, None)
+        # It is the user's own portfolio, which the sample's prices, currency and limits have nothing to do with.
+        workspace = without_sample(workspace)
+    state.hold(WAITING)
     state.replace_workspace(workspace.with_reading(upload, reading, choices))
 
 
@@ -100,7 +137,7 @@ def _show_obstacle(upload: Upload, choices: ReadingChoices) -> None:
                     "Your positions are unchanged. Under Positions, you can say what its columns and rows mean."
                 )
             )
-    st.button(_("Discard this file"), on_click=partial(state.keep, WAITING, None), type="tertiary")
+    st.button(_("Discard this file"), on_click=callback(partial(state.hold, WAITING)), type="tertiary")
 
 
 def _show_fold(upload: Upload, choices: ReadingChoices) -> None:

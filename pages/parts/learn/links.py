@@ -1,34 +1,37 @@
-"""Keep a page's own choices in the address, so that a link reopens the same view."""
+"""Keep a page's own choices in the address, so that a link reopens the same view, and Back the one before.
 
-import math
-import time
+One parameter, the `view`, names the lesson or the example. Only a change of it is a step in the browser's
+history: `pages/common/history.js` sees to that.
+"""
+
 from collections.abc import Mapping
 
 import streamlit as st
 
 from pages.common import state
 
-# For about this long after the address is rewritten, the browser may still send the old one.
-SETTLING_SECONDS = 2
+
+def followed_link(view: str, current: Mapping[str, str]) -> dict[str, str]:
+    """The address's parameters, if they and not the page's `current` choices say what to show."""
+    asked = st.query_params.to_dict()
+    written, visit = state.kept(f"{view}-link", ({}, None))
+    if visit != state.visit():
+        return asked
+    # Other values for the same view can only be an address that the browser sent just before it was rewritten.
+    went_back = current == written and asked.get(view, written[view]) != written[view]
+    return asked if went_back else {}
 
 
-def followed_link(page: str, current: Mapping[str, str], *names: str) -> dict[str, str]:
-    """What the address asks for, if it is newer than the page's `current` choices."""
-    asked = {name: st.query_params[name] for name in names if name in st.query_params}
-    written, when = state.kept(f"{page}-link", (current, -math.inf))
-    is_stale = current != written or time.monotonic() < when + SETTLING_SECONDS
-    return {} if asked == written or is_stale else asked
-
-
-def write_link(page: str, choices: Mapping[str, str]) -> None:
+def write_link(view: str, choices: Mapping[str, str]) -> None:
     """Put a page's choices in the address, redrawing once if the sidebar has just shown the old link."""
-    before, when = state.kept(f"{page}-link", ({}, -math.inf))
-    state.keep(f"{page}-link", (dict(choices), when if choices == before else time.monotonic()))
+    before, _visit = state.kept(f"{view}-link", ({}, None))
+    state.keep(f"{view}-link", (dict(choices), state.visit()))
     stale = [name for name in before if name not in choices and name in st.query_params]
     changed = {name: value for name, value in choices.items() if st.query_params.get(name) != value}
-    for name in stale:
-        del st.query_params[name]
+    # The new view goes first, so that the step that is left behind keeps its own values.
     if changed:
         st.query_params.update(changed)
+    for name in stale:
+        del st.query_params[name]
     if (stale or changed) and state.kept("link"):
         st.rerun()

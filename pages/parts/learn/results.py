@@ -83,7 +83,7 @@ def show_totals(result: RiskResult) -> None:
                 GAIN,
                 define("diversification"),
             ),
-            Card(_("Value of the portfolio"), to_the_cent(result.value), (_("base currency"),)),
+            Card(_("Value of the portfolio"), to_the_cent(result.value), ()),
         ]
     )
 

@@ -44,6 +44,13 @@ def show_gap(risk: RateRisk | None) -> None:
                 "Each bill and bond counts its face value at maturity. Longs are assets, and shorts are liabilities."
             )
         )
+        if risk.has_floating:
+            st.caption(
+                _(
+                    "An overnight rate resets tomorrow, so floaters and floating legs count in the first band. "
+                    "A swap's notional is an asset on the leg that it receives, and a liability on the other."
+                )
+            )
     else:
         bands = _typed_bands()
         currency = "" if bands == EXAMPLE else results.currency()

@@ -6,38 +6,70 @@ from pathlib import Path
 
 import streamlit as st
 
+from pages.common import sidebar, state
+from pages.common.movement import Shown, shown_before
 from pages.common.text import show_notes
+from riskcore.present.common.controls import movement, settings_before
+from riskcore.present.common.sentences import as_html, interval, method_name, rounded, technique
 from riskcore.present.common.style import method_colour
 from riskcore.present.review import sentences
-from riskcore.present.review.answers import SIGNS, Answer, AnswerLine, AnswerRow, answers
-from riskcore.review.daily import Figures
+from riskcore.present.review.answers import (
+    SIGNS,
+    Answer,
+    AnswerLine,
+    AnswerRow,
+    Answers,
+    answers,
+    first_answers,
+)
+from riskcore.review.daily import Figures, Review
 from riskcore.text import Message, _
 
 _STYLE = f"<style>{(Path(__file__).parent / 'review.css').read_text(encoding='utf-8')}</style>"
 
 
-def show_review(review: Figures) -> None:
-    """Show the review's summary and a card for each of its four answers."""
-    summary = " ".join(map(_with_bold, sentences.summary(review)))
-    loss, limits, change, trust = answers(review)
+def show_review(review: Figures, *, is_live: bool = False) -> None:
+    """Show the review's summary and a card for each of its four answers.
+
+    One that `is_live` follows the sidebar, so it says what λ moves and how far a change moved its figures.
+    """
+    moved = ""
+    if is_live:
+        sidebar.say_what_moves([review.method])
+        now = review.var, review.es
+        before = shown_before("review", Shown(review.settings, {review.method: now}))
+        # On the official review, a movement would read as the day's.
+        is_official = state.is_saved() and state.workspace().undated.settings == state.draft().base.settings
+        if before and review.method in before.figures and not is_official:
+            moved = _(
+                "{movement}, against: {settings}.",
+                movement=movement(before.figures[review.method], now),
+                settings=settings_before(before.settings, review.settings),
+            )
+    _show(review, sentences.summary(review), answers(review), moved)
+
+
+def show_first_answers(review: Review) -> None:
+    """Show the VaR and the limits of a review whose history is still being computed."""
+    _show(review, [sentences.loss_sentence(review), sentences.limits_sentence(review)], first_answers(review))
+
+
+def _show(review: Figures, summary: list[Message], found: Answers, moved: str = "") -> None:
+    loss, limits, change, trust = found
     cards = (
-        _card(loss, _measures(loss, review))
+        _card(loss, _measures(loss, review, moved))
         + _card(limits, _limit_bars(limits.rows, review.warn_from))
         + _card(change, _change_bars(change.rows))
         + _card(trust)
     )
-    st.html(f'{_STYLE}<p class="review-summary">{summary}</p><div class="answers">{cards}</div>')
+    lead = " ".join(map(as_html, summary))
+    st.html(f'{_STYLE}<p class="review-summary">{lead}</p><div class="answers">{cards}</div>')
 
 
 def show_notes_below(review: Figures) -> None:
     """Show the notes, but for a warning of stale prices that the card has in full."""
     in_card = review.dating if review.warnings[:1] == (review.dating,) else None
     show_notes(entry for entry in review.notes if entry != in_card)
-
-
-def _with_bold(sentence: Message) -> str:
-    pieces = sentence.render(lambda value: escape(value).replace("*", "&#42;")).split("**")
-    return "".join(f"<strong>{piece}</strong>" if place % 2 else piece for place, piece in enumerate(pieces))
 
 
 def _text(text: str, kind: str = "") -> str:
@@ -64,17 +96,29 @@ def _card(answer: Answer, drawn_rows: str = "") -> str:
     )
 
 
-def _measures(loss: Answer, review: Figures) -> str:
+def _measures(loss: Answer, review: Figures, moved: str) -> str:
     pair = "".join(
-        f'<div title="{escape(row.definition)}"><div class="big">{escape(row.figure)} '
-        f'<small>{escape(review.currency)}</small></div><div class="quiet"><b>{escape(row.label)}</b> · '
-        f"{escape(row.remark)}</div></div>"
+        f'<div title="{escape(row.definition)}"><div class="big">{rounded(row.size)} '
+        f'<small>{escape(review.currency)}</small></div><div class="quiet"><b>{escape(row.label)}</b> '
+        f"{escape(row.figure)} · {escape(row.remark)}</div></div>"
         for row in loss.rows
     )
-    return f'<div class="pair">{pair}</div>{_sparkline(review, loss.foot) if loss.foot else ""}'
+    return (
+        f'<div class="pair">{pair}</div>{_text(moved, "moved")}{_text(_estimate(review), "quiet")}'
+        f"{sparkline(review, loss.foot) if loss.foot else ''}"
+    )
 
 
-def _sparkline(review: Figures, description: str) -> str:
+def _estimate(review: Figures) -> str:
+    """How sure the VaR is and how it was made, which a stored day's figures do not keep."""
+    if not isinstance(review, Review):
+        return ""
+    way = technique(review.result, review.method)
+    method = f"{method_name(review.method)}: {way}." if way else ""
+    return f"{interval(review.result[review.method]) or ''} {method}".strip()
+
+
+def sparkline(review: Figures, description: str) -> str:
     """The VaR's trend as an image, since a page's HTML may not hold SVG."""
     low, high, colour = min(review.trend), max(review.trend), method_colour(review.method)
     points = " ".join(

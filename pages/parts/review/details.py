@@ -9,6 +9,7 @@ from pages.common.figures import download_table, show_chart, show_table
 from pages.common.text import say, show_notes
 from riskcore.present.common.sentences import amount
 from riskcore.present.review import charts as review_charts
+from riskcore.present.review import fund as review_fund
 from riskcore.present.review import sentences as review_sentences
 from riskcore.present.review import tables as review_tables
 from riskcore.review.daily import Figures, Review
@@ -31,8 +32,8 @@ def show_timeline(review: Review) -> None:
         st.markdown(say(review_sentences.trust_sentence(review)))
         return
     show_chart(review_charts.timeline_chart(review), "review-timeline")
+    download_table(partial(review_tables.timeline_table, review), "var_and_pnl")
     st.caption(f"{say(review_sentences.TIMELINE_CAPTION)} {say(review_sentences.history_sentence(review))}")
-    download_table(review_tables.timeline_table(review), "var_and_pnl")
 
 
 def _contributors(review: Figures) -> None:
@@ -102,3 +103,17 @@ def _limits(review: Figures) -> None:
     if review.limits:
         show_table(review_tables.limits_table(review), "limits")
         st.caption(_("A book or a tag's value is measured on its own, so they need not add up to the total."))
+    if review.rule_use:
+        _fund(review)
+
+
+def _fund(review: Figures) -> None:
+    st.subheader(_("UCITS limit"))
+    st.markdown(" ".join(map(say, review_fund.fund_sentences(review))))
+    if year := review.fund:
+        show_table(review_fund.year_table(review, year), "fund_year")
+        st.caption(" ".join(map(say, review_fund.year_sentences(year))))
+        if year.overshootings:
+            st.markdown(f"**{_('Overshootings')}**")
+            show_table(review_fund.overshootings_table(review, year), "overshootings")
+    st.caption(say(review_fund.CAVEAT))

@@ -6,20 +6,26 @@ from functools import partial
 import streamlit as st
 
 from pages.common import results, state
-from pages.common.inputs import bound, callback, choose, fold, kept_input, number_box
+from pages.common.inputs import bound, bound_choice, callback, choose, fold, kept_input, number_box
 from pages.common.text import escape, say
+from pages.common.uploads import file_input
 from riskcore.analytics.attribution.parts import groupings_of
 from riskcore.methods import METHODS
 from riskcore.portfolio.grouping import group_label
 from riskcore.present.attribution import split_choices
 from riskcore.present.common.sentences import terms, with_unit
+from riskcore.present.review import fund as review_fund
 from riskcore.present.review.sentences import limit_name
+from riskcore.readers import Upload
 from riskcore.review.daily import Review
 from riskcore.review.limits import MEASURES, Limit, check_limits, with_limit
+from riskcore.review.ucits import Reference
 from riskcore.text import _
 
 MAX_BOOKS_OFFERED = 7
 COLUMNS = 4
+# Set while the relative limit is chosen and its reference portfolio is yet to be given.
+AWAITED = "limit-reference-awaited"
 
 
 def show_limits_editor(review: Review) -> None:
@@ -35,7 +41,7 @@ def show_limits_editor(review: Review) -> None:
     offered = [None, *sorted(books, key=lambda book: book.count("/"))[:MAX_BOOKS_OFFERED]]
     # A place is a limit without its amount.
     places = dict.fromkeys(_new(1, "book", book) for book in offered) | {
-        replace(one, amount=1): one for one in limits
+        replace(one, amount=1): one for one in limits if not one.rule
     }
     ordered = sorted(places, key=lambda place: place.order)
     uses = results.cached(
@@ -50,7 +56,55 @@ def show_limits_editor(review: Review) -> None:
                     st.caption(
                         say("{measure} now: {amount:money}", measure=MEASURES[place.measure], amount=now)
                     )
+    _show_rule(review)
     fold(_("More options"), "limit-options", partial(_more_options, review), ":material/tune:")
+
+
+def _show_rule(review: Review) -> None:
+    """The choice of a fund's rule. The limit in force stays until a reference portfolio has been accepted."""
+    limit = next((one for one in state.workspace().limits if one.rule), None)
+    reference = limit.reference if limit else None
+    chosen = (
+        "relative" if reference or state.kept(AWAITED) == state.visit() else "absolute" if limit else "none"
+    )
+    choices = {
+        "none": _("None"),
+        "absolute": _("UCITS absolute: 20% of net assets"),
+        "relative": _("UCITS relative: twice a reference portfolio"),
+    }
+    left, right = st.columns(2)
+    with left:
+        bound_choice(
+            _("A fund's limit on the VaR at 99% over 20 days"), choices, chosen, _choose_rule, "limit-rule"
+        )
+        if chosen == "relative" and not reference:
+            st.caption(_("The relative limit starts once you give the reference portfolio."))
+        if (use := review.rule_use) is not None:
+            st.caption(" ".join(map(say, review_fund.limit_sentences(use, review.currency))))
+    if chosen == "relative":
+        with right:
+            file_input(
+                _("The reference portfolio: a positions file"),
+                "limit-reference",
+                lambda files: _set_reference(files[0]),
+                help=_(
+                    "Weights are enough: it is scaled to the fund's net assets. Its prices must be loaded."
+                ),
+            )
+
+
+def _choose_rule(choice: str) -> None:
+    state.keep(AWAITED, state.visit() if choice == "relative" else None)
+    others = tuple(one for one in state.workspace().limits if not one.rule)
+    if choice != "relative":
+        state.update(limits=others if choice == "none" else with_limit(others, Limit.of_ucits()))
+
+
+def _set_reference(upload: Upload) -> None:
+    reference = Reference.read(upload)
+    reference.prepared(results.market(), results.outstanding(), state.settings())
+    state.update(limits=with_limit(state.workspace().limits, Limit.of_ucits(reference)))
+    state.keep(AWAITED, None)
 
 
 def _new(amount: float, by: str, group: str | None, measure: str = "var", is_share: bool = False) -> Limit:

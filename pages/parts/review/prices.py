@@ -1,7 +1,9 @@
 """Adding today's prices and positions. Both wait until the user has seen what they would change."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -12,14 +14,13 @@ from pages.common.text import escape, say, show_error, show_notes
 from pages.common.uploads import file_input
 from riskcore.errors import InputError
 from riskcore.present.common.table import Table
+from riskcore.present.review.changes import subjects
 from riskcore.readers import AmbiguityError, Upload
 from riskcore.review.append_prices import Addition, add_prices
 from riskcore.review.maturities import outstanding
 from riskcore.review.workspace import Workspace
 from riskcore.risk.prepare import prepare
 from riskcore.text import _, plural
-
-WAITING, POSITIONS = "todays-prices", "todays-waiting-positions"
 
 
 def show_prices_panel(close: Callable[[], None]) -> None:
@@ -33,15 +34,16 @@ def show_prices_panel(close: Callable[[], None]) -> None:
         file_input(
             _("Today's prices"),
             "todays-prices-files",
-            lambda uploads: state.keep(WAITING, (*state.kept(WAITING, ()), *uploads)),
+            lambda uploads: _hold(waiting_prices=(*state.draft().waiting_prices, *uploads)),
             several=True,
             help=_("Only the new dates, or the whole history again. You will see what changes first."),
         )
     with right:
         file_input(_("Today's positions, if you traded"), "todays-positions", _hold_positions)
         navigation.link("data", _("Or edit the positions by hand"))
-    waiting, positions = state.kept(WAITING, ()), state.kept(POSITIONS)
-    if not (waiting or positions):
+    draft = state.draft()
+    waiting, positions = draft.waiting_prices, draft.waiting_positions
+    if not draft.is_waiting:
         return
     has_prices = is_ready = False
     try:
@@ -63,36 +65,41 @@ def show_prices_panel(close: Callable[[], None]) -> None:
         show_error(error)
 
     def accept() -> None:
-        state.replace_workspace(_with_pending_files())
-        _discard()
+        state.accept(_with_pending_files())
         close()
 
+    entered = [name for name in draft.changes if name in draft.work] if draft.stamp else []
+    if entered and is_ready:
+        changed = subjects(draft.base, draft.workspace, entered)
+        st.markdown(say("Your draft's changes become official with them: **{changes}**.", changes=changed))
     label = _("Accept these prices")
-    if positions:
+    if positions or "portfolio" in entered:
         label = _("Accept these prices and positions") if has_prices else _("Accept these positions")
     with st.container(horizontal=True):
         if is_ready:
             st.button(label, on_click=callback(accept), type="primary")
-        st.button(_("Discard them"), on_click=_discard)
+        st.button(
+            _("Discard them"), on_click=callback(partial(_hold, waiting_prices=(), waiting_positions=None))
+        )
 
 
 def _hold_positions(uploads: list[Upload]) -> None:
     # A file that cannot be read is refused at once, and does not wait.
     state.workspace().with_positions_file(uploads[0])
-    state.keep(POSITIONS, uploads[0])
+    _hold(waiting_positions=uploads[0])
 
 
 def _with_pending_files() -> Workspace:
-    workspace = state.workspace()
-    if waiting := state.kept(WAITING):
-        addition = add_prices(workspace, waiting, results.readings)
+    draft = state.draft()
+    workspace, positions = draft.workspace, draft.waiting_positions
+    if draft.waiting_prices:
+        addition = add_prices(workspace, draft.waiting_prices, results.readings)
         workspace = workspace if addition.changes_nothing else addition.workspace
-    return workspace.with_positions_file(positions) if (positions := state.kept(POSITIONS)) else workspace
+    return workspace.with_positions_file(positions) if positions else workspace
 
 
-def _discard() -> None:
-    state.keep(WAITING, ())
-    state.keep(POSITIONS, None)
+def _hold(**files: Any) -> None:
+    state.change_draft(replace(state.draft(), **files))
 
 
 def _ask(waiting: tuple[Upload, ...], doubt: AmbiguityError) -> None:
@@ -104,7 +111,7 @@ def _ask(waiting: tuple[Upload, ...], doubt: AmbiguityError) -> None:
                 return Upload.of(upload, **{doubt.option: value}) if str(own) == str(doubt) else upload
             return upload
 
-        state.keep(WAITING, tuple(map(settled, waiting)))
+        _hold(waiting_prices=tuple(map(settled, waiting)))
 
     st.info(escape(doubt.question), icon=":material/help:")
     with st.container(horizontal=True):

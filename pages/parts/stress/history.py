@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.common import results
 from pages.common.figures import show_table
-from pages.common.inputs import choose, kept_input
+from pages.common.inputs import choose, date_box, kept_input
 from pages.common.text import bullets
 from pages.parts.stress.outcome import show_outcome
 from pages.parts.stress.scenarios import offer_to_save
@@ -63,16 +63,7 @@ def _any_dates(result: RiskResult, history: History) -> None:
 
     def ask(label: str, name: str, default: date) -> date:
         key = f"replay-{name}-{first}-{last}"
-        return kept_input(
-            st.date_input,
-            label,
-            key,
-            default,
-            min_value=first,
-            max_value=last,
-            format="YYYY-MM-DD",
-            width=200,
-        )
+        return kept_input(date_box, label, key, default, width=200) or default
 
     with st.container(horizontal=True):
         start = ask(_("From the close of"), "start", history.dates[max(len(history.dates) - 21, 0)].date())
