@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.reruns import processor_seconds
 from riskcore import value_at_risk
 from riskcore.text import formats
 from tests.browser.driver import Visitor, browsing, serving
@@ -39,7 +40,7 @@ def main(folder: Path) -> None:
         for prices in tables:
             prices.to_csv(folder / "prices.csv")
             visitor = Visitor(browser, server.url).open("data").upload("Price files", folder / "prices.csv")
-            visitors.append(visitor.sees("Your data has 20 series").go("Analyse", "Value at Risk"))
+            visitors.append(visitor.sees("20 series").go("Value at Risk"))
         print(f"{VISITORS} sessions open: server {megabytes(server.pid):.0f} MB")
         for turn in range(ROUNDS):
             confidence = 95 + turn / 2
@@ -49,6 +50,7 @@ def main(folder: Path) -> None:
             ]
             for visitor in visitors:
                 visitor.page.locator('input[aria-label="Confidence"]').fill(str(confidence))
+            busy = processor_seconds(server.pid)
             start = visitors[0].page.evaluate("Date.now()") + 3_000
             for visitor, figure in zip(visitors, figures, strict=True):
                 visitor.page.evaluate(CHANGE, [start, figure])
@@ -59,7 +61,9 @@ def main(folder: Path) -> None:
                 assert [one for one in figures if one in shown] == [figure]
             print(
                 f"round {turn + 1}: median {np.median(waits):.1f} s, "
-                f"slowest {max(waits):.1f} s; server {megabytes(server.pid):.0f} MB"
+                f"slowest {max(waits):.1f} s; server {megabytes(server.pid):.0f} MB, "
+                f"CPU {processor_seconds(server.pid) - busy:.1f} s",
+                flush=True,
             )
         assert not (folder / "home").exists(), "a shared server wrote to its store"
 

@@ -1,6 +1,5 @@
 """The dashboard in Chromium beside an empty three-chart Streamlit page: `python -m benchmarks.dashboard`."""
 
-import subprocess
 import sys
 import tempfile
 import time
@@ -8,27 +7,13 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from benchmarks.timing import compile_sources
 from riskcore import value_at_risk
 from tests.browser.driver import Visitor, browsing, serving
 from tests.markets import simulated_prices
 
 CHANGES = 9
-PAGES = {
-    "Daily review": "Review",
-    **dict.fromkeys(
-        (
-            "Value at Risk",
-            "Backtest",
-            "Attribution",
-            "Stress",
-            "Positions",
-            "Matrices",
-            "Market model",
-            "Assumptions",
-        ),
-        "Analyse",
-    ),
-}
+PAGES = ("Daily review", "Value at Risk", "Backtest", "Attribution", "Stress", "Matrices", "Assumptions")
 EMPTY_PAGE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
 st.set_page_config(layout="wide")
@@ -94,7 +79,7 @@ def launch(browser: Any, folder: Path, **how: Any) -> float:
 def main(folder: Path, sizes: list[int]) -> None:
     (folder / "empty.py").write_text(EMPTY_PAGE)
     empty = {"command": (sys.executable, "-c", EMPTY_COMMAND, str(folder / "empty.py"))}
-    subprocess.run([sys.executable, "-m", "compileall", "-q", "riskcore", "pages"], check=True)
+    compile_sources()
     with browsing() as browser:
         launches = [(launch(browser, folder, **empty), launch(browser, folder)) for _run in range(5)]
         floor, ours = (median(times) for times in zip(*launches, strict=True))
@@ -109,10 +94,10 @@ def main(folder: Path, sizes: list[int]) -> None:
                 visitor = (
                     Visitor(browser, server.url).open("data").upload("Price files", folder / "prices.csv")
                 )
-                visitor.sees(f"Your data has {assets} series")
-                for number, (title, group) in enumerate(PAGES.items()):
-                    compare(f"{assets} assets, {title}", visitor.go(group, title), blank, 97 + number / 10)
-                visitor.go("Analyse", "Value at Risk").type("Confidence", 99)
+                visitor.sees(f"{assets} series")
+                for number, title in enumerate(PAGES):
+                    compare(f"{assets} assets, {title}", visitor.go(title), blank, 97 + number / 10)
+                visitor.go("Value at Risk").type("Confidence", 99)
                 visitor.sees(f"{value_at_risk(prices).var:,.2f}")
             visitor = Visitor(browser, server.url).open("interest_rates?sample=mixed")
             compare("mixed sample, Interest rates", visitor, blank, 98)

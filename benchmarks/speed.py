@@ -1,20 +1,22 @@
 """The library and the command line beside their peers, on simulated prices: `python -m benchmarks.speed`.
 
 Each comparison checks that the figures agree. Our times run from loaded prices to a finished result,
-checks of the data included; a peer's start from returns that are already computed.
+checks of the data included; a peer's start from returns that are already computed. Each run of ours gets
+a fresh copy of the market data, so that nothing is kept from the run before.
 """
 
 import subprocess
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable
-from statistics import NormalDist, median
+from dataclasses import replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import Cost, by_turns, compile_sources, process
 from riskcore import MarketData, run_backtest, value_at_risk
 from riskcore.readers import read_market
 from riskcore.samples import SAMPLES
@@ -23,24 +25,12 @@ from tests.markets import simulated_prices
 WINDOW, DAYS, ASSETS = 500, 2_500, 500
 
 
-def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
-    """The median time of some runs, and the last one's result."""
-    times = []
-    for _run in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return median(times), result
+def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[Cost, Any]:
+    return by_turns(work, repeats=repeats)[0]
 
 
-def by_turns(*works: Callable[[], Any], repeats: int = 15) -> list[tuple[float, Any]]:
-    """`timed` for each, alternating so that all meet the same load."""
-    runs = [[timed(work, 1) for work in works] for _run in range(repeats)]
-    return [(median(seconds for seconds, _result in own), own[-1][1]) for own in zip(*runs, strict=True)]
-
-
-def compare(work: str, ours: float, peer: str, theirs: float, target: float) -> None:
-    print(f"{work}: {ours:.3f} s; {peer} {theirs:.3f} s; {theirs / ours:.1f} times faster (target {target})")
+def compare(work: str, ours: Cost, peer: str, theirs: Cost, target: float) -> None:
+    print(f"{work}: {ours}; {peer} {theirs}; {theirs.times(ours)} times faster (target {target})")
 
 
 def backtests() -> None:
@@ -60,7 +50,7 @@ def backtest_against_peers(prices: pd.DataFrame, positions: Any, values: np.ndar
     days = [(slice(day, day + WINDOW), values[day]) for day in range(DAYS)]
 
     (ours, backtest), (theirs, figures) = by_turns(
-        lambda: run_backtest(market, positions, "historical"),
+        lambda: run_backtest(replace(market), positions, "historical"),
         lambda: [skfolio_var(table[rows] @ held, beta=0.99) for rows, held in days],
     )
     forecasts = backtest["historical"].days["var"].to_numpy()
@@ -76,7 +66,9 @@ def backtest_against_peers(prices: pd.DataFrame, positions: Any, values: np.ndar
     compare("historical backtest", ours, "pandas loop", theirs, 15)
 
     factor = NormalDist().inv_cdf(0.99)
-    ours, backtest = timed(lambda: run_backtest(market, positions, "delta-normal", covariance="equal"), 15)
+    ours, backtest = timed(
+        lambda: run_backtest(replace(market), positions, "delta-normal", covariance="equal"), 15
+    )
     theirs, figures = timed(
         lambda: [factor * np.sqrt(held @ logs.iloc[rows].cov() @ held) for rows, held in days], 1
     )
@@ -94,7 +86,7 @@ def monte_carlo() -> None:
         changes = np.random.default_rng(0).multivariate_normal(np.zeros(ASSETS), covariance, 100_000)
         return -np.quantile(np.expm1(changes) @ values, 0.01)
 
-    ours, result = timed(lambda: value_at_risk(market, None, "monte-carlo", **settings))
+    ours, result = timed(lambda: value_at_risk(replace(market), None, "monte-carlo", **settings))
     theirs, figure = timed(peer, 3)
     assert abs(result.var - figure) < 5 * result["monte-carlo"].standard_error
     compare("Monte Carlo, plain draws", ours, "multivariate_normal", theirs, 2.5)
@@ -139,16 +131,16 @@ def monte_carlo_memory() -> None:
 
 def mixed_backtest() -> None:
     market, portfolio = read_market(*SAMPLES["mixed"].uploads()), SAMPLES["mixed"].portfolio()
-    seconds, backtest = timed(lambda: run_backtest(market, portfolio, last=1_000), 3)
+    seconds, backtest = timed(lambda: run_backtest(replace(market), portfolio, last=1_000), 3)
     assert [result.observations for result in backtest.results] == [1_000] * 4
-    print(f"backtest of four methods, mixed sample, 1,000 days: {seconds:.2f} s (target 3)")
+    print(f"backtest of four methods, mixed sample, 1,000 days: {seconds} (target 3 s)")
 
 
 def command_line() -> None:
+    compile_sources()
     for sample in SAMPLES:
-        words = [sys.executable, "-m", "riskcore", "var", "--sample", sample]
-        seconds, _output = timed(lambda words=words: subprocess.check_output(words))
-        print(f"riskcore var --sample {sample}: {seconds:.2f} s (target 1.5)")
+        cost = Cost.median_of(process("-m", "riskcore", "var", "--sample", sample)[0] for _run in range(5))
+        print(f"riskcore var --sample {sample}: {replace(cost, megabytes=0)} (target 1.5 s)")
 
 
 def scaling() -> None:
@@ -159,7 +151,7 @@ def scaling() -> None:
         work(prices)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return f"{seconds:.3f} s, {peak / 1e6:.0f} MB"
+        return f"{seconds}, {peak / 1e6:.0f} MB"
 
     def backtest(prices: pd.DataFrame) -> Any:
         return run_backtest(prices, None, ["recommended", "delta-normal", "historical"])
