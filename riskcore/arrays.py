@@ -29,6 +29,20 @@ def sum_by(values: Floats, groups: Integers, count: int) -> Floats:
     return totals
 
 
+def moving_sums(values: Floats, count: int) -> Floats:
+    """Row i is the sum of the `count` rows from row i on.
+
+    Each is the end of one block plus the start of the next. A difference of running totals would lose a calm
+    stretch's digits to any storm before it.
+    """
+    sums = np.empty((len(values) - count + 1, *values.shape[1:]))
+    for block in batches(len(sums), 1, count):
+        own, after = sums[block], block.start + count
+        own[::-1] = values[block][::-1].cumsum(axis=0) + values[block.stop : after].sum(axis=0)
+        own[1:] += values[after : after + len(own) - 1].cumsum(axis=0)
+    return sums
+
+
 def batches(count: int, cells_each: int, most_cells: int = 2_000_000) -> list[slice]:
     """Slices over `count` items, each of at most `most_cells` numbers, so that memory stays flat."""
     size = max(1, most_cells // max(1, cells_each))

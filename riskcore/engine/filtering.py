@@ -12,7 +12,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from riskcore.arrays import Floats, Integers, batches, quotient
+from riskcore.arrays import Floats, Integers, batches, moving_sums, quotient
 from riskcore.engine.confidence_intervals import order_interval, widened, with_interval
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.engine.measures import Tail, measures_of_worst, smallest, thin_tail_notes
@@ -125,7 +125,10 @@ class Filter:
         settings, moves = rolling.settings, rolling.linear_pnl[days]
         windows = Windows.of(rolling.history.changes, rolling.window_rows(days))
         if self.centered:
-            windows, moves = windows.centered(), moves - moves.mean(axis=1, keepdims=True)
+            history, count = rolling.history, rolling.window
+            sums = history.cached(("sums", count), lambda: moving_sums(history.changes, count))
+            windows = replace(windows, means=sums[rolling.origins[days] - count] / count)
+            moves = moves - moves.mean(axis=1, keepdims=True)
         slopes = _curvature_slopes(rolling.holdings[days], windows, settings)
         sizes = sizes_of(moves, windows, slopes)
         parts = batches(len(moves), rolling.window, CELLS_IN_BATCH)

@@ -51,18 +51,14 @@ class RollingInputs:
     left_out: pd.Series | None = field(default=None, repr=False)
     # What several methods need, computed by the first.
     shared: dict[object, Any] = field(default_factory=dict, repr=False)
-    # The same for what depends on the history alone.
-    estimates: dict[object, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of_one_day(cls, inputs: ForecastInputs) -> "RollingInputs":
-        """A single forecast as a backtest of one day, which shares its estimates."""
+        """A single forecast as a backtest of one day."""
         today, count = inputs.holdings, len(inputs.changes)
         holdings = Holdings(today.valuation, today.levels[None], today.quantities[None])
         vars(holdings)["exposures"] = today.exposures[None]
-        return cls(
-            inputs.window, holdings, np.array([count]), count, inputs.settings, estimates=inputs.estimates
-        )
+        return cls(inputs.window, holdings, np.array([count]), count, inputs.settings)
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -136,9 +132,14 @@ class RollingInputs:
         """What each day's holdings then made over the horizon, by full revaluation: (D)."""
         horizon, rows = self.settings.horizon, as_slice(self.origins)
         pnl = np.zeros(len(self))
-        for growth, invested in self._proportional(horizon):
-            pnl += np.einsum("dm,dm->d", growth[rows], invested)
-        changes_over = cache(lambda periods: self.history.changes_over(periods)[rows, None, :])
+        changes_over = cache(lambda periods: self.history.changes_over(periods, rows)[:, None])
+        # One period's growth on every date is shared with the scenarios. Longer periods skip most dates.
+        if horizon == 1:
+            parts = [(growth[rows], invested) for growth, invested in self._proportional(1)]
+        else:
+            parts = self._grown(lambda: changes_over(horizon)[:, 0])
+        for growth, invested in parts:
+            pnl += np.einsum("dm,dm->d", growth, invested)
         return pnl + self.holdings.realised_pnl(changes_over, horizon, self._other_blocks)[:, 0]
 
     def net_and_gross_values(self) -> tuple[Floats, Floats]:
@@ -168,30 +169,22 @@ class RollingInputs:
 
     def _proportional(self, periods: int) -> list[tuple[Floats, Floats]]:
         """For the positions whose P&L is value × growth: the growth on every date, and each day's value."""
+        return self._once(
+            ("growth", periods), lambda: self._grown(lambda: self.history.changes_over(periods))
+        )
 
-        def compute() -> list[tuple[Floats, Floats]]:
-            return [
-                (
-                    block.growth(self.history.changes_over(periods)),
-                    block.invested(self._distinct.values[:, as_slice(block.rows)]),
-                )
-                for block in self.holdings.valuation.blocks
-                if isinstance(block, ProportionalBlock)
-            ]
-
-        return self._once(("growth", periods), compute)
+    def _grown(self, changes: Callable[[], Floats]) -> list[tuple[Floats, Floats]]:
+        return [
+            (block.growth(changes()), block.invested(self._distinct.values[:, as_slice(block.rows)]))
+            for block in self.holdings.valuation.blocks
+            if isinstance(block, ProportionalBlock)
+        ]
 
     def _once(self, name: object, compute: Callable[[], Shared]) -> Shared:
         key = (name, self.history, self.holdings, self.window)
         if key not in self.shared:
             self.shared[key] = compute()
         return self.shared[key]
-
-    def cached(self, name: str, estimate: Callable[[], Shared]) -> Shared:
-        """An estimate from the history alone, made once."""
-        if (key := (name, self.history)) not in self.estimates:
-            self.estimates[key] = estimate()
-        return self.estimates[key]
 
     def window_rows(self, days: slice) -> Integers:
         """The rows of the history's changes in some days' windows: (d, W)."""

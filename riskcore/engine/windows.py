@@ -1,14 +1,19 @@
-"""The windows of several days, held as rows of one table, so that a sum over them is one matrix product.
+"""The windows of several days, held as rows of one table, so that a sum over them is a few matrix products.
 
 Shapes: d days, W dates in a window, F factors, N rows in the table.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise, product
 from typing import Self
 
 import numpy as np
 
-from riskcore.arrays import Floats, Integers
+from riskcore.arrays import Floats, Integers, batches
+
+# Days that lie further apart share too little of their windows to be worth multiplying together.
+DATES_IN_BAND = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +54,29 @@ class Windows:
 
     def average(self, table: Floats, weights: Floats) -> Floats:
         """The mean over each window of `weights` (d, W) × the rows of a table like this one's: (d, F)."""
-        band = np.zeros((len(self.rows), len(table)))
-        np.put_along_axis(band, self.rows, weights, axis=1)
-        return band @ table / self.rows.shape[1]
+        sums = np.zeros((len(self.rows), table.shape[1]))
+        for days, dates, rows, places in self._bands():
+            band = np.zeros((len(places), rows.stop - rows.start))
+            band.ravel()[places] = weights[days, dates]
+            sums[days] += band @ table[rows]
+        return sums / self.rows.shape[1]
 
     def dot(self, table: Floats, amounts: Floats) -> Floats:
         """Each day's `amounts` (d, F) × each of its window's rows of a table like this one's: (d, W)."""
-        return np.take_along_axis(amounts @ table.T, self.rows, axis=1)
+        products = np.empty(self.rows.shape)
+        for days, dates, rows, places in self._bands():
+            products[days, dates] = (amounts[days] @ table[rows].T).take(places)
+        return products
+
+    def _bands(self) -> Iterator[tuple[slice, slice, slice, Integers]]:
+        """Some days and a run of their dates, the table's rows that those span, and each date's place in the two."""
+        step = int(self.rows[1, 0] - self.rows[0, 0]) if len(self.rows) > 1 else 1
+        edges = 0, *np.flatnonzero(np.diff(self.rows[0]) != 1) + 1, self.rows.shape[1]
+        for days, (start, stop) in product(batches(len(self.rows), step, DATES_IN_BAND), pairwise(edges)):
+            own = self.rows[days, start:stop]
+            first, last = own[0, 0], own[-1, -1]
+            places = own + ((last + 1 - first) * np.arange(len(own)) - first)[:, None]
+            yield days, slice(start, stop), slice(first, last + 1), places
 
     def moves(self, exposures: Floats) -> Floats:
         """The linear P&L of each day's exposures (d, F) on each date: (d, W)."""

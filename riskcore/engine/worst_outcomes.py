@@ -72,8 +72,13 @@ def kept_outcomes(
 
 
 def _digest(rolling: RollingInputs) -> bytes:
-    content = hashlib.sha256(rolling.origins.tobytes())
-    for table in (rolling.history.changes, rolling.holdings.levels, rolling.holdings.quantities):
+    changes = rolling.history.cached("digest", lambda: _digest_of(rolling.history.changes))
+    return changes + _digest_of(rolling.origins, rolling.holdings.levels, rolling.holdings.quantities)
+
+
+def _digest_of(*tables: np.ndarray) -> bytes:
+    content = hashlib.sha256()
+    for table in tables:
         content.update(repr((table.shape, table.strides)).encode())
         content.update(table.ravel("K").data)
     return content.digest()

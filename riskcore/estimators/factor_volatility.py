@@ -58,6 +58,17 @@ class FactorVolatilities:
                 standardised[rows, columns] = quotient(own[dates], typical, 0.0)
         return cls(changes, past, standardised, early)
 
+    def between(self, first: int, stop: int) -> Self:
+        """Those of the changes from row `first` up to row `stop`, which hold at least one window."""
+        if not (left_out := len(self.changes) - (stop - first)):
+            return self
+        early, late = self.early - left_out, self.early + first
+        past, standardised = (
+            np.concatenate([table[first : first + early], table[late : late + stop - first - MEMORY]])
+            for table in (self.past, self.standardised)
+        )
+        return type(self)(self.changes[first:stop], past, standardised, early)
+
     def rows(self, dates: Integers) -> Integers:
         """Where in `past` the windows of these dates (d, W) are."""
         return dates + (self.early - MEMORY) * (np.arange(dates.shape[1]) >= MEMORY)

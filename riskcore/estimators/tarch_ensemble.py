@@ -37,6 +37,8 @@ DEGREES = 6
 VOLATILITY_PER_SIZE = 4 / 3
 # The likelihood is raised to this power: none of the models is true, so none should take all the weight.
 TEMPERING = 0.4
+# A variance lies between 1/256 and a few times the window's length squared, so a product of this many is finite.
+TERMS_IN_PRODUCT = 10
 
 # Every model is a weighted sum of the same parts: a constant, the slow average, then sizes and moves by decay.
 _PART_DECAYS = np.array([0.0, SLOW_DECAY, *DECAYS, *DECAYS])
@@ -81,10 +83,21 @@ def _parts(moves: Floats, sizes: Floats) -> Floats:
 def _weights(paths: Floats, sizes: Floats) -> Floats:
     variances = np.square(paths, out=paths)
     spread = variances + (np.square(sizes / VOLATILITY_PER_SIZE) / (DEGREES - 2))[:, None]
-    of_variances, of_spread = (np.log(terms, out=terms).sum(axis=-1) for terms in (variances, spread))
+    of_variances, of_spread = _sum_of_logs(variances), _sum_of_logs(spread)
     fit = TEMPERING * (DEGREES * of_variances - (DEGREES + 1) * of_spread) / 2
     weights = np.exp(fit - fit.max(axis=1, keepdims=True))
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _sum_of_logs(terms: Floats) -> Floats:
+    """Along the last axis. A product costs a tenth of a logarithm, so the terms are multiplied in groups first."""
+    grouped = terms.shape[-1] // TERMS_IN_PRODUCT * TERMS_IN_PRODUCT
+    products = (
+        terms[..., :grouped]
+        .reshape(*terms.shape[:-1], TERMS_IN_PRODUCT, grouped // TERMS_IN_PRODUCT)
+        .prod(axis=-2)
+    )
+    return np.log(products).sum(axis=-1) + np.log(terms[..., grouped:].prod(axis=-1))
 
 
 def _ahead(loadings: Floats, parts: Floats, horizon: int) -> Floats:

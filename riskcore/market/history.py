@@ -1,10 +1,11 @@
 """The levels of a portfolio's factors on the dates they share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from riskcore.market.filling import Filling, FillPlan, FillRule, plan_filling
 from riskcore.market.frequency import Frequency
 from riskcore.market.units import MAX_LEVEL, cumulate_returns, out_of_range, percent_columns
 from riskcore.text import Note, message, note, plural, warning
+
+Estimate = TypeVar("Estimate")
 
 # A gap this many times the usual one is no holiday: its change spans many periods and counts as one.
 LONG_GAP = 12
@@ -41,6 +44,13 @@ class History:
     adjusted: Floats | None = None
     filling: Filling | None = None
     is_filling_refused: bool = False
+    _estimates: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def cached(self, key: object, estimate: Callable[[], Estimate]) -> Estimate:
+        """An estimate from the levels alone, made once for every copy that differs only in its notes."""
+        if key not in self._estimates:
+            self._estimates[key] = estimate()
+        return self._estimates[key]
 
     @cached_property
     def filled(self) -> Booleans | None:
@@ -90,19 +100,21 @@ class History:
         """The levels that changes are measured on."""
         return self.levels if self.adjusted is None else self.adjusted
 
-    @cached_property
+    @property
     def changes(self) -> Floats:
         """The one-period changes: row t is the change from date t to date t + 1."""
-        return self.factors.changes(self.adjusted_levels[:-1], self.adjusted_levels[1:])
+        levels = self.adjusted_levels
+        return self.cached("changes", lambda: self.factors.changes(levels[:-1], levels[1:]))
 
-    def changes_over(self, periods: int) -> Floats:
-        """Overlapping changes: row t is the change from date t to date t + periods."""
+    def changes_over(self, periods: int, rows: Integers | slice = slice(None)) -> Floats:
+        """Overlapping changes, or some `rows` of them: row t is the change from date t to date t + periods."""
         if periods == 1:
-            return self.changes
-        return self.factors.changes(self.adjusted_levels[:-periods], self.adjusted_levels[periods:])
+            return self.changes[rows]
+        levels = self.adjusted_levels
+        return self.factors.changes(levels[:-periods][rows], levels[periods:][rows])
 
     def with_notes(self, notes: tuple[Note, ...]) -> "History":
-        """The same with other notes, keeping the changes if they were already computed."""
+        """The same with other notes, sharing the changes and estimates."""
         noted = copy(self)
         object.__setattr__(noted, "notes", notes)
         return noted
@@ -110,7 +122,10 @@ class History:
     def rows(self, start: int, stop: int) -> "History":
         """The part of the history from row `start` up to, but not including, `stop`."""
         adjusted = None if self.adjusted is None else self.adjusted[start:stop]
-        return replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop], adjusted=adjusted)
+        part = replace(self, dates=self.dates[start:stop], levels=self.levels[start:stop], adjusted=adjusted)
+        if "changes" in self._estimates and 0 <= start < stop:
+            part._estimates["changes"] = self.changes[start : stop - 1]
+        return part
 
 
 def align(

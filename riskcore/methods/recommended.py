@@ -39,7 +39,7 @@ from riskcore.engine.windows import Windows
 from riskcore.engine.worst_outcomes import WorstOutcomes
 from riskcore.estimators.autocorrelation import variance_ratio
 from riskcore.estimators.ewma import ewma_error
-from riskcore.estimators.factor_volatility import MEMORY, FactorVolatilities
+from riskcore.estimators.factor_volatility import MEMORY
 from riskcore.estimators.tarch_ensemble import MODELS, averaged_volatility
 from riskcore.methods import monte_carlo_t
 from riskcore.settings import Settings
@@ -174,15 +174,7 @@ def _at_todays_mix(plain: FilteredScenarios) -> FilteredScenarios:
     weights = np.abs(exposures) if plain.slopes is None else np.hypot(exposures, plain.slopes)
     if np.count_nonzero(weights.any(axis=0)) < 2:
         return plain
-    dates = rolling.window_rows(days)
-
-    def estimate() -> FactorVolatilities:
-        return FactorVolatilities.of(rolling.history.changes[dates[0, 0] : dates[-1, -1] + 1], rolling.window)
-
-    # One day's serve all its variations. A whole backtest's would take four times the memory of its history.
-    is_whole = rolling.window == len(rolling.history.changes)
-    volatilities = rolling.cached("factor volatilities", estimate) if is_whole else estimate()
-    windows = with_todays_mix(volatilities, dates - dates[0, 0], weights, rolling.settings.horizon)
+    windows = with_todays_mix(rolling.history, rolling.window_rows(days), weights, rolling.settings.horizon)
     moves = windows.moves(exposures)
     return replace(plain, windows=windows, moves=moves, sizes=sizes_of(moves, windows, plain.slopes))
 

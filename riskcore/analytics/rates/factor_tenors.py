@@ -25,6 +25,8 @@ def factor_tenors(valuation: Valuation) -> dict[str, float]:
     for instrument in valuation.instruments:
         for name, discounted_days in instrument.rate_tenors:
             maturities[name].append(discounted_days)
+    if not maturities:
+        return {}
     # Edited curves come first, and so have the last word.
     nodes = {node.series: node.days for curve in valuation.context.curves[::-1] for node in curve.nodes}
 
