@@ -10,6 +10,7 @@ import numpy as np
 from riskcore.arrays import Floats, Integers, batches
 from riskcore.engine.inputs import ForecastInputs, Progress
 from riskcore.settings import DEFAULT_SCENARIOS
+from riskcore.threads import in_threads
 
 CELLS_IN_CHUNK = 500_000
 # Past this many numbers, single precision halves the work; its rounding is far below the sampling error.
@@ -69,12 +70,12 @@ class NormalScenarios:
 
     def revalue(self, pnl: Callable[[Floats], Floats], progress: Progress) -> Floats:
         """`pnl` of every scenario."""
-        result = np.empty(self.count)
-        for number, rows in enumerate(self.chunks):
+
+        def of_chunk(number: int) -> Floats:
             changes = self._chunk(number) @ self.loadings.T
-            result[rows] = pnl(changes + self.drift if self.drift.any() else changes)
-            progress(rows.stop / self.count)
-        return result
+            return pnl(changes + self.drift if self.drift.any() else changes)
+
+        return np.concatenate(in_threads(of_chunk, range(len(self.chunks)), progress), dtype=np.float64)
 
     @property
     def slices(self) -> Integers | None:
