@@ -88,9 +88,10 @@ class Yields:
         if not self.is_par or self.is_of_swaps:
             return self._factors(days)
         # Thousands of bonds differ only in their last coupon period, and in the nodes around their first days.
-        nodes, early = self.tenors.tolist(), days[days < self.period].tolist()
+        nodes, listed, period = self.tenors.tolist(), days.tolist(), self.period
+        early = [day for day in listed if day < period]
         places = {bisect_left(nodes, day) + bisect_right(nodes, day) for day in early}
-        key = math.ceil(days.max() / self.period), len(early) == len(days), *sorted(places)
+        key = math.ceil(max(listed) / period), len(early) == len(days), *sorted(places)
         if key not in self._known_factors:
             self._known_factors[key] = self._factors(days)
         return self._known_factors[key]

@@ -26,7 +26,7 @@ class FixedIncome(Instrument):
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
-        return tuple(factor for leg in self.legs for factor in leg.factors)
+        return sum((leg.factors for leg in self.legs[1:]), self.legs[0].factors)
 
     @property
     def underlying(self) -> None:

@@ -301,7 +301,8 @@ def _factors(
     """The factors in the order of the data, so that no figure depends on the order of the positions."""
     roles: dict[str, set[Role]] = defaultdict(set)
     for own in (
-        *(one.factors for one in instruments),
+        # Bonds on one curve share a few tuples of factors.
+        *{id(own): own for own in [one.factors for one in instruments]}.values(),
         *(fx.factors(Role.EXCHANGE_RATE) for fx in quotes if fx.powers),
     ):
         for factor in own:

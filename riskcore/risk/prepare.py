@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from riskcore.arrays import Floats
 from riskcore.engine.inputs import ForecastInputs
 from riskcore.errors import InputError
 from riskcore.instruments.base import Context
@@ -80,10 +81,17 @@ def value_on_history(
         if history.dates[-1].date() == as_of:
             break
         as_of = history.dates[-1].date()
-    doubts = (*implausible_terms(valuation, history.levels[-1]), *findings)
+    doubts = (*_doubted_terms(valuation, history.levels[-1]), *findings)
     return valuation, history.with_notes(
         (*_statement_notes(valuation, history), *valuation.notes, *history.notes, *doubts)
     )
+
+
+def _doubted_terms(valuation: Valuation, levels: Floats) -> tuple[Note, ...]:
+    """A review asks for them again with each length of history."""
+    key = levels.tobytes(), valuation.factors, valuation.portfolio, valuation.instruments
+    kept = valuation.context.market.recent.get("doubts", Recent)
+    return kept.get(key, lambda: tuple(implausible_terms(valuation, levels)))
 
 
 def _checked_history(

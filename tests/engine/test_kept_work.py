@@ -7,7 +7,7 @@ import pytest
 
 from riskcore import MarketData, Portfolio, Position, Settings, run_backtest, value_at_risk
 from riskcore.analytics.stress import Scenario, Shock
-from riskcore.engine import worst_outcomes
+from riskcore.engine import todays_mix, windows, worst_outcomes
 from riskcore.engine.filtering import Filter
 from riskcore.methods import METHODS
 from riskcore.review.contributions import worst_stress
@@ -103,3 +103,19 @@ def test_a_review_under_another_idle_decay_is_the_one_that_would_be_computed(met
         assert codec.dumps(kept.figures) == codec.dumps(fresh.figures)
         assert kept.inputs.settings == other.settings
         store.add(review_of(replace(usual, settings=usual.settings.change(as_of=PRICES.index[-2].date()))))
+
+
+@pytest.mark.parametrize("kept_cells", [0, todays_mix.MAX_CELLS_KEPT])
+def test_each_horizons_backtest_after_the_others_equals_single_forecasts(kept_cells, monkeypatch):
+    monkeypatch.setattr(todays_mix, "MAX_CELLS_KEPT", kept_cells)
+    monkeypatch.setattr(windows, "DATES_IN_BAND", 20)
+    smoothed = PRICES.assign(A1=PRICES["A1"].rolling(4, min_periods=1).mean())
+    market = MarketData.from_frame(smoothed)
+    for horizon, window in ((2, 250), (7, 250), (7, 220), (30, 220)):
+        settings = Settings(horizon=horizon, window=window)
+        days = run_backtest(market, SHARES, "recommended", settings=settings, last=12)["recommended"].days
+        for ends, var in days["var"].iloc[::2].items():
+            known = smoothed.iloc[: smoothed.index.get_loc(ends) - horizon + 1]
+            assert var == pytest.approx(
+                value_at_risk(known, SHARES, "recommended", settings=settings).var, 1e-9
+            )

@@ -3,15 +3,18 @@
 import html
 import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from riskcore.backtest.result import Backtest
 from riskcore.engine.method import MethodResult
 from riskcore.methods import METHODS, recommended
 from riskcore.present.common.filled import with_filled_share
 from riskcore.present.common.table import Column
-from riskcore.review.daily import Figures
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats, message
+
+if TYPE_CHECKING:
+    from riskcore.review.daily import Figures
 
 # A VaR's standard error is about a tenth of it, so a fourth digit would say nothing.
 HEADLINE_DIGITS = 3
@@ -73,17 +76,17 @@ def with_unit(label: str, currency: str) -> str:
     return f"{label} ({currency})" if currency else label
 
 
-def terms(result: RiskResult | Figures | Backtest) -> str:
+def terms(result: "RiskResult | Figures | Backtest") -> str:
     """The confidence and horizon: "99%, 1 day"."""
     return f"{formats.level(result.settings.confidence)}, {result.horizon}"
 
 
-def share_heading(result: RiskResult | Figures) -> str:
+def share_heading(result: "RiskResult | Figures") -> str:
     """The heading for percentages, which says whether they are of the net or the gross value."""
     return _("% of gross value") if result.percent_is_of_gross else _("% of value")
 
 
-def share_columns(result: RiskResult | Figures, amounts: Iterable[float], prefix: str = "") -> list[Column]:
+def share_columns(result: "RiskResult | Figures", amounts: Iterable[float], prefix: str = "") -> list[Column]:
     """A table's column of percentages; none where they have no base."""
     heading = prefix + share_heading(result)
     return [(heading, [result.share(one) for one in amounts], "percent")] if result.base else []

@@ -66,9 +66,12 @@ def encode(value: Any, files: dict[str, bytes]) -> Any:
         return _encode_message(value)
     if is_dataclass(value):
         kind: type = type(value)
-        own = ((one, getattr(value, one.name)) for one in _kept(kind))
         # Defaults are written too, since a later release may have others.
-        return {one.name: encode(item, files) for one, item in own if not (item is None is one.default)}
+        return {
+            one.name: encode(item, files)
+            for one in _kept(kind)
+            if not ((item := getattr(value, one.name)) is None is one.default)
+        }
     if isinstance(value, Mapping):
         return {key: encode(item, files) for key, item in value.items()}
     return [encode(item, files) for item in value]
