@@ -18,6 +18,8 @@ LEAN = [
     *("--disable-gpu", "--disable-software-rasterizer", "--force-prefers-reduced-motion"),
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,"
     "WebUIReloadButton,SpareRendererForSitePerProcess",
+    # A page lives too briefly to repay the slowest compiler, or frequent garbage collection.
+    "--js-flags=--no-turbofan --min-semi-space-size=64 --initial-old-space-size=512",
 ]
 # A page that asked for another host would be caught by `outside_requests`, and its request never leaves.
 LOCAL_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
@@ -89,7 +91,8 @@ class Visitor:
             && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
         for _look in range(2):
             self.page.wait_for_timeout(200)
-            self.page.wait_for_function(idle)
+            # By default it would look on every frame, and so make the browser draw them all.
+            self.page.wait_for_function(idle, polling=50)
         failures = self.page.get_by_test_id("stException")
         assert not failures.count(), failures.first.inner_text()
         return self
