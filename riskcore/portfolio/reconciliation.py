@@ -63,6 +63,7 @@ class ReconciledLine:
     """One position. Prices are in its own currency and values in the base currency; NaN where there is none.
 
     Ours are those of the statement's date, if it has one. `cause` is a key of CAUSES, for a material gap.
+    One whose price `is_fitted`, through a spread or a volatility, agrees in price by construction.
     """
 
     row: int
@@ -72,6 +73,7 @@ class ReconciledLine:
     stated_value: float
     value: float
     cause: str | None = None
+    is_fitted: bool = False
 
     @property
     def ratio(self) -> float:
@@ -113,6 +115,17 @@ class Reconciliation:
         """Whether no line, and not the total, has a material gap."""
         return abs(self.gap) <= TOTAL_GAP and not any(line.cause for line in self.lines)
 
+    @property
+    def caveat(self) -> Note | None:
+        """Which lines' prices are no check, if any."""
+        if not (fitted := [line.label for line in self.lines if line.is_fitted]):
+            return None
+        return note(
+            "The stated prices of {names} set their spread or volatility, so they agree by construction and check "
+            "neither the terms nor the curve.",
+            names=fitted,
+        )
+
     def notes(self) -> Iterator[Note]:
         """One warning a cause, or a note that all agree."""
         by_cause = defaultdict(list)
@@ -136,6 +149,7 @@ class Reconciliation:
                 **facts,
                 cause=CAUSES["unknown"],
             )
+        yield from filter(None, [self.caveat])
         if self.stated_on and abs((self.as_of - self.stated_on).days) > STALE_DAYS:
             yield warning(
                 "The positions are those of {stated_on}, and are valued on {as_of}. Check that both are up to date.",
@@ -191,6 +205,8 @@ def reconcile(holdings: Holdings) -> Reconciliation:
                 price,
                 stated,
                 value,
+                is_fitted=instrument.implies_terms(row)
+                and math.isclose(price, row.price or 0, rel_tol=SAME_PRICE),
             )
         )
     gross = float(np.nansum([max(abs(line.stated_value), abs(line.value)) for line in lines]))

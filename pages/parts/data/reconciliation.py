@@ -29,6 +29,8 @@ def show_reconciliation(holdings: Holdings) -> None:
         return
     sign = ":green[:material/check_circle:]" if found.agrees else ":orange[:material/warning:]"
     st.markdown(f"{sign} {say(present.reconciliation_sentence(found, currency))}")
+    if found.caveat:
+        st.caption(say(found.caveat))
     gaps = [line for line in present.gaps_first(found) if line.cause]
     for line in gaps[:MAX_GAPS]:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
