@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from riskcore.analytics.attribution import Components
 from riskcore.analytics.stress import StressTest
 from riskcore.backtest.result import Backtest, MethodBacktest
+from riskcore.engine.method import MethodResult
 from riskcore.risk.result import RiskResult
 
 if TYPE_CHECKING:
@@ -49,5 +50,5 @@ def _repr_html_(result: object) -> str:
 
 
 # Set from here, since a result may not import what presents it.
-for _kind in (RiskResult, Backtest, MethodBacktest, Components, StressTest):
+for _kind in (RiskResult, MethodResult, Backtest, MethodBacktest, Components, StressTest):
     setattr(_kind, "_repr_html_", _repr_html_)  # noqa: B010

@@ -28,6 +28,7 @@ def test_results_show_as_tables_with_their_names_escaped(result, backtest):
     record = backtest["historical"]
     for shown, figure, has_name in (
         (result, f"{result['delta-normal'].var:,.2f}", True),
+        (result["historical"], f"{result['historical'].es:,.2f}", False),
         (split, f"{split.frame['es'].iloc[0]:,.2f}", True),
         (test, NAME.replace("<", "&lt;").replace(">", "&gt;"), True),
         (backtest, f"{record.average_var:,.2f}", False),

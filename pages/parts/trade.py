@@ -15,6 +15,7 @@ from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import BUY_AND_SELL
 from riskcore.instruments.position import COLUMNS, Position
 from riskcore.market.data import SeriesKind
+from riskcore.present.attribution import notionals
 from riskcore.present.common.sentences import with_unit
 from riskcore.present.positions.editor_rows import (
     TAG,
@@ -24,7 +25,7 @@ from riskcore.present.positions.editor_rows import (
     named,
     tag_headings,
 )
-from riskcore.present.trade import first_size, notionals
+from riskcore.present.trade import first_size
 from riskcore.risk.result import RiskResult
 from riskcore.text import _
 

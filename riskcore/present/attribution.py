@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from itertools import compress
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from riskcore.analytics.attribution import Components
+from riskcore.analytics.attribution.parts import split_of
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import BUY_AND_SELL
 from riskcore.portfolio.grouping import group_label, split_label
@@ -92,6 +94,10 @@ def components_table(split: Components, result: RiskResult) -> Table:
     def column(name: str, total: float = float("nan")) -> list[float]:
         return [*frame[name], total]
 
+    def marginal(name: str) -> list[float]:
+        return [*frame[name].mask(is_unfunded), float("nan")]
+
+    is_unfunded = frame.index.isin(unfunded_parts(result, split))
     whole = frame["var_share"].sum(min_count=1)
     size = (
         (with_unit(_("Exposure"), currency), column("size"), "money")
@@ -104,12 +110,24 @@ def components_table(split: Components, result: RiskResult) -> Table:
         size,
         (with_unit(_("Component VaR"), currency), column("var", split.var), "money"),
         (_("% of VaR"), column("var_share", whole), ".1%"),
-        (_("Marginal VaR"), column("marginal_var"), ".3%"),
+        (_("Marginal VaR"), marginal("marginal_var"), ".3%"),
         (with_unit(_("Component ES"), currency), column("es", split.es), "money"),
         (_("% of ES"), column("es_share", whole), ".1%"),
-        (_("Marginal ES"), column("marginal_es"), ".3%"),
+        (_("Marginal ES"), marginal("marginal_es"), ".3%"),
         emphasis=(-1,),
     )
+
+
+def unfunded_parts(result: RiskResult, split: Components) -> list[str]:
+    """The parts that hold only swaps, forwards and futures. Their value is a gain so far, and no size."""
+    flags = [one.is_unfunded for one in result.inputs.holdings.valuation.instruments]
+    if split.by == "factor" or not any(flags):
+        return []
+    if grouping := split_of(result, split.by)[1]:
+        return [
+            name for name, rows in grouping.partition(split.depth).items() if all(flags[row] for row in rows)
+        ]
+    return list(compress(result.portfolio.labels, flags))
 
 
 def incremental_headline(frame: pd.DataFrame, split: Components, result: RiskResult) -> Message:
@@ -146,6 +164,16 @@ def incremental_table(frame: pd.DataFrame, split: Components, result: RiskResult
     )
 
 
+def notionals(result: RiskResult) -> dict[str, float]:
+    """By label, the notional of one unit of each position that has one, in its own currency."""
+    portfolio, instruments = result.portfolio, result.inputs.holdings.valuation.instruments
+    return {
+        label: one.cash_flows[0].face * (row.multiplier or 1)
+        for label, row, one in zip(portfolio.labels, portfolio.positions, instruments, strict=True)
+        if one.has_notional
+    }
+
+
 def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
     """The trade in a single position that lowers the VaR most, rounded. `hedges_table` has it exactly."""
     if frame.empty or not frame["var_change"].iloc[0] < 0:
@@ -159,11 +187,13 @@ def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
         "before": about(result.var, currency),
         "after": about(best["var_after"], currency),
     }
-    if side := _named_sides(frame, result)[0]:
+    if (side := _named_sides(frame, result)[0]) and (per_unit := notionals(result).get(frame.index[0])):
+        row = result.portfolio.positions[result.portfolio.labels.index(frame.index[0])]
         return message(
-            "The best single hedge is **{side}, on {units:number} units** with the terms of {name}. "
+            "The best single hedge is **{side}, on a notional of {notional}** with the terms of {name}. "
             "The VaR ({terms}) would fall from {before} to **{after}**.",
             side=side,
+            notional=about(abs(best["quantity"]) * per_unit, row.currency or ("" if row.fx else currency)),
             **facts,
         )
     if best["quantity"] < 0:

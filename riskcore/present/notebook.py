@@ -1,5 +1,6 @@
 """What a notebook shows of a result: a sentence, a table and the notes, or its chart."""
 
+import math
 from collections.abc import Iterable
 from functools import singledispatch
 from html import escape
@@ -10,6 +11,7 @@ from riskcore.analytics.attribution import Components
 from riskcore.analytics.stress import StressTest
 from riskcore.backtest.result import Backtest, MethodBacktest
 from riskcore.backtest.verdict import STATUS_LABELS, judge, weigh_evidence
+from riskcore.engine.method import MethodResult
 from riskcore.errors import InputError
 from riskcore.present import attribution, stress
 from riskcore.present.backtest import tables as backtest_tables
@@ -60,6 +62,23 @@ def html_of(result: object) -> str:
 def _risk(result: RiskResult) -> str:
     lead = [headline(result, is_rounded=True), basis(result)]
     return _block(lead, methods_table(result), result.notes)
+
+
+@html_of.register
+def _method(result: MethodResult) -> str:
+    lead = message(
+        "{method}, in the currency and at the confidence and horizon of the result that it is part of.",
+        method=method_name(result.method),
+    )
+    low, high = result.interval or (math.nan, math.nan)
+    table = Table.of(
+        (_("Method"), [method_name(result.method)]),
+        (_("VaR"), [result.var], "money"),
+        (_("ES"), [result.es], "money"),
+        (_("VaR's 95% interval, from"), [low], "money"),
+        (_("VaR's 95% interval, to"), [high], "money"),
+    )
+    return _block([lead], table, result.notes)
 
 
 @html_of.register

@@ -6,23 +6,13 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from riskcore.analytics.attribution import Components, WhatIf
-from riskcore.present.attribution import changed_components_chart
+from riskcore.present.attribution import changed_components_chart, notionals
 from riskcore.present.common.sentences import about, amount, method_name, terms, with_unit
 from riskcore.present.common.table import Table
 from riskcore.present.review.sentences import limit_share
 from riskcore.review.limits import MEASURES, STATUS_LABELS, LimitUse, worst_first
 from riskcore.risk.result import RiskResult
 from riskcore.text import Message, _, formats, message
-
-
-def notionals(result: RiskResult) -> dict[str, float]:
-    """By label, the notional of one unit of each position that has one, in its own currency."""
-    portfolio, instruments = result.portfolio, result.inputs.holdings.valuation.instruments
-    return {
-        label: one.cash_flows[0].face * (row.multiplier or 1)
-        for label, row, one in zip(portfolio.labels, portfolio.positions, instruments, strict=True)
-        if one.has_notional
-    }
 
 
 def first_size(result: RiskResult, unit: str, held: str | None) -> float:

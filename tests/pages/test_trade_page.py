@@ -113,7 +113,7 @@ def test_a_swap_as_the_best_hedge_names_its_side():
     payer = [row for row in hedged.portfolio.positions if row.type == "swap"]
     result = value_at_risk(hedged.market(), Portfolio(payer), "delta-normal")
     hedges = best_hedges(result)
-    assert "**Receive fixed, on 1,000,000 units**" in str(hedges_headline(hedges, result))
+    assert "**Receive fixed, on a notional of about 100,000,000**" in str(hedges_headline(hedges, result))
     assert list(hedges_table(hedges, result).frame["Side"]) == ["Receive fixed"]
 
 

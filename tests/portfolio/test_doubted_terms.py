@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskcore import MarketData, Portfolio, Position, value_at_risk
+from riskcore import MarketData, Portfolio, Position, components, value_at_risk
 from riskcore.market.data import SeriesInfo, SeriesKind
+from riskcore.present.attribution import components_table
 from riskcore.present.common.sentences import headline
 from riskcore.present.trade import first_size
 from riskcore.present.var.tables import methods_table
@@ -147,3 +148,23 @@ def test_a_trade_opens_with_a_tenth_of_what_is_held():
     result = risk(SWAP, FUTURE, FORWARD)
     assert first_size(result, "notional", "Mine") == first_size(result, "notional", None) == 1e7
     assert [first_size(result, "units", name) for name in ("ACME", "USDMXN", None)] == [1, 1e5, 100]
+
+
+def test_a_price_that_set_the_spread_is_not_taken_for_a_check():
+    rows = [
+        replace(BOND, name="Fitted", price=97.0),
+        replace(BOND, name="Checked", price=97.0, spread=0.01),
+        Position("ACME", 100, price=50.0),
+    ]
+    (caveat,) = (str(one) for one in risk(*rows).notes if "by construction" in str(one))
+    assert caveat.startswith("The stated prices of Fitted set")
+    assert risk(*rows[1:]).reconciliation.caveat is None
+
+
+def test_contracts_have_no_marginal_for_each_unit_of_their_value():
+    result = risk(
+        replace(SWAP, book="Hedges"), replace(FORWARD, book="Mixed"), Position("ACME", 1e5, book="Mixed")
+    )
+    for by, blank in (("position", {"Mine", "USDMXN"}), ("book", {"Hedges"})):
+        frame = components_table(components(result, by=by), result).frame
+        assert set(frame.iloc[:, 0][frame["Marginal VaR"].isna()]) == {*blank, "Total"}

@@ -81,6 +81,8 @@ def contributions(result: RiskResult, split: Components) -> None:
         if split.by == "factor"
         else _("**Marginal** is the effect of holding a little more: at 2%, buying 100 more adds about 2.")
     )
+    if present.unfunded_parts(result, split):
+        marginal += " " + _("It is blank for swaps, forwards and futures, whose value is not their size.")
     st.caption(_("**Components** add up to the total; a negative one is a hedge.") + " " + marginal)
     if simulation := result.results[0].simulation:
         st.caption(
