@@ -4,15 +4,13 @@ A date is a number of days from the valuation date. A payment due on the valuati
 """
 
 import math
+from calendar import monthrange
 from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
 
 from riskcore.arrays import Floats
-
-# Thousands of bonds take their dates from a few tables of this many months.
-MONTHS_IN_TABLE = 1_200
 
 
 def dates_every(period: int, days: float) -> Floats:
@@ -26,19 +24,16 @@ def calendar_dates(as_of: date, days: float, frequency: int) -> Floats:
     last, step = 12 * maturity.year + maturity.month - 1, 12 // frequency
     first = last - step * (math.ceil(days / 360 * frequency) + 1)
     day = 31 if _ends_month(maturity) else maturity.day
-    table = np.concatenate(
-        [_days_of(era, day) for era in range(first // MONTHS_IN_TABLE, last // MONTHS_IN_TABLE + 1)]
-    )
-    away = table[first % MONTHS_IN_TABLE :][: last - first + 1 : step] - as_of.toordinal()
+    ordinals = [_day_in(month, day) for month in range(first, last + 1, step)]
+    away = np.array(ordinals, float) - as_of.toordinal()
     return away[np.count_nonzero(away <= 0) - 1 :]
 
 
-@lru_cache(maxsize=256)
-def _days_of(era: int, day: int) -> Floats:
-    """The ordinal of a day of the month, or of the month's last, in the era-th run of months since the year 0."""
-    months = np.datetime64("0000-01") + era * MONTHS_IN_TABLE + np.arange(MONTHS_IN_TABLE + 1)
-    starts = (months.astype("datetime64[D]") - np.datetime64("0001-01-01")).astype(float)
-    return np.minimum(starts[:-1] + day, starts[1:])
+@lru_cache(maxsize=1 << 15)
+def _day_in(months: int, day: int) -> int:
+    """The ordinal of a day of the month so many months after the year 0, or of that month's last day."""
+    year, month = months // 12, months % 12 + 1
+    return date(year, month, min(day, monthrange(year, month)[1])).toordinal()
 
 
 def days_30_360(start: date, end: date) -> int:
