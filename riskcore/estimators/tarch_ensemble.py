@@ -90,7 +90,7 @@ def _weights(paths: Floats, sizes: Floats) -> Floats:
 
 
 def _sum_of_logs(terms: Floats) -> Floats:
-    """Along the last axis. A product costs a tenth of a logarithm, so the terms are multiplied in groups first."""
+    """Along the last axis. A product costs less than a logarithm, so the terms are multiplied in groups first."""
     grouped = terms.shape[-1] // TERMS_IN_PRODUCT * TERMS_IN_PRODUCT
     products = (
         terms[..., :grouped]
