@@ -15,7 +15,7 @@ from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import BUY_AND_SELL
 from riskcore.instruments.position import COLUMNS, Position
 from riskcore.market.data import SeriesKind
-from riskcore.present.attribution import notionals
+from riskcore.present.attribution import notional_currency, notionals
 from riskcore.present.common.sentences import with_unit
 from riskcore.present.positions.editor_rows import (
     TAG,
@@ -52,7 +52,7 @@ def ask_trade(result: RiskResult, turn: int, columns: Sequence[DeltaGenerator]) 
         units = {"value": with_unit(_("Value"), portfolio.currency), "units": _("Units")}
         if INSTRUMENTS[kind].has_notional:
             # A new one's currency is asked for below.
-            currency = (row.currency or ("" if row.fx else portfolio.currency)) if row else ""
+            currency = notional_currency(row, portfolio.currency) if row else ""
             units = {"notional": with_unit(_("Notional"), currency)}
         elif INSTRUMENTS[kind].is_unfunded:
             del units["value"]

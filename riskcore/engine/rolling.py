@@ -1,7 +1,7 @@
 """What a method is given for a whole backtest, so that it can forecast every day at once."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -79,6 +79,13 @@ class RollingInputs:
             yield RollingInputs(
                 history, self.holdings[start:stop], origins - shift, self.window, self.settings, progress
             )
+
+    def spanning(self, dates: pd.DatetimeIndex) -> tuple["RollingInputs", Integers] | None:
+        """The forecasts from the first made on one of `dates` to the last, and which those are. None if none is."""
+        if not len(found := np.flatnonzero(self.history.dates[self.origins].isin(dates))):
+            return None
+        span = slice(found[0], found[-1] + 1)
+        return replace(self, origins=self.origins[span], holdings=self.holdings[span]), found - found[0]
 
     def on_day(self, day: int) -> ForecastInputs:
         """The inputs of one forecast."""

@@ -11,6 +11,7 @@ from riskcore.analytics.attribution import Components
 from riskcore.analytics.attribution.parts import split_of
 from riskcore.instruments import INSTRUMENTS
 from riskcore.instruments.base import BUY_AND_SELL
+from riskcore.instruments.position import Position
 from riskcore.portfolio.grouping import group_label, split_label
 from riskcore.present.common import style
 from riskcore.present.common.bars import largest_and_rest, risk_bars
@@ -174,6 +175,11 @@ def notionals(result: RiskResult) -> dict[str, float]:
     }
 
 
+def notional_currency(row: Position, base: str) -> str:
+    """The currency of a row's notional; blank where only its exchange rate is known."""
+    return row.currency or ("" if row.fx else base)
+
+
 def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
     """The trade in a single position that lowers the VaR most, rounded. `hedges_table` has it exactly."""
     if frame.empty or not frame["var_change"].iloc[0] < 0:
@@ -193,7 +199,7 @@ def hedges_headline(frame: pd.DataFrame, result: RiskResult) -> Message:
             "The best single hedge is **{side}, on a notional of {notional}** with the terms of {name}. "
             "The VaR ({terms}) would fall from {before} to **{after}**.",
             side=side,
-            notional=about(abs(best["quantity"]) * per_unit, row.currency or ("" if row.fx else currency)),
+            notional=about(abs(best["quantity"]) * per_unit, notional_currency(row, currency)),
             **facts,
         )
     if best["quantity"] < 0:

@@ -186,18 +186,15 @@ def _stored_uses(
 
 def _twenty_day_vars(rolling: RollingInputs, dates: pd.DatetimeIndex, method: str) -> Iterator[pd.DataFrame]:
     """The rule's VaR and the net value on any of `dates`: one table, or none."""
-    if len(found := np.flatnonzero(rolling.history.dates[rolling.origins].isin(dates))):
-        span = slice(found[0], found[-1] + 1)
-        settings = ucits.rule_settings(rolling.settings, method, rolling.window)
-        rolling = replace(
-            rolling, origins=rolling.origins[span], holdings=rolling.holdings[span], settings=settings
-        )
+    if spanned := rolling.spanning(dates):
+        rolling, wanted = spanned
+        rolling = replace(rolling, settings=ucits.rule_settings(rolling.settings, method, rolling.window))
         columns = {
             "as_of": rolling.history.dates[rolling.origins],
             "var": METHODS[method].roll(rolling).var,
             "value": rolling.net_and_gross_values()[0],
         }
-        yield pd.DataFrame(columns).iloc[found - found[0]]
+        yield pd.DataFrame(columns).iloc[wanted]
 
 
 def _reference_shares(today: RunInputs, use: LimitUse, dates: pd.Index, notes: list[Note]) -> pd.Series:

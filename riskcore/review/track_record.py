@@ -182,9 +182,8 @@ def _forecasts(
     rolling: RollingInputs, dates: pd.DatetimeIndex, method: str, progress: Progress
 ) -> Iterator[pd.DataFrame]:
     """The forecasts made on any of `dates`: one table, or none."""
-    if len(found := np.flatnonzero(rolling.history.dates[rolling.origins].isin(dates))):
-        span = slice(found[0], found[-1] + 1)
-        rolling = replace(rolling, origins=rolling.origins[span], holdings=rolling.holdings[span])
+    if spanned := rolling.spanning(dates):
+        rolling, wanted = spanned
         days = assess_rolling(rolling, method, progress=progress).results[0].days
         dated = {
             "as_of": rolling.history.dates[rolling.origins],
@@ -192,10 +191,7 @@ def _forecasts(
             "stored": np.zeros(len(days), bool),
         }
         yield pd.DataFrame(
-            {
-                name: np.asarray(dated[name] if name in dated else days[name])[found - found[0]]
-                for name in _COLUMNS
-            }
+            {name: np.asarray(dated[name] if name in dated else days[name])[wanted] for name in _COLUMNS}
         )
 
 

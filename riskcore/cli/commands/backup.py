@@ -6,6 +6,7 @@ from pathlib import Path
 
 from riskcore.cli import BAD_INPUT
 from riskcore.cli.arguments.parser import Arguments, Parser
+from riskcore.cli.arguments.store import add_store_path
 from riskcore.cli.output import add_json, print_json, print_sentence
 from riskcore.errors import InputError
 from riskcore.review.storage.backup import back_up
@@ -17,7 +18,7 @@ def add_arguments(parser: Parser) -> None:
     """Declare the command's options."""
     add = parser.add_argument
     add("--output", metavar="FILE", help=_("a new file, or a folder to put a dated one in"))
-    add("--store", metavar="FILE", type=Path, help=_("the store; by default the one in your data folder"))
+    add_store_path(add)
     add_json(parser)
 
 

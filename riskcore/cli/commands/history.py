@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from riskcore.cli.arguments.parser import Arguments, Parser
+from riskcore.cli.arguments.store import add_store_path
 from riskcore.cli.output import add_json, print_json, print_notes, print_table
 from riskcore.errors import InputError, nearest_names
 from riskcore.present.review.history import earlier_breaches_sentence, remarks_by_run, runs_table
@@ -17,7 +18,7 @@ from riskcore.text import _, note, warning
 def add_store(parser: Parser) -> None:
     """Add --store and --name, which choose the database and a portfolio in it."""
     add = parser.add_argument_group(_("store")).add_argument
-    add("--store", metavar="FILE", type=Path, help=_("the store; by default the one in your data folder"))
+    add_store_path(add)
     add("--name", metavar="PORTFOLIO", help=_("the name that the runs are kept under"))
 
 

@@ -1,10 +1,10 @@
 """`riskcore overview`: every portfolio's latest stored review, those that need attention first."""
 
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 from riskcore.cli.arguments.parser import Arguments, Parser
+from riskcore.cli.arguments.store import add_store_path
 from riskcore.cli.commands.daily import TRUST
 from riskcore.cli.output import add_json, print_json, print_sentence, print_table
 from riskcore.present.review.overview import headline, overview_table, trend
@@ -12,14 +12,11 @@ from riskcore.review.limits import worst_first
 from riskcore.review.overview import PortfolioStatus, overview
 from riskcore.review.storage.history import RunStore
 from riskcore.review.storage.location import store_path
-from riskcore.text import _
 
 
 def add_arguments(parser: Parser) -> None:
     """Add --store and --json."""
-    parser.add_argument(
-        "--store", metavar="FILE", type=Path, help=_("the store; by default the one in your data folder")
-    )
+    add_store_path(parser.add_argument)
     add_json(parser)
 
 
